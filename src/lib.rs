@@ -1,0 +1,1 @@
+//! A Scheme for discrete-event modelling, on a native event core.
