@@ -1,1 +1,3 @@
 //! A Scheme for discrete-event modelling, on a native event core.
+
+pub mod scheme;

@@ -1,0 +1,20 @@
+//! Multiple values.
+
+use crate::scheme::data::{Values, list};
+use crate::scheme::heap::allocate;
+use crate::scheme::primitive::primitives;
+use crate::scheme::value::Value;
+
+primitives! {
+    /// Returns all of the values at once, to `call-with-values` or `let-values`.
+    "values" (values: &[Value]) {
+        match values {
+            [single] => *single,
+            _ => allocate(Values(values.to_vec())).into(),
+        }
+    }
+
+    "%values->list" (result: Value) {
+        result.get::<Values>().map_or_else(|| list([result]), |values| list(values.0.iter().copied()))
+    }
+}

@@ -1,0 +1,2 @@
+//! Classes and instances.
+pub struct Instance;

@@ -1,0 +1,242 @@
+//! The collected heap: the `gc` crate behind plain, copyable references.
+//!
+//! Counting roots on every copy of a value would cost more than running the program. So the crate never collects on
+//! its own; the VM calls [`collect`] between instructions, and a [`Value`] is a bare address. The `&'static` of an
+//! object therefore means "while it is reachable", and Rust code keeps one rule:
+//!
+//! **A value that is used after a call into Scheme must be reachable during that call**: as an argument of the running
+//! primitive, through a [`Rooted`], or from an object that is. Code that does not call Scheme has nothing to mind.
+//!
+//! `DEVS_GC_STRESS=N` collects after every N bytes, which brings a breach of the rule to light.
+
+use std::any::{Any, TypeId};
+use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
+use std::ptr;
+
+use gc::{Finalize, Gc, Trace};
+
+use super::object::{Object, Typed};
+use super::primitive::Primitive;
+use super::symbol;
+use super::value::{Kind, Value, kind};
+
+/// The least that is allocated between two collections.
+const NURSERY_BYTES: usize = 2 << 20;
+/// What the `gc` crate puts in front of each object.
+const HEADER_BYTES: usize = 24;
+
+/// How to treat an address once its kind is known.
+#[derive(Clone, Copy)]
+struct KindEntry {
+    owner: TypeId,
+    object: fn(usize) -> &'static dyn Object,
+    mark: fn(usize),
+}
+
+thread_local! {
+    static KINDS: [Cell<Option<KindEntry>>; kind::COUNT] = const { [const { Cell::new(None) }; kind::COUNT] };
+    /// Bytes that may still be allocated before a collection is due.
+    static ALLOWANCE: Cell<isize> = const { Cell::new(0) };
+    static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
+    static PAUSES: Cell<u32> = const { Cell::new(0) };
+    static STRESS: Option<usize> = std::env::var("DEVS_GC_STRESS").ok().and_then(|bytes| bytes.parse().ok());
+    static TRACER: RefCell<Tracer> = const { RefCell::new(Tracer { pending: Vec::new() }) };
+}
+
+/// Takes the values that an object holds. They wait in a list, so that marking deep data needs no deep stack.
+pub struct Tracer {
+    pending: Vec<(Kind, usize)>,
+}
+
+impl Tracer {
+    #[inline]
+    pub fn visit(&mut self, value: impl Into<Value>) {
+        let value = value.into();
+        if let Some(location) = value.location() {
+            self.pending.push(location);
+        } else if let Some(symbol) = value.peek_symbol() {
+            symbol.mark();
+        }
+    }
+
+    pub fn visit_all<V: Into<Value>>(&mut self, values: impl IntoIterator<Item = V>) {
+        values.into_iter().for_each(|value| self.visit(value));
+    }
+}
+
+#[repr(transparent)]
+struct Managed<T>(T);
+
+/// The only objects that the `gc` crate sees as roots.
+struct Anchor(Vec<Value>);
+
+impl<T> Finalize for Managed<T> {}
+impl Finalize for Anchor {}
+
+// SAFETY: `visit` reports every value held, and an anchor marks all that is reported. Values carry no root counts, and
+// no object reads another one when it is dropped.
+unsafe impl<T: Object> Trace for Managed<T> {
+    unsafe fn trace(&self) {
+        LIVE_BYTES.set(LIVE_BYTES.get() + bytes_of(&self.0));
+        TRACER.with_borrow_mut(|tracer| self.0.visit(tracer));
+    }
+    unsafe fn root(&self) {}
+    unsafe fn unroot(&self) {}
+    fn finalize_glue(&self) {}
+}
+
+// SAFETY: as above.
+unsafe impl Trace for Anchor {
+    unsafe fn trace(&self) {
+        TRACER.with_borrow_mut(|tracer| tracer.visit_all(self.0.iter().copied()));
+        while let Some((kind, address)) = TRACER.with_borrow_mut(|tracer| tracer.pending.pop()) {
+            (entry(kind).mark)(address);
+        }
+    }
+    unsafe fn root(&self) {}
+    unsafe fn unroot(&self) {}
+    fn finalize_glue(&self) {}
+}
+
+fn bytes_of<T: Object>(object: &T) -> usize {
+    HEADER_BYTES + size_of::<T>() + object.extra_bytes()
+}
+
+#[inline]
+fn entry(kind: Kind) -> KindEntry {
+    KINDS.with(|kinds| kinds[kind as usize].get()).expect("a kind is registered by its first allocation")
+}
+
+#[inline(always)]
+fn at<T>(address: usize) -> &'static T {
+    // SAFETY: the address came from a live `T`, as the kind beside it says, and the module's rule keeps it alive.
+    unsafe { &*ptr::with_exposed_provenance(address) }
+}
+
+#[cold]
+fn register<T: Typed>() {
+    let mark = |address| {
+        // SAFETY: the address is that of a `Gc<Managed<T>>`, which is only borrowed here, while the crate marks.
+        unsafe { ManuallyDrop::new(Gc::<Managed<T>>::from_raw(ptr::with_exposed_provenance(address))).trace() }
+    };
+    let entry = KindEntry { owner: TypeId::of::<T>(), object: |address| at::<T>(address), mark };
+    KINDS.with(|kinds| kinds[T::KIND as usize].set(Some(entry)));
+    forbid_automatic_collection();
+}
+
+fn forbid_automatic_collection() {
+    gc::configure(|config| (config.threshold, config.leak_on_drop) = (usize::MAX, true));
+}
+
+/// Moves an object to the heap. This never collects.
+#[inline]
+pub fn allocate<T: Typed>(object: T) -> &'static T {
+    if KINDS.with(|kinds| kinds[T::KIND as usize].get().is_none()) {
+        register::<T>();
+    }
+    debug_assert!(entry(T::KIND).owner == TypeId::of::<T>(), "two types share the kind {}", T::KIND);
+    charge(bytes_of(&object));
+    at(Gc::as_ptr(&Gc::new(Managed(object))).expose_provenance())
+}
+
+/// Counts memory that an object has taken since it was allocated.
+#[inline]
+pub fn charge(bytes: usize) {
+    ALLOWANCE.set(ALLOWANCE.get() - bytes as isize);
+}
+
+#[inline(always)]
+pub fn is_collection_due() -> bool {
+    ALLOWANCE.get() < 0
+}
+
+/// Frees what neither `roots` nor a [`Rooted`] reaches, unless paused. Returns the bytes in use.
+pub fn collect(roots: impl FnOnce() -> Vec<Value>) -> usize {
+    let is_fresh = LIVE_BYTES.get() == 0;
+    let live = if PAUSES.get() > 0 || is_fresh {
+        LIVE_BYTES.get() + allowance(LIVE_BYTES.get()) + ALLOWANCE.get().unsigned_abs()
+    } else {
+        let _roots = Gc::new(Anchor(roots()));
+        // The crate marks a second time only if it found garbage. With some for certain, each object is counted twice.
+        drop(Gc::new(Anchor(Vec::new())));
+        LIVE_BYTES.set(0);
+        gc::force_collect();
+        symbol::sweep();
+        LIVE_BYTES.get() / 2
+    };
+    LIVE_BYTES.set(live);
+    ALLOWANCE.set(allowance(live) as isize);
+    live
+}
+
+fn allowance(live: usize) -> usize {
+    STRESS.with(|stress| *stress).unwrap_or(NURSERY_BYTES.max(live))
+}
+
+/// While one exists nothing is collected, so Rust may hold many values across calls into Scheme.
+pub struct Pause(());
+
+pub fn pause() -> Pause {
+    PAUSES.set(PAUSES.get() + 1);
+    Pause(())
+}
+
+impl Drop for Pause {
+    fn drop(&mut self) {
+        PAUSES.set(PAUSES.get() - 1);
+    }
+}
+
+/// Keeps a value alive from Rust. One that is stored in a heap object would keep a cycle alive for ever.
+#[derive(Clone)]
+pub struct Rooted(Gc<Anchor>);
+
+impl Rooted {
+    pub fn new(value: impl Into<Value>) -> Rooted {
+        forbid_automatic_collection();
+        Rooted(Gc::new(Anchor(vec![value.into()])))
+    }
+
+    pub fn get(&self) -> Value {
+        self.0.0[0]
+    }
+}
+
+impl Value {
+    /// The object, if it is a `T`.
+    #[inline(always)]
+    pub fn get<T: Typed>(self) -> Option<&'static T> {
+        self.payload(T::KIND).map(|address| at(address as usize))
+    }
+
+    #[inline(always)]
+    pub fn is<T: Typed>(self) -> bool {
+        self.payload(T::KIND).is_some()
+    }
+
+    /// The object, whatever its type.
+    #[inline]
+    pub fn object(self) -> Option<&'static dyn Object> {
+        self.location().map(|(kind, address)| (entry(kind).object)(address))
+    }
+
+    #[inline(always)]
+    pub fn as_primitive(self) -> Option<&'static Primitive> {
+        self.payload(kind::PRIMITIVE).map(|address| at(address as usize))
+    }
+}
+
+/// The reference must be one that [`allocate`] or [`Value::get`] gave.
+impl<T: Typed + Any> From<&T> for Value {
+    #[inline(always)]
+    fn from(object: &T) -> Value {
+        Value::tagged(T::KIND, ptr::from_ref(object).expose_provenance() as u64)
+    }
+}
+
+impl From<&'static Primitive> for Value {
+    fn from(primitive: &'static Primitive) -> Value {
+        Value::tagged(kind::PRIMITIVE, ptr::from_ref(primitive).expose_provenance() as u64)
+    }
+}

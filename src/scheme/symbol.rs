@@ -1,0 +1,144 @@
+//! Interned symbols. Those that a program makes while it runs are freed when nothing refers to them.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::heap;
+
+/// The order of symbols is arbitrary; sort by [`Symbol::name`] what users see.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symbol(u32);
+
+macro_rules! well_known {
+    ($($constant:ident $name:literal)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Index { $($constant),* }
+        impl Symbol { $(pub const $constant: Symbol = Symbol(Index::$constant as u32);)* }
+        const WELL_KNOWN: &[&str] = &[$($name),*];
+    };
+}
+
+well_known! {
+    QUOTE "quote" QUASIQUOTE "quasiquote" UNQUOTE "unquote" UNQUOTE_SPLICING "unquote-splicing"
+    ELLIPSIS "..." UNDERSCORE "_" INF "inf" PORT "port" VALUE "value" PASSIVE "passive"
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Life {
+    Permanent,
+    Marked,
+    Unmarked,
+}
+
+#[derive(Default)]
+struct Table {
+    names: Vec<Option<Rc<str>>>,
+    lives: Vec<Life>,
+    by_name: HashTable<u32>,
+    free: Vec<u32>,
+}
+
+thread_local! {
+    static TABLE: RefCell<Table> = {
+        let mut table = Table::default();
+        for name in WELL_KNOWN {
+            table.intern(name, Life::Permanent);
+        }
+        RefCell::new(table)
+    };
+}
+
+impl Table {
+    fn intern(&mut self, name: &str, life: Life) -> Symbol {
+        let Table { names, lives, by_name, free } = self;
+        let hash = FxBuildHasher.hash_one(name);
+        if let Some(&index) = by_name.find(hash, |&index| names[index as usize].as_deref() == Some(name)) {
+            if life == Life::Permanent {
+                lives[index as usize] = life;
+            }
+            return Symbol(index);
+        }
+        let index = free.pop().unwrap_or_else(|| {
+            names.push(None);
+            lives.push(life);
+            names.len() as u32 - 1
+        });
+        (names[index as usize], lives[index as usize]) = (Some(name.into()), life);
+        let rehash = |&index: &u32| FxBuildHasher.hash_one(names[index as usize].as_deref().unwrap_or_default());
+        by_name.insert_unique(hash, index, rehash);
+        Symbol(index)
+    }
+}
+
+impl Symbol {
+    /// The symbol of this name, which is never freed.
+    pub fn new(name: &str) -> Symbol {
+        TABLE.with_borrow_mut(|table| table.intern(name, Life::Permanent))
+    }
+
+    /// The symbol of this name, for as long as a value refers to it.
+    pub fn transient(name: &str) -> Symbol {
+        heap::charge(name.len() + 48);
+        TABLE.with_borrow_mut(|table| table.intern(name, Life::Unmarked))
+    }
+
+    pub fn name(self) -> Rc<str> {
+        TABLE.with_borrow(|table| table.names[self.0 as usize].clone()).expect("a symbol in use is not freed")
+    }
+
+    pub fn pin(self) {
+        TABLE.with_borrow_mut(|table| table.lives[self.0 as usize] = Life::Permanent);
+    }
+
+    pub(super) fn mark(self) {
+        TABLE.with_borrow_mut(|table| {
+            let life = &mut table.lives[self.0 as usize];
+            if *life == Life::Unmarked {
+                *life = Life::Marked;
+            }
+        });
+    }
+
+    pub(super) const fn index(self) -> u32 {
+        self.0
+    }
+
+    pub(super) const fn from_index(index: u32) -> Symbol {
+        Symbol(index)
+    }
+}
+
+/// Frees the symbols that the collection just ended did not reach.
+pub(super) fn sweep() {
+    TABLE.with_borrow_mut(|Table { names, lives, by_name, free }| {
+        by_name.retain(|&mut index| match lives[index as usize] {
+            Life::Permanent => true,
+            Life::Marked => {
+                lives[index as usize] = Life::Unmarked;
+                true
+            }
+            Life::Unmarked => {
+                names[index as usize] = None;
+                free.push(index);
+                false
+            }
+        });
+    });
+}
+
+impl fmt::Display for Symbol {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(&self.name())
+    }
+}
+
+impl fmt::Debug for Symbol {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}
