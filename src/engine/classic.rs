@@ -1,0 +1,109 @@
+//! A step in classic mode: one imminent model, and its receivers.
+
+use super::node::Flag;
+use super::order::Labels;
+use super::routes::Arrival;
+use super::run::Phase;
+use super::{Error, Model, Run};
+
+impl<M: Model> Run<M> {
+    #[inline(always)]
+    pub(super) fn classic_step<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
+        let sole = self.agenda.borrow().sole_imminent();
+        let sender = match sole {
+            Some(sender) => sender,
+            None => self.settle_tie(host)?,
+        };
+        self.output::<HEARD>(host, sender)?;
+        let outbox = self.outbox.borrow();
+        if let [(port, value)] = &outbox[..]
+            && let Some(route) = self.short_route(sender, *port)
+        {
+            self.phase.set(Phase::Transitions);
+            if let Some(receiver) = route.receiver {
+                self.external::<HEARD>(host, receiver, &[(route.to, value.clone())])?;
+            }
+        } else if outbox.is_empty() {
+            self.phase.set(Phase::Transitions);
+        } else {
+            self.send_outbox::<HEARD>(host, sender)?;
+        }
+        self.internal::<HEARD>(host, sender)
+    }
+
+    /// Routes every content before it delivers any, so that no receiver can change the way of a later one.
+    #[inline(never)]
+    fn send_outbox<const HEARD: bool>(&self, host: &mut M::Host, sender: M) -> Result<(), Error<M>> {
+        let outbox = self.outbox.borrow();
+        let mut deliveries = self.deliveries.take();
+        for (index, &(port, _)) in outbox.iter().enumerate() {
+            let note = |arrivals: &[Arrival<M>]| deliveries.extend(arrivals.iter().map(|&arrival| (arrival, index)));
+            self.route_output(host, sender, port, note)?;
+            self.check_messages(deliveries.len())?;
+        }
+        self.phase.set(Phase::Transitions);
+        for (arrival, index) in deliveries.drain(..) {
+            self.deliver::<HEARD>(host, arrival, &outbox[index].1)?;
+        }
+        self.deliveries.set(deliveries);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn deliver<const HEARD: bool>(
+        &self,
+        host: &mut M::Host,
+        arrival: Arrival<M>,
+        value: &M::Value,
+    ) -> Result<(), Error<M>> {
+        let content = (arrival.port, value.clone());
+        match arrival.receiver {
+            Some(receiver) => self.external::<HEARD>(host, receiver, &[content]),
+            None => self.top_output(host, &content),
+        }
+    }
+
+    /// The least label wins, unless a select function has a say.
+    #[inline(never)]
+    fn settle_tie(&self, host: &mut M::Host) -> Result<M, Error<M>> {
+        let first = self.agenda.borrow_mut().rank_imminent(self.clock());
+        let mut first = first.expect("a step has an imminent model");
+        let mut chosen = None;
+        while let Some(coupled) = self.highest_contest(first, chosen) {
+            let (children, firsts): (Vec<M>, Vec<M>) = self.imminent_children(coupled).unzip();
+            let choice = coupled.select(host, &children).map_err(Error::of(coupled))?;
+            let index = children.iter().position(|&child| child == choice);
+            first = firsts[index.ok_or(Error::BadSelection { coupled, chosen: choice })?];
+            chosen = Some(choice);
+        }
+        Ok(first)
+    }
+
+    /// The highest ancestor of `first`, up to `chosen`, that has a select function and a second imminent child.
+    fn highest_contest(&self, first: M, chosen: Option<M>) -> Option<M> {
+        let (mut child, mut contest) = (first, None);
+        while child.node().is(Flag::UnderSelect)
+            && Some(child) != chosen
+            && let Some(parent) = child.node().parent()
+        {
+            let later = Labels::of(child).ties().end..Labels::of(parent).ties().end;
+            if parent.node().is(Flag::Selects) && self.agenda.borrow().first_ranked(later).is_some() {
+                contest = Some(parent);
+            }
+            child = parent;
+        }
+        contest
+    }
+
+    /// Each child that holds a due model, with the first of those.
+    fn imminent_children(&self, coupled: M) -> impl Iterator<Item = (M, M)> {
+        let mut rest = Labels::of(coupled).ties();
+        std::iter::from_fn(move || {
+            let first = self.agenda.borrow().first_ranked(rest.clone())?;
+            let mut line = std::iter::successors(Some(first), |model| model.node().parent());
+            let child = line.find(|model| model.node().parent() == Some(coupled))?;
+            rest.start = Labels::of(child).ties().end;
+            Some((child, first))
+        })
+    }
+}

@@ -1,0 +1,164 @@
+//! Errors carry handles, so that the host can word them with its own names and paths.
+
+use std::fmt;
+
+use super::{MAX_MEMBERS, Model};
+
+/// A refused edit changes nothing.
+#[derive(Debug, PartialEq)]
+pub enum Error<M: Model> {
+    /// A callback of `model` failed. For a listener, this is the model that it was being told about.
+    Host {
+        model: M,
+        error: M::Error,
+    },
+    /// The time advance is negative or not a number.
+    BadTimeAdvance {
+        model: M,
+        advance: f64,
+        time: f64,
+    },
+    /// The elapsed time at the start does not lie between 0 and the time advance.
+    BadElapsed {
+        model: M,
+        elapsed: f64,
+        advance: f64,
+    },
+    /// The saved times of the last and next event do not enclose the starting clock.
+    BadSavedTimes {
+        model: M,
+        last: f64,
+        next: f64,
+    },
+    /// A starting clock that is not finite, or a time to run until that is not a number.
+    BadTime(f64),
+    /// A resolution that is not positive and finite.
+    BadResolution(f64),
+    /// A select function returned a model that it was not offered.
+    BadSelection {
+        coupled: M,
+        chosen: M,
+    },
+    /// The run took `steps` steps at `time`. The `models` were imminent in the last of them, and the run can go on.
+    EndlessInstant {
+        time: f64,
+        steps: u64,
+        models: Vec<M>,
+    },
+    /// One content spreads over more than [`MAX_ARRIVALS`](super::MAX_ARRIVALS) ports.
+    TooManyArrivals {
+        model: M,
+        port: M::Port,
+    },
+    /// The bags of one step hold more than [`MAX_MESSAGES`](super::MAX_MESSAGES) contents.
+    TooManyMessages {
+        time: f64,
+    },
+
+    /// The run was never initialized.
+    NotInitialized,
+    /// The run was stepped or initialized from inside one of its own steps.
+    Reentered,
+    /// The run failed in the middle of a step.
+    Broken,
+    /// Another run took `model`, or its wiring was put back.
+    Superseded {
+        model: M,
+    },
+    /// The model belongs to a run that is in the middle of a step.
+    Busy {
+        model: M,
+    },
+    /// The model would be in one run twice.
+    OccursTwice {
+        model: M,
+    },
+
+    NotAChild {
+        coupled: M,
+        model: M,
+    },
+    /// A child coupled to itself.
+    SelfCoupling {
+        coupled: M,
+        model: M,
+    },
+    /// An input coupled straight to an output of the same model.
+    Feedthrough {
+        coupled: M,
+    },
+    /// `model` has the name of another child, or is a child already.
+    DuplicateName {
+        coupled: M,
+        model: M,
+    },
+    /// `model` is `coupled`, or holds it.
+    InsideItself {
+        coupled: M,
+        model: M,
+    },
+    /// The digraph has been given 2^32 children or couplings in its life.
+    Exhausted {
+        coupled: M,
+    },
+    /// An edit for digraphs was tried on a kernel model.
+    NotADigraph {
+        coupled: M,
+    },
+    /// An edit for kernel models was tried on a digraph.
+    NotAKernel {
+        coupled: M,
+    },
+    Rule {
+        coupled: M,
+        error: RuleError,
+    },
+}
+
+impl<M: Model> Error<M> {
+    /// Blames `model` for an error of the host.
+    pub(super) fn of(model: M) -> impl FnOnce(M::Error) -> Self {
+        move |error| Self::Host { model, error }
+    }
+}
+
+/// What is wrong with the rule of a kernel model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum RuleError {
+    UpsideDown { low: i64, high: i64 },
+    NoDimensions,
+    WrongDimension { coordinates: Vec<i64>, dimension: usize },
+    ZeroOffset,
+    NotANeighbour { offset: Vec<i64> },
+    TooManyInfluencees { influencees: usize, dimension: usize },
+    TooManyMembers,
+    WrongMemberCount { given: usize, needed: usize },
+    NoOffsets,
+    NotCellular,
+}
+
+impl fmt::Display for RuleError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list = |numbers: &[i64]| numbers.iter().map(i64::to_string).collect::<Vec<_>>().join(" ");
+        match self {
+            Self::UpsideDown { low, high } => write!(f, "the box is upside down: {low} is above {high}"),
+            Self::NoDimensions => write!(f, "a box or a position needs at least one dimension"),
+            Self::WrongDimension { coordinates, dimension } => {
+                write!(f, "({}) has dimension {}, but the model has {dimension}", list(coordinates), coordinates.len())
+            }
+            Self::ZeroOffset => write!(f, "an offset of zeros would make a member influence itself"),
+            Self::NotANeighbour { offset } => {
+                write!(f, "({}) is no neighbour in a hypercube: it needs one 1, and zeros elsewhere", list(offset))
+            }
+            Self::TooManyInfluencees { influencees, dimension } => {
+                write!(f, "num-infl {influencees} is above the dimension, {dimension}")
+            }
+            Self::TooManyMembers => write!(f, "too many members: the limit is {MAX_MEMBERS}"),
+            Self::WrongMemberCount { given, needed } => write!(f, "the rule needs {needed} members, not {given}"),
+            Self::NoOffsets => write!(f, "only hypercube and cellular models have port pairs for one offset"),
+            Self::NotCellular => write!(f, "only cellular models have cells"),
+        }
+    }
+}
+
+impl std::error::Error for RuleError {}

@@ -1,0 +1,158 @@
+//! One atomic model's part in a step: its functions, and its schedule.
+
+use super::node::Flag;
+use super::{Content, Error, Listener, Model, Run, Transition};
+
+/// Where in time an atomic model stands when a run starts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Timing {
+    /// So much of its time advance has passed.
+    Elapsed(f64),
+    /// The exact times of its last and next event, as a run once had them.
+    Saved { last: f64, next: f64 },
+}
+
+// `HEARD` says whether the run has listeners, so that a run without them has a step without them.
+impl<M: Model> Run<M> {
+    pub(super) fn start(&self, host: &mut M::Host, model: M, timing: Timing) -> Result<(), Error<M>> {
+        let now = self.clock();
+        let advance = self.checked(model, model.time_advance(host))?;
+        let (last, next) = match timing {
+            Timing::Elapsed(elapsed) if (0.0..=advance).contains(&elapsed) && elapsed.is_finite() => {
+                (now - elapsed, self.after(now, advance - elapsed))
+            }
+            Timing::Elapsed(elapsed) => return Err(Error::BadElapsed { model, elapsed, advance }),
+            Timing::Saved { last, next } if last <= now && now <= next => (last, next),
+            Timing::Saved { last, next } => return Err(Error::BadSavedTimes { model, last, next }),
+        };
+        self.schedule(model, last, advance, next);
+        self.tell(model, |listener, time| listener.init(host, time, model))
+    }
+
+    /// Schedules a touched model from its last event.
+    pub(super) fn reschedule(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
+        let advance = self.checked(model, model.time_advance(host))?;
+        let last = model.node().last.get();
+        // Adding the same time advance again could move a continued event by a rounding error.
+        if advance != model.node().advance.get() {
+            self.schedule(model, last, advance, self.after(last, advance).max(self.clock()));
+        }
+        Ok(())
+    }
+
+    /// Runs the output function, and leaves its contents in the outbox.
+    #[inline(always)]
+    pub(super) fn output<const HEARD: bool>(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
+        self.guard.note_imminent(model);
+        let mut contents = self.outbox.take();
+        contents.clear();
+        let result = model.output(host, &mut contents);
+        // The placeholder is empty, and forgetting it spares a check.
+        std::mem::forget(self.outbox.replace(contents));
+        result.map_err(Error::of(model))?;
+        if HEARD {
+            for content in self.outbox.borrow().iter() {
+                self.tell(model, |listener, time| listener.output(host, time, model, content))?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn internal<const HEARD: bool>(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
+        let advance = self.checked(model, model.internal(host))?;
+        self.schedule_anew(model, advance);
+        self.made::<HEARD>(host, model, Transition::Internal)
+    }
+
+    #[inline(always)]
+    pub(super) fn external<const HEARD: bool>(
+        &self,
+        host: &mut M::Host,
+        model: M,
+        bag: &[Content<M>],
+    ) -> Result<(), Error<M>> {
+        self.tell_inputs::<HEARD>(host, model, bag)?;
+        let (node, elapsed) = (model.node(), self.elapsed(model));
+        let outcome = model.external(host, elapsed, bag).map_err(Error::of(model))?;
+        let advance = self.checked(model, Ok(outcome.time))?;
+        // If its time advance was changed from outside in this step, the old schedule is not the one to keep.
+        if outcome.continued && !(node.is(Flag::Touched) && advance != node.advance.get() - elapsed) {
+            node.last.set(self.clock());
+            node.advance.set(advance);
+        } else {
+            self.schedule_anew(model, advance);
+        }
+        self.made::<HEARD>(host, model, Transition::External)
+    }
+
+    #[inline(always)]
+    pub(super) fn confluent<const HEARD: bool>(
+        &self,
+        host: &mut M::Host,
+        model: M,
+        bag: &[Content<M>],
+    ) -> Result<(), Error<M>> {
+        self.tell_inputs::<HEARD>(host, model, bag)?;
+        let advance = self.checked(model, model.confluent(host, model.node().advance.get(), bag))?;
+        self.schedule_anew(model, advance);
+        self.made::<HEARD>(host, model, Transition::Confluent)
+    }
+
+    /// The time since the last event of an atomic model: at most its time advance, and just that when it is due.
+    #[inline(always)]
+    pub fn elapsed(&self, model: M) -> f64 {
+        let (node, now) = (model.node(), self.clock());
+        let elapsed = now - node.last.get();
+        let elapsed = self.grid.get().map_or(elapsed, |grid| grid.round(elapsed));
+        if node.next.get() == now || elapsed > node.advance.get() { node.advance.get() } else { elapsed }
+    }
+
+    #[inline(always)]
+    fn checked(&self, model: M, advance: Result<f64, M::Error>) -> Result<f64, Error<M>> {
+        match advance {
+            Ok(advance) if advance >= 0.0 => Ok(advance),
+            Ok(advance) => Err(Error::BadTimeAdvance { model, advance, time: self.clock() }),
+            Err(error) => Err(Error::Host { model, error }),
+        }
+    }
+
+    #[inline(always)]
+    fn after(&self, time: f64, advance: f64) -> f64 {
+        match self.grid.get() {
+            Some(grid) if advance > 0.0 => grid.round(time + advance).max(time),
+            _ => time + advance,
+        }
+    }
+
+    #[inline(always)]
+    fn schedule_anew(&self, model: M, advance: f64) {
+        let now = self.clock();
+        self.schedule(model, now, advance, self.after(now, advance));
+    }
+
+    #[inline(always)]
+    fn schedule(&self, model: M, last: f64, advance: f64, next: f64) {
+        let node = model.node();
+        node.last.set(last);
+        node.advance.set(advance);
+        node.next.set(next);
+        self.agenda.borrow_mut().schedule(model, next, self.clock());
+    }
+
+    #[inline(always)]
+    fn tell_inputs<const HEARD: bool>(&self, host: &mut M::Host, model: M, bag: &[Content<M>]) -> Result<(), Error<M>> {
+        if HEARD {
+            for content in bag {
+                self.tell(model, |listener, time| listener.input(host, time, model, content))?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn made<const HEARD: bool>(&self, host: &mut M::Host, model: M, kind: Transition) -> Result<(), Error<M>> {
+        self.transitions[kind as usize].update(|count| count + 1);
+        if HEARD { self.tell(model, |listener, time| listener.transition(host, time, model, kind)) } else { Ok(()) }
+    }
+}
