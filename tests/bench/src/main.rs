@@ -1,0 +1,115 @@
+//! Times the `devs` command beside its peers. Machines are noisy, so the two sides of a row take turns, each in a
+//! process of its own, and the figure is the ratio of their medians.
+
+mod job;
+mod peers;
+mod rows;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+
+use job::Job;
+use rows::{Measure, Row};
+
+const HERE: &str = env!("CARGO_MANIFEST_DIR");
+const COLUMNS: [&str; 3] = ["first", "tuned", "goal"];
+
+/// Times the devs command beside other simulators, and checks the results.
+#[derive(Parser)]
+struct Arguments {
+    /// Run only the rows whose names contain one of these
+    filters: Vec<String>,
+    /// How often each side runs
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
+    rounds: u16,
+    /// Time this program, instead of building one
+    #[arg(long, value_name = "FILE")]
+    devs: Option<PathBuf>,
+    /// Run one built-in peer, and print its fields
+    #[arg(long, hide = true, num_args = 1..)]
+    peer: Vec<String>,
+}
+
+fn main() -> Result<ExitCode> {
+    let arguments = Arguments::parse();
+    if !arguments.peer.is_empty() {
+        println!("{}", peers::run(&arguments.peer)?);
+        return Ok(ExitCode::SUCCESS);
+    }
+    let filters = &arguments.filters;
+    let (rows, others): (Vec<_>, Vec<_>) = rows::all()
+        .into_iter()
+        .partition(|row| filters.is_empty() || filters.iter().any(|filter| row.name.contains(filter)));
+    let names: Vec<_> = others.iter().map(|row| row.name).collect();
+    ensure!(!rows.is_empty(), "no row matches; the rows are {}", names.join(", "));
+    let devs = match arguments.devs {
+        Some(file) => file.canonicalize().with_context(|| format!("cannot find {}", file.display()))?,
+        None => build_devs()?,
+    };
+
+    print_line(["row", "measure", "devs", "peer", "", "figure", COLUMNS[0], COLUMNS[1], COLUMNS[2], "meets"]);
+    let mut status = ExitCode::SUCCESS;
+    for row in rows {
+        if let Err(error) = compare(&row, &devs, arguments.rounds.into()) {
+            println!("{:<20} FAILED: {error:#}", row.name);
+            status = ExitCode::FAILURE;
+        }
+    }
+    Ok(status)
+}
+
+/// Builds the release `devs`, and returns where Cargo put it.
+fn build_devs() -> Result<PathBuf> {
+    let output = Command::new(env!("CARGO"))
+        .args(["build", "--release", "--locked", "--bin", "devs", "--message-format=json-render-diagnostics"])
+        .current_dir(Path::new(HERE).join("../.."))
+        .stderr(Stdio::inherit())
+        .output()
+        .context("cannot start cargo")?;
+    ensure!(output.status.success(), "cannot build devs");
+    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<serde_json::Value>();
+    let executable = messages.flatten().find_map(|message| message["executable"].as_str().map(PathBuf::from));
+    executable.context("cargo did not say where devs is")
+}
+
+fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<()> {
+    let measure = |job: &Job| job.run(devs)?.map(|sample| row.measure.of(&sample)).transpose();
+    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    for _ in 0..rounds * row.measure.repeats() {
+        ours.push(measure(&row.ours)?.context("devs has gone")?);
+        if let Some((_, job)) = &row.peer {
+            theirs.extend(measure(job)?);
+        }
+    }
+    let (ours, theirs) = (median(ours), median(theirs));
+    let figure = if row.peer.is_some() { ours.zip(theirs).map(|(ours, theirs)| ours / theirs) } else { ours };
+    let meets = match (figure, row.targets) {
+        (None, _) => "skipped: the peer is not installed",
+        (Some(_), None) => "",
+        (Some(figure), Some(targets)) => {
+            targets.iter().rposition(|&most| figure <= most).map_or("none", |i| COLUMNS[i])
+        }
+    };
+    let unit = if row.measure == Measure::PeakMemory { "MiB" } else { "ms" };
+    let amount = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.1} {unit}"));
+    let figure = figure.map_or(String::new(), |figure| format!("{figure:.2}"));
+    let [first, tuned, goal] = row.targets.map_or(Default::default(), |targets| targets.map(|most| most.to_string()));
+    let (label, peer) = (row.measure.label(), row.peer.as_ref().map_or("", |(name, _)| name));
+    print_line([row.name, label, &amount(ours), &amount(theirs), peer, &figure, &first, &tuned, &goal, meets]);
+    Ok(())
+}
+
+fn print_line([row, measure, ours, theirs, peer, figure, first, tuned, goal, meets]: [&str; 10]) {
+    println!(
+        "{row:<20} {measure:<11} {ours:>10} {theirs:>10} {peer:<9} {figure:>7} {first:>6} {tuned:>6} {goal:>5}  {meets}"
+    );
+}
+
+fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    let upper = values.get(values.len() / 2)?;
+    Some(upper.midpoint(values[(values.len() - 1) / 2]))
+}

@@ -1,0 +1,102 @@
+//! What is measured, against what. A new row is one more entry in [`all`].
+
+use anyhow::Result;
+
+use crate::job::{Job, Sample};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    Simulation,
+    BuildAndSimulation,
+    WholeProcess,
+    PeakMemory,
+}
+
+impl Measure {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Simulation => "simulation",
+            Self::BuildAndSimulation => "build + sim",
+            Self::WholeProcess => "process",
+            Self::PeakMemory => "peak memory",
+        }
+    }
+
+    /// How many samples make a round. Start-up is brief, and varies most.
+    pub fn repeats(self) -> usize {
+        if self == Self::WholeProcess { 10 } else { 1 }
+    }
+
+    /// In milliseconds or MiB.
+    pub fn of(self, sample: &Sample) -> Result<f64> {
+        Ok(match self {
+            Self::Simulation => 1e3 * sample.number("sim")?,
+            Self::BuildAndSimulation => 1e3 * (sample.number("build")? + sample.number("sim")?),
+            Self::WholeProcess => 1e3 * sample.seconds,
+            Self::PeakMemory => sample.peak_bytes as f64 / f64::from(1 << 20),
+        })
+    }
+}
+
+pub struct Row {
+    pub name: &'static str,
+    pub measure: Measure,
+    pub ours: Job,
+    /// With a peer the figure is a ratio, and without one it is the measure itself.
+    pub peer: Option<(&'static str, Job)>,
+    /// The most that the figure may be: for a first release, when tuned, and as the goal.
+    pub targets: Option<[f64; 3]>,
+}
+
+pub fn all() -> Vec<Row> {
+    let large_ring = |name, targets| ring(name, 100_000, 7_588_605_288, targets);
+    let dense = [2.0, 1.0, 0.5];
+    let chained = |size: u64| size * (size - 1) / 2 * (size - 1) + 1;
+    vec![
+        ring("ring-1000", 1_000, 802_122_641_835, [8.0, 4.0, 2.0]),
+        large_ring("ring-100000", [10.0, 5.0, 3.0]),
+        devstone("devstone-hi-200", "hi", 200, [39_602, chained(200), chained(200)], dense),
+        devstone("devstone-ho-200", "ho", 200, [39_602, chained(200), chained(200)], dense),
+        devstone("devstone-homod-20", "homod", 20, [3_972, 689_872, 4_097_389], dense),
+        Row {
+            measure: Measure::BuildAndSimulation,
+            ..devstone("devstone-li-400", "li", 400, [159_202; 3], [3.0, 1.0, 0.4])
+        },
+        Row { measure: Measure::PeakMemory, peer: None, ..large_ring("memory-ring-100000", [150.0, 64.0, 40.0]) },
+        Row {
+            name: "start-up",
+            measure: Measure::WholeProcess,
+            ours: Job::new("devs eval 1", ""),
+            peer: Some(("guile", Job::new("guile -c 1", ""))),
+            targets: Some([4.0, 1.5, 0.5]),
+        },
+    ]
+}
+
+/// `clock` is the time after a million hops.
+fn ring(name: &'static str, size: u32, clock: u64, targets: [f64; 3]) -> Row {
+    let expected = format!("clock={clock}");
+    Row {
+        name,
+        measure: Measure::Simulation,
+        ours: Job::new(format!("devs run ring.scm --set size={size}"), &expected),
+        peer: Some(("bare loop", Job::new(format!("peer bare-ring {size} 1000000"), expected))),
+        targets: Some(targets),
+    }
+}
+
+/// The counts are those of atomic models, of internal (and of external) transitions, and of events. Only `devs` is held
+/// to them: xdevs does not give its counts out.
+fn devstone(name: &'static str, kind: &str, size: u32, counts: [u64; 3], targets: [f64; 3]) -> Row {
+    let [atomics, transitions, events] = counts;
+    Row {
+        name,
+        measure: Measure::Simulation,
+        ours: Job::new(
+            format!("devs run devstone.scm --set kind={kind} --set width={size} --set depth={size}"),
+            format!("atomics={atomics} internal={transitions} external={transitions} events={events}"),
+        ),
+        peer: Some(("xdevs", Job::new(format!("peer xdevs {kind} {size} {size}"), ""))),
+        targets: Some(targets),
+    }
+}
