@@ -25,7 +25,7 @@ pub struct Coupling<M, P> {
 /// Queries see an edit at once. A run that owns the model sees it when the present step ends, or else before the next.
 /// An edit costs time in proportion to what it touches, except that the wiring is copied first if it is shared with a
 /// [`SavedWiring`], or if the step is still routing (in a select or an output function).
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Coupled<M>(pub(super) M);
 
 impl<M: Model> Coupled<M> {

@@ -37,7 +37,7 @@
 //! ```
 
 use std::any::Any;
-use std::cell::{RefCell, RefMut};
+use std::cell::{Ref, RefCell, RefMut};
 use std::fmt;
 use std::hash::Hash;
 use std::ops::Deref;
@@ -114,6 +114,7 @@ struct Object<'a, P: Port, V: Value> {
 /// Owns models and runs, which live as long as it does.
 pub struct World<'a, P: Port, V: Value> {
     objects: Arena<Object<'a, P, V>>,
+    models: RefCell<Vec<Handle<'a, P, V>>>,
     runs: Arena<Run<Handle<'a, P, V>>>,
 }
 
@@ -125,7 +126,12 @@ impl<P: Port, V: Value> Default for World<'_, P, V> {
 
 impl<'a, P: Port, V: Value> World<'a, P, V> {
     pub fn new() -> Self {
-        Self { objects: Arena::new(), runs: Arena::new() }
+        Self { objects: Arena::new(), models: RefCell::default(), runs: Arena::new() }
+    }
+
+    /// All its models, in the order in which they were made. Let go of this before making another.
+    pub fn models(&self) -> Ref<'_, [Handle<'a, P, V>]> {
+        Ref::map(self.models.borrow(), Vec::as_slice)
     }
 
     pub fn atomic(&'a self, name: &str, state: impl Atomic<P, V>) -> Handle<'a, P, V> {
@@ -162,7 +168,9 @@ impl<'a, P: Port, V: Value> World<'a, P, V> {
     }
 
     fn object(&'a self, name: &str, node: Node<Handle<'a, P, V>>, behaviour: Behaviour<P, V>) -> Handle<'a, P, V> {
-        Handle(self.objects.alloc(Object { behaviour, node, name: name.into(), world: self }))
+        let model = Handle(self.objects.alloc(Object { behaviour, node, name: name.into(), world: self }));
+        self.models.borrow_mut().push(model);
+        model
     }
 }
 
