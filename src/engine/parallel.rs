@@ -1,6 +1,6 @@
 //! A step in parallel mode: all imminent models output, and then every model concerned makes one transition.
 
-use std::cell::RefCell;
+use smallvec::SmallVec;
 
 use super::agenda::NOWHERE;
 use super::routes::Arrival;
@@ -10,42 +10,38 @@ use super::{Content, Error, Model, Run, Visitor};
 /// The most contents that one step may deliver.
 pub const MAX_MESSAGES: usize = 1 << 27;
 
+/// Larger bags are freed after their step: bags change owners, so in time all of them would be large.
+const KEPT_BAG: usize = 64;
+
 /// A model that makes a transition in this step.
 #[derive(Clone, Copy)]
 struct Active<M> {
     order: u64,
     model: M,
-    /// The ends of its chain of letters, if it has any.
-    first: u32,
-    last: u32,
+    /// The index of its bag, if it has one.
+    bag: u32,
     imminent: bool,
 }
 
-struct Letter<M: Model> {
-    content: Content<M>,
-    next: u32,
-}
-
-/// The bags of one step, as chains through one vector that is used again and again.
+/// The bags of one step. Their storage is used again and again.
 pub(super) struct Bags<M: Model> {
     active: Vec<Active<M>>,
-    letters: Vec<Letter<M>>,
+    /// The first `filled` have an owner, and the rest are empty.
+    bags: Vec<SmallVec<[Content<M>; 1]>>,
+    filled: usize,
     top_outputs: Vec<Content<M>>,
-    /// The one bag that is being taken, if it has several contents. They are copies of letters.
-    gathered: RefCell<Vec<Content<M>>>,
-    /// How many letters there have ever been.
+    /// How many contents have ever been posted.
     pub delivered: u64,
 }
 
 impl<M: Model> Bags<M> {
     pub fn new() -> Self {
-        let (active, letters, top_outputs, gathered) = Default::default();
-        Self { active, letters, top_outputs, gathered, delivered: 0 }
+        Self { active: Vec::new(), bags: Vec::new(), filled: 0, top_outputs: Vec::new(), delivered: 0 }
     }
 
     pub fn visit(&self, visitor: &mut impl Visitor<M>) {
         self.active.iter().for_each(|active| visitor.model(active.model));
-        let contents = self.letters.iter().map(|letter| &letter.content).chain(&self.top_outputs);
+        let contents = self.bags[..self.filled].iter().flatten().chain(&self.top_outputs);
         contents.for_each(|(_, value)| visitor.value(value));
     }
 
@@ -55,39 +51,48 @@ impl<M: Model> Bags<M> {
 
     #[inline]
     pub fn clear(&mut self) {
-        self.delivered += self.letters.len() as u64;
         self.active.clear();
-        self.letters.clear();
         self.top_outputs.clear();
-        self.gathered.get_mut().clear();
+        for bag in &mut self.bags[..std::mem::take(&mut self.filled)] {
+            if bag.len() > KEPT_BAG { *bag = SmallVec::new() } else { bag.clear() }
+        }
     }
 
     #[inline(always)]
-    fn activate(&mut self, model: M, imminent: bool, letter: u32) {
+    fn activate(&mut self, model: M, imminent: bool) {
         let node = model.node();
         node.active.set(self.active.len() as u32);
-        self.active.push(Active { order: node.order.get(), model, first: letter, last: letter, imminent });
+        self.active.push(Active { order: node.order.get(), model, bag: NOWHERE, imminent });
     }
 
     #[inline(always)]
-    pub fn post(&mut self, arrivals: &[Arrival<M>], value: &M::Value) {
+    fn post(&mut self, arrivals: &[Arrival<M>], value: &M::Value) {
+        self.delivered += arrivals.len() as u64;
         for arrival in arrivals {
             let content = (arrival.port, value.clone());
-            let Some(receiver) = arrival.receiver else {
-                self.top_outputs.push(content);
-                continue;
-            };
-            let letter = self.letters.len() as u32;
-            self.letters.push(Letter { content, next: NOWHERE });
-            // The node's index is never reset: it counts if it leads back to the node.
-            match self.active.get_mut(receiver.node().active.get() as usize) {
-                Some(active) if active.model == receiver => match std::mem::replace(&mut active.last, letter) {
-                    NOWHERE => active.first = letter,
-                    last => self.letters[last as usize].next = letter,
-                },
-                _ => self.activate(receiver, false, letter),
+            match arrival.receiver {
+                Some(receiver) => self.bag_of(receiver).push(content),
+                None => self.top_outputs.push(content),
             }
         }
+    }
+
+    #[inline(always)]
+    fn bag_of(&mut self, model: M) -> &mut SmallVec<[Content<M>; 1]> {
+        // The node's index is never reset: it counts if it leads back to the node.
+        let index = &model.node().active;
+        if self.active.get(index.get() as usize).is_none_or(|active| active.model != model) {
+            self.activate(model, false);
+        }
+        let bag = &mut self.active[index.get() as usize].bag;
+        if *bag == NOWHERE {
+            if self.filled == self.bags.len() {
+                self.bags.push(SmallVec::new());
+            }
+            *bag = self.filled as u32;
+            self.filled += 1;
+        }
+        &mut self.bags[*bag as usize]
     }
 
     /// Puts the active models into preorder, and returns whether any moved.
@@ -106,18 +111,18 @@ impl<M: Model> Run<M> {
     #[inline(never)]
     pub(super) fn parallel_step<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         let mut bags = self.bags.borrow_mut();
-        self.agenda.borrow_mut().take_imminent(self.clock(), |model| bags.activate(model, true, NOWHERE));
+        self.agenda.borrow_mut().take_imminent(self.clock(), |model| bags.activate(model, true));
         if bags.sort() {
             (0..).zip(&bags.active).for_each(|(index, active)| active.model.node().active.set(index));
         }
-        let imminent = bags.active.len();
+        let (imminent, earlier) = (bags.active.len(), bags.delivered);
         drop(bags);
         for index in 0..imminent {
             let sender = self.bags.borrow().active[index].model;
             self.output::<HEARD>(host, sender)?;
             for (port, value) in self.outbox.borrow().iter() {
                 self.route_output(host, sender, *port, |arrivals| self.bags.borrow_mut().post(arrivals, value))?;
-                self.check_messages(self.bags.borrow().letters.len())?;
+                self.check_messages((self.bags.borrow().delivered - earlier) as usize)?;
             }
         }
         if self.bags.borrow().active.len() > imminent {
@@ -144,27 +149,13 @@ impl<M: Model> Run<M> {
         for content in &bags.top_outputs {
             self.top_output(host, content)?;
         }
-        let mut gathered = bags.gathered.take();
-        for &Active { model, first, last, imminent, .. } in &bags.active {
-            let Some(letter) = bags.letters.get(first as usize) else {
-                self.internal::<HEARD>(host, model)?;
-                continue;
-            };
-            let bag = if first == last {
-                std::slice::from_ref(&letter.content)
-            } else {
-                let chain = std::iter::successors(Some(letter), |letter| bags.letters.get(letter.next as usize));
-                gathered.clear();
-                gathered.extend(chain.map(|letter| letter.content.clone()));
-                &gathered
-            };
-            if imminent {
-                self.confluent::<HEARD>(host, model, bag)?;
-            } else {
-                self.external::<HEARD>(host, model, bag)?;
+        for &Active { model, bag, imminent, .. } in &bags.active {
+            match bags.bags.get(bag as usize) {
+                None => self.internal::<HEARD>(host, model)?,
+                Some(bag) if imminent => self.confluent::<HEARD>(host, model, bag)?,
+                Some(bag) => self.external::<HEARD>(host, model, bag)?,
             }
         }
-        bags.gathered.replace(gathered);
         drop(bags);
         self.bags.borrow_mut().clear();
         Ok(())
