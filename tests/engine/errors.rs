@@ -174,7 +174,9 @@ fn an_endless_instant_of_large_steps_gets_fewer() {
     rule.ext_coup = devs_scheme::engine::ExtCoup::OriginOnly;
     crowd.set_members(&members, rule).unwrap();
     let error = world.start(crowd.model(), Mode::Parallel).unwrap().run_until(&mut Vec::new(), NEVER).unwrap_err();
-    assert_eq!(error, Error::EndlessInstant { time: 0.0, steps: 22_201, models: members[..100].to_vec() });
+    // A step makes 1,000 transitions and one delivery. The quiet steps come before, and the watched ones after.
+    let steps = 2_000 + 20_100_000_u64.div_ceil(1_001) + 100;
+    assert_eq!(error, Error::EndlessInstant { time: 0.0, steps, models: members[..100].to_vec() });
 }
 
 #[test]
