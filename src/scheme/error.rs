@@ -40,13 +40,16 @@ pub struct Context {
     /// The user's procedures that were running, innermost first.
     pub calls: Vec<Call>,
     pub notes: Vec<String>,
+    /// Whether `calls` already has those of the running Scheme code, as when a handler raises the error again.
+    pub is_traced: bool,
 }
 
 #[derive(Clone, PartialEq)]
 pub struct Call {
     pub procedure: Option<Symbol>,
+    /// None for a procedure of the library.
     pub position: Position,
-    pub repeats: usize,
+    pub is_repeated: bool,
 }
 
 impl Error {
@@ -93,7 +96,7 @@ impl Error {
     }
 
     pub fn position(&self) -> Position {
-        self.context.position.or(self.context.calls.first().map_or(Position::NONE, |call| call.position))
+        self.context.calls.iter().fold(self.context.position, |position, call| position.or(call.position))
     }
 }
 
@@ -154,13 +157,14 @@ impl fmt::Display for Error {
         }
         let is_informative = |call: &&Call| call.procedure.is_some() || call.position != self.position();
         for call in calls.iter().filter(is_informative).take(MOST_LINES) {
-            let Some(place) = call.position.place() else { continue };
-            match call.procedure {
-                Some(name) => write!(formatter, "\n  in {name}, at {place}")?,
-                None => write!(formatter, "\n  from {place}")?,
+            match (call.procedure, call.position.place()) {
+                (Some(name), Some(place)) => write!(formatter, "\n  in {name}, at {place}")?,
+                (Some(name), None) => write!(formatter, "\n  in {name}")?,
+                (None, Some(place)) => write!(formatter, "\n  from {place}")?,
+                (None, None) => continue,
             }
-            if call.repeats > 1 {
-                write!(formatter, " ({} times)", call.repeats)?;
+            if call.is_repeated {
+                write!(formatter, " (repeatedly)")?;
             }
         }
         Ok(())

@@ -89,6 +89,7 @@ unsafe impl<T: Object> Trace for Managed<T> {
 // SAFETY: as above.
 unsafe impl Trace for Anchor {
     unsafe fn trace(&self) {
+        LIVE_BYTES.set(LIVE_BYTES.get() + size_of_val(&self.0[..]));
         TRACER.with_borrow_mut(|tracer| tracer.visit_all(self.0.iter().copied()));
         while let Some((kind, address)) = TRACER.with_borrow_mut(|tracer| tracer.pending.pop()) {
             (entry(kind).mark)(address);
@@ -195,6 +196,7 @@ pub struct Rooted(Gc<Anchor>);
 impl Rooted {
     pub fn new(value: impl Into<Value>) -> Rooted {
         forbid_automatic_collection();
+        charge(HEADER_BYTES + size_of::<Anchor>());
         Rooted(Gc::new(Anchor(vec![value.into()])))
     }
 

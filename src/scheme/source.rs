@@ -4,6 +4,9 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use super::primitive::from_value;
+use super::value::Value;
+
 /// A place in any source text: all texts share one range of offsets.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
 pub struct Position(u32);
@@ -82,3 +85,11 @@ impl std::fmt::Display for Place {
         write!(formatter, "{}:{}:{}", self.source.name, self.line, self.column)
     }
 }
+
+impl From<Position> for Value {
+    fn from(position: Position) -> Value {
+        position.0.into()
+    }
+}
+
+from_value!(Position, "a position", |value| value.as_fixnum()?.try_into().ok().map(Position));

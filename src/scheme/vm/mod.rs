@@ -1,18 +1,202 @@
-//! The virtual machine.
+//! The virtual machine. It is re-entrant: a primitive may call back into Scheme.
+
+mod call;
+pub mod continuation;
+mod execute;
+mod linking;
+pub mod members;
+pub mod raise;
+mod stack;
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use self::continuation::Rest;
+pub use self::call::Transfer;
+use self::stack::{Frame, Place, Stack};
+use super::bytecode::Op;
+use super::error::{Error, Result, fail};
+use super::globals::Globals;
+use super::heap::{self, Rooted};
+use super::limits::{HEAP_BYTES, NESTED_RUNS, RECURSION, with_stack};
+use super::primitive::Primitive;
 use super::singleton::{Singleton, Singletons};
+use super::symbol::Symbol;
 use super::value::Value;
 
-#[derive(Default)]
-pub struct Vm(Singletons);
+/// How long a nested call may go on after Ctrl-C, so that its caller can stop at a clean point instead.
+const GRACE: Duration = Duration::from_millis(300);
 
-impl Vm {
-    pub fn singleton<T: Singleton + Default>(&self) -> std::rc::Rc<T> {
-        self.0.get()
+pub struct Vm {
+    stack: Stack,
+    frames: Vec<Frame>,
+    /// How many frames there may be, beside those that continuations hold.
+    frame_limit: usize,
+    /// The first free slot of the stack. Only kept up to date outside the instruction loop.
+    top: usize,
+    level: Level,
+    outer_levels: Vec<Level>,
+    calls_from_rust: u64,
+    halt: Box<Op>,
+    transfer: Option<Transfer>,
+    /// Grows, in steps larger than any number of arguments, whenever compiled code goes out of date.
+    epoch: u64,
+    method_changes: u32,
+    /// Names that some class has (true), or that compiled code takes none to have (false).
+    member_names: FxHashMap<Symbol, bool>,
+    loaded_files: Vec<bool>,
+    pub globals: &'static Globals,
+    singletons: &'static Singletons,
+    _roots: [Rooted; 2],
+    /// Set, from any thread, to stop the program.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+/// The dynamic state of one call from Rust. Handlers and continuations do not reach across its edge.
+#[derive(Clone, Copy)]
+struct Level {
+    call: u64,
+    /// Where its registers and its frames start.
+    bottom: usize,
+    floor: usize,
+    handlers: Value,
+    winders: Value,
+    rest: Rest,
+    interrupted_since: Option<(u64, Instant)>,
+}
+
+impl Level {
+    fn new(bottom: usize, floor: usize) -> Level {
+        let (handlers, winders) = (Value::NIL, Value::NIL);
+        Level { call: 0, bottom, floor, handlers, winders, rest: Rest::default(), interrupted_since: None }
     }
 }
 
-impl Value {
-    pub fn is_procedure(self) -> bool {
-        self.as_primitive().is_some()
+impl Vm {
+    pub fn new(primitives: impl IntoIterator<Item = &'static [Primitive]>) -> Vm {
+        let (globals, singletons) = (heap::allocate(Globals::default()), heap::allocate(Singletons::default()));
+        let mut vm = Vm {
+            stack: Stack::new(),
+            frames: Vec::new(),
+            frame_limit: RECURSION,
+            top: 0,
+            level: Level::new(0, 0),
+            outer_levels: Vec::new(),
+            calls_from_rust: 0,
+            halt: Box::new(Op::Halt),
+            transfer: None,
+            epoch: linking::EPOCH_STEP,
+            method_changes: 0,
+            member_names: FxHashMap::default(),
+            loaded_files: vec![false; super::library::FILES.len()],
+            globals,
+            singletons,
+            _roots: [Rooted::new(globals), Rooted::new(singletons)],
+            interrupt: Arc::default(),
+        };
+        vm.install(primitives.into_iter().flatten());
+        vm
+    }
+
+    pub fn singleton<T: Singleton + Default>(&self) -> Rc<T> {
+        self.singletons.get()
+    }
+
+    /// Calls a Scheme procedure. Any object that is not reachable may be freed meanwhile.
+    pub fn call(&mut self, procedure: Value, arguments: &[Value]) -> Result {
+        self.nested(|vm| vm.call_within(procedure, arguments))
+    }
+
+    /// Sets up a level, in which `work` can make any number of calls with [`Vm::call_within`].
+    pub fn nested<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+        if self.outer_levels.len() >= NESTED_RUNS as usize {
+            fail!("simulations, macros or model functions are running more than {NESTED_RUNS} deep inside one another");
+        }
+        let (top, frame_limit) = (self.top, self.frame_limit);
+        self.stack.reserve(top);
+        self.outer_levels.push(std::mem::replace(&mut self.level, Level::new(top, self.frames.len())));
+        let result = with_stack(|| work(self));
+        self.level = self.outer_levels.pop().expect("pushed above");
+        (self.top, self.frame_limit) = (top, frame_limit);
+        result
+    }
+
+    /// A cheaper [`Vm::call`], for use directly within [`Vm::nested`].
+    #[inline(always)]
+    pub fn call_within(&mut self, procedure: Value, arguments: &[Value]) -> Result {
+        debug_assert!(self.frames.len() == self.level.floor, "Scheme code of this level is still running");
+        self.calls_from_rust += 1;
+        self.level.call = self.calls_from_rust;
+        let base = self.level.bottom;
+        self.stack.reserve(base + arguments.len());
+        let window = &mut self.stack[base..=base + arguments.len()];
+        window[0] = procedure;
+        window[1..].copy_from_slice(arguments);
+        let result = self.execute(arguments.len());
+        self.top = base;
+        result
+    }
+
+    fn halted(&self) -> Place {
+        Place { next: &*self.halt, base: self.level.bottom }
+    }
+
+    #[inline(always)]
+    fn needs_attention(&self) -> bool {
+        heap::is_collection_due() || self.interrupt.load(Ordering::Relaxed)
+    }
+
+    /// Collects garbage if that is due, and notices Ctrl-C. For a primitive that works for long, at a point where it
+    /// could call Scheme.
+    #[inline]
+    pub fn poll(&mut self) -> Result<()> {
+        if self.needs_attention() { self.attend() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn attend(&mut self) -> Result<()> {
+        if heap::is_collection_due() && heap::collect(|| self.roots()) > HEAP_BYTES {
+            fail!("out of memory: the program holds more than {} MiB of data", HEAP_BYTES >> 20);
+        }
+        if self.interrupt.load(Ordering::Relaxed) && self.is_grace_over() {
+            self.interrupt.store(false, Ordering::Relaxed);
+            return Err(Error::interrupted());
+        }
+        Ok(())
+    }
+
+    fn is_grace_over(&mut self) -> bool {
+        match self.level.interrupted_since {
+            _ if self.is_outermost() => true,
+            Some((call, since)) if call == self.level.call => since.elapsed() > GRACE,
+            _ => {
+                self.level.interrupted_since = Some((self.level.call, Instant::now()));
+                false
+            }
+        }
+    }
+
+    fn is_outermost(&self) -> bool {
+        self.outer_levels.len() <= 1
+    }
+
+    fn roots(&mut self) -> Vec<Value> {
+        let levels = self.outer_levels.iter().chain([&self.level]);
+        let dynamic = levels.flat_map(|level| [level.handlers, level.winders, level.rest.segment.into()]);
+        dynamic.chain(self.stack.live_values(self.top).iter().copied()).collect()
+    }
+
+    /// The exception handlers in force, innermost first.
+    pub fn handlers(&mut self) -> &mut Value {
+        &mut self.level.handlers
+    }
+
+    /// The `(before . after)` of each `dynamic-wind` in force, innermost first.
+    pub fn winders(&mut self) -> &mut Value {
+        &mut self.level.winders
     }
 }

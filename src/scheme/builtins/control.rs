@@ -1,0 +1,83 @@
+//! Procedures, continuations and errors. `lib-scm/scheme/control.scm` builds the public forms on these.
+
+use crate::scheme::data::list;
+use crate::scheme::error::Result;
+use crate::scheme::primitive::{List, Procedure, primitives};
+use crate::scheme::procedure::Closure;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Transfer;
+use crate::scheme::vm::continuation::Continuation;
+use crate::scheme::vm::raise::{Condition, raised};
+use crate::scheme::{expander, printer};
+
+/// The message, then the irritants as `write` shows them.
+fn report(message: Value, irritants: &[Value]) -> String {
+    let (mut words, irritants) = match irritants {
+        [text, rest @ ..] if let (Some(who), Some(text)) = (message.peek_symbol(), text.as_string()) => {
+            (vec![format!("{who}: {text}")], rest)
+        }
+        _ => (vec![message.as_string().unwrap_or_else(|| printer::brief(message))], irritants),
+    };
+    words.extend(irritants.iter().take(20).map(|&irritant| printer::brief(irritant)));
+    words.join(" ")
+}
+
+fn signal(message: Value, irritants: &[Value]) -> Result {
+    Err(raised(Condition::allocate(message, list(irritants.iter().copied()), report(message, irritants))))
+}
+
+primitives! {
+    /// Whether the value can be called.
+    "procedure?" (value: Value) { value.is_procedure() }
+
+    /// Calls the procedure with the arguments, the last of which is a list of further ones.
+    "apply" [vm] (procedure: Procedure, arguments: &[Value]) {
+        let (spread, leading) = arguments.split_last().unwrap_or((&Value::NIL, &[]));
+        let all = leading.iter().copied().chain(spread.to::<List>()?.0.items());
+        vm.transfer(Transfer::Apply(procedure.0, all.collect()))
+    }
+
+    /// Raises an error with a message and any values that it is about. `(error 'who "message" ...)` names the source.
+    "error" (message: Value, irritants: &[Value]) { signal(message, irritants)? }
+
+    /// Raises an error, with the message if one is given, unless the value is true.
+    "assert" (holds: bool, message: &[Value]) {
+        if let (false, [message, irritants @ ..]) = (holds, message) {
+            signal(format!("assertion failed: {}", report(*message, irritants)).into(), &[])?;
+        } else if !holds {
+            signal("assertion failed".into(), &[])?;
+        }
+    }
+
+    /// Hands a value to the current exception handler, which must not return.
+    "raise" (value: Value) { Err::<Value, _>(raised(value))? }
+
+    /// Whether the value was raised by `error` or by a built-in.
+    "error-object?" (value: Value) { value.is::<Condition>() }
+
+    /// The same as `error-object?`.
+    "error?" (value: Value) { value.is::<Condition>() }
+
+    /// The message of an error.
+    "error-object-message" (error: &Condition) { error.message }
+
+    /// The values that an error is about.
+    "error-object-irritants" (error: &Condition) { error.irritants }
+
+    /// The message and the irritants of an error, as one string.
+    "condition/report-string" (error: &Condition) { error.report.as_str() }
+
+    "%capture" [vm] (receiver: Value) { vm.transfer(Transfer::Capture(receiver)) }
+    "%check-reachable" [vm] (continuation: &Continuation) { vm.check_reachable(continuation)? }
+    "%resume" [vm] (continuation: &'static Continuation, value: Value) { vm.transfer(Transfer::Resume(continuation, value)) }
+    "%handlers" [vm] () { *vm.handlers() }
+    "%set-handlers!" [vm] (handlers: Value) { *vm.handlers() = handlers }
+    "%winders" [vm] () { *vm.winders() }
+    "%set-winders!" [vm] (winders: Value) { *vm.winders() = winders }
+
+    "%allow-tail-calls!" (procedure: &Closure) { procedure.code.keeps_caller.set(false) }
+    "%in-dialect?" (procedure: Value) { procedure.is_period_procedure() }
+    "%same-code?" (a: Value, b: &Closure) { a.get::<Closure>().is_some_and(|a| std::ptr::eq(a.code, b.code)) }
+    "%accepts?" (procedure: Value, count: usize) { procedure.arity().is_some_and(|arity| arity.accepts(count)) }
+    "%brief" (value: Value) { printer::brief(expander::scope::strip(value)?) }
+}

@@ -1,0 +1,58 @@
+//! What `eval`, `load` and the library's macros need: expansion, identifiers, global variables and source files.
+
+use crate::scheme::data::{cons, list};
+use crate::scheme::error::{Error, suggestion};
+use crate::scheme::expander::expand_top_level;
+use crate::scheme::expander::scope::{Scope, identifier_name, strip};
+use crate::scheme::globals::{Global, Origin};
+use crate::scheme::loading::Loader;
+use crate::scheme::primitive::primitives;
+use crate::scheme::source::Position;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+
+primitives! {
+    "%expand" [vm] (form: Value, position: Position, origin: Origin) {
+        let origin = vm.singleton::<Loader>().dialect_of(origin);
+        expand_top_level(vm, form, position, origin)?
+    }
+
+    "%identifier?" (form: Value) { identifier_name(form).is_some() }
+    "%strip" (form: Value) { strip(form)? }
+    "%rename" (identifier: Value, scope: &'static Scope) { scope.rename(identifier) }
+    "%same-meaning?" (a: Value, b: Value, scope: &'static Scope) {
+        scope.resolve(a).zip(scope.resolve(b)).is_some_and(|(a, b)| a.is_same(&b))
+    }
+
+    // Where the user wrote a list, or 0.
+    "%position" (form: Value) { form.as_pair().map_or(Position::NONE, |pair| pair.list_position) }
+    "%error-at" (position: Position, message: String) { Err::<Value, _>(Error::new(message).at(position))? }
+    "%suggestion" (name: Symbol, candidates: Value) { suggestion(name, candidates.items().filter_map(Value::peek_symbol)) }
+
+    "%unbound?" [vm] (global: &'static Global) { vm.find_value(global)?.is_none() }
+    "%defined-by-user?" (global: &Global) { global.is_defined.get() }
+    "%define-for-user!" [vm] (name: Symbol, value: Value) { vm.define_for_user(name, value) }
+    // The value that the user has given a global variable, else the default.
+    "%user-value" [vm] (name: Value, default: Value) {
+        let global = name.peek_symbol().and_then(|name| vm.globals.existing(name, Origin::User));
+        let value = global.filter(|global| global.is_defined.get()).map(|global| global.value.get());
+        value.filter(|&value| value != Value::UNBOUND).unwrap_or(default)
+    }
+
+    // The path of a file to load, looking in the given folders first, or #f.
+    "%find-source" [vm] (name: String, folders: Value) {
+        let found = vm.singleton::<Loader>().find(&name, &folders.to_list_of::<String>()?)?;
+        found.map(|path| path.display().to_string())
+    }
+    // `(origin (form . position) ...)`
+    "%read-source" [vm] (path: String) {
+        let (origin, forms) = vm.singleton::<Loader>().read(path.as_ref())?;
+        cons(origin.into(), list(forms.into_iter().map(|(form, position)| cons(form, position.into()))))
+    }
+    "%folder-of" (path: String) { std::path::Path::new(&path).parent().map(|folder| folder.display().to_string()) }
+    "%base-folder" [vm] () { vm.singleton::<Loader>().base.borrow().display().to_string() }
+    "%set-base-folder!" [vm] (folder: String) { *vm.singleton::<Loader>().base.borrow_mut() = folder.into() }
+
+    /// The value that `--set NAME=VALUE` gave, else the default.
+    "parameter" [vm] (name: Symbol, default: Value) { vm.singleton::<Loader>().parameter(name).unwrap_or(default) }
+}

@@ -1,0 +1,84 @@
+//! Compiles an expression that is only tested into jumps, with no boolean in between.
+
+use super::{Compiler, Jumps};
+use crate::scheme::bytecode::{Op, Orders, Register};
+use crate::scheme::globals::Origin;
+use crate::scheme::tree::{Expr, Form};
+use crate::scheme::value::Value;
+
+impl Compiler<'_> {
+    /// Emits jumps that are taken when the truth of `test` is `when`. Otherwise control falls through.
+    pub(super) fn jump_on(&mut self, when: bool, test: &Expr) -> Jumps {
+        self.scoped(test.position, |compiler| match &test.form {
+            &Form::Constant(value) if compiler.is_true(value) == when => vec![compiler.emit(Op::Jump { offset: 0 })],
+            Form::Constant(_) => Jumps::new(),
+            Form::Block(steps) => {
+                let last = compiler.all_but_last(steps);
+                compiler.jump_on(when, last)
+            }
+            Form::Or(parts) => compiler.jump_on_either(true, when, &parts[0], &parts[1]),
+            Form::If(parts) if matches!(parts[2].form, Form::Constant(Value::FALSE)) => {
+                compiler.jump_on_either(false, when, &parts[0], &parts[1])
+            }
+            _ => compiler.jump_on_predicate(when, test).unwrap_or_else(|| {
+                let register = compiler.operand(test);
+                compiler.jump_on_register(when, register)
+            }),
+        })
+    }
+
+    fn is_true(&self, value: Value) -> bool {
+        if self.origin == Origin::Period { !value.is_false_or_nil() } else { value.is_true() }
+    }
+
+    /// For `or` (where true decides) and `and` (where false does).
+    fn jump_on_either(&mut self, deciding: bool, when: bool, first: &Expr, second: &Expr) -> Jumps {
+        let decided = self.jump_on(deciding, first);
+        let mut jumps = self.jump_on(when, second);
+        if when == deciding { jumps.extend(decided) } else { self.land(decided) }
+        jumps
+    }
+
+    pub(super) fn jump_on_register(&mut self, when: bool, a: Register) -> Jumps {
+        match self.origin {
+            Origin::Period => vec![self.emit(Op::JumpOnFalseOrNil { when: !when, a, offset: 0 })],
+            _ => vec![self.emit(identity_jump(!when, a, Value::FALSE))],
+        }
+    }
+
+    /// Emits nothing, and gives `None`, unless the test calls a predicate that has an instruction.
+    fn jump_on_predicate(&mut self, when: bool, test: &Expr) -> Option<Jumps> {
+        let Form::Call(parts) = &test.form else { return None };
+        let name = self.built_in(&parts[0])?.as_primitive()?.name;
+        let identity = |expr: &Expr| match expr.form {
+            Form::Constant(value) if name == "eq?" || !value.is_object() => Some(value),
+            _ => None,
+        };
+        let offset = 0;
+        let op = match (name, &parts[1..]) {
+            ("not", [a]) if self.origin != Origin::Period => return Some(self.jump_on(!when, a)),
+            ("%period-not" | "%period-null?", [a]) if self.origin == Origin::Period => return Some(self.jump_on(!when, a)),
+            ("null?", [a]) => identity_jump(when, self.operand(a), Value::NIL),
+            ("pair?", [a]) => Op::JumpOnPair { when, a: self.operand(a), offset },
+            ("eq?" | "eqv?" | "equal?", [a, b] | [b, a]) if let Some(value) = identity(b) => identity_jump(when, self.operand(a), value),
+            ("eq?", [a, b]) => Op::JumpOnEq { when, a: self.operand(a), b: self.operand(b), offset },
+            ("zero?", [a]) => self.order_jump("=", when, a, &Form::Constant(Value::small(0)).at(a.position))?,
+            (_, [a, b]) => self.order_jump(name, when, a, b)?,
+            _ => return None,
+        };
+        Some(vec![self.emit(op)])
+    }
+
+    fn order_jump(&mut self, name: &str, when: bool, a: &Expr, b: &Expr) -> Option<Op> {
+        let orders = Orders::named(name).map(|orders| if when { orders } else { orders.negated() })?;
+        let a = self.operand(a);
+        Some(match b.form {
+            Form::Constant(b) => Op::JumpOnOrderToConstant { orders, a, b, offset: 0 },
+            _ => Op::JumpOnOrder { orders, a, b: self.operand(b), offset: 0 },
+        })
+    }
+}
+
+fn identity_jump(when: bool, a: Register, value: Value) -> Op {
+    if when { Op::JumpIfIs { a, value, offset: 0 } } else { Op::JumpUnlessIs { a, value, offset: 0 } }
+}

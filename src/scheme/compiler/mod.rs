@@ -1,0 +1,341 @@
+//! Turns the tree of one lambda into register bytecode.
+//!
+//! A procedure is compiled at its first call, when the globals that it uses are known. Calls of built-ins and field
+//! accessors become instructions; if such a global is later given another value, the procedure is compiled again.
+
+mod calls;
+mod conditions;
+mod inline;
+
+use rustc_hash::FxHashMap;
+
+use super::bytecode::{Bytecode, Offset, Op, Register};
+use super::class::MemberSite;
+use super::error::{Error, Result};
+use super::globals::{Global, Origin};
+use super::limits::with_stack;
+use super::procedure::{Closure, Code};
+use super::source::Position;
+use super::symbol::Symbol;
+use super::tree::{Expr, Form, Loop, Variable};
+use super::value::Value;
+
+/// What the compiler may take for granted. Whoever answers must have the code compiled again if an answer changes.
+pub trait Assumptions {
+    /// The built-in or accessor that the global holds.
+    fn built_in(&mut self, global: &'static Global) -> Option<Value>;
+    /// Whether any class has a variable or method of this name.
+    fn is_member_name(&mut self, name: Symbol) -> bool;
+}
+
+#[derive(Clone, Copy)]
+enum Location {
+    Register(Register),
+    Captured(u16),
+    /// A loop: its first instruction, and the register of its first variable.
+    Label { start: usize, first: Register },
+}
+
+/// What to do with the value of an expression. A register is written only once the rest is evaluated.
+#[derive(Clone, Copy, PartialEq)]
+enum Target {
+    Register(Register),
+    Return,
+    Discard,
+}
+
+/// The jumps that wait for one destination.
+type Jumps = Vec<usize>;
+
+struct Compiler<'a> {
+    assumptions: &'a mut dyn Assumptions,
+    origin: Origin,
+    ops: Vec<Op>,
+    positions: Vec<Position>,
+    constants: Vec<Value>,
+    locations: FxHashMap<Variable, Location>,
+    /// Of the expression being compiled.
+    position: Position,
+    /// The first free register.
+    top: usize,
+    most_registers: usize,
+}
+
+pub fn compile(code: &Code, assumptions: &mut dyn Assumptions, epoch: u64) -> Result<Bytecode> {
+    let lambda = &code.lambda;
+    let mut compiler = Compiler {
+        assumptions,
+        origin: lambda.origin,
+        ops: Vec::new(),
+        positions: Vec::new(),
+        constants: Vec::new(),
+        locations: FxHashMap::default(),
+        position: lambda.body.position,
+        top: 1,
+        most_registers: 1,
+    };
+    compiler.locations.extend(lambda.own_variable.clone().map(|own| (own, Location::Register(0))));
+    for (index, variable) in code.free_variables().iter().enumerate() {
+        compiler.locations.insert(variable.clone(), Location::Captured(index as u16));
+    }
+    for parameter in &lambda.parameters {
+        let register = compiler.allocate();
+        compiler.settle(parameter, register);
+    }
+    compiler.expression(&lambda.body, Target::Return);
+    let Compiler { ops, positions, constants, most_registers: registers, .. } = compiler;
+    if registers > Register::MAX as usize {
+        let message = format!("a procedure may hold at most {} variables and arguments at once", Register::MAX);
+        return Err(Error::new(message).at(lambda.body.position));
+    }
+    Ok(Bytecode { ops: ops.into(), positions: positions.into(), constants, registers, epoch })
+}
+
+impl Compiler<'_> {
+    fn emit(&mut self, op: Op) -> usize {
+        self.ops.push(op);
+        self.positions.push(self.position);
+        self.ops.len() - 1
+    }
+
+    /// Points the jumps at the next instruction.
+    fn land(&mut self, jumps: Jumps) {
+        for jump in jumps {
+            *self.ops[jump].offset_mut().expect("a jump") = (self.positions.len() - jump - 1) as Offset;
+        }
+    }
+
+    /// The first free register. Code that runs out of them is refused in the end.
+    fn next_register(&self) -> Register {
+        self.top.min(Register::MAX as usize - 2) as Register
+    }
+
+    fn allocate(&mut self) -> Register {
+        let register = self.next_register();
+        self.top += 1;
+        self.most_registers = self.most_registers.max(self.top + 2);
+        register
+    }
+
+    /// Compiles a part of the program, and frees the registers that it took.
+    fn scoped<T>(&mut self, position: Position, compile: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (self.top, self.position);
+        self.position = position;
+        let result = with_stack(|| compile(self));
+        (self.top, self.position) = outer;
+        result
+    }
+
+    /// Makes a register that holds a variable's first value its home.
+    fn settle(&mut self, variable: &Variable, register: Register) {
+        self.locations.insert(variable.clone(), Location::Register(register));
+        if variable.is_boxed() {
+            self.emit(Op::Box { register });
+        }
+    }
+
+    /// Emits an instruction that writes a register, and sends the value on to its target.
+    fn produce(&mut self, target: Target, op: impl FnOnce(Register) -> Op) {
+        let to = if let Target::Register(to) = target { to } else { self.allocate() };
+        self.emit(op(to));
+        self.deliver(to, target);
+    }
+
+    fn deliver(&mut self, from: Register, target: Target) {
+        match target {
+            Target::Register(to) if to != from => self.emit(Op::Move { to, from }),
+            Target::Return => self.emit(Op::Return { from }),
+            _ => return,
+        };
+    }
+
+    fn constant(&mut self, value: Value, target: Target) {
+        match target {
+            Target::Register(to) => self.emit(Op::Constant { to, value }),
+            Target::Return => self.emit(Op::ReturnConstant { value }),
+            Target::Discard => return,
+        };
+    }
+
+    /// Evaluates into the next free register.
+    fn push(&mut self, expr: &Expr) -> Register {
+        // The register is still free meanwhile, so that a call can have its window there.
+        let to = self.next_register();
+        self.expression(expr, Target::Register(to));
+        self.allocate()
+    }
+
+    /// A register that holds the value, and must not be written.
+    fn operand(&mut self, expr: &Expr) -> Register {
+        match &expr.form {
+            Form::Local(variable) if !variable.is_boxed() => self.home(variable),
+            _ => self.push(expr),
+        }
+    }
+
+    /// A register that holds the variable, or its box.
+    fn home(&mut self, variable: &Variable) -> Register {
+        match self.locations[variable] {
+            Location::Register(register) => register,
+            Location::Captured(index) => {
+                let to = self.allocate();
+                self.emit(Op::Captured { to, index });
+                to
+            }
+            Location::Label { .. } => unreachable!("a loop's label is only called"),
+        }
+    }
+
+    fn expression(&mut self, expr: &Expr, target: Target) {
+        self.scoped(expr.position, |compiler| match &expr.form {
+            Form::Constant(value) => compiler.constant(*value, target),
+            Form::Local(variable) => compiler.local(variable, target),
+            &Form::Member { ref receiver, global } if compiler.assumptions.is_member_name(global.name) => {
+                let receiver = compiler.value_of(receiver);
+                let to = if let Target::Register(to) = target { to } else { compiler.allocate() };
+                compiler.emit(Op::Member { to, receiver, site: MemberSite::new(global.name) });
+                compiler.emit(Op::Global { to, global });
+                compiler.deliver(to, target);
+            }
+            &Form::Global(global) | &Form::Member { global, .. } => compiler.produce(target, |to| Op::Global { to, global }),
+            Form::Assign(parts) => compiler.assignment(&parts[0], &parts[1], target),
+            Form::Define(global, value) => {
+                let from = compiler.operand(value);
+                compiler.emit(Op::DefineGlobal { from, global });
+                compiler.constant(Value::UNSPECIFIED, target);
+            }
+            Form::If(parts) => {
+                let otherwise = compiler.jump_on(false, &parts[0]);
+                compiler.alternatives(otherwise, target, |it| it.expression(&parts[1], target), |it| it.expression(&parts[2], target));
+            }
+            Form::Or(parts) => {
+                let first = compiler.operand(&parts[0]);
+                let otherwise = compiler.jump_on_register(false, first);
+                compiler.alternatives(otherwise, target, |it| it.deliver(first, target), |it| it.expression(&parts[1], target));
+            }
+            Form::Lambda(code) => compiler.closure(code, target),
+            Form::Block(steps) => {
+                let last = compiler.all_but_last(steps);
+                compiler.expression(last, target);
+            }
+            Form::Loop(inner) => compiler.repetition(inner, target),
+            Form::Call(parts) => compiler.call(&parts[0], &parts[1..], target),
+            Form::Declare(_) | Form::Bind(..) => unreachable!("a block does not end in a binding"),
+        });
+    }
+
+    /// Compiles `first` here, and `second` where the jumps lead.
+    fn alternatives(&mut self, to_second: Jumps, target: Target, first: impl FnOnce(&mut Self), second: impl FnOnce(&mut Self)) {
+        first(self);
+        let falls_through = target != Target::Return;
+        let to_end = if falls_through { vec![self.emit(Op::Jump { offset: 0 })] } else { Jumps::new() };
+        self.land(to_second);
+        second(self);
+        self.land(to_end);
+    }
+
+    fn local(&mut self, variable: &Variable, target: Target) {
+        if variable.is_boxed() {
+            let from = self.home(variable);
+            self.produce(target, |to| Op::Unbox { to, from, name: variable.name });
+        } else if let Location::Captured(index) = self.locations[variable] {
+            self.produce(target, |to| Op::Captured { to, index });
+        } else {
+            let from = self.home(variable);
+            self.deliver(from, target);
+        }
+    }
+
+    fn value_of(&mut self, variable: &Variable) -> Register {
+        self.operand(&Form::Local(variable.clone()).at(self.position))
+    }
+
+    fn assignment(&mut self, place: &Expr, value: &Expr, target: Target) {
+        let from = self.operand(value);
+        match place.form {
+            Form::Local(ref variable) => {
+                let target = self.home(variable);
+                self.emit(Op::SetBox { target, from });
+            }
+            Form::Member { ref receiver, global } => {
+                let receiver = self.value_of(receiver);
+                self.emit(Op::SetMember { from, receiver, site: MemberSite::new(global.name) });
+                self.emit(Op::SetGlobal { from, global });
+            }
+            Form::Global(global) => drop(self.emit(Op::SetGlobal { from, global })),
+            _ => unreachable!("only a name is assigned"),
+        }
+        self.assigned(from, target);
+    }
+
+    /// An assignment gives the new value in the dialect, as it did in PC Scheme.
+    fn assigned(&mut self, value: Register, target: Target) {
+        if self.origin == Origin::Period { self.deliver(value, target) } else { self.constant(Value::UNSPECIFIED, target) }
+    }
+
+    /// Compiles the steps of a block before the last, which is returned. The variables bound keep their registers.
+    fn all_but_last<'e>(&mut self, steps: &'e [Expr]) -> &'e Expr {
+        let (last, steps) = steps.split_last().expect("a block is not empty");
+        for step in steps {
+            match &step.form {
+                Form::Declare(variable) => {
+                    let register = self.push(&Form::Constant(Value::UNBOUND).at(step.position));
+                    self.settle(variable, register);
+                }
+                Form::Bind(variable, value) if variable.is_used_early.get() => self.scoped(step.position, |compiler| {
+                    let (from, target) = (compiler.operand(value), compiler.home(variable));
+                    compiler.emit(Op::SetBox { target, from });
+                }),
+                Form::Bind(variable, value) => {
+                    let register = if variable.is_boxed() { self.push(value) } else { self.operand(value) };
+                    self.settle(variable, register);
+                }
+                _ => self.expression(step, Target::Discard),
+            }
+        }
+        last
+    }
+
+    fn closure(&mut self, code: &'static Code, target: Target) {
+        let captured = code.free_variables();
+        if captured.is_empty() {
+            let closure = Closure::allocate(code, &[]);
+            self.constants.push(closure);
+            return self.constant(closure, target);
+        }
+        let first = self.next_register();
+        for variable in captured {
+            let (to, from) = (self.next_register(), self.home(variable));
+            if to != from {
+                self.allocate();
+                self.emit(Op::Move { to, from });
+            }
+        }
+        self.produce(target, |to| Op::Closure { to, first, count: captured.len() as u16, code });
+    }
+
+    fn repetition(&mut self, Loop { label, variables, initial_values, body }: &Loop, target: Target) {
+        let first = self.next_register();
+        let registers: Vec<_> = initial_values.iter().map(|value| self.push(value)).collect();
+        self.locations.insert(label.clone(), Location::Label { start: self.ops.len(), first });
+        variables.iter().zip(registers).for_each(|(variable, register)| self.settle(variable, register));
+        self.expression(body, target);
+    }
+
+    /// Gives a loop's variables their next values, all at once, and goes back to its start.
+    fn repeat(&mut self, start: usize, first: Register, values: &[Expr]) {
+        let mut changes: Vec<_> = (first..=Register::MAX).zip(values).collect();
+        changes.retain(|(to, value)| match &value.form {
+            Form::Local(same) => same.is_boxed() || !matches!(self.locations[same], Location::Register(at) if at == *to),
+            _ => true,
+        });
+        let last = changes.pop();
+        let waiting: Vec<_> = changes.into_iter().map(|(to, value)| (to, self.push(value))).collect();
+        if let Some((to, value)) = last {
+            self.expression(value, Target::Register(to));
+        }
+        waiting.into_iter().for_each(|(to, from)| self.deliver(from, Target::Register(to)));
+        let offset = start as Offset - self.ops.len() as Offset - 1;
+        self.emit(Op::Repeat { live: first.saturating_add(values.len() as u16), offset });
+    }
+}

@@ -1,0 +1,35 @@
+//! What a keyword can stand for.
+
+use std::borrow::Cow;
+
+use super::forms::CoreForm;
+use super::scope::Scope;
+use super::syntax_rules::SyntaxRules;
+use crate::scheme::heap::Tracer;
+use crate::scheme::object::{Object, typed};
+use crate::scheme::value::{Value, kind};
+
+pub enum Macro {
+    Core(&'static CoreForm),
+    Rules(SyntaxRules),
+    /// Called with the form, the scope of the definition and the scope of the use.
+    Procedure(Value, &'static Scope),
+    /// Another name for an identifier, be it a variable or a keyword.
+    Synonym(Value),
+}
+typed!(Macro, kind::MACRO, "a macro");
+
+impl Object for Macro {
+    fn visit(&self, tracer: &mut Tracer) {
+        match *self {
+            Macro::Core(_) => {}
+            Macro::Rules(ref rules) => tracer.visit_all([rules.source, rules.scope.into()]),
+            Macro::Procedure(procedure, scope) => tracer.visit_all([procedure, scope.into()]),
+            Macro::Synonym(identifier) => tracer.visit(identifier),
+        }
+    }
+
+    fn label(&self) -> Cow<'static, str> {
+        "macro".into()
+    }
+}

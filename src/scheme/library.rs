@@ -1,0 +1,52 @@
+//! The embedded `lib-scm`, and the index of its definitions that the build script makes.
+
+pub struct File {
+    /// Within `lib-scm`.
+    pub path: &'static str,
+    pub text: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Procedure,
+    Variable,
+    Syntax,
+    Class,
+    Method,
+}
+
+pub struct Definition {
+    pub name: &'static str,
+    /// For a method, its class; else empty.
+    pub class: &'static str,
+    pub role: Role,
+    /// An index into [`FILES`].
+    pub file: usize,
+    pub line: usize,
+    pub usage: &'static str,
+    pub doc: &'static str,
+}
+
+// `DEFINITIONS` is sorted by name, then class.
+include!(concat!(env!("OUT_DIR"), "/library.rs"));
+
+impl Definition {
+    /// Users see what is documented.
+    pub fn is_public(&self) -> bool {
+        !self.doc.is_empty()
+    }
+}
+
+fn named(name: &str) -> impl Iterator<Item = &'static Definition> {
+    let first = DEFINITIONS.partition_point(|definition| definition.name < name);
+    DEFINITIONS[first..].iter().take_while(move |definition| definition.name == name)
+}
+
+pub fn global(name: &str) -> Option<&'static Definition> {
+    named(name).find(|definition| definition.role != Role::Method)
+}
+
+/// The methods with this selector, in all classes.
+pub fn methods(selector: &str) -> impl Iterator<Item = &'static Definition> {
+    named(selector).filter(|definition| definition.role == Role::Method)
+}

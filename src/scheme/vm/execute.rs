@@ -1,0 +1,275 @@
+//! The instruction loop. Each arm handles the common case, and leaves the rest to a function.
+
+use std::cell::Cell;
+
+use super::Vm;
+use super::call::CallKind;
+use super::stack::Cursor;
+use crate::scheme::bytecode::{Op, Orders};
+use crate::scheme::data::{Vector, cons};
+use crate::scheme::error::{Error, Result};
+use crate::scheme::heap::allocate;
+use crate::scheme::number;
+use crate::scheme::primitive::Primitive;
+use crate::scheme::procedure::{Closure, Code, VariableBox};
+use crate::scheme::record::{Accessor, Record};
+use crate::scheme::value::Value;
+
+impl Vm {
+    /// Runs the call whose window is at the bottom of the level.
+    pub(super) fn execute(&mut self, count: usize) -> Result {
+        let mut at = self.stack.cursor(self.halted());
+        if let Some(code) = self.ready_code(at.get(0), count) {
+            self.frames.push(at.enter(0, code.entry.get()));
+        } else {
+            let mut place = self.halted();
+            if let Err(error) = self.call_slowly(&mut place, 0, count, CallKind::Plain) {
+                place = self.signal(place, error)?;
+            }
+            at = self.stack.cursor(place);
+        }
+        loop {
+            let error = 'ops: loop {
+                macro_rules! attempt {
+                    ($result:expr) => {
+                        match $result {
+                            Ok(value) => value,
+                            Err(error) => break 'ops error,
+                        }
+                    };
+                }
+                // For whatever may run Scheme code or collect, and so move the stack.
+                macro_rules! outside {
+                    (|$place:ident| $result:expr) => {{
+                        #[allow(unused_mut)]
+                        let mut $place = self.stack.place(at);
+                        let result = $result;
+                        at = self.stack.cursor($place);
+                        attempt!(result)
+                    }};
+                }
+                macro_rules! arithmetic {
+                    ($to:expr, $a:expr, $b:expr, $quick:expr, $general:ident, $name:literal) => {{
+                        let (a, b) = (at.get($a), $b);
+                        match $quick(a, b) {
+                            Some(result) => at.set($to, result),
+                            None => at.set($to, attempt!(number::$general(a, b).map_err(|it| it.in_procedure($name)))),
+                        }
+                    }};
+                }
+                match *at.advance() {
+                    Op::Move { to, from } => at.set(to, at.get(from)),
+                    Op::Constant { to, value } => at.set(to, value),
+                    Op::Captured { to, index } => at.set(to, running_closure(at).captured[index as usize]),
+                    Op::Global { to, global } => {
+                        let mut value = global.value.get();
+                        if value == Value::UNBOUND {
+                            value = outside!(|place| self.above(place).value_of(global));
+                        }
+                        at.set(to, value);
+                    }
+                    Op::SetGlobal { from, global } if global.is_plain.get() => global.value.set(at.get(from)),
+                    Op::SetGlobal { from, global } => {
+                        let value = at.get(from);
+                        outside!(|place| self.above(place).assign(global, value));
+                    }
+                    Op::DefineGlobal { from, global } => self.define(global, at.get(from)),
+                    Op::Box { register } => at.set(register, allocate(VariableBox(at.get(register).into())).into()),
+                    Op::Unbox { to, from, name } => match variable_box(at.get(from)).get() {
+                        Value::UNBOUND => break Error::new(format!("{name} is used before its definition")),
+                        value => at.set(to, value),
+                    },
+                    Op::SetBox { target, from } => variable_box(at.get(target)).set(at.get(from)),
+                    Op::Closure { to, first, count, code } => at.set(to, Closure::allocate(code, at.slice(first, count))),
+
+                    Op::Jump { offset } => at.jump(offset),
+                    Op::Repeat { live, offset } => {
+                        if self.needs_attention() {
+                            outside!(|place| {
+                                self.top = place.base + live as usize;
+                                self.attend()
+                            });
+                        }
+                        at.jump(offset);
+                    }
+                    Op::JumpIfIs { a, value, offset } => at.jump_if(at.get(a) == value, offset),
+                    Op::JumpUnlessIs { a, value, offset } => at.jump_if(at.get(a) != value, offset),
+                    Op::JumpOnEq { when, a, b, offset } => at.jump_if((at.get(a) == at.get(b)) == when, offset),
+                    Op::JumpOnPair { when, a, offset } => at.jump_if(at.get(a).as_pair().is_some() == when, offset),
+                    Op::JumpOnFalseOrNil { when, a, offset } => at.jump_if(at.get(a).is_false_or_nil() == when, offset),
+                    Op::JumpOnOrder { orders, a, b, offset } => {
+                        at.jump_if(attempt!(is_ordered(orders, at.get(a), at.get(b))), offset)
+                    }
+                    Op::JumpOnOrderToConstant { orders, a, b, offset } => {
+                        at.jump_if(attempt!(is_ordered(orders, at.get(a), b)), offset)
+                    }
+
+                    Op::Add { to, a, b } => arithmetic!(to, a, at.get(b), Value::fixnum_add, add, "+"),
+                    Op::AddConstant { to, a, b } => arithmetic!(to, a, b, Value::fixnum_add, add, "+"),
+                    Op::Subtract { to, a, b } => arithmetic!(to, a, at.get(b), Value::fixnum_subtract, subtract, "-"),
+                    Op::SubtractConstant { to, a, b } => arithmetic!(to, a, b, Value::fixnum_subtract, subtract, "-"),
+                    Op::Multiply { to, a, b } => arithmetic!(to, a, at.get(b), Value::fixnum_multiply, multiply, "*"),
+                    Op::MultiplyConstant { to, a, b } => arithmetic!(to, a, b, Value::fixnum_multiply, multiply, "*"),
+                    Op::Divide { to, a, b } => arithmetic!(to, a, at.get(b), |_, _| None, divide, "/"),
+                    Op::Quotient { to, a, b } => arithmetic!(to, a, at.get(b), natural_quotient, quotient, "quotient"),
+                    Op::QuotientConstant { to, a, b } => arithmetic!(to, a, b, natural_quotient, quotient, "quotient"),
+                    Op::Modulo { to, a, b } => arithmetic!(to, a, at.get(b), natural_modulo, modulo, "modulo"),
+                    Op::ModuloConstant { to, a, b } => arithmetic!(to, a, b, natural_modulo, modulo, "modulo"),
+                    Op::Car { to, a } => match at.get(a).as_pair() {
+                        Some(pair) => at.set(to, pair.car.get()),
+                        None => break Error::expected("a pair", at.get(a)).in_procedure("car"),
+                    },
+                    Op::Cdr { to, a } => match at.get(a).as_pair() {
+                        Some(pair) => at.set(to, pair.cdr.get()),
+                        None => break Error::expected("a pair", at.get(a)).in_procedure("cdr"),
+                    },
+                    Op::Cons { to, a, b } => at.set(to, cons(at.get(a), at.get(b))),
+                    Op::VectorRef { to, a, b } => match element(at.get(a), at.get(b)) {
+                        Some(value) => at.set(to, value),
+                        None => break self.refusal_of("vector-ref", &[at.get(a), at.get(b)]),
+                    },
+                    Op::Field { to, record, ref index, ref shape, accessor } => {
+                        at.set(to, attempt!(field(at.get(record), index, shape, accessor)).get())
+                    }
+                    Op::SetField { from, record, ref index, ref shape, accessor } => {
+                        attempt!(field(at.get(record), index, shape, accessor)).set(at.get(from))
+                    }
+
+                    Op::Primitive1 { to, a, primitive } => at.set(to, attempt!(self.invoke(primitive, at.slice(a, 1)))),
+                    Op::Primitive2 { to, a, b, primitive } => {
+                        at.set(to, attempt!(self.invoke(primitive, &[at.get(a), at.get(b)])))
+                    }
+                    Op::Primitive { to, first, count, primitive } => {
+                        at.set(to, attempt!(self.invoke(primitive, at.slice(first, count))))
+                    }
+                    Op::Call { window, count } => match self.ready_code(at.get(window), count.into()) {
+                        Some(code) if self.frames.len() < self.frame_limit && self.stack.has_room(at, window) => {
+                            self.frames.push(at.enter(window, code.entry.get()))
+                        }
+                        _ => outside!(|place| self.call_slowly(&mut place, window.into(), count.into(), CallKind::Plain)),
+                    },
+                    Op::TailCall { window, count, is_users } => match self.ready_code(at.get(window), count.into()) {
+                        Some(code) if !(is_users && code.keeps_caller.get()) => at.replace(window, count, code.entry.get()),
+                        _ => {
+                            let kind = if is_users { CallKind::UsersTail } else { CallKind::Tail };
+                            outside!(|place| self.call_slowly(&mut place, window.into(), count.into(), kind))
+                        }
+                    },
+                    Op::Return { from } => at.leave(self.frames.pop().expect("a caller"), at.get(from)),
+                    Op::ReturnConstant { value } => at.leave(self.frames.pop().expect("a caller"), value),
+                    Op::Halt if self.level.rest.segment.is_none() => return Ok(at.get(0)),
+                    Op::Halt => {
+                        let place = self.resume_rest();
+                        at = self.stack.cursor(place);
+                    }
+
+                    Op::Method { window, ref site } => {
+                        let receiver = at.get(window + 1);
+                        let method = match self.cached_method(receiver, site) {
+                            Some(method) => method,
+                            None => outside!(|place| self.above(place).method_to_send(receiver, site)),
+                        };
+                        at.set(window, method);
+                    }
+                    Op::MethodOrSkip { window, ref site } => {
+                        let receiver = at.get(window + 1);
+                        match outside!(|place| self.method_at(place, receiver, site)) {
+                            Some(method) => at.set(window, method),
+                            None => at.jump(2),
+                        }
+                    }
+                    Op::Member { to, receiver, ref site } => {
+                        let receiver = at.get(receiver);
+                        if let Some(value) = outside!(|place| self.read_member(place, receiver, site)) {
+                            at.set(to, value);
+                            at.jump(1);
+                        }
+                    }
+                    Op::SetMember { from, receiver, ref site } => {
+                        let (receiver, value) = (at.get(receiver), at.get(from));
+                        let is_member = outside!(|place| self.write_member(place, receiver, site, value));
+                        at.jump_if(is_member, 1);
+                    }
+                }
+            };
+            let place = self.signal(self.stack.place(at), error)?;
+            at = self.stack.cursor(place);
+        }
+    }
+
+    /// The callee's code, if it can be entered at once.
+    #[inline(always)]
+    fn ready_code(&self, callee: Value, count: usize) -> Option<&'static Code> {
+        let code = callee.get::<Closure>()?.code;
+        (code.entry_key.get() == self.epoch + count as u64 && !self.needs_attention()).then_some(code)
+    }
+
+    #[inline(always)]
+    pub(super) fn invoke(&mut self, primitive: &Primitive, arguments: &[Value]) -> Result {
+        (primitive.function)(self, arguments).map_err(|error| error.in_procedure(primitive.name))
+    }
+
+    /// The error that a built-in gives for arguments which its instruction could not take.
+    #[cold]
+    fn refusal_of(&mut self, name: &str, arguments: &[Value]) -> Error {
+        let primitive = self.library_value(name).ok().and_then(Value::as_primitive).expect("a built-in");
+        self.invoke(primitive, arguments).err().expect("the arguments are wrong")
+    }
+}
+
+#[inline(always)]
+fn running_closure(at: Cursor) -> &'static Closure {
+    at.get(0).get().expect("register 0 holds the closure")
+}
+
+#[inline(always)]
+fn variable_box(value: Value) -> &'static Cell<Value> {
+    &value.get::<VariableBox>().expect("the compiler boxed this variable").0
+}
+
+#[inline(always)]
+fn is_ordered(orders: Orders, a: Value, b: Value) -> Result<bool> {
+    match a.fixnum_words(b) {
+        Some((a, b)) => Ok(orders.contains(Some(a.cmp(&b)))),
+        None => Ok(orders.contains(number::compare(a, b).map_err(|error| error.in_procedure(orders.name()))?)),
+    }
+}
+
+#[inline(always)]
+fn naturals(a: Value, b: Value) -> Option<(u64, u64)> {
+    a.fixnum_words(b).filter(|&(a, b)| a > 0 && b > 1).map(|(a, b)| (a as u64 >> 1, b as u64 >> 1))
+}
+
+#[inline(always)]
+fn natural_quotient(a: Value, b: Value) -> Option<Value> {
+    let (a, b) = naturals(a, b)?;
+    Value::fixnum(if b.is_power_of_two() { a >> b.trailing_zeros() } else { a / b } as i64)
+}
+
+#[inline(always)]
+fn natural_modulo(a: Value, b: Value) -> Option<Value> {
+    let (a, b) = naturals(a, b)?;
+    Value::fixnum(if b.is_power_of_two() { a & (b - 1) } else { a % b } as i64)
+}
+
+#[inline(always)]
+fn element(vector: Value, index: Value) -> Option<Value> {
+    vector.get::<Vector>()?.0.get(index.as_fixnum()? as usize).map(Cell::get)
+}
+
+#[inline(always)]
+fn field(value: Value, index: &Cell<u16>, shape: &Cell<u32>, accessor: Accessor) -> Result<&'static Cell<Value>> {
+    #[cold]
+    fn find(value: Value, index: &Cell<u16>, shape: &Cell<u32>, accessor: Accessor) -> Result<&'static Cell<Value>> {
+        let (record, found) = accessor.locate(value)?;
+        if let Ok(found) = found.try_into() {
+            index.set(found);
+            shape.set(record.shape.id);
+        }
+        Ok(&record.fields[found])
+    }
+    match value.get::<Record>() {
+        Some(record) if record.shape.id == shape.get() => Ok(&record.fields[index.get() as usize]),
+        _ => find(value, index, shape, accessor),
+    }
+}

@@ -1,0 +1,142 @@
+//! Finds the methods and variables of an instance, and remembers the answer at each place that asks.
+
+use super::Vm;
+use super::linking::EPOCH_STEP;
+use super::stack::Place;
+use crate::scheme::class::{Class, Instance, Member, MemberSite};
+use crate::scheme::error::{Result, fail, suggestion};
+use crate::scheme::library::{self, DEFINITIONS, Definition, Role};
+use crate::scheme::printer;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+
+fn is_method_of(definition: &Definition, class: &Class) -> bool {
+    definition.role == Role::Method && class.library_name.is_some_and(|name| *name.name() == *definition.class)
+}
+
+/// The names of a class's own methods, loaded or not.
+pub fn selectors(class: &Class) -> Vec<Symbol> {
+    let indexed = DEFINITIONS.iter().filter(|definition| is_method_of(definition, class));
+    let mut selectors: Vec<_> = indexed.map(|definition| Symbol::new(definition.name)).collect();
+    selectors.retain(|selector| !class.methods.borrow().contains_key(selector));
+    selectors.splice(0..0, class.methods.borrow().keys().copied());
+    selectors.retain(|selector| !selector.name().starts_with('%'));
+    selectors
+}
+
+impl Vm {
+    /// Must be told of each name that a class gives a variable or a method.
+    pub fn declare_member(&mut self, name: Symbol) {
+        if self.member_names.insert(name, true) == Some(false) {
+            self.epoch += EPOCH_STEP;
+        }
+    }
+
+    /// Defines a method or, given none, deletes it.
+    pub fn set_method(&mut self, class: &'static Class, selector: Symbol, method: Option<Value>) -> Result<()> {
+        // Loaded later, the library's method would undo this.
+        self.load_methods(class, selector)?;
+        self.declare_member(selector);
+        self.method_changes += 1;
+        match method {
+            Some(method) => class.methods.borrow_mut().insert(selector, method),
+            None => class.methods.borrow_mut().shift_remove(&selector),
+        };
+        Ok(())
+    }
+
+    fn load_methods(&mut self, class: &Class, selector: Symbol) -> Result<()> {
+        let name = selector.name();
+        library::methods(&name).filter(|it| is_method_of(it, class)).try_for_each(|it| self.load_library_file(it.file))
+    }
+
+    pub fn find_method(&mut self, class: &'static Class, selector: Symbol) -> Result<Option<Value>> {
+        for class in class.lineage() {
+            self.load_methods(class, selector)?;
+            if let Some(&method) = class.methods.borrow().get(&selector) {
+                return Ok(Some(method));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The method by which a value answers a message, or an error that says why it does not.
+    pub fn method_of(&mut self, receiver: Value, selector: Symbol) -> Result {
+        let Some(Instance { class, .. }) = receiver.as_instance() else {
+            fail!("cannot send {selector} to {}, which is not an object", printer::brief(receiver));
+        };
+        let Some(method) = self.find_method(class, selector)? else {
+            let hint = suggestion(selector, class.lineage().flat_map(selectors));
+            fail!("{} has no method {selector}{hint}", printer::brief(receiver));
+        };
+        Ok(method)
+    }
+
+    /// Sends a message from Rust.
+    pub fn send(&mut self, receiver: Value, selector: &str, arguments: &[Value]) -> Result {
+        let method = self.method_of(receiver, Symbol::new(selector))?;
+        self.call(method, &[&[receiver], arguments].concat())
+    }
+
+    #[inline(always)]
+    fn key(&self, instance: &Instance) -> (u32, u32) {
+        (instance.class.id, self.method_changes)
+    }
+
+    #[inline]
+    pub(super) fn cached_method(&self, receiver: Value, site: &MemberSite) -> Option<Value> {
+        match site.member.get() {
+            Some(Member::Method(method)) if site.key.get() == self.key(receiver.as_instance()?) => Some(method),
+            _ => None,
+        }
+    }
+
+    #[cold]
+    pub(super) fn method_to_send(&mut self, receiver: Value, site: &MemberSite) -> Result {
+        let method = self.method_of(receiver, site.name)?;
+        site.key.set(self.key(receiver.as_instance().expect("it has a method")));
+        site.member.set(Some(Member::Method(method)));
+        Ok(method)
+    }
+
+    /// What the site's name means for an instance. Where a variable and a method share it, a call means the method.
+    #[inline(always)]
+    fn member(&mut self, place: Place, instance: &Instance, site: &MemberSite, is_call: bool) -> Result<Option<Member>> {
+        if site.key.get() != self.key(instance) {
+            let variable = instance.class.variables.get(&site.name).copied().filter(|_| !is_call);
+            let method = if variable.is_none() { self.above(place).find_method(instance.class, site.name)? } else { None };
+            site.member.set(variable.or(method.map(Member::Method)));
+            site.key.set(self.key(instance));
+        }
+        Ok(site.member.get())
+    }
+
+    pub(super) fn method_at(&mut self, place: Place, receiver: Value, site: &MemberSite) -> Result<Option<Value>> {
+        let Some(instance) = receiver.as_instance() else { return Ok(None) };
+        Ok(if let Some(Member::Method(method)) = self.member(place, instance, site, true)? { Some(method) } else { None })
+    }
+
+    pub(super) fn read_member(&mut self, place: Place, receiver: Value, site: &MemberSite) -> Result<Option<Value>> {
+        let Some(instance) = receiver.as_instance() else { return Ok(None) };
+        Ok(Some(match self.member(place, instance, site, false)? {
+            None => return Ok(None),
+            Some(Member::Slot(index)) => instance.slot(index).get(),
+            Some(Member::ClassVariable(variable)) => variable.0.get(),
+            Some(Member::Computed { getter, .. }) => self.above(place).call(getter, &[receiver])?,
+            Some(Member::Method(method)) => self.above(place).call_library("%bind-method", &[method, receiver])?,
+        }))
+    }
+
+    /// Whether the receiver has such a variable.
+    pub(super) fn write_member(&mut self, place: Place, receiver: Value, site: &MemberSite, value: Value) -> Result<bool> {
+        let Some(instance) = receiver.as_instance() else { return Ok(false) };
+        match self.member(place, instance, site, false)? {
+            None | Some(Member::Method(_)) => return Ok(false),
+            Some(Member::Slot(index)) => instance.slot(index).set(value),
+            Some(Member::ClassVariable(variable)) => variable.0.set(value),
+            Some(Member::Computed { setter: Value::FALSE, .. }) => fail!("the instance variable {} cannot be set", site.name),
+            Some(Member::Computed { setter, .. }) => drop(self.above(place).call(setter, &[receiver, value])?),
+        }
+        Ok(true)
+    }
+}
