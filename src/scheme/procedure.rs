@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::bytecode::{Bytecode, Op};
+use super::error::Error;
 use super::globals::Origin;
 use super::heap::{Tracer, allocate};
 use super::limits::with_stack;
@@ -154,6 +155,14 @@ impl Object for VariableBox {
 
     fn label(&self) -> Cow<'static, str> {
         "box".into()
+    }
+}
+
+impl Error {
+    /// Points at a user's procedure, for a fault in what it returned.
+    pub fn in_definition_of(self, procedure: Value) -> Error {
+        let position = procedure.get::<Closure>().map(|closure| closure.code.lambda.body.position);
+        self.at(position.filter(|position| position.is_in_user_code()).unwrap_or_default())
     }
 }
 

@@ -1,5 +1,8 @@
 //! What `eval`, `load` and the library's macros need: expansion, identifiers, global variables and source files.
 
+use std::path::Path;
+
+use crate::scheme::files;
 use crate::scheme::data::{cons, list};
 use crate::scheme::error::{Error, suggestion};
 use crate::scheme::expander::expand_top_level;
@@ -32,6 +35,7 @@ primitives! {
     "%unbound?" [vm] (global: &'static Global) { vm.find_value(global)?.is_none() }
     "%defined-by-user?" (global: &Global) { global.is_defined.get() }
     "%define-for-user!" [vm] (name: Symbol, value: Value) { vm.define_for_user(name, value) }
+    "%undefine-for-user!" [vm] (name: Symbol) { vm.undefine(vm.globals.cell(name, Origin::User)) }
     // The value that the user has given a global variable, else the default.
     "%user-value" [vm] (name: Value, default: Value) {
         let global = name.peek_symbol().and_then(|name| vm.globals.existing(name, Origin::User));
@@ -49,7 +53,11 @@ primitives! {
         let (origin, forms) = vm.singleton::<Loader>().read(path.as_ref())?;
         cons(origin.into(), list(forms.into_iter().map(|(form, position)| cons(form, position.into()))))
     }
-    "%folder-of" (path: String) { std::path::Path::new(&path).parent().map(|folder| folder.display().to_string()) }
+    "%find-or-join" (folder: String, name: String) {
+        let folder = Path::new(&folder);
+        files::find(folder, &name)?.unwrap_or_else(|| folder.join(name)).display().to_string()
+    }
+    "%folder-of" (path: String) { Path::new(&path).parent().map(|folder| folder.display().to_string()) }
     "%base-folder" [vm] () { vm.singleton::<Loader>().base.borrow().display().to_string() }
     "%set-base-folder!" [vm] (folder: String) { *vm.singleton::<Loader>().base.borrow_mut() = folder.into() }
 

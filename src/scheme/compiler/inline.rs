@@ -59,7 +59,7 @@ impl Compiler<'_> {
             {
                 let (record, from) = (self.operand(record), self.operand(value));
                 self.emit(Op::SetField { from, record, index: 0.into(), shape: 0.into(), accessor });
-                self.assigned(from, target);
+                self.constant(Value::UNSPECIFIED, target);
             }
             ("car", [a]) => self.unary(a, target, |to, a| Op::Car { to, a }),
             ("cdr", [a]) => self.unary(a, target, |to, a| Op::Cdr { to, a }),

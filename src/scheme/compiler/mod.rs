@@ -265,12 +265,7 @@ impl Compiler<'_> {
             Form::Global(global) => drop(self.emit(Op::SetGlobal { from, global })),
             _ => unreachable!("only a name is assigned"),
         }
-        self.assigned(from, target);
-    }
-
-    /// An assignment gives the new value in the dialect, as it did in PC Scheme.
-    fn assigned(&mut self, value: Register, target: Target) {
-        if self.origin == Origin::Period { self.deliver(value, target) } else { self.constant(Value::UNSPECIFIED, target) }
+        self.constant(Value::UNSPECIFIED, target);
     }
 
     /// Compiles the steps of a block before the last, which is returned. The variables bound keep their registers.

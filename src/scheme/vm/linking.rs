@@ -52,6 +52,11 @@ impl Vm {
         self.globals.twins(global).iter().for_each(|twin| twin.syntax.set(Some(transformer.into())));
     }
 
+    pub fn undefine(&mut self, global: &'static Global) {
+        self.define(global, Value::UNBOUND);
+        self.globals.twins(global).iter().for_each(|twin| twin.is_defined.set(false));
+    }
+
     /// Defines a variable in the user's layer.
     pub fn define_for_user(&mut self, name: Symbol, value: Value) {
         self.define(self.globals.cell(name, Origin::User), value);

@@ -1,0 +1,87 @@
+;;; Runs
+
+;;> The processors that own a clock and drive one run.
+(define-class root-co-ordinators
+  (mixins processors)
+  (instvars (devs-component (%computed %root-model #f))
+            (child (%computed (lambda (root) (and (%root-model root) (%processor-of (%root-model root)))) #f))
+            (clock (%computed %clock #f)))
+  (options gettable-variables))
+
+(%set-allocator! root-co-ordinators (lambda (class given) (%make-root class)))
+
+;; Checks a list of 'name value ..., and returns a procedure that gives the value for a name, or #f.
+(define (%options who known given)
+  (let next ((rest given) (found '()))
+    (cond ((null? rest) (lambda (name) (cond ((assq name found) => cdr) (else #f))))
+          ((not (memq (car rest) known))
+           (error who (format #f "expected one of the options ~a, but got ~a~a" known (%brief (car rest))
+                              (if (symbol? (car rest)) (%suggestion (car rest) known) ""))))
+          ((null? (cdr rest)) (error who "no value follows the option" (car rest)))
+          (else (next (cddr rest) (cons (cons (car rest) (cadr rest)) found))))))
+
+(define %run-options '(mode seed resolution))
+
+(define (%start! root model option)
+  (let ((model (if (%is-a? model processors) (send model get-devs-component) model)))
+    (%initialize! root model (option 'mode) (option 'seed) (option 'resolution))
+    root))
+
+(define (%new-root model option)
+  (%start! (make-instance root-co-ordinators 'name 'root) model option))
+
+;;> (initialize root model-or-processor ['mode mode] ['seed n] ['resolution dt])
+;;> Gives a root its model, whose present states become those of time 0.
+(define (initialize root model . options)
+  (%start! root model (%options 'initialize %run-options options)))
+
+;;> (make-root model ['mode mode] ['seed n] ['resolution dt])
+;;> A root for the model, initialized but not yet run. The mode is `classic` or `parallel`.
+(define (make-root model . options)
+  (%new-root model (%options 'make-root %run-options options)))
+
+;;> (simulate model ['until time] ['mode mode] ['seed n] ['resolution dt])
+;;> Runs a model until that time, or until nothing is scheduled. Returns the root.
+(define (simulate model . options)
+  (let ((option (%options 'simulate (cons 'until %run-options) options)))
+    (%run-and-summarize (%new-root model option) (or (option 'until) 'inf))))
+
+;;> Loads any files that are named, and then runs until nothing is scheduled. Returns the root.
+(define (restart root . files)
+  (for-each (lambda (file) (unless (eqv? file 0) (load file))) files)
+  (%run-and-summarize root 'inf))
+
+(define (%run-and-summarize root until)
+  (%run-until! root until)
+  (%summarize root)
+  root)
+
+;;> Handles every event at or before the time, and leaves the clock there.
+(define-method (root-co-ordinators run-until) (time) (%run-until! self time))
+
+;;> (send root-co-ordinators step [n])
+;;> Takes one step, or n: an imminent model and its receivers in classic mode, all of them in parallel mode.
+(define-method (root-co-ordinators step) count (%run-steps! self (if (pair? count) (car count) 1)))
+
+;;> Takes up to so many steps, at full speed.
+(define-method (root-co-ordinators run-steps) (count) (%run-steps! self count))
+
+;;> Handles what is due at the present clock, and then delivers an input to the top model.
+(define-method (root-co-ordinators inject) (port value) (%inject! self port value))
+
+;;> Adds a procedure of `(time port value)` to be called for each output of the top model.
+(define-method (root-co-ordinators on-output) (procedure) (%on-output! self procedure))
+
+;;> The time of the next event, or `inf`.
+(define-method (root-co-ordinators next-time) () (%next-time self))
+
+;;> `classic` or `parallel`.
+(define-method (root-co-ordinators get-mode) () (%mode self))
+
+;;> How many transitions of a kind there have been (`internal`, `external` or `confluent`), or how many `steps`.
+(define-method (root-co-ordinators get-count) (kind) (%count self kind))
+
+;;> (send root-co-ordinators reset ['seed n])
+;;> Goes back to the states, structure and random streams of `initialize`, or to new streams if a seed is given.
+(define-method (root-co-ordinators reset) options
+  (%reset! self ((%options 'reset '(seed) options) 'seed)))

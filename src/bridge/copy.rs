@@ -1,0 +1,138 @@
+//! Copies of models, to any depth.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::model::{Function, Model};
+use super::state::State;
+use crate::engine::{Coupled, Node, preorder};
+use crate::scheme::class::Instance;
+use crate::scheme::duplicate::Duplicator;
+use crate::scheme::error::{Result, fail};
+use crate::scheme::globals::Global;
+use crate::scheme::heap::Rooted;
+use crate::scheme::object::Object;
+use crate::scheme::port;
+use crate::scheme::procedure::{Closure, VariableBox};
+use crate::scheme::record::Record;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+
+type Copies = FxHashMap<Model, Model>;
+
+impl Model {
+    /// An isomorphic model with the same present states. Its components keep their names.
+    pub fn copy(self, vm: &Vm, name: Symbol) -> Result<Model> {
+        let mut duplicator = Duplicator::default();
+        if self.node.is_atomic() {
+            let copy = self.shallow_copy(name);
+            if copy.holds_objects() {
+                duplicator.substitute(self.into(), copy.into());
+                copy.duplicate_data(&mut duplicator);
+            }
+            return Ok(copy);
+        }
+        let originals = preorder(self)?;
+        let copy_of = |&original: &Model| original.shallow_copy(if original == self { name } else { original.name() });
+        let copies: Copies = originals.iter().copied().zip(originals.iter().map(copy_of)).collect();
+        copies.iter().for_each(|(&original, &copy)| duplicator.substitute(original.into(), copy.into()));
+        // From the bottom up, a model is wired before it becomes a child, which spares the search for cycles.
+        for original in originals.iter().rev() {
+            let copy = copies[original];
+            copy.duplicate_data(&mut duplicator);
+            if let Some((original, copy)) = Coupled::of(*original).zip(Coupled::of(copy)) {
+                let children: Vec<_> = original.children().iter().map(|child| copies[child]).collect();
+                copy.copy_wiring(&original.save(), &children)?;
+            }
+        }
+        adapt_select_functions(vm, &originals, &copies);
+        Ok(copies[&self])
+    }
+
+    fn shallow_copy(self, name: Symbol) -> Model {
+        let slots = self.instance.slots.and_then(|slots| slots.shallow_copy()?.get());
+        let state = self.try_state().map(|State(record)| State(Record::allocate(record.shape, record.values())));
+        let node = if self.node.is_atomic() { Node::atomic() } else { Node::digraph() };
+        let copy = self.sibling(Instance { class: self.instance.class, slots }, name, state, node);
+        if let Some(elapsed) = self.existing_extras().map(|extras| extras.elapsed.get()).filter(|&elapsed| elapsed != 0.0) {
+            copy.extras().elapsed.set(elapsed);
+        }
+        copy
+    }
+
+    fn holds_objects(self) -> bool {
+        self.instance.slots.is_some() || self.try_state().is_some_and(|state| state.0.values().any(Value::is_object))
+    }
+
+    fn duplicate_data(self, duplicator: &mut Duplicator) {
+        let mut duplicate = |value| duplicator.copy(value);
+        self.try_state().inspect(|state| state.0.replace_values(&mut duplicate));
+        self.instance.slots.inspect(|slots| slots.replace_values(&mut duplicate));
+    }
+
+    /// Gives each atomic model within this one a duplicate of the state of its counterpart, by preorder, in `source`.
+    pub fn copy_states_from(self, source: Model) -> Result<()> {
+        let (models, sources) = (preorder(self)?, preorder(source)?);
+        let mut duplicator = Duplicator::default();
+        if models.len() != sources.len() {
+            fail!("{} and {} differ in their number of components", self.brief_path(), source.brief_path());
+        }
+        for (&model, &source) in models.iter().zip(&sources) {
+            let variables = |model: Model| model.try_state().map(|state| state.0.shape.fields.iter().collect::<FxHashSet<_>>());
+            if variables(model) != variables(source) {
+                fail!("{} and {} differ in their state variables", model.brief_path(), source.brief_path());
+            }
+            duplicator.substitute(source.into(), model.into());
+        }
+        for (model, source) in models.into_iter().zip(sources).filter(|(model, _)| model.node.is_atomic()) {
+            let State(from) = source.state()?;
+            model.state()?.fill(from.shape, |index| duplicator.copy(from.fields[index].get()));
+            model.touch();
+        }
+        Ok(())
+    }
+
+    /// Runs `select` while the variables that name the original's components hold those of this copy.
+    pub(super) fn with_counterparts(self, select: impl FnOnce() -> Result) -> Result {
+        let counterparts = self.existing_extras().map(|extras| extras.counterparts.borrow().clone()).unwrap_or_default();
+        let exchange = |&(global, part): &(&Global, Model)| Rooted::new(global.value.replace(part.into()));
+        let originals: Vec<_> = counterparts.iter().map(exchange).collect();
+        let chosen = select();
+        counterparts.iter().zip(originals).for_each(|((global, _), original)| global.value.set(original.get()));
+        chosen
+    }
+}
+
+fn adapt_select_functions(vm: &Vm, originals: &[Model], copies: &Copies) {
+    let copy_in = |value: Value| copies.get(&value.to().ok()?).copied();
+    let mut named = None;
+    for (original, select) in originals.iter().filter_map(|&model| Some((model, model.function(Function::Select)?))) {
+        let inherited = original.existing_extras().map(|extras| extras.counterparts.borrow().clone()).unwrap_or_default();
+        let counterparts = if inherited.is_empty() {
+            if let Some(held) = captured_models(select).find(|model| copies.contains_key(model)) {
+                let (original, held) = (original.brief_path(), held.name());
+                port::warn(vm, &format!("warning: the select function of {original} holds {held} in a local variable, so in a copy it still means the original; compare names instead"));
+            }
+            let with_copy = |global: &'static Global| Some((global, copy_in(global.value.get())?));
+            named.get_or_insert_with(|| vm.globals.user_definitions().into_iter().filter_map(with_copy).collect::<Vec<_>>()).clone()
+        } else {
+            inherited.into_iter().map(|(global, part)| (global, copies.get(&part).copied().unwrap_or(part))).collect()
+        };
+        copies[&original].extras().counterparts.replace(counterparts);
+    }
+}
+
+/// The models that a procedure holds, through its local variables and their lists and procedures.
+fn captured_models(procedure: Value) -> impl Iterator<Item = Model> {
+    let (mut pending, mut seen) = (vec![procedure], FxHashSet::default());
+    let reached = std::iter::from_fn(move || {
+        let value = pending.pop()?;
+        if value.is_object() && seen.insert(value) {
+            pending.extend(value.get::<Closure>().iter().flat_map(|closure| &closure.captured));
+            pending.extend(value.get::<VariableBox>().map(|variable| variable.0.get()));
+            pending.extend(value.split().into_iter().flat_map(<[Value; 2]>::from));
+        }
+        Some(value)
+    });
+    reached.filter_map(|value| value.to().ok())
+}

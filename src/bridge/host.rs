@@ -1,0 +1,193 @@
+//! The engine's callbacks: they run a model's Scheme functions, or the defaults of those that are not set.
+
+use std::rc::Rc;
+use std::sync::atomic::Ordering;
+
+use super::content::{self, Content};
+use super::model::{Function, Model};
+use super::root::{Observer, Root};
+use super::state::State;
+use super::{activation, time};
+use crate::engine::{self, Advance, Node};
+use crate::scheme::data::{cons, list};
+use crate::scheme::error::{Error, Result};
+use crate::scheme::printer;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+
+fn bag_value(bag: &[Content]) -> Value {
+    bag.iter().rfold(Value::NIL, |rest, &(port, value)| cons(content::allocate(port.into(), value), rest))
+}
+
+impl Model {
+    /// Adds to an error the function that was running, and when.
+    #[cold]
+    pub(super) fn blame(self, function: Function, error: Error) -> Error {
+        let when = activation::root().map_or_else(String::new, |root| format!(", at time {}", time::to_string(root.clock())));
+        error.note(format!("in the {} of {}{when}", function.in_words(), self.brief_path()))
+    }
+
+    #[inline(always)]
+    fn run(self, vm: &mut Vm, function: Function, procedure: Value, arguments: &[Value]) -> Result {
+        vm.call_within(procedure, arguments).map_err(|error| self.blame(function, error))
+    }
+
+    /// What the output function returns, once that is known to be well formed and has been added to `contents`.
+    #[inline(always)]
+    pub(super) fn output_value(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result {
+        let Some(procedure) = self.function(Function::Output) else { return Ok(Value::NIL) };
+        activation::enter(Some(self));
+        let output = self.run(vm, Function::Output, procedure, &[self.state()?.0.into()])?;
+        content::collect_output(output, contents).map_err(|error| self.blame(Function::Output, error.in_definition_of(procedure)))?;
+        Ok(output)
+    }
+
+    /// The time advance as Scheme gives it.
+    #[inline(always)]
+    pub(super) fn time_advance_value(self, vm: &mut Vm) -> Result {
+        let state = self.state()?;
+        let Some(procedure) = self.function(Function::TimeAdvance) else { return Ok(state.sigma().get()) };
+        activation::enter(Some(self));
+        self.run(vm, Function::TimeAdvance, procedure, &[state.0.into()])
+    }
+
+    #[cold]
+    fn non_numeric_advance(self, advance: Value) -> Error {
+        let error = Error::new(format!("the time advance of {} must be a number or inf, but is {}", self.brief_path(), printer::brief(advance)));
+        self.blame(Function::TimeAdvance, error)
+    }
+
+    #[inline(always)]
+    pub(super) fn change_internally(self, vm: &mut Vm) -> Result<()> {
+        let state = self.state()?;
+        match self.function(Function::Internal) {
+            Some(procedure) => {
+                activation::enter(Some(self));
+                self.run(vm, Function::Internal, procedure, &[state.0.into()])?;
+            }
+            None => state.hold_in(Symbol::PASSIVE.into(), time::INFINITY),
+        }
+        Ok(())
+    }
+
+    /// Returns whether the next event stays where it was.
+    #[inline(always)]
+    pub(super) fn change_externally(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<bool> {
+        let state = self.state()?;
+        if self.takes_bags() {
+            return self.take_input(vm, state, elapsed, || bag_value(bag));
+        }
+        let (mut elapsed, mut has_continued) = (elapsed, true);
+        for &(port, value) in bag {
+            has_continued &= self.take_input(vm, state, elapsed, || content::allocate(port.into(), value))?;
+            elapsed = 0.0;
+        }
+        Ok(has_continued)
+    }
+
+    #[inline(always)]
+    fn take_input(self, vm: &mut Vm, state: State, elapsed: f64, input: impl FnOnce() -> Value) -> Result<bool> {
+        activation::enter_with_elapsed(self, state, elapsed);
+        match self.function(Function::External) {
+            Some(procedure) => drop(self.run(vm, Function::External, procedure, &[state.0.into(), time::to_value(elapsed), input()])?),
+            None => activation::continue_schedule()?,
+        }
+        Ok(activation::has_continued(self.state()?))
+    }
+}
+
+impl engine::Model for Model {
+    type Host = Vm;
+    type Name = Symbol;
+    type Port = Symbol;
+    type Value = Value;
+    type Error = Error;
+    type Run = Root;
+    type Listener = Rc<dyn Observer>;
+
+    #[inline(always)]
+    fn node(&self) -> &Node<Model> {
+        &self.node
+    }
+
+    fn name(self) -> Symbol {
+        Model::name(self)
+    }
+
+    #[inline(always)]
+    fn time_advance(self, vm: &mut Vm) -> Result<f64> {
+        let advance = self.time_advance_value(vm)?;
+        time::from_value(advance).ok_or_else(|| self.non_numeric_advance(advance))
+    }
+
+    #[inline(always)]
+    fn output(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result<()> {
+        self.output_value(vm, contents).map(drop)
+    }
+
+    #[inline(always)]
+    fn internal(self, vm: &mut Vm) -> Result<f64> {
+        self.change_internally(vm)?;
+        self.time_advance(vm)
+    }
+
+    #[inline(always)]
+    fn external(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<Advance> {
+        let continued = self.change_externally(vm, elapsed, bag)? && self.function(Function::TimeAdvance).is_none();
+        Ok(Advance { time: self.time_advance(vm)?, continued })
+    }
+
+    fn confluent(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<f64> {
+        let Some(procedure) = self.function(Function::Confluent) else {
+            self.change_internally(vm)?;
+            self.change_externally(vm, 0.0, bag)?;
+            return self.time_advance(vm);
+        };
+        let state = self.state()?;
+        activation::enter_with_elapsed(self, state, elapsed);
+        let (s, e, xs) = (state.0.into(), time::to_value(elapsed), bag_value(bag));
+        let takes_elapsed = procedure.arity().is_some_and(|arity| !arity.accepts(2));
+        self.run(vm, Function::Confluent, procedure, if takes_elapsed { &[s, e, xs] } else { &[s, xs] })?;
+        self.time_advance(vm)
+    }
+
+    fn select(self, vm: &mut Vm, imminent: &[Model]) -> Result<Model> {
+        let Some(procedure) = self.function(Function::Select) else { return Ok(imminent[0]) };
+        activation::enter(Some(self));
+        let chosen = self.with_counterparts(|| self.run(vm, Function::Select, procedure, &[list(imminent.iter().copied())]))?;
+        chosen.to().ok().filter(|chosen| imminent.contains(chosen)).ok_or_else(|| {
+            let (chosen, offered) = (printer::brief(chosen), printer::brief(list(imminent.iter().map(|child| child.name()))));
+            let error = Error::new(format!("a select function must return one of the imminent children {offered}, but returned {chosen}"));
+            self.blame(Function::Select, error.in_definition_of(procedure))
+        })
+    }
+
+    fn top_output(self, vm: &mut Vm, &(port, value): &Content) -> Result<()> {
+        activation::root().map_or(Ok(()), |root| root.announce_output(vm, port, value))
+    }
+
+    fn make_cell(self, vm: &mut Vm, position: &[i64]) -> Result<Model> {
+        vm.send(self.into(), "%make-cell", &[list(position.iter().copied())])?.to()
+    }
+
+    fn custom_links(self, vm: &mut Vm, source: Model, port: Symbol) -> Result<Vec<(Model, Symbol)>> {
+        let link = |link: Value| {
+            let (destination, port) = link.split().ok_or_else(|| Error::expected("a model and a port", link))?;
+            Ok((destination.to()?, port.to()?))
+        };
+        vm.send(self.into(), "%links", &[source.into(), port.into()])?.items().map(link).collect()
+    }
+
+    fn joined(self, vm: &mut Vm) -> Result<()> {
+        if let Some(root) = self.node.run() {
+            root.welcome(vm, self);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn interrupted(vm: &mut Vm) -> bool {
+        vm.interrupt.load(Ordering::Relaxed)
+    }
+}

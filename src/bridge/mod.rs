@@ -1,0 +1,21 @@
+//! Joins Scheme to the engine: models, states and contents as Scheme values, and the primitives that drive a run.
+
+pub mod activation;
+mod behaviour;
+pub mod content;
+pub mod copy;
+mod host;
+pub mod model;
+pub mod primitives;
+pub mod refusals;
+pub mod root;
+pub mod snapshot;
+pub mod state;
+pub mod streams;
+pub mod time;
+
+use crate::scheme::value::{Kind, kind::FIRST_FREE};
+
+const MODEL: Kind = FIRST_FREE;
+const BEHAVIOUR: Kind = FIRST_FREE + 1;
+const ROOT: Kind = FIRST_FREE + 2;

@@ -1,0 +1,224 @@
+//! A model as one heap object: a SCOOPS instance, the engine's node, a state and its functions.
+
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::ops::Deref;
+
+use super::behaviour::Behaviour;
+pub use super::behaviour::Function;
+use super::root::{Observer, Root};
+use super::state::State;
+use crate::engine::{Coupled, Node, Visitor};
+use crate::scheme::class::Instance;
+use crate::scheme::error::{Result, fail};
+use crate::scheme::globals::Global;
+use crate::scheme::heap::{Tracer, allocate};
+use crate::scheme::object::{Object, typed};
+use crate::scheme::primitive::from_value;
+use crate::scheme::random::Stream;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+
+// In this order, what a transition reads lies together.
+#[repr(C)]
+pub struct ModelObject {
+    /// `None` for a coupled model.
+    state: Cell<Option<State>>,
+    behaviour: Cell<&'static Behaviour>,
+    pub node: Node<Model>,
+    pub instance: Instance,
+    name: Symbol,
+    extras: OnceCell<Box<Extras>>,
+}
+typed!(ModelObject, super::MODEL, "a model");
+
+/// What most models of a large run never need. A copy starts without it.
+#[derive(Default)]
+pub struct Extras {
+    /// Made at its first draw.
+    pub stream: Cell<Option<Stream>>,
+    /// Tells its stream from those of earlier models with the same path.
+    pub generation: Cell<u64>,
+    /// How much of its time advance has passed when its next run starts.
+    pub elapsed: Cell<f64>,
+    /// Whether Scheme code outside the model holds its state, and so may change it at any time.
+    pub is_exposed: Cell<bool>,
+    /// For a copy with a select function: the variables that name parts of the original, and the copy's own parts.
+    pub counterparts: RefCell<Vec<(&'static Global, Model)>>,
+    /// An association list for `lib-scm`.
+    pub notes: Cell<Option<Value>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Model(&'static ModelObject);
+
+from_value!(Model, "a model", |value| value.get().map(Model));
+from_value!(Coupled<Model>, "a coupled model", |value| Coupled::of(Model(value.get()?)));
+
+impl Model {
+    /// A model with no functions yet. An atomic one is passive.
+    pub fn new(instance: Instance, name: Symbol, node: Node<Model>, takes_bags: bool) -> Model {
+        let behaviour = allocate(Behaviour { functions: [Value::FALSE; 6], takes_bags, properties: Value::NIL });
+        Model::assemble(instance, name, node.is_atomic().then(State::passive), behaviour, node)
+    }
+
+    /// A model with the functions of this one.
+    pub(super) fn sibling(self, instance: Instance, name: Symbol, state: Option<State>, node: Node<Model>) -> Model {
+        Model::assemble(instance, name, state, self.behaviour(), node)
+    }
+
+    fn assemble(instance: Instance, name: Symbol, state: Option<State>, behaviour: &'static Behaviour, node: Node<Model>) -> Model {
+        let (state, behaviour) = (state.into(), behaviour.into());
+        Model(allocate(ModelObject { state, behaviour, node, instance, name, extras: OnceCell::new() }))
+    }
+
+    pub fn name(self) -> Symbol {
+        self.0.name
+    }
+
+    /// The names from the top model down, joined by dots.
+    pub fn path(self) -> String {
+        let line = std::iter::successors(Some(self), |model| model.node.parent());
+        let mut names: Vec<_> = line.map(|model| model.name().name()).collect();
+        names.reverse();
+        names.join(".")
+    }
+
+    /// The path, with its middle left out if it is too long for a message.
+    pub fn brief_path(self) -> String {
+        let path = self.path();
+        match path.split('.').collect::<Vec<_>>()[..] {
+            [top, ref middle @ .., parent, own] if middle.len() > 9 => format!("{top}.({} more).{parent}.{own}", middle.len()),
+            _ => path,
+        }
+    }
+
+    #[inline(always)]
+    pub fn try_state(self) -> Option<State> {
+        self.0.state.get()
+    }
+
+    #[inline(always)]
+    pub fn state(self) -> Result<State> {
+        match self.try_state() {
+            Some(state) => Ok(state),
+            None => fail!("{} is a coupled model, and has no state of its own", self.brief_path()),
+        }
+    }
+
+    pub fn replace_state(self, state: State) {
+        self.0.state.set(Some(state));
+    }
+
+    #[inline(always)]
+    pub(super) fn behaviour(self) -> &'static Behaviour {
+        self.0.behaviour.get()
+    }
+
+    pub(super) fn change_behaviour(self, change: impl FnOnce(&mut Behaviour)) {
+        let mut behaviour = self.behaviour().clone();
+        change(&mut behaviour);
+        self.0.behaviour.set(allocate(behaviour));
+    }
+
+    #[inline(always)]
+    pub fn function(self, function: Function) -> Option<Value> {
+        self.behaviour().function(function)
+    }
+
+    pub fn takes_bags(self) -> bool {
+        self.behaviour().takes_bags
+    }
+
+    pub fn extras(self) -> &'static Extras {
+        self.0.extras.get_or_init(Box::default)
+    }
+
+    pub fn existing_extras(self) -> Option<&'static Extras> {
+        self.0.extras.get().map(Box::as_ref)
+    }
+
+    /// Says that its state was changed from outside, so that its run schedules it anew.
+    pub fn touch(self) {
+        Node::touch(self);
+    }
+}
+
+impl Deref for Model {
+    type Target = ModelObject;
+
+    #[inline(always)]
+    fn deref(&self) -> &ModelObject {
+        self.0
+    }
+}
+
+impl PartialEq for Model {
+    #[inline(always)]
+    fn eq(&self, other: &Model) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Model {}
+
+impl std::hash::Hash for Model {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        std::ptr::hash(self.0, hasher);
+    }
+}
+
+impl From<Model> for Value {
+    #[inline(always)]
+    fn from(model: Model) -> Value {
+        model.0.into()
+    }
+}
+
+impl Object for ModelObject {
+    fn visit(&self, tracer: &mut Tracer) {
+        tracer.visit(self.state.get().map(|state| state.0));
+        tracer.visit(self.behaviour.get());
+        tracer.visit(self.name);
+        self.instance.visit(tracer);
+        self.node.visit(tracer);
+        if let Some(extras) = self.extras.get() {
+            tracer.visit(extras.notes.get());
+            tracer.visit_all(extras.counterparts.borrow().iter().map(|&(_, model)| model));
+        }
+    }
+
+    fn label(&self) -> Cow<'static, str> {
+        self.instance.label()
+    }
+
+    fn parts(&self) -> Vec<Value> {
+        vec![self.name.into()]
+    }
+
+    fn instance(&self) -> Option<&Instance> {
+        Some(&self.instance)
+    }
+}
+
+impl Visitor<Model> for Tracer {
+    fn model(&mut self, model: Model) {
+        self.visit(model);
+    }
+
+    fn run(&mut self, root: Root) {
+        self.visit(root);
+    }
+
+    fn value(&mut self, value: &Value) {
+        self.visit(*value);
+    }
+
+    fn port(&mut self, port: Symbol) {
+        self.visit(port);
+    }
+
+    fn listener(&mut self, observer: &std::rc::Rc<dyn Observer>) {
+        observer.visit(self);
+    }
+}

@@ -1,0 +1,103 @@
+//! The state of an atomic model, and driving one by hand.
+
+use std::cell::Cell;
+
+use crate::bridge::model::Model;
+use crate::bridge::state::{self, State};
+use crate::bridge::{activation, content, time};
+use crate::engine;
+use crate::scheme::error::{Error, Result, fail};
+use crate::scheme::primitive::primitives;
+use crate::scheme::record::{Accessor, AccessorNames, Record};
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+
+fn variable(model: Model, name: Symbol) -> Result<&'static Cell<Value>> {
+    model.state()?.variable(name).map_err(|mut error| {
+        error.message = error.message.replacen("this state", &format!("the state of {}", model.brief_path()), 1);
+        error
+    })
+}
+
+/// The state, for code that may keep it and change it later.
+fn exposed_state(model: Model) -> Result {
+    let is_news = activation::try_model() != Some(model) && !model.extras().is_exposed.replace(true);
+    model.node.run().filter(|_| is_news).inspect(|root| root.expose(model));
+    model.touch();
+    Ok(model.state()?.0.into())
+}
+
+fn checked_advance(vm: &mut Vm, model: Model) -> Result<f64> {
+    match engine::Model::time_advance(model, vm)? {
+        advance if advance >= 0.0 => Ok(advance),
+        advance => fail!("the time advance of {} is {}, but must be 0 or more", model.brief_path(), time::to_string(advance)),
+    }
+}
+
+/// Makes a transition outside any run, and gives the state.
+fn by_hand(vm: &mut Vm, model: Model, transition: impl FnOnce(&mut Vm) -> Result<()>) -> Result {
+    activation::within(vm, None, transition)?;
+    exposed_state(model)
+}
+
+primitives! {
+    "%def-state!" [vm] (model: Model, variables: Value) {
+        let shape = state::shape(variables.to_list_of()?);
+        model.replace_state(model.state()?.reshaped(shape));
+        for &field in &shape.fields[2..] {
+            let procedure = Symbol::new(&format!("state-{field}"));
+            vm.define_for_user(procedure, Accessor::new(AccessorNames { procedure, family: shape.family, field }).into());
+        }
+    }
+
+    "%exposed-state" (model: Model) { exposed_state(model)? }
+    // The state, for code that only reads it.
+    "%state" (model: Model) { model.state()?.0 }
+
+    "%set-state!" (model: Model, given: Value) {
+        let State(own) = model.state()?;
+        let is_state = |record: &&Record| record.shape.family == own.shape.family;
+        let given = given.get().filter(is_state).ok_or_else(|| Error::expected("a state from make-state", given))?;
+        given.shape.fields.iter().try_for_each(|&name| variable(model, name).map(drop))?;
+        State(own).fill(given.shape, |index| given.fields[index].get());
+        model.touch();
+    }
+
+    "%state-variable" (model: Model, name: Symbol) { variable(model, name)?.get() }
+    "%set-state-variable!" (model: Model, name: Symbol, value: Value) {
+        variable(model, name)?.set(value);
+        model.touch();
+    }
+
+    "%initial-elapsed" (model: Model) { time::to_value(model.existing_extras().map_or(0.0, |it| it.elapsed.get())) }
+    "%set-initial-elapsed!" (model: Model, elapsed: f64) {
+        if !(0.0..f64::INFINITY).contains(&elapsed) {
+            fail!("an elapsed time must be 0 or more, and finite, but is {}", time::to_string(elapsed));
+        }
+        model.extras().elapsed.set(elapsed);
+    }
+
+    "%external-transition!" [vm] (model: Model, port: Symbol, value: Value, elapsed: f64) {
+        by_hand(vm, model, |vm| match checked_advance(vm, model)? {
+            advance if (0.0..=advance).contains(&elapsed) => model.change_externally(vm, elapsed, &[(port, value)]).map(drop),
+            advance => Err(engine::Error::BadElapsed { model, elapsed, advance }.into()),
+        })?
+    }
+    "%internal-transition!" [vm] (model: Model) { by_hand(vm, model, |vm| model.change_internally(vm))? }
+    "%output" [vm] (model: Model) {
+        let mut contents = Vec::new();
+        let output = activation::within(vm, None, |vm| model.output_value(vm, &mut contents))?;
+        model.touch();
+        if contents.is_empty() { content::allocate(Value::NIL, Value::NIL) } else { output }
+    }
+    "%time-advance" [vm] (model: Model) {
+        activation::within(vm, None, |vm| {
+            let advance = model.time_advance_value(vm)?;
+            match time::from_value(advance) {
+                Some(0.0..) => Ok(advance),
+                _ => checked_advance(vm, model).map(time::to_value),
+            }
+        })?
+    }
+}

@@ -1,0 +1,47 @@
+//! The structure of coupled models, which the engine holds.
+
+use super::entities::Name;
+use crate::bridge::model::Model;
+use crate::engine::Coupled;
+use crate::scheme::data::list;
+use crate::scheme::primitive::{from_value, primitives};
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+
+/// A port that lives as long as a coupling has it.
+struct Port(Symbol);
+
+from_value!(Port, "a symbol as the port", |value| value.peek_symbol().map(Port));
+
+primitives! {
+    "%children" (coupled: Coupled<Model>) { list(coupled.children()) }
+    "%child-count" (coupled: Coupled<Model>) { coupled.child_count() }
+    "%child-named" (coupled: Coupled<Model>, name: Name) { coupled.child_named(name.0) }
+    "%has-child?" (coupled: Coupled<Model>, model: Model) { coupled.has_child(model) }
+    "%receivers" (coupled: Coupled<Model>) { list(coupled.receivers()) }
+    "%influencees" (coupled: Coupled<Model>, source: Model) { list(coupled.influencees(source)?) }
+    "%translate" (coupled: Coupled<Model>, source: Model, destination: Model, port: Port) {
+        coupled.translate(source, destination, port.0)?
+    }
+    // Each is `(source destination from-port to-port)`, in the order of declaration.
+    "%couplings" (coupled: Coupled<Model>) {
+        list(coupled.couplings().iter().map(|it| list::<Value>([it.source.into(), it.dest.into(), it.from.into(), it.to.into()])))
+    }
+    "%priority" (coupled: Coupled<Model>) { list(coupled.priority().unwrap_or_default()) }
+
+    "%set-children!" (coupled: Coupled<Model>, children: Value) { coupled.set_children(&children.to_list_of()?)? }
+    "%replace-child!" (coupled: Coupled<Model>, old: Model, new: Model) { coupled.replace_child(old, new)? }
+    "%remove-child!" (coupled: Coupled<Model>, child: Model) { coupled.remove_child(child)? }
+    "%link!" (coupled: Coupled<Model>, source: Model, destination: Model, from: Port, to: Port) {
+        coupled.link(source, from.0, destination, to.0)?
+    }
+    // Whether there was such a coupling.
+    "%unlink!" (coupled: Coupled<Model>, source: Model, destination: Model, from: Port, to: Port) {
+        coupled.unlink(source, from.0, destination, to.0)?
+    }
+    "%set-priority!" (coupled: Coupled<Model>, children: Value) { coupled.set_priority(&children.to_list_of()?)? }
+    "%use-select-function!" (coupled: Coupled<Model>) {
+        coupled.set_select();
+        coupled.model().extras().counterparts.take();
+    }
+}

@@ -1,0 +1,90 @@
+//! Making and copying models, and finding entities by name.
+
+use std::cell::RefCell;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::bridge::model::{Function, Model};
+use crate::bridge::streams;
+use crate::engine::Node;
+use crate::scheme::class::{Class, Instance};
+use crate::scheme::data::list;
+use crate::scheme::error::{Error, Result, fail};
+use crate::scheme::heap::Tracer;
+use crate::scheme::primitive::{from_value, primitives};
+use crate::scheme::singleton::Singleton;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+use crate::scheme::{printer, random};
+
+/// The latest entity of each name.
+#[derive(Default)]
+struct Registry(RefCell<IndexMap<Symbol, Value, FxBuildHasher>>);
+
+impl Singleton for Registry {
+    fn visit(&self, tracer: &mut Tracer) {
+        self.0.borrow().iter().for_each(|(&name, &entity)| tracer.visit_all([name.into(), entity]));
+    }
+}
+
+/// The name of an entity. Unlike a `Symbol` argument, it is freed with the entity.
+pub struct Name(pub Symbol);
+
+from_value!(Name, "a symbol as the name", |value| {
+    value.peek_symbol().or_else(|| Some(Symbol::transient(&value.as_string()?))).map(Name)
+});
+from_value!(Function, "the name of a model's function", |value| Function::named(&value.peek_symbol()?.name()));
+
+fn check_function(function: Function, procedure: Value) -> Result<()> {
+    if !procedure.is_procedure() {
+        return Err(Error::expected(&format!("a procedure as the {}", function.in_words()), procedure));
+    } else if !function.fits(procedure) {
+        fail!("the {} must take {}, but {} does not", function.in_words(), function.parameters(), printer::brief(procedure));
+    }
+    Ok(())
+}
+
+primitives! {
+    "%make-atomic" (class: &'static Class, name: Name, takes_bags: bool) {
+        random::set_provider(streams::current);
+        Model::new(Instance::new(class), name.0, Node::atomic(), takes_bags)
+    }
+    "%make-digraph" (class: &'static Class, name: Name) { Model::new(Instance::new(class), name.0, Node::digraph(), false) }
+    "%copy-model" [vm] (model: Model, name: Name) { model.copy(vm, name.0)? }
+    "%copy-states!" (model: Model, source: Model) { model.copy_states_from(source)? }
+
+    "%model-name" (model: Model) { model.name() }
+    "%model-path" (model: Model) { Symbol::transient(&model.path()) }
+    "%model-parent" (model: Model) { model.node.parent() }
+    // The model and all within it, each before its children.
+    "%preorder" (model: Model) { list(crate::engine::preorder(model)?) }
+
+    "%model-function" (model: Model, function: Function) { model.function(function) }
+    // `#f` or `()` brings back the default.
+    "%set-model-function!" (model: Model, function: Function, procedure: Value) {
+        let procedure = Some(procedure).filter(|procedure| !procedure.is_false_or_nil());
+        procedure.map_or(Ok(()), |procedure| check_function(function, procedure))?;
+        model.change_behaviour(|behaviour| behaviour.functions[function as usize] = procedure.into());
+        model.touch();
+    }
+
+    // Two association lists: a copy starts with the same properties, and with no notes.
+    "%model-properties" (model: Model) { model.behaviour().properties }
+    "%set-model-properties!" (model: Model, properties: Value) { model.change_behaviour(|it| it.properties = properties) }
+    "%model-notes" (model: Model) { model.existing_extras().and_then(|extras| extras.notes.get()).unwrap_or(Value::NIL) }
+    "%set-model-notes!" (model: Model, notes: Value) { model.extras().notes.set(Some(notes)) }
+
+    "%register!" [vm] (name: Name, entity: Value) {
+        vm.singleton::<Registry>().0.borrow_mut().insert(name.0, entity);
+        entity
+    }
+    "%unregister!" [vm] (name: Name, entity: Value) {
+        let registry = vm.singleton::<Registry>();
+        if registry.0.borrow().get(&name.0) == Some(&entity) {
+            registry.0.borrow_mut().swap_remove(&name.0);
+        }
+    }
+    "%registered" [vm] (name: Name) { vm.singleton::<Registry>().0.borrow().get(&name.0).copied() }
+    "%all-registered" [vm] () { list(vm.singleton::<Registry>().0.borrow().values().copied()) }
+}

@@ -1,0 +1,18 @@
+//! The primitives that `lib-scm/devs` is written on, and those that transition functions call.
+
+mod atomic;
+mod coupled;
+mod entities;
+mod runs;
+mod transitions;
+
+use crate::scheme::primitive::Primitive;
+
+/// Each table under the heading that it has in the reference.
+pub static TABLES: &[(&str, &[Primitive])] = &[
+    ("Entities", entities::PRIMITIVES),
+    ("Inside a model's functions", transitions::PRIMITIVES),
+    ("Atomic models", atomic::PRIMITIVES),
+    ("Digraph models", coupled::PRIMITIVES),
+    ("Runs", runs::PRIMITIVES),
+];

@@ -1,0 +1,84 @@
+//! Starting and driving a run.
+
+use crate::bridge::model::Model;
+use crate::bridge::root::{Choices, Root, Runs, mode_name};
+use crate::bridge::time;
+use crate::engine::{Mode, preorder};
+use crate::scheme::class::{Class, Instance};
+use crate::scheme::data::cons;
+use crate::scheme::error::{Error, Result};
+use crate::scheme::port;
+use crate::scheme::primitive::{FromValue, Procedure, from_value, primitives};
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+
+struct Seed(u64);
+
+from_value!(Seed, "an exact integer as the seed", |value| value.as_fixnum().map(|seed| Seed(seed as u64)));
+from_value!(Mode, "classic or parallel as the mode", |value| {
+    [Mode::Classic, Mode::Parallel].into_iter().find(|&mode| value == Symbol::new(mode_name(mode)).into())
+});
+
+/// `#f` stands for a choice that was not made.
+fn optional<T: FromValue>(value: Value) -> Result<Option<T>> {
+    value.is_true().then(|| value.to()).transpose()
+}
+
+primitives! {
+    /// Sets how many steps a run may take without its clock moving. `#f` brings back the limit that fits the model's size.
+    "set-instant-limit!" [vm] (steps: Value) {
+        vm.singleton::<Runs>().instant_limit.set(optional::<usize>(steps)?.map(|steps| steps as u64))
+    }
+
+    "%make-root" (class: &'static Class) { Root::new(Instance::new(class)) }
+    "%initialize!" [vm] (root: Root, top: Model, mode: Value, seed: Value, resolution: Value) {
+        let seed = optional(seed)?.map(|Seed(seed)| seed);
+        root.initialize(vm, top, Choices { mode: optional(mode)?, seed, resolution: optional(resolution)? })?
+    }
+    "%reset!" [vm] (root: Root, seed: Value) { root.reset(vm, optional(seed)?.map(|Seed(seed)| seed))? }
+    "%run-until!" [vm] (root: Root, until: f64) { root.go(vm, until, u64::MAX).map(drop)? }
+    "%run-steps!" [vm] (root: Root, steps: usize) { root.go(vm, f64::INFINITY, steps as u64).map(drop)? }
+    "%inject!" [vm] (root: Root, port: Symbol, value: Value) {
+        let outcome = root.drive(vm, |vm| root.inject(vm, port, value))?;
+        root.unless_interrupted(vm, outcome).map(drop)?
+    }
+    "%on-output!" (root: Root, handler: Procedure) {
+        if !handler.0.arity().is_some_and(|arity| arity.accepts(3)) {
+            return Err(Error::expected("a procedure of (time port value)", handler.0));
+        }
+        root.on_output(handler.0);
+    }
+
+    "%summarize" [vm] (root: Root) {
+        if !vm.singleton::<Runs>().is_quiet.get() && crate::bridge::activation::root().is_none() {
+            port::warn(vm, &root.summary());
+        }
+    }
+
+    "%root-model" (root: Root) { root.top() }
+    "%clock" (root: Root) { time::to_value(root.clock()) }
+    "%next-time" [vm] (root: Root) {
+        root.catch_up(vm)?;
+        time::to_value(root.next_time())
+    }
+    "%mode" (root: Root) { Symbol::new(mode_name(root.mode())) }
+    "%count" (root: Root, kind: Symbol) {
+        match &*kind.name() {
+            "internal" => root.counts().internal,
+            "external" => root.counts().external,
+            "confluent" => root.counts().confluent,
+            "steps" => root.counts().steps,
+            _ => return Err(Error::expected("internal, external, confluent or steps", kind.into())),
+        }
+    }
+
+    "%model-root" (model: Model) { model.node.run() }
+    // The times of the last and the next event within a model.
+    "%event-times" [vm] (model: Model) {
+        model.node.run().map_or(Ok(()), |root| root.catch_up(vm))?;
+        let atomics: Vec<_> = preorder(model)?.into_iter().filter(|model| model.node.is_atomic()).collect();
+        let last = atomics.iter().map(|model| model.node.last_time()).reduce(f64::max).unwrap_or(0.0);
+        let next = atomics.iter().map(|model| model.node.next_time()).fold(f64::INFINITY, f64::min);
+        cons(time::to_value(last), time::to_value(next))
+    }
+}

@@ -1,0 +1,63 @@
+//! What the functions of a model call.
+
+use crate::bridge::root::Runs;
+use crate::bridge::state::State;
+use crate::bridge::{activation, content, time};
+use crate::scheme::equality::equal;
+use crate::scheme::error::fail;
+use crate::scheme::primitive::primitives;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+
+primitives! {
+    /// Sets the phase and sigma of the model whose function is running.
+    "hold-in" (phase: Value, sigma: Value) { activation::model()?.state()?.hold_in(phase, sigma) }
+
+    /// Enters the phase `passive`, with no event scheduled.
+    "passivate" () { activation::model()?.state()?.hold_in(Symbol::PASSIVE.into(), time::INFINITY) }
+
+    /// Enters the phase, with no event scheduled.
+    "passivate-in" (phase: Value) { activation::model()?.state()?.hold_in(phase, time::INFINITY) }
+
+    /// Whether the model whose function is running is in this phase.
+    "in-phase?" (phase: Value) {
+        let present = activation::model()?.state()?.phase().get();
+        present == phase || phase.is_object() && equal(present, phase)
+    }
+
+    /// Takes the elapsed time off sigma, so that the next event stays exactly where it was scheduled.
+    "continue" () { activation::continue_schedule()? }
+
+    /// The model whose function is running.
+    "this-model" () { activation::model()? }
+
+    /// The clock of the run that is under way, or else of the latest one.
+    "now" [vm] () {
+        let root = match activation::try_model() {
+            Some(model) => activation::root().or(model.node.run()),
+            None => activation::root().or_else(|| vm.singleton::<Runs>().latest.get()),
+        };
+        time::to_value(root.map_or(0.0, |root| root.clock()))
+    }
+
+    /// Ends the run after this step. It can be continued.
+    "stop-run" () {
+        match activation::root() {
+            Some(root) => root.request_stop(),
+            None if activation::try_model().is_some() => {}
+            None => fail!("no run is under way"),
+        }
+    }
+
+    /// A value on a port: `(make-content 'port 'out 'value 5)`. With no port, it stands for no output.
+    "make-content" (names_and_values: &[Value]) {
+        let (port, value) = content::from_keywords(names_and_values)?;
+        content::allocate(port, value)
+    }
+
+    /// Whether the value is a content.
+    "content?" (value: Value) { content::parts(value).is_some() }
+
+    /// A state, for `set-s`: `(make-state 'sigma 5 'phase 'busy)`. A variable that is left out is `()`.
+    "make-state" (names_and_values: &[Value]) { State::from_keywords(names_and_values)?.0 }
+}

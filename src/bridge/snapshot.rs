@@ -1,0 +1,69 @@
+//! The states, structure and random streams of a model at one moment, which can be put back any number of times.
+
+use super::model::Model;
+use crate::engine::{Coupled, SavedWiring};
+use crate::scheme::duplicate::Duplicator;
+use crate::scheme::error::Result;
+use crate::scheme::heap::Tracer;
+use crate::scheme::random::{self, Stream};
+use crate::scheme::record::Shape;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+
+/// Every run keeps one for `reset`, so it is flat and small.
+pub struct Snapshot {
+    atomics: Vec<(Model, &'static Shape)>,
+    /// The variables of one state after another.
+    values: Vec<Value>,
+    wirings: Vec<(Coupled<Model>, SavedWiring<Model>)>,
+    /// The streams and generations of the models that have any.
+    streams: Vec<(Model, Option<Stream>, u64)>,
+    shared_streams: Value,
+}
+
+impl Snapshot {
+    /// `models` are a model and all within it.
+    pub fn take(vm: &Vm, models: &[Model]) -> Snapshot {
+        let mut duplicator = Duplicator::default();
+        let states = || models.iter().filter_map(|&model| Some((model, model.try_state()?.0)));
+        let mut atomics = Vec::with_capacity(models.len());
+        atomics.extend(states().map(|(model, state)| (model, state.shape)));
+        let mut values = Vec::with_capacity(atomics.iter().map(|(_, shape)| shape.fields.len()).sum());
+        values.extend(states().flat_map(|(_, state)| state.values()).map(|value| duplicator.copy(value)));
+        let stream = |&model: &Model| model.existing_extras().map(|it| (model, it.stream.get(), it.generation.get()));
+        Snapshot {
+            atomics,
+            values,
+            wirings: models.iter().filter_map(|&model| Coupled::of(model)).map(|it| (it, it.save())).collect(),
+            streams: models.iter().filter_map(stream).collect(),
+            shared_streams: random::save(vm),
+        }
+    }
+
+    /// The run that has the models must be initialized again afterwards.
+    pub fn restore(&self, vm: &Vm) -> Result<()> {
+        for (coupled, wiring) in &self.wirings {
+            coupled.restore(wiring)?;
+        }
+        let (mut duplicator, mut values) = (Duplicator::default(), &self.values[..]);
+        for &(model, shape) in &self.atomics {
+            let own = values.split_off(..shape.fields.len()).expect("a value for each variable");
+            model.state()?.fill(shape, |index| duplicator.copy(own[index]));
+        }
+        let models = self.atomics.iter().map(|&(model, _)| model).chain(self.wirings.iter().map(|(it, _)| it.model()));
+        models.for_each(Model::forget_stream);
+        for &(model, stream, generation) in &self.streams {
+            model.extras().stream.set(stream);
+            model.extras().generation.set(generation);
+        }
+        random::restore(vm, self.shared_streams)
+    }
+
+    pub fn visit(&self, tracer: &mut Tracer) {
+        tracer.visit(self.shared_streams);
+        tracer.visit_all(self.values.iter().copied());
+        // Each model is the top one, or a child in some wiring.
+        tracer.visit(self.wirings.first().map(|(top, _)| top.model()).or(self.atomics.first().map(|&(top, _)| top)));
+        self.wirings.iter().for_each(|(_, wiring)| wiring.visit(tracer));
+    }
+}

@@ -1,0 +1,55 @@
+//! Each model's own random stream, derived from the seed and its path.
+
+use std::cell::Cell;
+
+use rustc_hash::FxHashMap;
+
+use super::activation;
+use super::model::Model;
+use crate::scheme::random::{self, Stream};
+use crate::scheme::vm::Vm;
+
+impl Model {
+    pub(super) fn forget_stream(self) {
+        if let Some(extras) = self.existing_extras() {
+            extras.stream.set(None);
+            extras.generation.set(0);
+        }
+    }
+}
+
+/// The stream of the model whose function is running.
+pub fn current(vm: &Vm) -> Option<&'static Cell<Option<Stream>>> {
+    let model = activation::try_model()?;
+    let extras = model.extras();
+    if extras.stream.get().is_none() {
+        let seed = model.node.run().map_or_else(|| random::seed(vm), |root| root.seed());
+        extras.stream.set(Some(Stream::derive(seed, &model.path(), extras.generation.get())));
+    }
+    Some(&extras.stream)
+}
+
+/// Numbers the models that join a run, so that no two with one path get one stream. The number depends on when a model
+/// joins and on its namesakes, and not on other models.
+#[derive(Default, Clone)]
+pub struct Generations {
+    instant: f64,
+    /// How often `namesakes` has been emptied within this instant, to keep it small.
+    overflows: u64,
+    namesakes: FxHashMap<std::rc::Rc<str>, u64>,
+}
+
+impl Generations {
+    const MOST_NAMES: usize = 4096;
+
+    pub fn next(&mut self, model: Model, now: f64) -> u64 {
+        if now != self.instant || self.namesakes.len() >= Generations::MOST_NAMES {
+            self.overflows = if now == self.instant { self.overflows + 1 } else { 0 };
+            self.instant = now;
+            self.namesakes.clear();
+        }
+        let count = self.namesakes.entry(model.name().name()).or_default();
+        *count += 1;
+        now.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ (self.overflows << 32 | *count)
+    }
+}

@@ -1,0 +1,31 @@
+//! Times as Scheme sees them.
+
+use crate::scheme::printer;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+
+pub const INFINITY: Value = Value::symbol(Symbol::INF);
+
+/// A whole time is an exact integer, and infinity is `inf`.
+#[inline(always)]
+pub fn to_value(time: f64) -> Value {
+    let whole = time as i64;
+    match Value::fixnum(whole) {
+        Some(exact) if whole as f64 == time => exact,
+        _ if time == f64::INFINITY => INFINITY,
+        _ => Value::float(time),
+    }
+}
+
+#[inline(always)]
+pub fn from_value(value: Value) -> Option<f64> {
+    match value.as_fixnum() {
+        Some(whole) => Some(whole as f64),
+        None if value == INFINITY => Some(f64::INFINITY),
+        None => value.as_real(),
+    }
+}
+
+pub fn to_string(time: f64) -> String {
+    printer::write(to_value(time))
+}
