@@ -16,6 +16,8 @@ pub struct Source {
     /// With `\n` as its only line end.
     pub text: Cow<'static, str>,
     pub is_library: bool,
+    /// The number of its first line, since a REPL's input is a piece of a longer text.
+    first_line: usize,
     start: u32,
 }
 
@@ -26,13 +28,17 @@ thread_local! {
 impl Source {
     /// Keeps a text, so that errors can quote it.
     pub fn register(name: &str, text: Cow<'static, str>, is_library: bool) -> Rc<Source> {
+        Source::register_from_line(name, text, is_library, 1)
+    }
+
+    pub fn register_from_line(name: &str, text: Cow<'static, str>, is_library: bool, first_line: usize) -> Rc<Source> {
         SOURCES.with_borrow_mut(|sources| {
-            if let Some(same) = sources.iter().rev().take(64).find(|source| source.name == name && source.text == text)
+            if let Some(same) = sources.iter().rev().take(64).find(|source| (&*source.name, &source.text, source.first_line) == (name, &text, first_line))
             {
                 return same.clone();
             }
             let start = sources.last().map_or(1, |last| last.position(last.text.len() + 1).0);
-            let source = Rc::new(Source { name: name.to_owned(), text, is_library, start });
+            let source = Rc::new(Source { name: name.to_owned(), text, is_library, first_line, start });
             sources.push(source.clone());
             source
         })
@@ -75,7 +81,7 @@ impl Position {
         let before = source.text.get(..(self.0 - source.start) as usize)?;
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         let line_text = source.text[line_start..].lines().next().unwrap_or_default().to_owned();
-        let (line, column) = (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1);
+        let (line, column) = (before.matches('\n').count() + source.first_line, before[line_start..].chars().count() + 1);
         Some(Place { source, line, column, line_text })
     }
 }

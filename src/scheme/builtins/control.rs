@@ -8,7 +8,7 @@ use crate::scheme::value::Value;
 use crate::scheme::vm::Transfer;
 use crate::scheme::vm::continuation::Continuation;
 use crate::scheme::vm::raise::{Condition, raised};
-use crate::scheme::{expander, printer};
+use crate::scheme::{expander, port, printer};
 
 /// The message, then the irritants as `write` shows them.
 fn report(message: Value, irritants: &[Value]) -> String {
@@ -79,5 +79,7 @@ primitives! {
     "%in-dialect?" (procedure: Value) { procedure.is_period_procedure() }
     "%same-code?" (a: Value, b: &Closure) { a.get::<Closure>().is_some_and(|a| std::ptr::eq(a.code, b.code)) }
     "%accepts?" (procedure: Value, count: usize) { procedure.arity().is_some_and(|arity| arity.accepts(count)) }
+    // Writes a line to standard error.
+    "%notify" [vm] (line: String) { port::warn(vm, &line) }
     "%brief" (value: Value) { printer::brief(expander::scope::strip(value)?) }
 }

@@ -1,0 +1,118 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+const EXAMPLES: &str = "\
+Examples:
+  devs                                  open the REPL
+  devs examples frame                   run a bundled example
+  devs model.scm --set rate=2 --seed 7  run a script
+  devs run -i model.scm                 run a script, then look around in the REPL
+  devs eval '(+ 1 2)'                   print a value";
+
+/// Discrete-event modelling and simulation (DEVS) in Scheme.
+#[derive(Parser)]
+#[command(name = "devs", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// Scripts to load in order. With none, the REPL opens
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Load scripts in order
+    Run {
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Evaluate forms, and write the last value
+    Eval {
+        #[arg(value_name = "EXPR", required = true, allow_negative_numbers = true)]
+        forms: Vec<String>,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// List the bundled examples, or run one
+    Examples {
+        name: Option<String>,
+        /// Write the example, or all of them, into this folder instead
+        #[arg(long, value_name = "DIR")]
+        copy: Option<PathBuf>,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Print the reference of every procedure, form, class and method, as Markdown
+    Reference,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Dialect {
+    /// The empty list is false, as in the programs of 1988
+    PcScheme,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Mode {
+    Classic,
+    Parallel,
+}
+
+/// What all the commands that run a program have in common.
+#[derive(Args, Clone, Default)]
+pub struct Options {
+    /// Enter the REPL afterwards
+    #[arg(short, long)]
+    pub interactive: bool,
+    /// The folder that holds mbase/ and enbase/ [default: the first script's, or else the working folder]
+    #[arg(long, value_name = "DIR", value_parser = existing_folder)]
+    pub base: Option<PathBuf>,
+    /// Read all user code in this dialect
+    #[arg(long)]
+    pub dialect: Option<Dialect>,
+    /// What (parameter 'NAME default) returns
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub parameters: Vec<(String, String)>,
+    /// The seed of all random numbers
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Let no run go past this time
+    #[arg(long, value_name = "T", value_parser = time)]
+    pub until: Option<f64>,
+    /// The mode of runs that do not name their own
+    #[arg(long)]
+    pub mode: Option<Mode>,
+    /// Round event times to multiples of this, in runs that do not name their own
+    #[arg(long, value_name = "DT", value_parser = time_step)]
+    pub resolution: Option<f64>,
+    /// Print no run summaries
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=') {
+        Some((name, value)) if !name.trim().is_empty() => Ok((name.trim().to_owned(), value.to_owned())),
+        _ => Err("expected NAME=VALUE"),
+    }
+}
+
+fn existing_folder(text: &str) -> Result<PathBuf, &'static str> {
+    Some(PathBuf::from(text)).filter(|folder| folder.is_dir()).ok_or("there is no such folder")
+}
+
+fn time(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&time: &f64| time >= 0.0).ok_or("expected a number from 0 up")
+}
+
+fn time_step(text: &str) -> Result<f64, &'static str> {
+    time(text).ok().filter(|&step| step > 0.0 && step.is_finite()).ok_or("expected a number above 0")
+}

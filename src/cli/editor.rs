@@ -1,0 +1,167 @@
+//! Line editing at the terminal: history, input of several lines, bracket matching and completion.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::error::ReadlineError;
+use rustyline::highlight::{CmdKind, Highlighter, MatchingBracketHighlighter};
+use rustyline::history::FileHistory;
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
+
+use crate::scheme::error::{Error, Result};
+use crate::scheme::globals::{Globals, Origin};
+use crate::scheme::singleton::Singleton;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::vm::Vm;
+use crate::scheme::vm::members::selectors;
+use crate::scheme::{port, reader};
+
+const HISTORY_SIZE: usize = 2000;
+
+pub fn is_at_terminal() -> bool {
+    std::io::stdin().is_terminal()
+}
+
+pub fn wants_colour() -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// `$DEVS_HISTORY`, or else `.devs_history` in the home folder.
+fn history_file() -> Option<PathBuf> {
+    std::env::var_os("DEVS_HISTORY").map(PathBuf::from).or_else(|| Some(std::env::home_dir()?.join(".devs_history")))
+}
+
+pub enum Input {
+    Text(String),
+    /// Ctrl-C.
+    Cancelled,
+    /// Ctrl-D.
+    Ended,
+}
+
+/// What is being typed.
+enum Expected {
+    Forms(&'static Globals),
+    Answer(Vec<String>),
+}
+
+struct Assistant {
+    expected: Expected,
+    brackets: MatchingBracketHighlighter,
+}
+
+#[derive(Default)]
+pub struct Terminal(RefCell<Option<Editor<Assistant, FileHistory>>>);
+
+impl Singleton for Terminal {}
+
+impl Terminal {
+    /// Reads until the text holds whole forms.
+    pub fn read_forms(&self, vm: &Vm, prompt: &str) -> Result<Input> {
+        self.read(vm, prompt, Expected::Forms(vm.globals))
+    }
+
+    /// Reads one line, which Tab completes to one of the choices.
+    pub fn read_answer(&self, vm: &Vm, prompt: &str, choices: Vec<String>) -> Result<Input> {
+        self.read(vm, prompt, Expected::Answer(choices))
+    }
+
+    fn read(&self, vm: &Vm, prompt: &str, expected: Expected) -> Result<Input> {
+        let unusable = |error: ReadlineError| Error::new(format!("cannot use the terminal: {error}"));
+        port::flush_all(vm)?;
+        let mut editor = self.0.borrow_mut();
+        let editor = match &mut *editor {
+            Some(editor) => editor,
+            none => none.insert(new_editor().map_err(unusable)?),
+        };
+        let is_kept = matches!(expected, Expected::Forms(_));
+        editor.set_helper(Some(Assistant { expected, brackets: MatchingBracketHighlighter::new() }));
+        match editor.readline(prompt) {
+            Ok(text) => {
+                // The REPL is of use without a history, too.
+                if is_kept && editor.add_history_entry(text.trim_end()).unwrap_or(false) {
+                    let _ = history_file().map(|file| editor.append_history(&file));
+                }
+                port::echo(vm, &format!("{prompt}{text}\n"))?;
+                Ok(Input::Text(text))
+            }
+            Err(ReadlineError::Interrupted) => Ok(Input::Cancelled),
+            Err(ReadlineError::Eof) => Ok(Input::Ended),
+            Err(error) => Err(unusable(error)),
+        }
+    }
+}
+
+fn new_editor() -> rustyline::Result<Editor<Assistant, FileHistory>> {
+    let colour = if wants_colour() { ColorMode::Enabled } else { ColorMode::Disabled };
+    let config = Config::builder().completion_type(CompletionType::List).color_mode(colour).max_history_size(HISTORY_SIZE)?;
+    let mut editor = Editor::with_config(config.build())?;
+    let _there_may_be_none = history_file().map(|file| editor.load_history(&file));
+    Ok(editor)
+}
+
+fn ends_word(character: char) -> bool {
+    character.is_whitespace() || "()[]'`,\";".contains(character)
+}
+
+/// The methods of OBJECT, if the text ends in `(send OBJECT `.
+fn methods_after(text: &str, globals: &Globals) -> Option<Vec<Symbol>> {
+    let call = text.rsplit_once('(')?.1.to_lowercase();
+    let ["send", object] = call.split_whitespace().collect::<Vec<_>>()[..] else { return None };
+    let instance = globals.existing(Symbol::new(object), Origin::User)?.value.get().as_instance()?;
+    Some(instance.class.lineage().flat_map(selectors).collect())
+}
+
+impl Completer for Assistant {
+    type Candidate = Pair;
+
+    fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
+        let before_word = line[..cursor].trim_end_matches(|character| !ends_word(character));
+        let mut names = match &self.expected {
+            Expected::Answer(choices) => choices.clone(),
+            Expected::Forms(_) if before_word.matches('"').count() % 2 == 1 => {
+                return FilenameCompleter::new().complete_path(line, cursor);
+            }
+            Expected::Forms(globals) => {
+                let names = methods_after(before_word, globals).unwrap_or_else(|| globals.visible_names());
+                names.iter().map(Symbol::to_string).collect()
+            }
+        };
+        let word = line[before_word.len()..cursor].to_lowercase();
+        names.retain(|name| name.to_lowercase().starts_with(&word));
+        names.sort();
+        names.dedup();
+        Ok((before_word.len(), names.into_iter().map(|name| Pair { display: name.clone(), replacement: name }).collect()))
+    }
+}
+
+impl Validator for Assistant {
+    fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
+        let is_whole = matches!(self.expected, Expected::Answer(_)) || reader::is_complete(context.input());
+        Ok(if is_whole { ValidationResult::Valid(None) } else { ValidationResult::Incomplete })
+    }
+}
+
+impl Highlighter for Assistant {
+    fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
+        self.brackets.highlight(line, cursor)
+    }
+
+    fn highlight_prompt<'b, 's: 'b, 'p: 'b>(&'s self, prompt: &'p str, _: bool) -> Cow<'b, str> {
+        format!("\x1b[1;32m{prompt}\x1b[0m").into()
+    }
+
+    fn highlight_char(&self, line: &str, cursor: usize, kind: CmdKind) -> bool {
+        self.brackets.highlight_char(line, cursor, kind)
+    }
+}
+
+impl rustyline::hint::Hinter for Assistant {
+    type Hint = String;
+}
+
+impl rustyline::Helper for Assistant {}

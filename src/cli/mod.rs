@@ -1,0 +1,71 @@
+//! The `devs` command.
+
+mod arguments;
+mod dialogue;
+mod editor;
+mod examples;
+mod reference;
+mod repl;
+mod session;
+
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, ensure};
+use clap::Parser;
+
+use self::arguments::{Arguments, Command, Options};
+use self::session::Session;
+use crate::scheme::primitive::Primitive;
+
+/// The primitives that need the command's terminal, under their headings in the reference.
+static TABLES: &[(&str, &[Primitive])] = &[("From PC Scheme", dialogue::PRIMITIVES)];
+
+/// The exit status for an error in the program or its model.
+const PROGRAM_FAILED: u8 = 1;
+/// The exit status for a command that could not start its work.
+const WRONG_CALL: u8 = 2;
+const INTERRUPTED: u8 = 130;
+
+pub fn main() -> ExitCode {
+    let Arguments { command, files, options } = Arguments::parse();
+    ExitCode::from(match perform(command.unwrap_or(Command::Run { files, options })) {
+        Ok(status) => status,
+        Err(error) if error.downcast_ref::<std::io::Error>().is_some_and(|it| it.kind() == ErrorKind::BrokenPipe) => 0,
+        Err(error) => {
+            // With standard error closed too, the status is all that is left to tell.
+            let _ = writeln!(std::io::stderr(), "error: {error:#}");
+            WRONG_CALL
+        }
+    })
+}
+
+fn perform(command: Command) -> Result<u8> {
+    match command {
+        Command::Run { files, options } => run(&files, options),
+        Command::Eval { forms, options } => Ok(Session::new(options, None)?.run(|interpreter| {
+            let value = interpreter.evaluate_text("eval", &forms.join("\n"))?;
+            repl::print_result(&interpreter.vm, value)
+        })),
+        Command::Examples { name, copy: Some(folder), .. } => examples::copy(name.as_deref(), &folder).map(|()| 0),
+        Command::Examples { name: Some(name), options, .. } => examples::run(&name, options),
+        Command::Examples { .. } => print(&examples::list()),
+        Command::Reference => print(&reference::markdown()),
+    }
+}
+
+fn run(files: &[PathBuf], mut options: Options) -> Result<u8> {
+    for file in files {
+        ensure!(file.exists(), "there is no file or command named {} (see devs --help)", file.display());
+        ensure!(!file.is_dir(), "{} is a folder, not a script", file.display());
+    }
+    options.interactive |= files.is_empty();
+    let session = Session::new(options, files.first().map(PathBuf::as_path))?;
+    Ok(session.run(|interpreter| files.iter().try_for_each(|file| interpreter.load_file(file).map(drop))))
+}
+
+fn print(text: &str) -> Result<u8> {
+    std::io::stdout().write_all(text.as_bytes())?;
+    Ok(0)
+}

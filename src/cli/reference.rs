@@ -1,0 +1,59 @@
+//! The doc text of every public name, gathered from where each is defined.
+
+use indexmap::IndexMap;
+
+use crate::interpreter::tables;
+use crate::scheme::expander::forms::CORE_FORMS;
+use crate::scheme::library::{DEFINITIONS, FILES, Role};
+use crate::scheme::primitive::{Presence, Primitive};
+
+pub struct Entry {
+    pub heading: &'static str,
+    pub name: &'static str,
+    /// One way to write it on each line.
+    pub usage: String,
+    pub doc: String,
+}
+
+fn usage_of(primitive: &Primitive) -> String {
+    let parameter = |&(name, presence): &(&str, Presence)| {
+        let name = name.trim_start_matches("r#").trim_matches('_').replace('_', "-");
+        match presence {
+            Presence::Required => format!(" {name}"),
+            Presence::Optional => format!(" [{name}]"),
+            Presence::Rest => format!(" . {name}"),
+        }
+    };
+    format!("({}{})", primitive.name, primitive.parameters.iter().map(parameter).collect::<String>())
+}
+
+/// The modelling library first, then the language.
+pub fn entries() -> Vec<Entry> {
+    let entry = |heading, name, usage: &str, doc: &str| {
+        Entry { heading, name, usage: usage.to_owned(), doc: doc.split_whitespace().collect::<Vec<_>>().join(" ") }
+    };
+    let mut definitions: Vec<_> = DEFINITIONS.iter().filter(|definition| definition.is_public()).collect();
+    definitions.sort_by_key(|definition| (definition.file, definition.line));
+    let of_library = definitions.into_iter().map(|definition| {
+        let heading = FILES[definition.file].text.lines().next().unwrap_or_default().trim_start_matches([';', ' ']);
+        let usage = if definition.role == Role::Class { &format!("class {}", definition.name) } else { definition.usage };
+        entry(heading, definition.name, usage, definition.doc)
+    });
+    let core = CORE_FORMS.iter().map(|core| entry("Core forms", core.name, core.usage, core.doc));
+    let primitives = tables().chain(super::TABLES.iter().copied()).flat_map(|(heading, table)| {
+        table.iter().map(move |primitive| entry(heading, primitive.name, &usage_of(primitive), primitive.doc))
+    });
+    of_library.chain(core).chain(primitives).filter(|entry| !entry.name.starts_with('%')).collect()
+}
+
+pub fn markdown() -> String {
+    let mut sections: IndexMap<_, String> = IndexMap::new();
+    for Entry { heading, usage, doc, .. } in entries() {
+        let usage = usage.lines().map(|line| format!("`{line}`")).collect::<Vec<_>>().join(", ");
+        *sections.entry(heading).or_default() += &format!("- {usage}: {doc}\n");
+    }
+    let anchor = |heading: &str| heading.to_lowercase().replace(' ', "-").replace(|it: char| !it.is_alphanumeric() && it != '-', "");
+    let contents: Vec<_> = sections.keys().map(|heading| format!("[{heading}](#{})", anchor(heading))).collect();
+    let body: String = sections.iter().map(|(heading, items)| format!("\n## {heading}\n\n{items}")).collect();
+    format!("# Reference\n\nEvery public name. `devs reference` writes this page.\n\n{}\n{body}", contents.join(" ·\n"))
+}

@@ -1,0 +1,81 @@
+//! The read-eval-print loop, at a terminal or on a pipe.
+
+use std::sync::atomic::Ordering;
+
+use super::PROGRAM_FAILED;
+use super::editor::{self, Input, Terminal};
+use super::session::report;
+use crate::scheme::data::{Values, list};
+use crate::scheme::error::{Cause, Result};
+use crate::scheme::heap::Rooted;
+use crate::scheme::loading::Loader;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+use crate::scheme::{port, printer};
+
+const BANNER: &str = concat!("devs-scheme ", env!("CARGO_PKG_VERSION"), ". Tab completes, Ctrl-C stops, Ctrl-D leaves.\n");
+
+/// Returns the exit status. `has_failed` tells of a script that ran before.
+pub fn run(vm: &mut Vm, has_failed: bool) -> Result<u8> {
+    if editor::is_at_terminal() {
+        port::print(vm, BANNER)?;
+        converse(vm, "devs> ")?;
+        return Ok(0);
+    }
+    let mut status = if has_failed { PROGRAM_FAILED } else { 0 };
+    while let Some((text, first_line)) = port::read_form_text(vm)? {
+        if !respond(vm, "stdin", text, first_line)? {
+            status = PROGRAM_FAILED;
+        }
+    }
+    Ok(status)
+}
+
+/// Reads and answers at the terminal until Ctrl-D.
+pub fn converse(vm: &mut Vm, prompt: &str) -> Result<()> {
+    let terminal = vm.singleton::<Terminal>();
+    loop {
+        port::fresh_line(vm)?;
+        match terminal.read_forms(vm, prompt)? {
+            Input::Text(text) => drop(respond(vm, "repl", text, 1)?),
+            Input::Cancelled => {}
+            Input::Ended => return Ok(()),
+        }
+        // A Ctrl-C that came too late to stop anything must not stop the next input.
+        vm.interrupt.store(false, Ordering::Relaxed);
+    }
+}
+
+/// Evaluates the forms of one input and prints their values, or an error. Returns whether all went well.
+fn respond(vm: &mut Vm, source: &str, text: String, first_line: usize) -> Result<bool> {
+    let evaluate = |vm: &mut Vm| {
+        let (origin, forms) = vm.singleton::<Loader>().read_text(source, text, first_line)?;
+        let _kept = Rooted::new(list(forms.iter().map(|&(form, _)| form)));
+        for (form, position) in forms {
+            let value = vm.evaluate(form, position, origin)?;
+            print_result(vm, value)?;
+        }
+        Ok::<_, crate::scheme::error::Error>(())
+    };
+    match evaluate(vm) {
+        Err(error) if matches!(error.cause, Cause::Exit(_)) => Err(error),
+        Err(error) => {
+            if editor::is_at_terminal() {
+                port::fresh_line(vm)?;
+            }
+            report(vm, &error);
+            Ok(false)
+        }
+        Ok(()) => Ok(true),
+    }
+}
+
+/// Writes each value on a line of its own. The unspecified value is left out.
+pub fn print_result(vm: &Vm, result: Value) -> Result<()> {
+    let values = result.get::<Values>().map_or_else(|| vec![result], |values| values.0.clone());
+    for value in values.into_iter().filter(|&value| value != Value::UNSPECIFIED) {
+        port::fresh_line(vm)?;
+        port::print(vm, &(printer::write(value) + "\n"))?;
+    }
+    Ok(())
+}
