@@ -1,0 +1,8 @@
+//! Tests that run the `devs` command as a user would.
+
+mod command;
+mod docs;
+mod errors;
+mod repl;
+mod scripts;
+mod support;

@@ -1,0 +1,103 @@
+//! The REPL, at a real pseudo-terminal.
+
+use crate::support::Sandbox;
+
+#[test]
+fn a_form_may_take_several_lines_and_an_error_loses_nothing() {
+    let sandbox = Sandbox::new();
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.enter("(define (twice x)\r  (* 2 x))");
+    terminal.enter("(twise 21)");
+    terminal.expect("unbound variable twise; did you mean twice?");
+    terminal.enter("(twice 2100)");
+    terminal.expect("4200");
+    terminal.leave();
+}
+
+#[test]
+fn tab_completes_variables_methods_and_files() {
+    let sandbox = Sandbox::new();
+    sandbox.write("seasons.scm", "(display (* 111 3))");
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.enter("(make-pair atomic-mod\t 'oven)");
+    terminal.expect("#<atomic-models oven>");
+    terminal.enter("(send oven inj\t 'in 1)");
+    terminal.expect("#<state sigma=inf phase=passive>");
+    terminal.enter("(load \"seas\t\")");
+    terminal.expect("333");
+    terminal.leave();
+}
+
+#[test]
+fn history_is_kept_between_uses() {
+    let sandbox = Sandbox::new();
+    let mut first = sandbox.terminal(&[]);
+    first.enter("(* 1111 7)");
+    first.expect("7777");
+    first.leave();
+    let mut second = sandbox.terminal(&[]);
+    second.enter("\x10");
+    second.expect("7777");
+    second.leave();
+}
+
+#[test]
+fn ctrl_c_drops_a_line_and_stops_a_loop() {
+    let sandbox = Sandbox::new();
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.expect("devs> ");
+    terminal.press("(half a form\x03");
+    terminal.expect("\n");
+    terminal.enter("(define n 0) (writeln (* 111 2)) (let loop () (set! n 999) (loop))");
+    terminal.expect("222");
+    terminal.press("\x03");
+    terminal.expect("interrupted");
+    terminal.enter("(* n 2)");
+    terminal.expect("1998");
+    terminal.leave();
+}
+
+#[test]
+fn ctrl_c_stops_a_run_between_steps_and_breaks_one_that_hangs() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "clock.scm",
+        "(define hangs #f)
+         (make-pair atomic-models 'clock)
+         (send clock set-sv 'sigma 1)
+         (send clock set-int-transfn
+               (lambda (s)
+                 (when (= (now) 1) (writeln \"under way\"))
+                 (when hangs (writeln \"hanging\") (let loop () (loop)))))
+         (define r (make-root clock))",
+    );
+    let mut terminal = sandbox.terminal(&["-i", "clock.scm"]);
+    terminal.enter("(restart r)");
+    terminal.expect("under way");
+    terminal.press("\x03");
+    terminal.expect("can be continued");
+    terminal.enter("(set! hangs #t) (restart r)");
+    terminal.expect("hanging");
+    terminal.press("\x03");
+    terminal.expect("in the internal transition function of clock");
+    terminal.enter("(send r step)");
+    terminal.expect("broken off in the middle of a step");
+    terminal.enter("(set! hangs #f) (send r reset) (send r step)");
+    terminal.expect("under way");
+    terminal.leave();
+}
+
+#[test]
+fn bkpt_opens_a_repl_within_the_program() {
+    let sandbox = Sandbox::new();
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.enter("(define x 1) (begin (bkpt \"look at\" (+ x 40)) (* x 111))");
+    terminal.expect("look at 41");
+    terminal.expect("bkpt> ");
+    terminal.press("(set! x 5)\r");
+    terminal.expect("\n");
+    terminal.expect("bkpt> ");
+    terminal.press("\x04");
+    terminal.expect("555");
+    terminal.leave();
+}

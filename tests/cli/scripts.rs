@@ -1,0 +1,50 @@
+//! Every script under `tests/scripts` and every example, against its snapshot.
+
+use std::path::Path;
+
+use crate::support::{Sandbox, repository};
+
+fn assert_snapshot(folder: &str, name: &str, transcript: &str) {
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path(repository().join("tests/snapshots").join(folder));
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    settings.bind(|| insta::assert_snapshot!(name, transcript));
+}
+
+fn entries(folder: &Path) -> Vec<String> {
+    let names = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let mut names: Vec<_> = names.collect();
+    names.sort();
+    names
+}
+
+/// A script is `TOPIC/NAME.scm` or `.m`. One named `NAME.repl` is piped to the REPL, which goes on after errors.
+/// Folders below a topic hold what its scripts load. `SCRIPTS=text` runs only those whose path has the text.
+#[test]
+fn scripts_print_what_their_snapshots_say() {
+    let (scripts, wanted) = (repository().join("tests/scripts"), std::env::var("SCRIPTS").unwrap_or_default());
+    for topic in entries(&scripts) {
+        let folder = scripts.join(&topic);
+        for file in entries(&folder).iter().filter(|file| format!("{topic}/{file}").contains(&wanted)) {
+            let (name, finished) = match file.rsplit_once('.') {
+                Some((name, "scm" | "m")) => (name, Sandbox::copy_of(&folder).devs(&["run", file])),
+                Some((name, "repl")) => {
+                    let sandbox = Sandbox::copy_of(&folder);
+                    (name, sandbox.devs_with_input(&[], &sandbox.read(file)))
+                }
+                _ => continue,
+            };
+            assert_snapshot(&topic, name, &finished.to_string());
+        }
+    }
+}
+
+#[test]
+fn examples_print_what_their_snapshots_say() {
+    let listing = Sandbox::new().devs(&["examples"]).output();
+    assert_eq!(listing.lines().count(), entries(&repository().join("examples")).len());
+    for name in listing.lines().filter_map(|line| line.split(' ').next()) {
+        assert_snapshot("examples", name, &Sandbox::new().devs(&["examples", name]).output());
+    }
+}

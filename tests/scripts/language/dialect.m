@@ -1,0 +1,12 @@
+;;; The empty list is false, also to library procedures, and mixes with modern files.
+(LOAD "parts/modern.scm")
+(WRITELN (IF '() 'YES 'NO) (OR '() 1) (AND '() 1) (NOT '()) (NULL? #F) (COND (NIL 1)) (CASE 1 (2 3)) (UNLESS T 1))
+(WRITELN (CAR '()) (CDR #F) (CADDR '(1)) (ROUND 2.5) (FLOOR -0.5) (REMOVE 'A '(A B A)))
+(DEFINE (HAS-REST LIST) (CDR LIST))
+(WRITELN (FILTER HAS-REST '((1) (1 2))) (FILTER CDR '((1) (1 2))) (MODERN-FILTER HAS-REST) (MODERN-TRUTH '()))
+(WRITELN (SORT '(2 1 3) (LAMBDA (A B) (WHEN (< A B) T))) (EVAL '(IF '() 1 2)))
+(WRITELN (DO ((REST '(1 2) (CDR REST)) (N 0 (1+ N))) ((NOT REST) N)))
+(DEFINE (USE-REMOVE) (REMOVE 1 '(1)))
+(USE-REMOVE)
+(DEFINE (REMOVE A B) 'MINE)
+(WRITELN (USE-REMOVE))

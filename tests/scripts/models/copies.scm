@@ -1,0 +1,20 @@
+;;; Copies share nothing that can change, and a select function works in a copy of a copy.
+(load "parts/parts.scm")
+(define a (make-timer 'a 1))
+(define b (make-timer 'b 1))
+(define shared (make-queue))
+(for-each (lambda (m) (send m def-state '(delays queue friend)) (send m set-pairs `((queue ,shared) (friend ,b)))) (list a b))
+(define pair (make-group 'pair a b))
+(send pair set-selectfn (lambda (imminent) (if (memq b imminent) b a)))
+(send pair make-new 'second)
+(send second make-new 'third)
+(define (part name variable) (send (name->entity name) get-sv variable))
+(writeln (eq? (part 'third.a 'queue) (part 'third.b 'queue)) " " (eq? (part 'third.a 'queue) shared) " "
+         (send (part 'third.a 'friend) get-path))
+(restart (watched third))
+(writeln (send b get-path) " " (send b get-sv 'sigma))
+(send pair copy-state third)
+(writeln (send b get-sv 'sigma))
+
+(let ((favourite a)) (send pair set-selectfn (lambda (imminent) favourite)))
+(send pair copy 'warned)
