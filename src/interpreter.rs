@@ -39,7 +39,7 @@ impl Interpreter {
         Interpreter::with_primitives(&[])
     }
 
-    pub(crate) fn with_primitives(more: &[(&str, &'static [Primitive])]) -> Interpreter {
+    pub(crate) fn with_primitives(more: &[(&'static str, &'static [Primitive])]) -> Interpreter {
         Interpreter { vm: Vm::new(tables().chain(more.iter().copied()).map(|(_, table)| table)) }
     }
 

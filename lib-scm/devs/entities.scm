@@ -2,7 +2,7 @@
 
 ;;> The class of everything in DEVS-Scheme that has a name.
 (define-class entities
-  (instvars (name (gensym 'entity-))
+  (instvars (name 'entity)
             (lst (%computed (lambda (entity) (%entities-of (%class-of entity))) #f)))
   (options (gettable-variables name lst) (inittable-variables name)))
 

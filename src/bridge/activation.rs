@@ -16,9 +16,14 @@ use crate::scheme::vm::Vm;
 enum Continuing {
     /// There is no elapsed time to take off, or that has been done.
     Settled,
-    Possible { elapsed: f64, sigma: Value },
+    Possible {
+        elapsed: f64,
+        sigma: Value,
+    },
     /// The next event stays where it is, provided that sigma still has this value in the end.
-    Keeping { sigma: Value },
+    Keeping {
+        sigma: Value,
+    },
 }
 
 // Whoever calls a function keeps its model and root alive. The sigmas are only compared.
@@ -81,7 +86,11 @@ pub fn continue_schedule() -> Result<()> {
         None => remaining_time(sigma, elapsed, sigma == sigma_at_entry)?,
     };
     state.sigma().set(remaining);
-    CONTINUING.set(if sigma == sigma_at_entry { Continuing::Keeping { sigma: remaining } } else { Continuing::Settled });
+    CONTINUING.set(if sigma == sigma_at_entry {
+        Continuing::Keeping { sigma: remaining }
+    } else {
+        Continuing::Settled
+    });
     Ok(())
 }
 

@@ -54,7 +54,9 @@ impl Model {
         let state = self.try_state().map(|State(record)| State(Record::allocate(record.shape, record.values())));
         let node = if self.node.is_atomic() { Node::atomic() } else { Node::digraph() };
         let copy = self.sibling(Instance { class: self.instance.class, slots }, name, state, node);
-        if let Some(elapsed) = self.existing_extras().map(|extras| extras.elapsed.get()).filter(|&elapsed| elapsed != 0.0) {
+        if let Some(elapsed) =
+            self.existing_extras().map(|extras| extras.elapsed.get()).filter(|&elapsed| elapsed != 0.0)
+        {
             copy.extras().elapsed.set(elapsed);
         }
         copy
@@ -78,7 +80,8 @@ impl Model {
             fail!("{} and {} differ in their number of components", self.brief_path(), source.brief_path());
         }
         for (&model, &source) in models.iter().zip(&sources) {
-            let variables = |model: Model| model.try_state().map(|state| state.0.shape.fields.iter().collect::<FxHashSet<_>>());
+            let variables =
+                |model: Model| model.try_state().map(|state| state.0.shape.fields.iter().collect::<FxHashSet<_>>());
             if variables(model) != variables(source) {
                 fail!("{} and {} differ in their state variables", model.brief_path(), source.brief_path());
             }
@@ -94,7 +97,8 @@ impl Model {
 
     /// Runs `select` while the variables that name the original's components hold those of this copy.
     pub(super) fn with_counterparts(self, select: impl FnOnce() -> Result) -> Result {
-        let counterparts = self.existing_extras().map(|extras| extras.counterparts.borrow().clone()).unwrap_or_default();
+        let counterparts =
+            self.existing_extras().map(|extras| extras.counterparts.borrow().clone()).unwrap_or_default();
         let exchange = |&(global, part): &(&Global, Model)| Rooted::new(global.value.replace(part.into()));
         let originals: Vec<_> = counterparts.iter().map(exchange).collect();
         let chosen = select();
@@ -107,14 +111,24 @@ fn adapt_select_functions(vm: &Vm, originals: &[Model], copies: &Copies) {
     let copy_in = |value: Value| copies.get(&value.to().ok()?).copied();
     let mut named = None;
     for (original, select) in originals.iter().filter_map(|&model| Some((model, model.function(Function::Select)?))) {
-        let inherited = original.existing_extras().map(|extras| extras.counterparts.borrow().clone()).unwrap_or_default();
+        let inherited =
+            original.existing_extras().map(|extras| extras.counterparts.borrow().clone()).unwrap_or_default();
         let counterparts = if inherited.is_empty() {
             if let Some(held) = captured_models(select).find(|model| copies.contains_key(model)) {
                 let (original, held) = (original.brief_path(), held.name());
-                port::warn(vm, &format!("warning: the select function of {original} holds {held} in a local variable, so in a copy it still means the original; compare names instead"));
+                port::warn(
+                    vm,
+                    &format!(
+                        "warning: the select function of {original} holds {held} in a local variable, so in a copy it still means the original; compare names instead"
+                    ),
+                );
             }
             let with_copy = |global: &'static Global| Some((global, copy_in(global.value.get())?));
-            named.get_or_insert_with(|| vm.globals.user_definitions().into_iter().filter_map(with_copy).collect::<Vec<_>>()).clone()
+            named
+                .get_or_insert_with(|| {
+                    vm.globals.user_definitions().into_iter().filter_map(with_copy).collect::<Vec<_>>()
+                })
+                .clone()
         } else {
             inherited.into_iter().map(|(global, part)| (global, copies.get(&part).copied().unwrap_or(part))).collect()
         };

@@ -24,7 +24,8 @@ impl Model {
     /// Adds to an error the function that was running, and when.
     #[cold]
     pub(super) fn blame(self, function: Function, error: Error) -> Error {
-        let when = activation::root().map_or_else(String::new, |root| format!(", at time {}", time::to_string(root.clock())));
+        let when =
+            activation::root().map_or_else(String::new, |root| format!(", at time {}", time::to_string(root.clock())));
         error.note(format!("in the {} of {}{when}", function.in_words(), self.brief_path()))
     }
 
@@ -39,7 +40,8 @@ impl Model {
         let Some(procedure) = self.function(Function::Output) else { return Ok(Value::NIL) };
         activation::enter(Some(self));
         let output = self.run(vm, Function::Output, procedure, &[self.state()?.0.into()])?;
-        content::collect_output(output, contents).map_err(|error| self.blame(Function::Output, error.in_definition_of(procedure)))?;
+        content::collect_output(output, contents)
+            .map_err(|error| self.blame(Function::Output, error.in_definition_of(procedure)))?;
         Ok(output)
     }
 
@@ -54,7 +56,11 @@ impl Model {
 
     #[cold]
     fn non_numeric_advance(self, advance: Value) -> Error {
-        let error = Error::new(format!("the time advance of {} must be a number or inf, but is {}", self.brief_path(), printer::brief(advance)));
+        let error = Error::new(format!(
+            "the time advance of {} must be a number or inf, but is {}",
+            self.brief_path(),
+            printer::brief(advance)
+        ));
         self.blame(Function::TimeAdvance, error)
     }
 
@@ -90,7 +96,12 @@ impl Model {
     fn take_input(self, vm: &mut Vm, state: State, elapsed: f64, input: impl FnOnce() -> Value) -> Result<bool> {
         activation::enter_with_elapsed(self, state, elapsed);
         match self.function(Function::External) {
-            Some(procedure) => drop(self.run(vm, Function::External, procedure, &[state.0.into(), time::to_value(elapsed), input()])?),
+            Some(procedure) => drop(self.run(
+                vm,
+                Function::External,
+                procedure,
+                &[state.0.into(), time::to_value(elapsed), input()],
+            )?),
             None => activation::continue_schedule()?,
         }
         Ok(activation::has_continued(self.state()?))
@@ -148,17 +159,22 @@ impl engine::Model for Model {
         activation::enter_with_elapsed(self, state, elapsed);
         let (s, e, xs) = (state.0.into(), time::to_value(elapsed), bag_value(bag));
         let takes_elapsed = procedure.arity().is_some_and(|arity| !arity.accepts(2));
-        self.run(vm, Function::Confluent, procedure, if takes_elapsed { &[s, e, xs] } else { &[s, xs] })?;
+        let arguments: &[Value] = if takes_elapsed { &[s, e, xs] } else { &[s, xs] };
+        self.run(vm, Function::Confluent, procedure, arguments)?;
         self.time_advance(vm)
     }
 
     fn select(self, vm: &mut Vm, imminent: &[Model]) -> Result<Model> {
         let Some(procedure) = self.function(Function::Select) else { return Ok(imminent[0]) };
         activation::enter(Some(self));
-        let chosen = self.with_counterparts(|| self.run(vm, Function::Select, procedure, &[list(imminent.iter().copied())]))?;
+        let chosen =
+            self.with_counterparts(|| self.run(vm, Function::Select, procedure, &[list(imminent.iter().copied())]))?;
         chosen.to().ok().filter(|chosen| imminent.contains(chosen)).ok_or_else(|| {
-            let (chosen, offered) = (printer::brief(chosen), printer::brief(list(imminent.iter().map(|child| child.name()))));
-            let error = Error::new(format!("a select function must return one of the imminent children {offered}, but returned {chosen}"));
+            let (chosen, offered) =
+                (printer::brief(chosen), printer::brief(list(imminent.iter().map(|child| child.name()))));
+            let error = Error::new(format!(
+                "a select function must return one of the imminent children {offered}, but returned {chosen}"
+            ));
             self.blame(Function::Select, error.in_definition_of(procedure))
         })
     }

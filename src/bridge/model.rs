@@ -67,7 +67,13 @@ impl Model {
         Model::assemble(instance, name, state, self.behaviour(), node)
     }
 
-    fn assemble(instance: Instance, name: Symbol, state: Option<State>, behaviour: &'static Behaviour, node: Node<Model>) -> Model {
+    fn assemble(
+        instance: Instance,
+        name: Symbol,
+        state: Option<State>,
+        behaviour: &'static Behaviour,
+        node: Node<Model>,
+    ) -> Model {
         let (state, behaviour) = (state.into(), behaviour.into());
         Model(allocate(ModelObject { state, behaviour, node, instance, name, extras: OnceCell::new() }))
     }
@@ -88,7 +94,9 @@ impl Model {
     pub fn brief_path(self) -> String {
         let path = self.path();
         match path.split('.').collect::<Vec<_>>()[..] {
-            [top, ref middle @ .., parent, own] if middle.len() > 9 => format!("{top}.({} more).{parent}.{own}", middle.len()),
+            [top, ref middle @ .., parent, own] if middle.len() > 9 => {
+                format!("{top}.({} more).{parent}.{own}", middle.len())
+            }
             _ => path,
         }
     }

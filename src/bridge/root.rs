@@ -79,7 +79,6 @@ pub struct RootObject {
     /// Models whose states may have been changed without their knowing.
     exposed: RefCell<Vec<Model>>,
     output_handlers: RefCell<Vec<Value>>,
-    observers: RefCell<Vec<Rc<dyn Observer>>>,
 }
 typed!(RootObject, super::ROOT, "a root co-ordinator");
 
@@ -94,8 +93,17 @@ pub fn mode_name(mode: Mode) -> &'static str {
 
 impl Root {
     pub fn new(instance: Instance) -> Root {
-        let (run, start, seed, is_classic_by_default, generations, exposed, output_handlers, observers) = Default::default();
-        Root(allocate(RootObject { run, instance, start, seed, is_classic_by_default, generations, exposed, output_handlers, observers }))
+        let (run, start, seed, is_classic_by_default, generations, exposed, output_handlers) = Default::default();
+        Root(allocate(RootObject {
+            run,
+            instance,
+            start,
+            seed,
+            is_classic_by_default,
+            generations,
+            exposed,
+            output_handlers,
+        }))
     }
 
     pub fn seed(self) -> u64 {
@@ -103,12 +111,16 @@ impl Root {
     }
 
     /// Lets `work` use the engine, which may then call Scheme.
-    pub fn drive<T>(self, vm: &mut Vm, work: impl FnOnce(&mut Vm) -> std::result::Result<T, engine::Error<Model>>) -> Result<T> {
+    pub fn drive<T>(
+        self,
+        vm: &mut Vm,
+        work: impl FnOnce(&mut Vm) -> std::result::Result<T, engine::Error<Model>>,
+    ) -> Result<T> {
         if self.status() != Status::Stepping {
             let runs = vm.singleton::<Runs>();
             self.set_instant_limit(runs.instant_limit.get());
             self.retain_listeners(|_| false);
-            runs.observers.borrow().iter().chain(&*self.0.observers.borrow()).for_each(|it| self.add_listener(it.clone()));
+            runs.observers.borrow().iter().for_each(|it| self.add_listener(it.clone()));
             self.0.exposed.borrow_mut().retain(|model| model.node.run() == Some(self));
             self.0.exposed.borrow().iter().for_each(|model| model.touch());
             if activation::root().is_none() {
@@ -126,7 +138,12 @@ impl Root {
             return Err(engine::Error::Busy { model: top }.into());
         } else if earlier_runs.any(|root| root.counts() != Default::default()) {
             let name = top.name();
-            port::warn(vm, &format!("warning: {name} has run before, and starts from its present state; to repeat a run, use (send ROOT reset)"));
+            port::warn(
+                vm,
+                &format!(
+                    "warning: {name} has run before, and starts from its present state; to repeat a run, use (send ROOT reset)"
+                ),
+            );
         }
         let runs = vm.singleton::<Runs>();
         let asked_mode = choices.mode.or(runs.mode.get());
@@ -134,7 +151,8 @@ impl Root {
         let options = Options { mode, resolution: choices.resolution.or(runs.resolution.get()), ..Options::default() };
         models.iter().for_each(|model| model.forget_stream());
         let with_extras = || models.iter().filter_map(|&model| Some((model, model.existing_extras()?)));
-        let elapsed = with_extras().map(|(model, extras)| (model, extras.elapsed.take())).filter(|&(_, elapsed)| elapsed != 0.0);
+        let elapsed =
+            with_extras().map(|(model, extras)| (model, extras.elapsed.take())).filter(|&(_, elapsed)| elapsed != 0.0);
         let start = Rc::new(Start {
             timings: elapsed.map(|(model, elapsed)| (model, Timing::Elapsed(elapsed))).collect(),
             snapshot: Snapshot::take(vm, &models),
@@ -193,7 +211,10 @@ impl Root {
             return Ok(outcome);
         }
         vm.interrupt.store(false, Ordering::Relaxed);
-        Err(Error::interrupted().note(format!("the run stopped between steps at time {}, and can be continued", time::to_string(self.clock()))))
+        Err(Error::interrupted().note(format!(
+            "the run stopped between steps at time {}, and can be continued",
+            time::to_string(self.clock())
+        )))
     }
 
     /// Brings the schedule up to date with what was changed from outside.
@@ -203,11 +224,6 @@ impl Root {
 
     pub fn expose(self, model: Model) {
         self.0.exposed.borrow_mut().push(model);
-    }
-
-    /// From the next call on, it hears this run.
-    pub fn observe(self, observer: Rc<dyn Observer>) {
-        self.0.observers.borrow_mut().push(observer);
     }
 
     pub fn on_output(self, handler: Value) {
@@ -221,8 +237,9 @@ impl Root {
         for index in 0.. {
             let Some(handler) = self.0.output_handlers.borrow().get(index).copied() else { break };
             activation::enter(None);
-            vm.call_within(handler, &[time::to_value(self.clock()), port.into(), value])
-                .map_err(|error| error.note(format!("in the on-output procedure, at time {}", time::to_string(self.clock()))))?;
+            vm.call_within(handler, &[time::to_value(self.clock()), port.into(), value]).map_err(|error| {
+                error.note(format!("in the on-output procedure, at time {}", time::to_string(self.clock())))
+            })?;
         }
         Ok(())
     }
@@ -236,7 +253,12 @@ impl Root {
         }
         if model.takes_bags() && self.0.is_classic_by_default.take() {
             let path = model.brief_path();
-            port::warn(vm, &format!("warning: the parallel model {path} joins a classic run, and gets bags of one; ask for a 'mode"));
+            port::warn(
+                vm,
+                &format!(
+                    "warning: the parallel model {path} joins a classic run, and gets bags of one; ask for a 'mode"
+                ),
+            );
         }
     }
 
@@ -249,8 +271,11 @@ impl Root {
             f64::INFINITY => "nothing is scheduled".to_owned(),
             next => format!("the next event is at {}", time::to_string(next)),
         };
-        let (mode, clock, plural) = (mode_name(self.mode()), time::to_string(self.clock()), if steps == 1 { "" } else { "s" });
-        format!("{name}{mode} run to time {clock} in {steps} step{plural} ({internal} internal, {external} external{confluent}); {next}")
+        let (mode, clock, plural) =
+            (mode_name(self.mode()), time::to_string(self.clock()), if steps == 1 { "" } else { "s" });
+        format!(
+            "{name}{mode} run to time {clock} in {steps} step{plural} ({internal} internal, {external} external{confluent}); {next}"
+        )
     }
 }
 
@@ -260,8 +285,14 @@ fn default_mode(vm: &Vm, models: &[Model]) -> Mode {
     }
     let mut coupled = models.iter().filter_map(|&model| Coupled::of(model));
     if let Some(ordered) = coupled.find(|coupled| coupled.selects() || coupled.priority().is_some()) {
-        let (what, path) = (if ordered.selects() { "select function" } else { "priority" }, ordered.model().brief_path());
-        port::warn(vm, &format!("warning: the run is parallel, as it holds a parallel model, and so ignores the {what} of {path}; ask for a 'mode"));
+        let (what, path) =
+            (if ordered.selects() { "select function" } else { "priority" }, ordered.model().brief_path());
+        port::warn(
+            vm,
+            &format!(
+                "warning: the run is parallel, as it holds a parallel model, and so ignores the {what} of {path}; ask for a 'mode"
+            ),
+        );
     }
     Mode::Parallel
 }
@@ -296,12 +327,12 @@ impl Object for RootObject {
         self.start.borrow().iter().for_each(|start| start.snapshot.visit(tracer));
         tracer.visit_all(self.exposed.borrow().iter().copied());
         tracer.visit_all(self.output_handlers.borrow().iter().copied());
-        self.observers.borrow().iter().for_each(|observer| observer.visit(tracer));
     }
 
     fn label(&self) -> Cow<'static, str> {
         let class = self.instance.label();
-        let state = |top: Model| format!("{class} of {} at time {}", top.name(), time::to_string(self.run.clock())).into();
+        let state =
+            |top: Model| format!("{class} of {} at time {}", top.name(), time::to_string(self.run.clock())).into();
         self.run.top().map(state).unwrap_or(class.clone())
     }
 

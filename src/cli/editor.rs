@@ -98,7 +98,8 @@ impl Terminal {
 
 fn new_editor() -> rustyline::Result<Editor<Assistant, FileHistory>> {
     let colour = if wants_colour() { ColorMode::Enabled } else { ColorMode::Disabled };
-    let config = Config::builder().completion_type(CompletionType::List).color_mode(colour).max_history_size(HISTORY_SIZE)?;
+    let config =
+        Config::builder().completion_type(CompletionType::List).color_mode(colour).max_history_size(HISTORY_SIZE)?;
     let mut editor = Editor::with_config(config.build())?;
     let _there_may_be_none = history_file().map(|file| editor.load_history(&file));
     Ok(editor)
@@ -135,7 +136,10 @@ impl Completer for Assistant {
         names.retain(|name| name.to_lowercase().starts_with(&word));
         names.sort();
         names.dedup();
-        Ok((before_word.len(), names.into_iter().map(|name| Pair { display: name.clone(), replacement: name }).collect()))
+        Ok((
+            before_word.len(),
+            names.into_iter().map(|name| Pair { display: name.clone(), replacement: name }).collect(),
+        ))
     }
 }
 

@@ -21,7 +21,8 @@ struct Example {
 
 fn all() -> impl Iterator<Item = Example> {
     FILES.iter().filter_map(|&(script, text)| {
-        let name = script.strip_suffix("/main.scm").or(script.strip_suffix(".scm")).filter(|name| !name.contains('/'))?;
+        let name =
+            script.strip_suffix("/main.scm").or(script.strip_suffix(".scm")).filter(|name| !name.contains('/'))?;
         Some(Example { name, script, title: text.lines().next()?.trim_start_matches([';', ' ']) })
     })
 }

@@ -29,14 +29,18 @@ fn usage_of(primitive: &Primitive) -> String {
 
 /// The modelling library first, then the language.
 pub fn entries() -> Vec<Entry> {
-    let entry = |heading, name, usage: &str, doc: &str| {
-        Entry { heading, name, usage: usage.to_owned(), doc: doc.split_whitespace().collect::<Vec<_>>().join(" ") }
+    let entry = |heading, name, usage: &str, doc: &str| Entry {
+        heading,
+        name,
+        usage: usage.to_owned(),
+        doc: doc.split_whitespace().collect::<Vec<_>>().join(" "),
     };
     let mut definitions: Vec<_> = DEFINITIONS.iter().filter(|definition| definition.is_public()).collect();
     definitions.sort_by_key(|definition| (definition.file, definition.line));
     let of_library = definitions.into_iter().map(|definition| {
         let heading = FILES[definition.file].text.lines().next().unwrap_or_default().trim_start_matches([';', ' ']);
-        let usage = if definition.role == Role::Class { &format!("class {}", definition.name) } else { definition.usage };
+        let usage =
+            if definition.role == Role::Class { &format!("class {}", definition.name) } else { definition.usage };
         entry(heading, definition.name, usage, definition.doc)
     });
     let core = CORE_FORMS.iter().map(|core| entry("Core forms", core.name, core.usage, core.doc));
@@ -52,7 +56,9 @@ pub fn markdown() -> String {
         let usage = usage.lines().map(|line| format!("`{line}`")).collect::<Vec<_>>().join(", ");
         *sections.entry(heading).or_default() += &format!("- {usage}: {doc}\n");
     }
-    let anchor = |heading: &str| heading.to_lowercase().replace(' ', "-").replace(|it: char| !it.is_alphanumeric() && it != '-', "");
+    let anchor = |heading: &str| {
+        heading.to_lowercase().replace(' ', "-").replace(|it: char| !it.is_alphanumeric() && it != '-', "")
+    };
     let contents: Vec<_> = sections.keys().map(|heading| format!("[{heading}](#{})", anchor(heading))).collect();
     let body: String = sections.iter().map(|(heading, items)| format!("\n## {heading}\n\n{items}")).collect();
     format!("# Reference\n\nEvery public name. `devs reference` writes this page.\n\n{}\n{body}", contents.join(" ·\n"))

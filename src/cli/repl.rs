@@ -13,7 +13,8 @@ use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
 use crate::scheme::{port, printer};
 
-const BANNER: &str = concat!("devs-scheme ", env!("CARGO_PKG_VERSION"), ". Tab completes, Ctrl-C stops, Ctrl-D leaves.\n");
+const BANNER: &str =
+    concat!("devs-scheme ", env!("CARGO_PKG_VERSION"), ". Tab completes, Ctrl-C stops, Ctrl-D leaves.\n");
 
 /// Returns the exit status. `has_failed` tells of a script that ran before.
 pub fn run(vm: &mut Vm, has_failed: bool) -> Result<u8> {

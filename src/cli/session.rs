@@ -24,7 +24,9 @@ impl Session {
         let interpreter = Interpreter::with_primitives(super::TABLES);
         let vm = &interpreter.vm;
         let loader = vm.singleton::<Loader>();
-        loader.base.replace(options.base.as_deref().or(first_script.and_then(Path::parent)).unwrap_or(Path::new("")).into());
+        loader
+            .base
+            .replace(options.base.as_deref().or(first_script.and_then(Path::parent)).unwrap_or(Path::new("")).into());
         loader.is_all_period.set(options.dialect.is_some());
         options.parameters.iter().for_each(|(name, value)| loader.set_parameter(name, value));
         options.seed.inspect(|&seed| random::set_seed(vm, seed));
@@ -51,7 +53,10 @@ impl Session {
         }
         if outcome.is_ok() {
             for name in vm.singleton::<Loader>().unused_parameters() {
-                port::warn(vm, &format!("warning: --set {name} had no effect: nothing asked for (parameter '{name} ...)"));
+                port::warn(
+                    vm,
+                    &format!("warning: --set {name} had no effect: nothing asked for (parameter '{name} ...)"),
+                );
             }
         }
         for error in [outcome, port::flush_all(vm)].into_iter().filter_map(Result::err) {

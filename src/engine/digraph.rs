@@ -44,6 +44,11 @@ pub(super) struct Digraph<M: Model> {
 }
 
 impl<M: Model> Digraph<M> {
+    /// Both ports of every link.
+    pub fn ports(&self) -> impl Iterator<Item = M::Port> {
+        self.links.keys().flat_map(|&(_, from, _, to)| [from, to])
+    }
+
     pub fn new() -> Self {
         let (children, names, links) = Default::default();
         Self { children, names, links, incoming: None, next_slot: 1, next_link: 0 }

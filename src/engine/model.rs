@@ -82,5 +82,11 @@ pub trait Visitor<M: Model> {
     fn model(&mut self, model: M);
     fn run(&mut self, run: M::Run);
     fn value(&mut self, value: &M::Value);
+    fn port(&mut self, _port: M::Port) {}
     fn listener(&mut self, _listener: &M::Listener) {}
+
+    fn content(&mut self, (port, value): &Content<M>) {
+        self.port(*port);
+        self.value(value);
+    }
 }

@@ -42,7 +42,7 @@ impl<M: Model> Bags<M> {
     pub fn visit(&self, visitor: &mut impl Visitor<M>) {
         self.active.iter().for_each(|active| visitor.model(active.model));
         let contents = self.bags[..self.filled].iter().flatten().chain(&self.top_outputs);
-        contents.for_each(|(_, value)| visitor.value(value));
+        contents.for_each(|content| visitor.content(content));
     }
 
     pub fn refresh_labels(&mut self) {

@@ -209,14 +209,19 @@ impl<M: Model> Run<M> {
 
     /// Handles every event at or before `time`, and then leaves the clock there, if that is finite and not in the past.
     pub fn run_until(&self, host: &mut M::Host, time: f64) -> Result<Outcome, Error<M>> {
-        self.advance(host, time, u64::MAX)
+        let outcome = self.advance(host, time, u64::MAX)?;
+        if outcome == Outcome::Finished && time > self.clock() && time.is_finite() {
+            self.clock.set(time);
+            self.guard.new_instant();
+        }
+        Ok(outcome)
     }
 
     pub fn run_steps(&self, host: &mut M::Host, steps: u64) -> Result<Outcome, Error<M>> {
         self.advance(host, f64::INFINITY, steps)
     }
 
-    /// Like [`Self::run_until`], but takes at most so many steps.
+    /// Takes at most so many steps, none after `until`. The clock stays at the last of them.
     pub fn advance(&self, host: &mut M::Host, until: f64, steps: u64) -> Result<Outcome, Error<M>> {
         self.check_ready()?;
         if until.is_nan() {
@@ -224,10 +229,6 @@ impl<M: Model> Run<M> {
         }
         self.stop.set(false);
         let outcome = self.take_steps(host, until.min(f64::MAX), steps);
-        if matches!(outcome, Ok(Outcome::Finished)) && until > self.clock() && until.is_finite() {
-            self.clock.set(until);
-            self.guard.new_instant();
-        }
         self.outbox.borrow_mut().clear();
         outcome
     }
@@ -394,7 +395,7 @@ impl<M: Model> Run<M> {
         self.top().iter().chain(&self.cause.get()).chain(suspects.iter()).for_each(|&model| visitor.model(model));
         self.pending.borrow().visit(visitor);
         self.bags.borrow().visit(visitor);
-        self.outbox.borrow().iter().for_each(|(_, value)| visitor.value(value));
+        self.outbox.borrow().iter().for_each(|content| visitor.content(content));
         self.injected.borrow().iter().for_each(|value| visitor.value(value));
         self.listeners.borrow().iter().for_each(|listener| visitor.listener(listener));
     }

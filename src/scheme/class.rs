@@ -18,7 +18,10 @@ pub enum Member {
     Slot(usize),
     ClassVariable(&'static VariableBox),
     /// An instance variable whose value lives elsewhere. The setter is `#f` if it cannot be set.
-    Computed { getter: Value, setter: Value },
+    Computed {
+        getter: Value,
+        setter: Value,
+    },
     Method(Value),
 }
 

@@ -25,7 +25,8 @@ pub enum Origin {
 }
 
 impl Origin {
-    const NAMED: [(Origin, &str); 3] = [(Origin::Library, "library"), (Origin::User, "user"), (Origin::Period, "period")];
+    const NAMED: [(Origin, &str); 3] =
+        [(Origin::Library, "library"), (Origin::User, "user"), (Origin::Period, "period")];
 }
 
 impl From<Origin> for Value {

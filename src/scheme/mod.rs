@@ -1,17 +1,33 @@
 //! The Scheme language: reader, expander, compiler, VM and built-ins. It knows nothing of DEVS.
 
 pub mod builtins;
+pub mod bytecode;
 pub mod class;
+pub mod collections;
+pub mod compiler;
 pub mod data;
+pub mod duplicate;
+pub mod equality;
 pub mod error;
+pub mod expander;
+pub mod files;
+pub mod globals;
 pub mod heap;
+pub mod library;
 pub mod limits;
+pub mod loading;
+pub mod number;
 pub mod object;
+pub mod port;
 pub mod primitive;
 pub mod printer;
+pub mod procedure;
+pub mod random;
+pub mod reader;
 pub mod record;
 pub mod singleton;
 pub mod source;
 pub mod symbol;
+pub mod tree;
 pub mod value;
 pub mod vm;

@@ -13,7 +13,7 @@ pub struct Primitive {
     pub doc: &'static str,
     pub parameters: &'static [(&'static str, Presence)],
     pub arity: Arity,
-    /// Whether it has the VM, and so may call Scheme.
+    /// Whether it may call Scheme.
     pub uses_vm: bool,
     /// Gets as many arguments as the arity allows.
     pub function: fn(&mut Vm, &[Value]) -> Result,
@@ -161,7 +161,8 @@ impl<'a> Parameter<'a> for &'a [Value] {
 }
 
 /// Defines `PRIMITIVES`, the table of a file. A body gives anything that converts to a value, and may use `?` and
-/// `fail!`; the VM adds the name to the error. `[vm]` after the name gives it the VM.
+/// `fail!`; the VM adds the name to the error. `[vm]` after the name gives it the VM;
+/// `[&vm]` lends it only to look at, which makes for a faster call.
 ///
 /// ```text
 /// primitives! {
@@ -170,7 +171,7 @@ impl<'a> Parameter<'a> for &'a [Value] {
 /// }
 /// ```
 macro_rules! primitives {
-    ($($(#[doc = $doc:literal])* $name:literal $([$vm:ident])? ($($parameter:ident: $type:ty),*) $body:block)*) => {
+    ($($(#[doc = $doc:literal])* $name:literal $([&$shared_vm:ident])? $([$vm:ident])? ($($parameter:ident: $type:ty),*) $body:block)*) => {
         pub static PRIMITIVES: &[$crate::scheme::primitive::Primitive] = {
             use $crate::scheme::primitive::{Arity, Parameter, Primitive};
             &[$(Primitive {
@@ -181,6 +182,7 @@ macro_rules! primitives {
                 uses_vm: !stringify!($($vm)?).is_empty(),
                 #[allow(unused_mut, unused_variables, clippy::useless_conversion, clippy::unit_arg)]
                 function: |vm, mut arguments| {
+                    $(let $shared_vm = &*vm;)?
                     $(let $vm = vm;)?
                     $(let $parameter = <$type as Parameter>::take(&mut arguments)?;)*
                     let result = $body;

@@ -33,7 +33,11 @@ impl Source {
 
     pub fn register_from_line(name: &str, text: Cow<'static, str>, is_library: bool, first_line: usize) -> Rc<Source> {
         SOURCES.with_borrow_mut(|sources| {
-            if let Some(same) = sources.iter().rev().take(64).find(|source| (&*source.name, &source.text, source.first_line) == (name, &text, first_line))
+            if let Some(same) = sources
+                .iter()
+                .rev()
+                .take(64)
+                .find(|source| (&*source.name, &source.text, source.first_line) == (name, &text, first_line))
             {
                 return same.clone();
             }
@@ -81,7 +85,8 @@ impl Position {
         let before = source.text.get(..(self.0 - source.start) as usize)?;
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         let line_text = source.text[line_start..].lines().next().unwrap_or_default().to_owned();
-        let (line, column) = (before.matches('\n').count() + source.first_line, before[line_start..].chars().count() + 1);
+        let (line, column) =
+            (before.matches('\n').count() + source.first_line, before[line_start..].chars().count() + 1);
         Some(Place { source, line, column, line_text })
     }
 }

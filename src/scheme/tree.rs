@@ -25,7 +25,12 @@ pub struct VariableFacts {
 
 impl Variable {
     pub fn new(name: Symbol) -> Variable {
-        Variable(Rc::new(VariableFacts { name, references: 0.into(), is_assigned: false.into(), is_used_early: false.into() }))
+        Variable(Rc::new(VariableFacts {
+            name,
+            references: 0.into(),
+            is_assigned: false.into(),
+            is_used_early: false.into(),
+        }))
     }
 
     /// Closures and continuations copy variables, so one that changes must live in a box.

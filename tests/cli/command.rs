@@ -44,7 +44,9 @@ fn set_gives_a_datum_or_a_string_and_reports_strangers() {
 
 #[test]
 fn run_options_reach_every_run() {
-    let script = format!("{CLOCK} (define r (simulate clock)) (list (send r get-clock) (send r get-count 'steps) (send r get-mode))");
+    let script = format!(
+        "{CLOCK} (define r (simulate clock)) (list (send r get-clock) (send r get-count 'steps) (send r get-mode))"
+    );
     assert_eq!(eval(&script, &["--until", "0.3", "--resolution", "0.1", "--mode", "parallel"]), "(0.3 3 parallel)\n");
 }
 
@@ -84,8 +86,19 @@ fn the_dialect_comes_from_the_flag_the_extension_or_the_first_line() {
 #[test]
 fn load_looks_beside_the_file_then_in_the_working_folder_then_in_the_base() {
     let sandbox = Sandbox::new();
-    sandbox.write("lib/main.scm", r#"(for-each load '("a.scm" "b.scm" "c.scm" "SUB\d.scm")) (load-from model-base_directory e.m)"#);
-    for (file, text) in [("lib/a.scm", 1), ("a.scm", 0), ("b.scm", 2), ("base/b.scm", 0), ("base/c.scm", 3), ("lib/sub/D.SCM", 4), ("base/MBASE/E.M", 5)] {
+    sandbox.write(
+        "lib/main.scm",
+        r#"(for-each load '("a.scm" "b.scm" "c.scm" "SUB\d.scm")) (load-from model-base_directory e.m)"#,
+    );
+    for (file, text) in [
+        ("lib/a.scm", 1),
+        ("a.scm", 0),
+        ("b.scm", 2),
+        ("base/b.scm", 0),
+        ("base/c.scm", 3),
+        ("lib/sub/D.SCM", 4),
+        ("base/MBASE/E.M", 5),
+    ] {
         sandbox.write(file, format!("(display {text})"));
     }
     assert_eq!(sandbox.devs(&["lib/main.scm", "--base", "base"]).output(), "12345");
@@ -123,6 +136,9 @@ fn copied_examples_run_and_an_edited_one_is_not_replaced() {
     let sandbox = Sandbox::new();
     sandbox.devs(&["examples", "--copy", "mine"]).output();
     assert_eq!(sandbox.devs(&["mine/buffer.scm"]).output(), sandbox.devs(&["examples", "buffer"]).output());
-    sandbox.write("mine/buffer.scm", "edited").devs(&["examples", "--copy", "mine"]).assert_fails(2, "exists and differs");
+    sandbox
+        .write("mine/buffer.scm", "edited")
+        .devs(&["examples", "--copy", "mine"])
+        .assert_fails(2, "exists and differs");
     assert_eq!(sandbox.read("mine/buffer.scm"), "edited");
 }

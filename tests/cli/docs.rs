@@ -5,7 +5,10 @@ use crate::support::{Sandbox, files_below, repository};
 /// The contents of the fenced blocks of one language.
 fn blocks(page: &str, language: &str) -> String {
     let fenced = page.split("\n```").skip(1).step_by(2);
-    fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).map(|code| format!("{code}\n")).collect()
+    fenced
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .map(|code| format!("{code}\n"))
+        .collect()
 }
 
 #[test]
@@ -14,7 +17,12 @@ fn each_page_prints_what_it_shows() {
     for path in pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")) {
         let page = std::fs::read_to_string(&path).unwrap();
         let finished = Sandbox::new().write("page.scm", blocks(&page, "scheme")).devs(&["page.scm"]);
-        assert_eq!((finished.status, &finished.stdout), (0, &blocks(&page, "output")), "{}\n{finished}", path.display());
+        assert_eq!(
+            (finished.status, &finished.stdout),
+            (0, &blocks(&page, "output")),
+            "{}\n{finished}",
+            path.display()
+        );
     }
 }
 

@@ -31,7 +31,9 @@ fn exposed_state(model: Model) -> Result {
 fn checked_advance(vm: &mut Vm, model: Model) -> Result<f64> {
     match engine::Model::time_advance(model, vm)? {
         advance if advance >= 0.0 => Ok(advance),
-        advance => fail!("the time advance of {} is {}, but must be 0 or more", model.brief_path(), time::to_string(advance)),
+        advance => {
+            fail!("the time advance of {} is {}, but must be 0 or more", model.brief_path(), time::to_string(advance))
+        }
     }
 }
 

@@ -40,7 +40,12 @@ fn check_function(function: Function, procedure: Value) -> Result<()> {
     if !procedure.is_procedure() {
         return Err(Error::expected(&format!("a procedure as the {}", function.in_words()), procedure));
     } else if !function.fits(procedure) {
-        fail!("the {} must take {}, but {} does not", function.in_words(), function.parameters(), printer::brief(procedure));
+        fail!(
+            "the {} must take {}, but {} does not",
+            function.in_words(),
+            function.parameters(),
+            printer::brief(procedure)
+        );
     }
     Ok(())
 }

@@ -32,7 +32,7 @@ primitives! {
     "this-model" () { activation::model()? }
 
     /// The clock of the run that is under way, or else of the latest one.
-    "now" [vm] () {
+    "now" [&vm] () {
         let root = match activation::try_model() {
             Some(model) => activation::root().or(model.node.run()),
             None => activation::root().or_else(|| vm.singleton::<Runs>().latest.get()),

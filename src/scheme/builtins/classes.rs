@@ -19,7 +19,11 @@ fn instance(value: Value) -> Result<&'static Instance> {
 fn class_variable(class: &Class, name: Symbol) -> Result<&'static VariableBox> {
     match class.variables.get(&name) {
         Some(&Member::ClassVariable(variable)) => Ok(variable),
-        _ => fail!("the class {} has no class variable {name}{}", class.name.get(), suggestion(name, class.variables.keys().copied())),
+        _ => fail!(
+            "the class {} has no class variable {name}{}",
+            class.name.get(),
+            suggestion(name, class.variables.keys().copied())
+        ),
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use crate::scheme::files;
 use crate::scheme::data::{cons, list};
 use crate::scheme::error::{Error, suggestion};
 use crate::scheme::expander::expand_top_level;
 use crate::scheme::expander::scope::{Scope, identifier_name, strip};
+use crate::scheme::files;
 use crate::scheme::globals::{Global, Origin};
 use crate::scheme::loading::Loader;
 use crate::scheme::primitive::primitives;

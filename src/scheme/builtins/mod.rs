@@ -1,8 +1,45 @@
 //! The built-in procedures, one table to a topic.
 
+mod characters;
+mod classes;
+mod control;
+mod equivalence;
+mod evaluation;
+mod format;
+mod lists;
+mod numbers;
+mod pairs;
+mod ports;
+mod queues;
+mod random;
+mod records;
+mod strings;
+mod symbols;
+mod system;
+mod tables;
+mod values;
+mod vectors;
+
 use super::primitive::Primitive;
 
-mod values;
-
 /// Each table under the heading that it has in the reference.
-pub static TABLES: &[(&str, &[Primitive])] = &[("Multiple values", values::PRIMITIVES)];
+pub static TABLES: &[(&str, &[Primitive])] = &[
+    ("Random numbers", random::PRIMITIVES),
+    ("Equality and truth", equivalence::PRIMITIVES),
+    ("Numbers", numbers::PRIMITIVES),
+    ("Pairs", pairs::PRIMITIVES),
+    ("Lists", lists::PRIMITIVES),
+    ("Symbols", symbols::PRIMITIVES),
+    ("Characters", characters::PRIMITIVES),
+    ("Strings", strings::PRIMITIVES),
+    ("Vectors", vectors::PRIMITIVES),
+    ("Hash tables", tables::PRIMITIVES),
+    ("Queues", queues::PRIMITIVES),
+    ("Structures and records", records::PRIMITIVES),
+    ("SCOOPS: classes and instances", classes::PRIMITIVES),
+    ("Continuations and exceptions", control::PRIMITIVES),
+    ("Continuations and exceptions", values::PRIMITIVES),
+    ("Evaluating and loading", evaluation::PRIMITIVES),
+    ("Input and output", ports::PRIMITIVES),
+    ("The process", system::PRIMITIVES),
+];

@@ -35,7 +35,11 @@ impl Compiler<'_> {
     fn jump_on_either(&mut self, deciding: bool, when: bool, first: &Expr, second: &Expr) -> Jumps {
         let decided = self.jump_on(deciding, first);
         let mut jumps = self.jump_on(when, second);
-        if when == deciding { jumps.extend(decided) } else { self.land(decided) }
+        if when == deciding {
+            jumps.extend(decided)
+        } else {
+            self.land(decided)
+        }
         jumps
     }
 
@@ -57,10 +61,14 @@ impl Compiler<'_> {
         let offset = 0;
         let op = match (name, &parts[1..]) {
             ("not", [a]) if self.origin != Origin::Period => return Some(self.jump_on(!when, a)),
-            ("%period-not" | "%period-null?", [a]) if self.origin == Origin::Period => return Some(self.jump_on(!when, a)),
+            ("%period-not" | "%period-null?", [a]) if self.origin == Origin::Period => {
+                return Some(self.jump_on(!when, a));
+            }
             ("null?", [a]) => identity_jump(when, self.operand(a), Value::NIL),
             ("pair?", [a]) => Op::JumpOnPair { when, a: self.operand(a), offset },
-            ("eq?" | "eqv?" | "equal?", [a, b] | [b, a]) if let Some(value) = identity(b) => identity_jump(when, self.operand(a), value),
+            ("eq?" | "eqv?" | "equal?", [a, b] | [b, a]) if let Some(value) = identity(b) => {
+                identity_jump(when, self.operand(a), value)
+            }
             ("eq?", [a, b]) => Op::JumpOnEq { when, a: self.operand(a), b: self.operand(b), offset },
             ("zero?", [a]) => self.order_jump("=", when, a, &Form::Constant(Value::small(0)).at(a.position))?,
             (_, [a, b]) => self.order_jump(name, when, a, b)?,

@@ -33,7 +33,9 @@ impl Compiler<'_> {
     pub(super) fn built_in(&mut self, operator: &Expr) -> Option<Value> {
         match operator.form {
             Form::Global(global) => self.assumptions.built_in(global),
-            Form::Member { global, .. } if !self.assumptions.is_member_name(global.name) => self.assumptions.built_in(global),
+            Form::Member { global, .. } if !self.assumptions.is_member_name(global.name) => {
+                self.assumptions.built_in(global)
+            }
             _ => None,
         }
     }
@@ -46,7 +48,9 @@ impl Compiler<'_> {
             self.produce(target, |to| Op::Field { to, record, index: 0.into(), shape: 0.into(), accessor });
             return true;
         }
-        let Some(primitive) = procedure.as_primitive().filter(|it| it.arity.accepts(operands.len())) else { return false };
+        let Some(primitive) = procedure.as_primitive().filter(|it| it.arity.accepts(operands.len())) else {
+            return false;
+        };
         let one = || Form::Constant(Value::small(1)).at(operator.position);
         match (primitive.name, operands) {
             ("%send", [receiver, Expr { form: Form::Constant(selector), .. }, operands @ ..])
@@ -68,7 +72,9 @@ impl Compiler<'_> {
             ("+" | "*", [a @ Expr { form: Form::Constant(_), .. }, b]) => {
                 self.fold(primitive.name, b, std::slice::from_ref(a), target)
             }
-            (name, [first, rest @ ..]) if !rest.is_empty() && binary(name).is_some() => self.fold(name, first, rest, target),
+            (name, [first, rest @ ..]) if !rest.is_empty() && binary(name).is_some() => {
+                self.fold(name, first, rest, target)
+            }
             _ if primitive.uses_vm => return false,
             _ => self.primitive(primitive, operands, target),
         }

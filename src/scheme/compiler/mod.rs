@@ -33,7 +33,10 @@ enum Location {
     Register(Register),
     Captured(u16),
     /// A loop: its first instruction, and the register of its first variable.
-    Label { start: usize, first: Register },
+    Label {
+        start: usize,
+        first: Register,
+    },
 }
 
 /// What to do with the value of an expression. A register is written only once the rest is evaluated.
@@ -197,7 +200,9 @@ impl Compiler<'_> {
                 compiler.emit(Op::Global { to, global });
                 compiler.deliver(to, target);
             }
-            &Form::Global(global) | &Form::Member { global, .. } => compiler.produce(target, |to| Op::Global { to, global }),
+            &Form::Global(global) | &Form::Member { global, .. } => {
+                compiler.produce(target, |to| Op::Global { to, global })
+            }
             Form::Assign(parts) => compiler.assignment(&parts[0], &parts[1], target),
             Form::Define(global, value) => {
                 let from = compiler.operand(value);
@@ -206,12 +211,22 @@ impl Compiler<'_> {
             }
             Form::If(parts) => {
                 let otherwise = compiler.jump_on(false, &parts[0]);
-                compiler.alternatives(otherwise, target, |it| it.expression(&parts[1], target), |it| it.expression(&parts[2], target));
+                compiler.alternatives(
+                    otherwise,
+                    target,
+                    |it| it.expression(&parts[1], target),
+                    |it| it.expression(&parts[2], target),
+                );
             }
             Form::Or(parts) => {
                 let first = compiler.operand(&parts[0]);
                 let otherwise = compiler.jump_on_register(false, first);
-                compiler.alternatives(otherwise, target, |it| it.deliver(first, target), |it| it.expression(&parts[1], target));
+                compiler.alternatives(
+                    otherwise,
+                    target,
+                    |it| it.deliver(first, target),
+                    |it| it.expression(&parts[1], target),
+                );
             }
             Form::Lambda(code) => compiler.closure(code, target),
             Form::Block(steps) => {
@@ -225,7 +240,13 @@ impl Compiler<'_> {
     }
 
     /// Compiles `first` here, and `second` where the jumps lead.
-    fn alternatives(&mut self, to_second: Jumps, target: Target, first: impl FnOnce(&mut Self), second: impl FnOnce(&mut Self)) {
+    fn alternatives(
+        &mut self,
+        to_second: Jumps,
+        target: Target,
+        first: impl FnOnce(&mut Self),
+        second: impl FnOnce(&mut Self),
+    ) {
         first(self);
         let falls_through = target != Target::Return;
         let to_end = if falls_through { vec![self.emit(Op::Jump { offset: 0 })] } else { Jumps::new() };
@@ -321,7 +342,9 @@ impl Compiler<'_> {
     fn repeat(&mut self, start: usize, first: Register, values: &[Expr]) {
         let mut changes: Vec<_> = (first..=Register::MAX).zip(values).collect();
         changes.retain(|(to, value)| match &value.form {
-            Form::Local(same) => same.is_boxed() || !matches!(self.locations[same], Location::Register(at) if at == *to),
+            Form::Local(same) => {
+                same.is_boxed() || !matches!(self.locations[same], Location::Register(at) if at == *to)
+            }
             _ => true,
         });
         let last = changes.pop();

@@ -218,7 +218,11 @@ fn local_macros(expander: &mut Expander, form: &Use, is_recursive: bool) -> Resu
         let transformer = if is_recursive { transformer.within(scope) } else { transformer };
         scope.bind(name.form, Binding::Macro(expander.transformer(transformer)?));
     }
-    if body.is_empty() { Ok(Some(Form::Constant(Value::UNSPECIFIED))) } else { Ok(Some(Form::Block(vec![expander.body(body, scope)?]))) }
+    if body.is_empty() {
+        Ok(Some(Form::Constant(Value::UNSPECIFIED)))
+    } else {
+        Ok(Some(Form::Block(vec![expander.body(body, scope)?])))
+    }
 }
 
 fn ask_about_name(expander: &mut Expander, form: &Use, question: &str, if_local: bool) -> Result<Option<Form>> {
@@ -242,7 +246,13 @@ impl Expander<'_> {
         self.parts(bindings).ok().map(|bindings| bindings.into_iter().map(pair).collect()).transpose()
     }
 
-    fn procedure(&mut self, naming: &Naming, formals: Syntax, body: &[Syntax], receiver: Option<Variable>) -> Result<Option<Form>> {
+    fn procedure(
+        &mut self,
+        naming: &Naming,
+        formals: Syntax,
+        body: &[Syntax],
+        receiver: Option<Variable>,
+    ) -> Result<Option<Form>> {
         if body.is_empty() {
             return Ok(None);
         }
@@ -329,7 +339,8 @@ impl Expander<'_> {
         let expr = self.expression(syntax)?;
         let thunk = self.thunk(expr);
         if let Some(variable) = thunk.to::<&Closure>()?.code.free_variables().first() {
-            return Err(syntax.error(format!("a macro cannot use {}, which has no value until the program runs", variable.name)));
+            return Err(syntax
+                .error(format!("a macro cannot use {}, which has no value until the program runs", variable.name)));
         }
         self.vm.call(thunk, &[])
     }

@@ -211,7 +211,11 @@ impl Expander<'_> {
                 let expansion = self.vm.call(procedure, &[syntax.form, scope.into(), syntax.scope.into()]);
                 expansion.map_err(|error| {
                     let is_users = error.context.calls.iter().any(|call| call.position != Position::NONE);
-                    let note = syntax.position.place().filter(|_| is_users).map(|place| format!("while expanding {name}, at {place}"));
+                    let note = syntax
+                        .position
+                        .place()
+                        .filter(|_| is_users)
+                        .map(|place| format!("while expanding {name}, at {place}"));
                     note.into_iter().fold(error, Error::note)
                 })
             }
@@ -224,7 +228,8 @@ impl Expander<'_> {
         let name = syntax.form.split().and_then(|(head, _)| identifier_name(head));
         let provider = name.map(|name| self.vm.globals.provider(self.global(name, false)));
         let usage = provider.filter(|it| it.origin == Origin::Library).and_then(|provider| {
-            let of_core = || forms::CORE_FORMS.iter().find(|core| *core.name == *provider.name.name()).map(|it| it.usage);
+            let of_core =
+                || forms::CORE_FORMS.iter().find(|core| *core.name == *provider.name.name()).map(|it| it.usage);
             provider.definition.map(|definition| definition.usage).or_else(of_core)
         });
         match usage {

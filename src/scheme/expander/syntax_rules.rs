@@ -80,7 +80,9 @@ impl SyntaxRules {
     fn is_ellipsis(&self, form: Value) -> bool {
         let is_it = match self.ellipsis {
             Some(ellipsis) => form == ellipsis,
-            None => form == Symbol::ELLIPSIS.into() || form.is::<Alias>() && identifier_name(form) == Some(Symbol::ELLIPSIS),
+            None => {
+                form == Symbol::ELLIPSIS.into() || form.is::<Alias>() && identifier_name(form) == Some(Symbol::ELLIPSIS)
+            }
         };
         is_it && !self.literals.contains(&form)
     }
@@ -116,7 +118,14 @@ impl SyntaxRules {
         true
     }
 
-    fn matches_repeated(&self, each: Value, after: Value, form: Value, scope: &'static Scope, out: &mut Matches) -> bool {
+    fn matches_repeated(
+        &self,
+        each: Value,
+        after: Value,
+        form: Value,
+        scope: &'static Scope,
+        out: &mut Matches,
+    ) -> bool {
         let Some(repeats) = form.pairs().count().checked_sub(after.pairs().count()) else { return false };
         let mut columns: Vec<(Value, Vec<Match>)> = Vec::new();
         let _checked_when_parsed = for_each_identifier(each, |identifier| {
@@ -130,9 +139,12 @@ impl SyntaxRules {
                 return false;
             }
             for (variable, found) in row.drain(..) {
-                columns.iter_mut().filter(|(known, _)| *known == variable).take(1).zip([found]).for_each(
-                    |((_, column), found)| column.push(found),
-                );
+                columns
+                    .iter_mut()
+                    .filter(|(known, _)| *known == variable)
+                    .take(1)
+                    .zip([found])
+                    .for_each(|((_, column), found)| column.push(found));
             }
         }
         out.extend(columns.into_iter().map(|(variable, column)| (variable, Match::Many(column))));
@@ -173,7 +185,10 @@ impl<'a> Filler<'a> {
             match self.lookup(template) {
                 Some(&Match::One(form, position)) => return Ok((form, position)),
                 Some(Match::Many(_)) => {
-                    fail!("syntax-rules: {} needs an ellipsis after it", identifier_name(template).expect("an identifier"))
+                    fail!(
+                        "syntax-rules: {} needs an ellipsis after it",
+                        identifier_name(template).expect("an identifier")
+                    )
                 }
                 None => self.rename(template),
             }

@@ -38,7 +38,13 @@ impl Vm {
 
     /// Makes the call in the window, and moves `place` to where execution goes on.
     #[inline(never)]
-    pub(super) fn call_slowly(&mut self, place: &mut Place, mut window: usize, mut count: usize, mut kind: CallKind) -> Result<()> {
+    pub(super) fn call_slowly(
+        &mut self,
+        place: &mut Place,
+        mut window: usize,
+        mut count: usize,
+        mut kind: CallKind,
+    ) -> Result<()> {
         loop {
             let start = place.base + window;
             self.top = start + 1 + count;
@@ -81,7 +87,9 @@ impl Vm {
             (Some(primitive), ..) if primitive.arity.accepts(count) => self.invoke(primitive, &arguments),
             (Some(primitive), ..) => Err(primitive.arity.mismatch(primitive.name, count)),
             (_, Some(accessor), &[record]) => accessor.locate(record).map(|(record, index)| record.fields[index].get()),
-            (_, Some(accessor), _) => Err(Arity { least: 1, most: 1 }.mismatch(&accessor.names().procedure.name(), count)),
+            (_, Some(accessor), _) => {
+                Err(Arity { least: 1, most: 1 }.mismatch(&accessor.names().procedure.name(), count))
+            }
             _ => fail!("{} is not a procedure, but is called as one", printer::brief(callee)),
         }
     }

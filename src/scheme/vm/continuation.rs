@@ -60,7 +60,8 @@ impl Vm {
             self.level.rest = Rest { segment: Some(segment), frames: count, values, depth: below.depth + count };
             self.frame_limit = self.frame_limit.saturating_sub(count);
         }
-        allocate(Continuation { rest: self.level.rest, handlers: self.level.handlers, call: self.current_call() }).into()
+        allocate(Continuation { rest: self.level.rest, handlers: self.level.handlers, call: self.current_call() })
+            .into()
     }
 
     pub fn check_reachable(&self, continuation: &Continuation) -> Result<()> {

@@ -80,7 +80,9 @@ impl Vm {
                         value => at.set(to, value),
                     },
                     Op::SetBox { target, from } => variable_box(at.get(target)).set(at.get(from)),
-                    Op::Closure { to, first, count, code } => at.set(to, Closure::allocate(code, at.slice(first, count))),
+                    Op::Closure { to, first, count, code } => {
+                        at.set(to, Closure::allocate(code, at.slice(first, count)))
+                    }
 
                     Op::Jump { offset } => at.jump(offset),
                     Op::Repeat { live, offset } => {
@@ -146,10 +148,14 @@ impl Vm {
                         Some(code) if self.frames.len() < self.frame_limit && self.stack.has_room(at, window) => {
                             self.frames.push(at.enter(window, code.entry.get()))
                         }
-                        _ => outside!(|place| self.call_slowly(&mut place, window.into(), count.into(), CallKind::Plain)),
+                        _ => {
+                            outside!(|place| self.call_slowly(&mut place, window.into(), count.into(), CallKind::Plain))
+                        }
                     },
                     Op::TailCall { window, count, is_users } => match self.ready_code(at.get(window), count.into()) {
-                        Some(code) if !(is_users && code.keeps_caller.get()) => at.replace(window, count, code.entry.get()),
+                        Some(code) if !(is_users && code.keeps_caller.get()) => {
+                            at.replace(window, count, code.entry.get())
+                        }
                         _ => {
                             let kind = if is_users { CallKind::UsersTail } else { CallKind::Tail };
                             outside!(|place| self.call_slowly(&mut place, window.into(), count.into(), kind))

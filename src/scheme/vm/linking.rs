@@ -4,9 +4,9 @@ use super::Vm;
 use crate::scheme::compiler::Assumptions;
 use crate::scheme::data::{cons, list, list_onto};
 use crate::scheme::error::{Result, fail, suggestion};
+use crate::scheme::expander::expand_top_level;
 use crate::scheme::expander::forms::CORE_FORMS;
 use crate::scheme::expander::macros::Macro;
-use crate::scheme::expander::expand_top_level;
 use crate::scheme::globals::{Global, Origin, Trust};
 use crate::scheme::heap;
 use crate::scheme::library::{self, DEFINITIONS, FILES};
@@ -118,7 +118,11 @@ impl Vm {
         }
         let _pause = heap::pause();
         let source = Source::register(&format!("lib-scm/{}", FILES[index].path), FILES[index].text.into(), true);
-        let mut load = || read_source(&source)?.into_iter().try_for_each(|(form, at)| self.evaluate(form, at, Origin::Library).map(drop));
+        let mut load = || {
+            read_source(&source)?
+                .into_iter()
+                .try_for_each(|(form, at)| self.evaluate(form, at, Origin::Library).map(drop))
+        };
         load().inspect_err(|_| self.loaded_files[index] = false)
     }
 

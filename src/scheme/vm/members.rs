@@ -101,10 +101,17 @@ impl Vm {
 
     /// What the site's name means for an instance. Where a variable and a method share it, a call means the method.
     #[inline(always)]
-    fn member(&mut self, place: Place, instance: &Instance, site: &MemberSite, is_call: bool) -> Result<Option<Member>> {
+    fn member(
+        &mut self,
+        place: Place,
+        instance: &Instance,
+        site: &MemberSite,
+        is_call: bool,
+    ) -> Result<Option<Member>> {
         if site.key.get() != self.key(instance) {
             let variable = instance.class.variables.get(&site.name).copied().filter(|_| !is_call);
-            let method = if variable.is_none() { self.above(place).find_method(instance.class, site.name)? } else { None };
+            let method =
+                if variable.is_none() { self.above(place).find_method(instance.class, site.name)? } else { None };
             site.member.set(variable.or(method.map(Member::Method)));
             site.key.set(self.key(instance));
         }
@@ -113,7 +120,11 @@ impl Vm {
 
     pub(super) fn method_at(&mut self, place: Place, receiver: Value, site: &MemberSite) -> Result<Option<Value>> {
         let Some(instance) = receiver.as_instance() else { return Ok(None) };
-        Ok(if let Some(Member::Method(method)) = self.member(place, instance, site, true)? { Some(method) } else { None })
+        Ok(if let Some(Member::Method(method)) = self.member(place, instance, site, true)? {
+            Some(method)
+        } else {
+            None
+        })
     }
 
     pub(super) fn read_member(&mut self, place: Place, receiver: Value, site: &MemberSite) -> Result<Option<Value>> {
@@ -128,13 +139,21 @@ impl Vm {
     }
 
     /// Whether the receiver has such a variable.
-    pub(super) fn write_member(&mut self, place: Place, receiver: Value, site: &MemberSite, value: Value) -> Result<bool> {
+    pub(super) fn write_member(
+        &mut self,
+        place: Place,
+        receiver: Value,
+        site: &MemberSite,
+        value: Value,
+    ) -> Result<bool> {
         let Some(instance) = receiver.as_instance() else { return Ok(false) };
         match self.member(place, instance, site, false)? {
             None | Some(Member::Method(_)) => return Ok(false),
             Some(Member::Slot(index)) => instance.slot(index).set(value),
             Some(Member::ClassVariable(variable)) => variable.0.set(value),
-            Some(Member::Computed { setter: Value::FALSE, .. }) => fail!("the instance variable {} cannot be set", site.name),
+            Some(Member::Computed { setter: Value::FALSE, .. }) => {
+                fail!("the instance variable {} cannot be set", site.name)
+            }
             Some(Member::Computed { setter, .. }) => drop(self.above(place).call(setter, &[receiver, value])?),
         }
         Ok(true)

@@ -15,8 +15,8 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use self::continuation::Rest;
 pub use self::call::Transfer;
+use self::continuation::Rest;
 use self::stack::{Frame, Place, Stack};
 use super::bytecode::Op;
 use super::error::{Error, Result, fail};

@@ -112,7 +112,8 @@ impl Vm {
     fn waiting_calls(&self, place: Place) -> impl Iterator<Item = (&'static Code, Frame)> {
         let on_stack = (self.frames.get(self.level.floor + 1..).unwrap_or_default(), &self.stack[..place.base]);
         let rests = std::iter::successors(Some(self.level.rest), |rest| Some(rest.segment?.below));
-        let saved = rests.filter_map(|rest| rest.segment.map(|it| (&it.frames[..rest.frames], &it.values[..rest.values])));
+        let saved =
+            rests.filter_map(|rest| rest.segment.map(|it| (&it.frames[..rest.frames], &it.values[..rest.values])));
         let callers = [on_stack].into_iter().chain(saved).flat_map(|(frames, values)| {
             frames.iter().rev().scan(values.len(), move |base, frame| {
                 *base -= frame.window;

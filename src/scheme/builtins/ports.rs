@@ -1,0 +1,143 @@
+//! Input and output.
+
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
+
+use super::format::format;
+use crate::scheme::error::{Error, Result, fail};
+use crate::scheme::port::{self, Channel, Input, Port, Ports};
+use crate::scheme::primitive::primitives;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+use crate::scheme::{files, printer};
+
+fn put(vm: &Vm, port: Option<&Port>, text: &str) -> Result<()> {
+    port.map_or_else(|| port::print(vm, text), |port| vm.singleton::<Ports>().write(port, text))
+}
+
+fn get<T: Into<Value>>(vm: &Vm, port: Option<&Port>, read: impl FnOnce(&mut Input) -> Result<Option<T>>) -> Result {
+    let ports = vm.singleton::<Ports>();
+    Ok(ports.read(port.unwrap_or(ports.input.get()), read)?.map_or(Value::EOF, Into::into))
+}
+
+/// The current port, after making it the given one.
+fn current(current: &Cell<&'static Port>, new: Option<&'static Port>) -> Result<&'static Port> {
+    match new {
+        Some(new) if new.is_input() != current.get().is_input() => fail!("this port goes the wrong way"),
+        Some(new) => current.set(new),
+        None => {}
+    }
+    Ok(current.get())
+}
+
+fn existing(name: &str) -> Result<PathBuf> {
+    Ok(files::find(Path::new(""), name)?.unwrap_or_else(|| name.into()))
+}
+
+fn open_output(vm: &Vm, name: &str, appends: bool) -> Result<&'static Port> {
+    Ok(Port::allocate(Channel::File(vm.singleton::<Ports>().open_file(name.as_ref(), appends)?)))
+}
+
+primitives! {
+    /// Prints the value for people: strings and characters as their bare text.
+    "display" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &printer::display(value))? }
+    /// Prints the value so that `read` gets it back.
+    "write" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &printer::write(value))? }
+    /// Displays each value, and then ends the line.
+    "writeln" [&vm] (values: &[Value]) {
+        values.iter().try_for_each(|&value| port::print(vm, &printer::display(value)))?;
+        port::print(vm, "\n")?
+    }
+    /// Writes the value, and then ends the line.
+    "pp" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &(printer::write(value) + "\n"))? }
+    /// Ends the line.
+    "newline" [&vm] (port: Option<&Port>) { put(vm, port, "\n")? }
+    /// Prints a string.
+    "write-string" [&vm] (string: String, port: Option<&Port>) { put(vm, port, &string)? }
+    /// Prints a character.
+    "write-char" [&vm] (character: char, port: Option<&Port>) { put(vm, port, character.encode_utf8(&mut [0; 4]))? }
+    /// Fills in a template, for the current port (`#t`), a port, or as a string (`#f`). `~a` displays, `~s` writes, `~%`
+    /// ends the line, `~~` is a tilde, and `~,2f` has two decimals. A width pads: `~8a` on the right, `~8,2f` on the left.
+    "format" [&vm] (destination: Value, template_and_values: &[Value]) {
+        let text = match (destination.as_string(), template_and_values) {
+            (Some(template), values) => return format(&template, values).map(Value::from),
+            (None, [template, values @ ..]) => format(&template.to::<String>()?, values)?,
+            (None, []) => fail!("a template must follow the destination"),
+        };
+        match destination {
+            Value::FALSE | Value::NIL => Value::from(text),
+            Value::TRUE => port::print(vm, &text)?.into(),
+            port => put(vm, Some(port.to()?), &text)?.into(),
+        }
+    }
+    /// Hands on what is waiting to be written.
+    "flush-output" [&vm] (port: Option<&Port>) {
+        let ports = vm.singleton::<Ports>();
+        ports.flush(port.unwrap_or(ports.output.get()))?
+    }
+
+    /// The next datum, or the end-of-file object.
+    "read" [&vm] (port: Option<&Port>) { get(vm, port, Input::datum)? }
+    /// The next character, or the end-of-file object.
+    "read-char" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(input.character()))? }
+    /// Like `read-char`, but the character stays to be read.
+    "peek-char" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(input.peek()))? }
+    /// The rest of the line, or the end-of-file object.
+    "read-line" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(input.line()))? }
+    /// Whether `read-char` would not have to wait.
+    "char-ready?" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(Some(input.is_ready())))? }
+    /// The end-of-file object.
+    "eof-object" () { Value::EOF }
+    /// Whether the value is the end-of-file object.
+    "eof-object?" (value: Value) { value == Value::EOF }
+
+    /// Whether the value is a port.
+    "port?" (value: Value) { value.is::<Port>() }
+    /// Whether the value is an input port.
+    "input-port?" (value: Value) { value.get().is_some_and(Port::is_input) }
+    /// Whether the value is an output port.
+    "output-port?" (value: Value) { value.get::<Port>().is_some_and(|port| !port.is_input()) }
+    /// Where input comes from by default. Given a port, makes it that.
+    "current-input-port" [&vm] (port: Option<&'static Port>) { current(&vm.singleton::<Ports>().input, port)? }
+    /// Where output goes by default. Given a port, makes it that.
+    "current-output-port" [&vm] (port: Option<&'static Port>) { current(&vm.singleton::<Ports>().output, port)? }
+    /// The port of standard error. Given a port, makes it that.
+    "current-error-port" [&vm] (port: Option<&'static Port>) { current(&vm.singleton::<Ports>().errors, port)? }
+
+    /// A port that reads a text file.
+    "open-input-file" [&vm] (name: String) {
+        vm.singleton::<Ports>().flush_files()?;
+        Port::allocate(Channel::Input(Input::new(files::read_text(&existing(&name)?)?, Some(name))))
+    }
+    /// A port that writes a file, from its start.
+    "open-output-file" [&vm] (name: String) { open_output(vm, &name, false)? }
+    /// A port that adds to the end of a file.
+    "open-extend-file" [&vm] (name: String) { open_output(vm, &name, true)? }
+    /// A port that reads a string.
+    "open-input-string" (string: String) { Port::allocate(Channel::Input(Input::new(string, None))) }
+    /// A port that collects what is written, for `get-output-string`.
+    "open-output-string" () { Port::allocate(Channel::Text(String::new())) }
+    /// What has been written to a string port.
+    "get-output-string" (port: &'static Port) {
+        let text = if let Channel::Text(text) = &*port.0.borrow() { Some(text.clone()) } else { None };
+        text.ok_or_else(|| Error::expected("a port from open-output-string", port.into()))?
+    }
+    /// Closes a port.
+    "close-port" (port: &Port) { port.close()? }
+    /// Closes a port.
+    "close-input-port" (port: &Port) { port.close()? }
+    /// Closes a port.
+    "close-output-port" (port: &Port) { port.close()? }
+    /// Whether there is a file of this name, in any letter case.
+    "file-exists?" (name: String) { existing(&name)?.exists() }
+    /// Deletes a file.
+    "delete-file" (name: String) { std::fs::remove_file(&name).map_err(|error| files::failure("delete", name.as_ref(), &error))? }
+
+    /// From now on, copies all that is typed at the REPL and printed at the console to a file.
+    "transcript-on" [&vm] (name: String) {
+        let ports = vm.singleton::<Ports>();
+        ports.transcript.replace(Some(ports.open_file(name.as_ref(), false)?));
+    }
+    /// Ends the transcript.
+    "transcript-off" [&vm] () { vm.singleton::<Ports>().transcript.take().map_or(Ok(()), |file| file.flush())? }
+}

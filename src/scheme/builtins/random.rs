@@ -1,0 +1,135 @@
+//! Random numbers.
+
+use num_bigint::{BigInt, Sign};
+use rand::{Rng, RngExt};
+use rand_distr::{Distribution, Exp1, Gamma, LogNormal, Poisson, StandardNormal, Triangular, Weibull};
+
+use crate::scheme::error::{Error, Result, fail};
+use crate::scheme::primitive::{List, from_value, primitives};
+use crate::scheme::random::{PERIOD_MODULUS, PERIOD_MULTIPLIER, Sources, draw};
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+
+struct Finite(f64);
+struct Positive(f64);
+struct NotNegative(f64);
+/// The index of a period stream.
+#[derive(Clone, Copy)]
+struct Period(usize);
+
+from_value!(Finite, "a finite number", |value| value.as_real().filter(|x| x.is_finite()).map(Finite));
+from_value!(Positive, "a number above 0", |value| value.as_real().filter(|&x| x > 0.0 && x.is_finite()).map(Positive));
+from_value!(NotNegative, "a number from 0 up", |value| value
+    .as_real()
+    .filter(|&x| x >= 0.0 && x.is_finite())
+    .map(NotNegative));
+from_value!(Period, "a stream from 1 to 100", |value| value
+    .as_fixnum()
+    .filter(|k| (1..=100).contains(k))
+    .map(|k| Period(k as usize - 1)));
+
+fn sample<E: std::fmt::Display>(vm: &Vm, distribution: std::result::Result<impl Distribution<f64>, E>) -> Result<f64> {
+    let distribution = distribution.map_err(|error| Error::new(error.to_string()))?;
+    Ok(draw(vm, |generator| distribution.sample(generator)))
+}
+
+fn below(vm: &Vm, bound: Value) -> Result {
+    Ok(match (bound.as_fixnum(), bound.as_float()) {
+        (Some(n @ 1..), _) => draw(vm, |generator| generator.random_range(0..n)).into(),
+        (_, Some(x)) if x > 0.0 && x.is_finite() => (x * draw(vm, |generator| generator.random::<f64>())).into(),
+        _ => {
+            let n = bound
+                .as_exact()
+                .filter(|n| n.sign() == Sign::Plus)
+                .ok_or_else(|| Error::expected("a number above 0", bound))?;
+            // With 128 bits to spare, the remainder is as good as uniform.
+            let digits = draw(vm, |generator| (0..n.bits() / 32 + 5).map(|_| generator.next_u32()).collect());
+            (BigInt::new(Sign::Plus, digits) % &*n).into()
+        }
+    })
+}
+
+fn period_uniform(vm: &Vm, Period(index): Period) -> f64 {
+    let z = &vm.singleton::<Sources>().period[index];
+    z.update(|z| z * PERIOD_MULTIPLIER % PERIOD_MODULUS);
+    z.get() as f64 / PERIOD_MODULUS as f64
+}
+
+fn period_normal(vm: &Vm, mean: f64, deviation: f64, stream: Period) -> f64 {
+    #[allow(clippy::approx_constant, reason = "period programs drew with this very value")]
+    const PERIOD_PI: f64 = 3.14159;
+    let (first, second) = (period_uniform(vm, stream), period_uniform(vm, stream));
+    mean + deviation * (-2.0 * first.ln()).sqrt() * (2.0 * PERIOD_PI * second).cos()
+}
+
+/// The mean and deviation of the logarithm of a lognormal value.
+fn of_logarithm(mean: f64, deviation: f64) -> (f64, f64) {
+    let variance = (1.0 + (deviation / mean).powi(2)).ln();
+    (mean.ln() - variance / 2.0, variance.sqrt())
+}
+
+primitives! {
+    /// A number from 0 up to, but not including, the bound: an integer if that is exact.
+    "random" [&vm] (bound: Value) { below(vm, bound)? }
+    /// A number between 0 and 1.
+    "random-real" [&vm] () { draw(vm, |generator| generator.sample::<f64, _>(rand_distr::Open01)) }
+    /// A number between the two, each as likely as another.
+    "random-uniform" [&vm] (low: Finite, high: Finite) {
+        if low.0 > high.0 {
+            fail!("the low end, {}, is above the high end, {}", low.0, high.0);
+        }
+        low.0 + (high.0 - low.0) * draw(vm, |generator| generator.random::<f64>())
+    }
+    /// An exponentially distributed number.
+    "random-exponential" [&vm] (mean: NotNegative) { mean.0 * draw(vm, |generator| generator.sample::<f64, _>(Exp1)) }
+    /// A normally distributed number.
+    "random-normal" [&vm] (mean: Finite, deviation: NotNegative) {
+        mean.0 + deviation.0 * draw(vm, |generator| generator.sample::<f64, _>(StandardNormal))
+    }
+    /// A lognormally distributed number. The mean and deviation are those of the number itself.
+    "random-lognormal" [&vm] (mean: Positive, deviation: NotNegative) {
+        let (mean, deviation) = of_logarithm(mean.0, deviation.0);
+        sample(vm, LogNormal::new(mean, deviation))?
+    }
+    /// A number from a triangular distribution.
+    "random-triangular" [&vm] (low: Finite, mode: Finite, high: Finite) {
+        sample(vm, Triangular::new(low.0, high.0, mode.0).map_err(|_| "the mode must lie between the low and the high end"))?
+    }
+    /// An exact integer from a Poisson distribution.
+    "random-poisson" [&vm] (mean: NotNegative) { if mean.0 == 0.0 { 0 } else { sample(vm, Poisson::new(mean.0))? as u64 } }
+    /// A number from a Weibull distribution.
+    "random-weibull" [&vm] (shape: Positive, scale: Positive) { sample(vm, Weibull::new(scale.0, shape.0))? }
+    /// A number from a gamma distribution.
+    "random-gamma" [&vm] (shape: Positive, scale: Positive) { sample(vm, Gamma::new(shape.0, scale.0))? }
+    /// One item of the list.
+    "random-choice" [&vm] (list: List) {
+        let count = Some(list.0.items().count()).filter(|&count| count > 0);
+        let count = count.ok_or_else(|| Error::expected("a list that is not empty", list.0))?;
+        list.0.items().nth(draw(vm, |generator| generator.random_range(0..count as u64)) as usize)
+    }
+
+    /// The next number between 0 and 1 from a period stream.
+    "rand" [&vm] (stream: Period) { period_uniform(vm, stream) }
+    /// A uniform number from a period stream.
+    "unifrm" [&vm] (low: f64, high: f64, stream: Period) { low + period_uniform(vm, stream) * (high - low) }
+    /// An exponential number from a period stream.
+    "expon" [&vm] (mean: f64, stream: Period) { -mean * period_uniform(vm, stream).ln() }
+    /// A normal number from a period stream.
+    "normal" [&vm] (mean: f64, deviation: f64, stream: Period) { period_normal(vm, mean, deviation, stream) }
+    /// A lognormal number from a period stream. The mean and deviation are those of the number itself.
+    "lognormal" [&vm] (mean: Positive, deviation: f64, stream: Period) {
+        let (mean, deviation) = of_logarithm(mean.0, deviation);
+        period_normal(vm, mean, deviation, stream).exp()
+    }
+    /// Sets the state of a period stream.
+    "randst" [&vm] (z: usize, stream: Period) {
+        if !(1..PERIOD_MODULUS).contains(&(z as u64)) {
+            fail!("the state of a stream must be from 1 to {}, but is {z}", PERIOD_MODULUS - 1);
+        }
+        vm.singleton::<Sources>().period[stream.0].set(z as u64)
+    }
+    /// The state of a period stream.
+    "randgt" [&vm] (stream: Period) { vm.singleton::<Sources>().period[stream.0].get() }
+    /// Puts all period streams back to their start.
+    "reset-seeds" [&vm] () { vm.singleton::<Sources>().reset_period_streams() }
+}

@@ -1,0 +1,125 @@
+//! Strings.
+
+use std::cmp::Ordering;
+
+use super::characters::is_chain;
+use super::vectors::{checked_index, checked_range};
+use crate::scheme::data::{Text, list, text};
+use crate::scheme::error::Result;
+use crate::scheme::limits::Length;
+use crate::scheme::primitive::{from_value, primitives};
+use crate::scheme::value::Value;
+
+/// A string that compares without regard to case.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Caseless(String);
+
+from_value!(Caseless, "a string", |value| value.as_string().map(|it| Caseless(it.to_lowercase())));
+
+fn part(string: &Text, start: Option<usize>, end: Option<usize>) -> Result<Vec<char>> {
+    let characters = string.0.borrow();
+    Ok(characters[checked_range(start, end, characters.len())?].to_vec())
+}
+
+fn search(string: &Text, pattern: &str, start: usize) -> Result<Option<usize>> {
+    let rest = String::from_iter(part(string, Some(start), None)?);
+    Ok(rest.find(pattern).map(|offset| start + rest[..offset].chars().count()))
+}
+
+primitives! {
+    /// Whether the value is a string.
+    "string?" (value: Value) { value.is::<Text>() }
+    /// A string of the characters.
+    "string" (characters: &[Value]) { text(characters.iter().map(|it| it.to()).collect::<Result<Vec<_>>>()?) }
+    /// A string of so many characters, all the same.
+    "make-string" (length: Length, character: Option<char>) { text(std::iter::repeat_n(character.unwrap_or(' '), length.0)) }
+    /// The number of characters.
+    "string-length" (string: &Text) { string.0.borrow().len() }
+    /// Whether the string is empty.
+    "string-null?" (string: &Text) { string.0.borrow().is_empty() }
+    /// The character at an index, counted from 0.
+    "string-ref" (string: &Text, index: usize) {
+        let characters = string.0.borrow();
+        characters[checked_index(index, characters.len())?]
+    }
+    /// Changes the character at an index.
+    "string-set!" (string: &Text, index: usize, character: char) {
+        let index = checked_index(index, string.0.borrow().len())?;
+        string.0.borrow_mut()[index] = character;
+    }
+    /// Changes every character.
+    "string-fill!" (string: &Text, character: char) { string.0.borrow_mut().fill(character) }
+    /// The characters from `start` up to, but not including, `end`.
+    "substring" (string: &Text, start: usize, end: Option<usize>) { text(part(string, Some(start), end)?) }
+    /// A new string of the same characters, or of some of them.
+    "string-copy" (string: &Text, start: Option<usize>, end: Option<usize>) { text(part(string, start, end)?) }
+    /// The strings joined.
+    "string-append" (strings: &[Value]) {
+        let mut joined = Vec::new();
+        for string in strings {
+            let characters = string.to::<&Text>()?.0.borrow();
+            Length::new(joined.len() + characters.len())?;
+            joined.extend_from_slice(&characters);
+        }
+        text(joined)
+    }
+    /// The strings of a list joined, with a space or the separator between them.
+    "string-join" (strings: Value, separator: Option<String>) {
+        let (strings, separator) = (strings.to_list_of::<String>()?, separator.unwrap_or(" ".into()));
+        Length::new(strings.iter().map(|string| string.len() + separator.len()).sum())?;
+        strings.join(&separator)
+    }
+    /// The pieces between the occurrences of a character.
+    "string-split" (string: String, separator: char) { list(string.split(separator)) }
+    /// The characters, or some of them, as a list.
+    "string->list" (string: &Text, start: Option<usize>, end: Option<usize>) { list(part(string, start, end)?) }
+    /// A string of the characters of a list.
+    "list->string" (characters: Value) { text(characters.to_list_of()?) }
+    /// The string in upper case.
+    "string-upcase" (string: String) { string.to_uppercase() }
+    /// The string in lower case.
+    "string-downcase" (string: String) { string.to_lowercase() }
+    /// The string without blanks at either end.
+    "string-trim" (string: String) { string.trim() }
+    /// The string, cut or filled on the left to a length.
+    "string-pad" (string: &Text, length: Length, fill: Option<char>) {
+        let filled = part(string, None, None)?.into_iter().rev().chain(std::iter::repeat(fill.unwrap_or(' ')));
+        text(filled.take(length.0).collect::<Vec<_>>().into_iter().rev())
+    }
+    /// The string, cut or filled on the right to a length.
+    "string-pad-right" (string: String, length: Length, fill: Option<char>) {
+        text(string.chars().chain(std::iter::repeat(fill.unwrap_or(' '))).take(length.0))
+    }
+    /// Whether the string starts with the prefix.
+    "string-prefix?" (prefix: String, string: String) { string.starts_with(&prefix) }
+    /// Whether the string ends with the suffix.
+    "string-suffix?" (suffix: String, string: String) { string.ends_with(&suffix) }
+    /// The index of the first occurrence of a character, or `#f`.
+    "string-index" (string: &Text, character: char) { string.0.borrow().iter().position(|&other| other == character) }
+    /// The index of the first occurrence of the pattern, or `#f`.
+    "string-contains" (string: &Text, pattern: String) { search(string, &pattern, 0)? }
+    /// The index of the first occurrence of the pattern from `start` on, or `#f`.
+    "string-search-forward" (pattern: String, string: &Text, start: Option<usize>) { search(string, &pattern, start.unwrap_or(0))? }
+
+    /// Whether the strings are the same.
+    "string=?" (first: String, rest: &[Value]) { is_chain(first, rest, Ordering::is_eq)? }
+    /// Whether the strings are in increasing order.
+    "string<?" (first: String, rest: &[Value]) { is_chain(first, rest, Ordering::is_lt)? }
+    /// Whether the strings are in decreasing order.
+    "string>?" (first: String, rest: &[Value]) { is_chain(first, rest, Ordering::is_gt)? }
+    /// Whether the strings never decrease.
+    "string<=?" (first: String, rest: &[Value]) { is_chain(first, rest, Ordering::is_le)? }
+    /// Whether the strings never increase.
+    "string>=?" (first: String, rest: &[Value]) { is_chain(first, rest, Ordering::is_ge)? }
+
+    /// Whether the strings are the same, whatever their case.
+    "string-ci=?" (first: Caseless, rest: &[Value]) { is_chain(first, rest, Ordering::is_eq)? }
+    /// Whether the strings are in increasing order, whatever their case.
+    "string-ci<?" (first: Caseless, rest: &[Value]) { is_chain(first, rest, Ordering::is_lt)? }
+    /// Whether the strings are in decreasing order, whatever their case.
+    "string-ci>?" (first: Caseless, rest: &[Value]) { is_chain(first, rest, Ordering::is_gt)? }
+    /// Whether the strings never decrease, whatever their case.
+    "string-ci<=?" (first: Caseless, rest: &[Value]) { is_chain(first, rest, Ordering::is_le)? }
+    /// Whether the strings never increase, whatever their case.
+    "string-ci>=?" (first: Caseless, rest: &[Value]) { is_chain(first, rest, Ordering::is_ge)? }
+}

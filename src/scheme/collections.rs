@@ -1,0 +1,164 @@
+//! Hash tables that keep the order of insertion, and FIFO queues.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
+use hashbrown::HashTable;
+
+use super::equality::{equal, equal_hash, eqv, eqv_hash};
+use super::heap::{Tracer, allocate, charge};
+use super::object::{Object, typed};
+use super::value::{Value, kind};
+
+#[derive(Clone, Copy)]
+struct Entry {
+    hash: u64,
+    key: Value,
+    value: Value,
+}
+
+#[derive(Clone, Default)]
+struct Entries {
+    /// A deleted entry leaves a gap, until half are gaps.
+    ordered: Vec<Option<Entry>>,
+    indices: HashTable<usize>,
+    /// The keys were replaced by copies, whose hashes may differ.
+    is_stale: bool,
+}
+
+pub struct Table {
+    /// Whether keys are compared by `equal?`, rather than `eqv?`.
+    pub is_structural: bool,
+    entries: RefCell<Entries>,
+}
+typed!(Table, kind::TABLE, "a hash table");
+
+impl Entries {
+    fn push(&mut self, entry: Entry) {
+        let Entries { ordered, indices, .. } = self;
+        indices.insert_unique(entry.hash, ordered.len(), |&index| ordered[index].map_or(0, |entry| entry.hash));
+        ordered.push(Some(entry));
+    }
+
+    fn rebuild(&mut self, hash: impl Fn(&Entry) -> u64) {
+        let old = std::mem::take(self).ordered;
+        old.into_iter().flatten().for_each(|entry| self.push(Entry { hash: hash(&entry), ..entry }));
+    }
+}
+
+impl Table {
+    pub fn allocate(is_structural: bool) -> &'static Table {
+        allocate(Table { is_structural, entries: RefCell::default() })
+    }
+
+    /// The key's hash, and the index of its entry.
+    fn find(&self, key: Value) -> (u64, Option<usize>) {
+        let hash_of = |key| if self.is_structural { equal_hash(key) } else { eqv_hash(key) };
+        let mut entries = self.entries.borrow_mut();
+        if entries.is_stale {
+            entries.rebuild(|entry| hash_of(entry.key));
+        }
+        let hash = hash_of(key);
+        let is_key = |other| if self.is_structural { equal(key, other) } else { eqv(key, other) };
+        let is_it =
+            |&index: &usize| entries.ordered[index].is_some_and(|entry| entry.hash == hash && is_key(entry.key));
+        (hash, entries.indices.find(hash, is_it).copied())
+    }
+
+    pub fn get(&self, key: Value) -> Option<Value> {
+        let index = self.find(key).1?;
+        self.entries.borrow().ordered[index].map(|entry| entry.value)
+    }
+
+    pub fn set(&self, key: Value, value: Value) {
+        let (hash, index) = self.find(key);
+        let mut entries = self.entries.borrow_mut();
+        match index.and_then(|index| entries.ordered[index].as_mut()) {
+            Some(entry) => entry.value = value,
+            None => {
+                charge(size_of::<Option<Entry>>());
+                entries.push(Entry { hash, key, value });
+            }
+        }
+    }
+
+    pub fn delete(&self, key: Value) {
+        let (hash, Some(index)) = self.find(key) else { return };
+        let mut entries = self.entries.borrow_mut();
+        entries.ordered[index] = None;
+        entries.indices.find_entry(hash, |&known| known == index).expect("just found").remove();
+        if entries.ordered.len() > 2 * entries.indices.len() + 16 {
+            entries.rebuild(|entry| entry.hash);
+        }
+    }
+
+    pub fn clear(&self) {
+        self.entries.take();
+    }
+
+    pub fn size(&self) -> usize {
+        self.entries.borrow().indices.len()
+    }
+
+    /// The keys and their values, in the order of insertion.
+    pub fn pairs(&self) -> Vec<(Value, Value)> {
+        self.entries.borrow().ordered.iter().flatten().map(|entry| (entry.key, entry.value)).collect()
+    }
+}
+
+impl Object for Table {
+    fn visit(&self, tracer: &mut Tracer) {
+        self.entries.borrow().ordered.iter().flatten().for_each(|entry| tracer.visit_all([entry.key, entry.value]));
+    }
+
+    fn extra_bytes(&self) -> usize {
+        size_of_val(&self.entries.borrow().ordered[..])
+    }
+
+    fn label(&self) -> Cow<'static, str> {
+        format!("hash-table of {}", self.size()).into()
+    }
+
+    fn shallow_copy(&self) -> Option<Value> {
+        Some(allocate(Table { is_structural: self.is_structural, entries: self.entries.clone() }).into())
+    }
+
+    fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {
+        let mut entries = self.entries.borrow_mut();
+        entries.is_stale = true;
+        for entry in entries.ordered.iter_mut().flatten() {
+            (entry.key, entry.value) = (replace(entry.key), replace(entry.value));
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Queue(pub RefCell<VecDeque<Value>>);
+typed!(Queue, kind::QUEUE, "a queue");
+
+impl Object for Queue {
+    fn visit(&self, tracer: &mut Tracer) {
+        tracer.visit_all(self.0.borrow().iter().copied());
+    }
+
+    fn extra_bytes(&self) -> usize {
+        self.0.borrow().capacity() * size_of::<Value>()
+    }
+
+    fn label(&self) -> Cow<'static, str> {
+        "queue".into()
+    }
+
+    fn parts(&self) -> Vec<Value> {
+        self.0.borrow().iter().copied().collect()
+    }
+
+    fn shallow_copy(&self) -> Option<Value> {
+        Some(allocate(Queue(self.0.clone())).into())
+    }
+
+    fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {
+        self.0.borrow_mut().iter_mut().for_each(|item| *item = replace(*item));
+    }
+}

@@ -1,0 +1,261 @@
+//! Reads text as data. Open lists wait on a stack of their own, so depth needs no recursion.
+
+pub mod tokens;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::tokens::{Token, skip_atmosphere, token};
+use super::data::{cons_at, vector};
+use super::error::{Error, Result};
+use super::heap::allocate;
+use super::limits::NESTING;
+use super::number;
+use super::procedure::VariableBox;
+use super::source::{Position, Source};
+use super::symbol::Symbol;
+use super::value::Value;
+
+/// Why a text could not be read, and at which byte.
+pub struct Fault {
+    message: String,
+    offset: usize,
+    /// Whether more text could mend it.
+    pub is_unfinished: bool,
+}
+
+impl Fault {
+    /// For a text that is not kept as a source.
+    pub fn locate_in(self, text: &str) -> Error {
+        let before = &text[..self.offset];
+        let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
+        Error::new(format!("{}, at line {}, column {column}", self.message, before.matches('\n').count() + 1))
+    }
+}
+
+/// What has begun, and waits for data.
+enum Open<'a> {
+    /// Its items so far are those from `first` on. After a dot, `dot` is how many items there were in all.
+    List {
+        first: usize,
+        dot: Option<usize>,
+        is_vector: bool,
+    },
+    Abbreviation(Symbol),
+    DatumComment,
+    Label(&'a str),
+}
+
+pub struct Reader<'a> {
+    text: &'a str,
+    rest: &'a str,
+    /// The source that the text is, if positions are wanted.
+    source: Option<&'a Source>,
+    pub folds_case: bool,
+    open: Vec<(Open<'a>, usize)>,
+    items: Vec<(Value, usize)>,
+    /// Each label's datum, or its placeholder, and whether that has been used.
+    labels: FxHashMap<&'a str, (Value, bool)>,
+}
+
+impl<'a> Reader<'a> {
+    /// Starts at a byte of the text.
+    pub fn new(text: &'a str, offset: usize) -> Reader<'a> {
+        let mut rest = &text[offset..];
+        if offset == 0 && ["#!/", "#! ", "#lang"].iter().any(|start| text.starts_with(start)) {
+            rest = rest.trim_start_matches(|character| character != '\n');
+        }
+        Reader {
+            text,
+            rest,
+            source: None,
+            folds_case: true,
+            open: Vec::new(),
+            items: Vec::new(),
+            labels: FxHashMap::default(),
+        }
+    }
+
+    pub fn offset(&self) -> usize {
+        self.text.len() - self.rest.len()
+    }
+
+    fn position(&self, offset: usize) -> Position {
+        self.source.map_or(Position::NONE, |source| source.position(offset))
+    }
+
+    /// The next datum and where it starts, or `None` at the end of the text.
+    pub fn datum(&mut self) -> std::result::Result<Option<(Value, usize)>, Fault> {
+        self.labels.clear();
+        loop {
+            self.rest = skip_atmosphere(self.rest);
+            let offset = self.offset();
+            let Some((rest, token)) = token(self.rest) else { return self.unclosed().map_or(Ok(None), Err) };
+            self.rest = rest;
+            let is_unfinished = matches!(token, Token::Unclosed(_));
+            let taken = self.take(token, offset).map_err(|message| Fault { message, offset, is_unfinished })?;
+            if let Some(datum) = taken.and_then(|(datum, start)| self.complete(datum, start)) {
+                return Ok(Some(datum));
+            }
+        }
+    }
+
+    fn unclosed(&self) -> Option<Fault> {
+        let lists = || self.open.iter().filter(|(open, _)| matches!(open, Open::List { .. }));
+        let (message, offset) = match (lists().next(), lists().count()) {
+            (Some(&(_, offset)), 1) => ("this parenthesis is never closed".to_owned(), offset),
+            (Some(&(_, offset)), count) => (format!("this parenthesis is never closed: {count} are missing"), offset),
+            (None, _) => ("nothing follows this".to_owned(), self.open.first()?.1),
+        };
+        Some(Fault { message, offset, is_unfinished: true })
+    }
+
+    /// The datum that a token is or ends, if any, with its start.
+    fn take(&mut self, token: Token<'a>, offset: usize) -> std::result::Result<Option<(Value, usize)>, String> {
+        let open = match token {
+            Token::Open | Token::OpenVector => {
+                Open::List { first: self.items.len(), dot: None, is_vector: matches!(token, Token::OpenVector) }
+            }
+            Token::Abbreviation(symbol) => Open::Abbreviation(symbol),
+            Token::DatumComment => Open::DatumComment,
+            Token::Label(label) => {
+                self.labels.insert(label, (allocate(VariableBox(Value::NIL.into())).into(), false));
+                Open::Label(label)
+            }
+            Token::Close => return self.close().map(Some),
+            Token::Word(word) => return Ok(self.word(word)?.map(|datum| (datum, offset))),
+            Token::Text(text) => return Ok(Some((tokens::unescape(text).into(), offset))),
+            Token::Character(name) => {
+                let character =
+                    tokens::character(name).ok_or_else(|| format!("there is no character named {name:.40}"))?;
+                return Ok(Some((character.into(), offset)));
+            }
+            Token::LabelReference(label) => {
+                let (datum, is_used) =
+                    self.labels.get_mut(label).ok_or_else(|| format!("no datum is labelled {label:.40}"))?;
+                *is_used = true;
+                return Ok(Some((*datum, offset)));
+            }
+            Token::Unclosed(what) => return Err(format!("this {what} is never closed")),
+        };
+        if self.source.is_some() && self.open.len() >= NESTING {
+            return Err(format!("lists are nested more than {NESTING} deep"));
+        }
+        self.open.push((open, offset));
+        Ok(None)
+    }
+
+    fn word(&mut self, word: &str) -> std::result::Result<Option<Value>, String> {
+        if word == "." {
+            return match self.open.last_mut() {
+                Some((Open::List { first, dot: dot @ None, is_vector: false }, _)) if *first < self.items.len() => {
+                    *dot = Some(self.items.len());
+                    Ok(None)
+                }
+                _ => Err("a dot can only stand before the last item of a list".to_owned()),
+            };
+        }
+        let may_be_number = word.starts_with(|first: char| first.is_ascii_digit() || "+-.#".contains(first));
+        if may_be_number && let Some(number) = number::parse(word, 10) {
+            return Ok(Some(number));
+        } else if !word.starts_with('#') {
+            let name = tokens::symbol_name(word, self.folds_case);
+            return Ok(Some(if self.source.is_some() { Symbol::new(&name) } else { Symbol::transient(&name) }.into()));
+        }
+        Ok(Some(match &*word.to_lowercase() {
+            "#t" | "#true" | "#!true" => Value::TRUE,
+            "#f" | "#false" | "#!false" => Value::FALSE,
+            "#!null" => Value::NIL,
+            "#!eof" => Value::EOF,
+            "#!unspecified" | "#!unassigned" => Value::UNSPECIFIED,
+            "#!pc-scheme" => return Ok(None),
+            directive @ ("#!fold-case" | "#!no-fold-case") => {
+                self.folds_case = directive == "#!fold-case";
+                return Ok(None);
+            }
+            _ => return Err(format!("cannot read {word:.40}")),
+        }))
+    }
+
+    fn close(&mut self) -> std::result::Result<(Value, usize), String> {
+        let (first, dot, is_vector, start) = match self.open.pop() {
+            Some((Open::List { first, dot, is_vector }, start)) => (first, dot, is_vector, start),
+            Some(_) => return Err("a datum is missing before this parenthesis".to_owned()),
+            None => return Err("this parenthesis closes nothing".to_owned()),
+        };
+        let tail = match dot {
+            Some(dot) if self.items.len() != dot + 1 => return Err("exactly one datum must follow a dot".to_owned()),
+            Some(_) => self.items.pop().expect("counted").0,
+            None => Value::NIL,
+        };
+        let items = &self.items[first..];
+        let datum = if is_vector { vector(items.iter().map(|&(item, _)| item)) } else { self.list(items, tail, start) };
+        self.items.truncate(first);
+        Ok((datum, start))
+    }
+
+    fn list(&self, items: &[(Value, usize)], tail: Value, start: usize) -> Value {
+        items.iter().enumerate().rfold(tail, |rest, (index, &(item, offset))| {
+            cons_at(item, rest, if index == 0 { self.position(start) } else { Position::NONE }, self.position(offset))
+        })
+    }
+
+    /// Hands a datum to whatever waits for it. Returns it if nothing does.
+    fn complete(&mut self, mut datum: Value, mut start: usize) -> Option<(Value, usize)> {
+        while let Some((open, offset)) = self.open.pop_if(|(open, _)| !matches!(open, Open::List { .. })) {
+            match open {
+                Open::Abbreviation(symbol) => {
+                    datum = self.list(&[(symbol.into(), offset), (datum, start)], Value::NIL, offset)
+                }
+                Open::Label(label) => {
+                    if let Some((placeholder, true)) = self.labels.insert(label, (datum, false)) {
+                        tie_knot(datum, placeholder);
+                    }
+                }
+                Open::DatumComment | Open::List { .. } => return None,
+            }
+            start = offset;
+        }
+        if self.open.is_empty() {
+            return Some((datum, start));
+        }
+        self.items.push((datum, start));
+        None
+    }
+}
+
+/// Makes each mention of the placeholder within a datum refer to the datum itself.
+fn tie_knot(datum: Value, placeholder: Value) {
+    let (mut pending, mut seen) = (vec![datum], FxHashSet::default());
+    while let Some(part) = pending.pop() {
+        if let Some(object) = part.object().filter(|_| seen.insert(part)) {
+            object.replace_values(&mut |value| {
+                pending.push(value);
+                if value == placeholder { datum } else { value }
+            });
+        }
+    }
+}
+
+/// The forms of a program, whose pairs know where they were written.
+pub fn read_source(source: &Source) -> Result<Vec<(Value, Position)>> {
+    let mut reader = Reader { source: Some(source), ..Reader::new(&source.text, 0) };
+    let forms = std::iter::from_fn(|| reader.datum().transpose()).map(|form| match form {
+        Ok((form, offset)) => Ok((form, source.position(offset))),
+        Err(fault) => Err(Error::new(fault.message).at(source.position(fault.offset))),
+    });
+    forms.collect()
+}
+
+pub fn read_data(text: &str) -> Result<Vec<Value>> {
+    let mut reader = Reader::new(text, 0);
+    let data = std::iter::from_fn(|| reader.datum().transpose());
+    data.map(|datum| datum.map(|(datum, _)| datum).map_err(|fault| fault.locate_in(text))).collect()
+}
+
+/// Whether the text does not end in the middle of a datum.
+pub fn is_complete(text: &str) -> bool {
+    let mut reader = Reader::new(text, 0);
+    std::iter::from_fn(|| reader.datum().transpose())
+        .find_map(|datum| datum.err())
+        .is_none_or(|fault| !fault.is_unfinished)
+}

@@ -1,0 +1,175 @@
+//! Cuts source text into tokens.
+
+use std::borrow::Cow;
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_till1, take_while1};
+use nom::character::complete::{anychar, char, digit1, one_of};
+use nom::combinator::{recognize, value};
+use nom::multi::many0_count;
+use nom::sequence::preceded;
+use nom::{IResult, Parser};
+
+use crate::scheme::symbol::Symbol;
+
+type Lexed<'a, T> = IResult<&'a str, T, ()>;
+
+#[derive(Clone)]
+pub enum Token<'a> {
+    Open,
+    OpenVector,
+    Close,
+    /// `'x` and its like.
+    Abbreviation(Symbol),
+    DatumComment,
+    Label(&'a str),
+    LabelReference(&'a str),
+    /// The text between the quotes.
+    Text(&'a str),
+    /// The text after `#\`.
+    Character(&'a str),
+    /// A number, a symbol, a dot, or something that starts with `#`.
+    Word(&'a str),
+    /// A string, a symbol in bars or a block comment that the text ends within.
+    Unclosed(&'static str),
+}
+
+pub const CHARACTER_NAMES: [(&str, char); 13] = [
+    ("space", ' '),
+    ("newline", '\n'),
+    ("tab", '\t'),
+    ("return", '\r'),
+    ("null", '\0'),
+    ("alarm", '\x07'),
+    ("backspace", '\x08'),
+    ("escape", '\x1b'),
+    ("delete", '\x7f'),
+    ("page", '\x0c'),
+    ("nul", '\0'),
+    ("linefeed", '\n'),
+    ("rubout", '\x7f'),
+];
+
+fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
+}
+
+pub fn is_delimiter(character: char) -> bool {
+    matches!(character, '(' | ')' | '[' | ']' | '"' | ';' | '\'' | '`' | ',' | '‘' | '’' | '“' | '”')
+        || is_blank(character)
+}
+
+/// Block comments nest.
+fn block_comment(input: &str) -> Lexed<'_, &str> {
+    let (mut rest, mut depth) = (tag("#|").parse(input)?.0, 1);
+    while depth > 0 {
+        let change;
+        (rest, change) = alt((value(1, tag("#|")), value(-1, tag("|#")), value(0, anychar))).parse(rest)?;
+        depth += change;
+    }
+    Ok((rest, ""))
+}
+
+/// Skips blanks and comments.
+pub fn skip_atmosphere(input: &str) -> &str {
+    let line_comment = preceded(char(';'), take_till(|character| character == '\n'));
+    many0_count(alt((take_while1(is_blank), line_comment, block_comment))).parse(input).map_or(input, |(rest, _)| rest)
+}
+
+/// The text up to a closing mark, which a backslash escapes. The mark is consumed.
+fn quoted<'a>(closers: &'static str) -> impl Parser<&'a str, Output = &'a str, Error = ()> {
+    let plain = take_till1(move |character| character == '\\' || closers.contains(character));
+    (recognize(many0_count(alt((plain, recognize((char('\\'), anychar)))))), one_of(closers)).map(|(text, _)| text)
+}
+
+fn word(input: &str) -> Lexed<'_, &str> {
+    let plain = take_till1(|character| character == '|' || is_delimiter(character));
+    recognize(many0_count(alt((plain, preceded(char('|'), quoted("|")))))).parse(input)
+}
+
+/// The next token and the text after it. `None` at the end of the text.
+pub fn token(input: &str) -> Option<(&str, Token<'_>)> {
+    let first = input.chars().next()?;
+    let rest = &input[first.len_utf8()..];
+    let text = |closers| quoted(closers).map(Token::Text).parse(rest).unwrap_or(("", Token::Unclosed("string")));
+    Some(match first {
+        '(' | '[' => (rest, Token::Open),
+        ')' | ']' => (rest, Token::Close),
+        '\'' | '‘' | '’' => (rest, Token::Abbreviation(Symbol::QUOTE)),
+        '`' => (rest, Token::Abbreviation(Symbol::QUASIQUOTE)),
+        ',' if let Some(rest) = rest.strip_prefix('@') => (rest, Token::Abbreviation(Symbol::UNQUOTE_SPLICING)),
+        ',' => (rest, Token::Abbreviation(Symbol::UNQUOTE)),
+        '"' => text("\""),
+        '“' | '”' => text("\"”“"),
+        '#' if let Ok(lexed) = after_hash(rest) => lexed,
+        _ => match word(input) {
+            Ok((rest, word)) if !rest.starts_with('|') => (rest, Token::Word(word)),
+            _ => ("", Token::Unclosed("symbol in bars")),
+        },
+    })
+}
+
+fn after_hash(input: &str) -> Lexed<'_, Token<'_>> {
+    let name = take_while1(char::is_alphanumeric);
+    alt((
+        value(Token::OpenVector, char('(')),
+        value(Token::DatumComment, char(';')),
+        value(Token::Unclosed("block comment"), char('|')),
+        preceded(char('\\'), alt((name, recognize(anychar)))).map(Token::Character),
+        (digit1, char('=')).map(|(label, _)| Token::Label(label)),
+        (digit1, char('#')).map(|(label, _)| Token::LabelReference(label)),
+    ))
+    .parse(input)
+}
+
+fn from_hexadecimal(digits: &str) -> Option<char> {
+    char::from_u32(u32::from_str_radix(digits, 16).ok()?)
+}
+
+pub fn character(name: &str) -> Option<char> {
+    let named = || CHARACTER_NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, it)| it);
+    name.parse().ok().or_else(named).or_else(|| from_hexadecimal(name.strip_prefix(['x', 'X'])?))
+}
+
+/// An unknown escape keeps its backslash, as the paths of DOS need.
+pub fn unescape(mut text: &str) -> String {
+    let mut plain = String::new();
+    while let Some((before, after)) = text.split_once('\\') {
+        plain += before;
+        let coded = after.strip_prefix('x').and_then(|code| code.split_once(';'));
+        let (escaped, rest) = match after.chars().next() {
+            _ if let Some((digits, rest)) = coded
+                && let Some(coded) = from_hexadecimal(digits) =>
+            {
+                (Some(coded), rest)
+            }
+            _ if let Some(next_line) = after.trim_start_matches([' ', '\t']).strip_prefix('\n') => {
+                (None, next_line.trim_start_matches([' ', '\t']))
+            }
+            Some('n') => (Some('\n'), &after[1..]),
+            Some('t') => (Some('\t'), &after[1..]),
+            Some('r') => (Some('\r'), &after[1..]),
+            Some(same @ ('\\' | '"' | '|')) => (Some(same), &after[1..]),
+            _ => (Some('\\'), after),
+        };
+        plain.extend(escaped);
+        text = rest;
+    }
+    plain + text
+}
+
+/// The name of the symbol that a word spells. What stands between bars is never folded.
+pub fn symbol_name(word: &str, folds_case: bool) -> Cow<'_, str> {
+    let fold = |part: &str| if folds_case { part.to_lowercase() } else { part.to_owned() };
+    if word.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase() && byte != b'|') {
+        return word.into();
+    }
+    let (mut name, mut rest) = (String::new(), word);
+    while let Some((before, after)) = rest.split_once('|')
+        && let Ok((after, barred)) = quoted("|").parse(after)
+    {
+        name = name + &fold(before) + &unescape(barred);
+        rest = after;
+    }
+    (name + &fold(rest)).into()
+}
