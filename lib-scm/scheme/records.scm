@@ -20,14 +20,13 @@
     ((_ name constructor predicate (accessor slot default ...) ...)
      (begin
        (define constructor
-         (let ((prototype (%make-prototype 'name '(slot ...)))
-               (defaults (append (list (cons 'slot (lambda () default)) ...) ...)))
-           (named-lambda (constructor . given) (%make-structure prototype defaults given))))
+         (%structure-constructor (%make-prototype 'name '(slot ...)) (list (cons 'slot (lambda () default)) ... ...)))
        (define (predicate value) (and (%record? value) (eq? (%record-family value) 'name)))
        (define accessor (%make-accessor 'accessor 'name 'slot)) ...))))
 
-(define (%make-structure prototype defaults given)
-  (let ((structure (%record-with prototype given)))
+(define (%structure-constructor prototype defaults)
+  (lambda given
+    (define structure (%record-with prototype given))
     (define (given? slot)
       (let next ((given given))
         (and (pair? given) (or (eq? (car given) slot) (next (cddr given))))))

@@ -128,6 +128,16 @@ impl Object for Instance {
         self.class.name.get().to_string().into()
     }
 
+    /// An instance shows its name, if it has one.
+    fn parts(&self) -> Vec<Value> {
+        match self.class.variables.get(&Symbol::new("name")) {
+            Some(&Member::Slot(index)) if self.slot(index).get().peek_symbol().is_some() => {
+                vec![self.slot(index).get()]
+            }
+            _ => Vec::new(),
+        }
+    }
+
     fn instance(&self) -> Option<&Instance> {
         Some(self)
     }

@@ -39,7 +39,7 @@ fn equal_objects(a: Value, b: Value) -> bool {
         } else if let Some((a, b)) = a.get::<Record>().zip(b.get::<Record>()).filter(|(a, b)| a.shape.id == b.shape.id)
         {
             pending.extend(a.values().zip(b.values()));
-        } else if !a.get::<Text>().zip(b.get::<Text>()).is_some_and(|(a, b)| a.0 == b.0) {
+        } else if a.get::<Text>().zip(b.get::<Text>()).is_none_or(|(a, b)| a.0 != b.0) {
             return false;
         }
     }

@@ -92,12 +92,14 @@ pub fn divide(a: Value, b: Value) -> Result {
     match (a.as_fixnum(), b.as_fixnum()) {
         (_, Some(0)) if a.is_exact_integer() => fail!("division by zero"),
         (Some(a), Some(b)) if a % b == 0 => Ok((a / b).into()),
-        (None, _) | (_, None) if a.is_exact_integer() && b.is_exact_integer() => Ok(divide_big(&a.to()?, &b.to()?)),
+        (None, _) | (_, None) if a.is_exact_integer() && b.is_exact_integer() => {
+            Ok(divide_big(&*a.to::<Cow<_>>()?, &*b.to::<Cow<_>>()?))
+        }
         _ => Ok((a.to::<f64>()? / b.to::<f64>()?).into()),
     }
 }
 
-fn divide_big(a: &Cow<BigInt>, b: &Cow<BigInt>) -> Value {
+fn divide_big(a: &BigInt, b: &BigInt) -> Value {
     if let (quotient, remainder) = a.div_rem(b)
         && remainder.is_zero()
     {

@@ -22,7 +22,8 @@ pub struct SyntaxRules {
 /// What a pattern variable matched.
 enum Match {
     One(Value, Position),
-    Many(Vec<Match>),
+    /// The number of ellipses that the variable stands under, and its matches for the outermost.
+    Many(usize, Vec<Match>),
 }
 
 type Matches = Vec<(Value, Match)>;
@@ -31,18 +32,13 @@ fn is_identifier(form: Value) -> bool {
     form.peek_symbol().is_some() || form.is::<Alias>()
 }
 
-/// Calls `visit` with each identifier in a pattern or template, or fails if that is circular or absurdly large.
-fn for_each_identifier(form: Value, mut visit: impl FnMut(Value)) -> Result<()> {
+/// Everything else here may then take the rules to be finite.
+fn check_size(form: Value) -> Result<()> {
     let mut pending = vec![form];
     for _ in 0..NESTING * 50 {
         let Some(form) = pending.pop() else { return Ok(()) };
-        if let Some((car, cdr)) = form.split() {
-            pending.extend([cdr, car]);
-        } else if let Some(vector) = form.get::<Vector>() {
-            pending.extend(vector.items());
-        } else if is_identifier(form) {
-            visit(form);
-        }
+        pending.extend(form.split().into_iter().flat_map(|(car, cdr)| [cdr, car]));
+        pending.extend(form.get::<Vector>().into_iter().flat_map(Vector::items));
     }
     fail!("syntax-rules: a rule is circular or too large")
 }
@@ -50,7 +46,7 @@ fn for_each_identifier(form: Value, mut visit: impl FnMut(Value)) -> Result<()> 
 impl SyntaxRules {
     pub fn parse(source: Value, scope: &'static Scope) -> Result<SyntaxRules> {
         let malformed = || Error::new("bad syntax: expected (syntax-rules (literal ...) (pattern template) ...)");
-        for_each_identifier(source, drop)?;
+        check_size(source)?;
         let parts = source.to_vec().ok_or_else(malformed)?;
         let ellipsis = parts.get(1).copied().filter(|&part| is_identifier(part));
         let (literals, rules) = parts[1 + usize::from(ellipsis.is_some())..].split_first().ok_or_else(malformed)?;
@@ -92,6 +88,23 @@ impl SyntaxRules {
         list.split().filter(|&(first, _)| self.is_ellipsis(first)).map(|(_, rest)| rest)
     }
 
+    /// Calls `visit` with each identifier that could be a pattern variable, in order, and how many ellipses it is under.
+    fn for_each_variable(&self, form: Value, depth: usize, visit: &mut impl FnMut(Value, usize)) {
+        let mut rest = form.get::<Vector>().map_or(form, |vector| list(vector.items()));
+        while let Some((first, after)) = rest.split() {
+            let ellipses = after.items().take_while(|&item| self.is_ellipsis(item)).count();
+            with_stack(|| self.for_each_variable(first, depth + ellipses, visit));
+            rest = after;
+        }
+        if is_identifier(rest)
+            && !self.is_ellipsis(rest)
+            && !self.literals.contains(&rest)
+            && rest != Symbol::UNDERSCORE.into()
+        {
+            visit(rest, depth);
+        }
+    }
+
     fn matches(&self, pattern: Value, form: Value, at: Position, scope: &'static Scope, out: &mut Matches) -> bool {
         if let Some((first, rest)) = pattern.split() {
             return with_stack(|| match self.after_ellipsis(rest) {
@@ -127,27 +140,16 @@ impl SyntaxRules {
         out: &mut Matches,
     ) -> bool {
         let Some(repeats) = form.pairs().count().checked_sub(after.pairs().count()) else { return false };
-        let mut columns: Vec<(Value, Vec<Match>)> = Vec::new();
-        let _checked_when_parsed = for_each_identifier(each, |identifier| {
-            if !self.is_ellipsis(identifier) && !self.literals.contains(&identifier) {
-                columns.push((identifier, Vec::new()));
-            }
-        });
+        let mut columns = Vec::new();
+        self.for_each_variable(each, 1, &mut |variable, depth| columns.push((variable, depth, Vec::new())));
         let (mut pairs, mut row) = (form.pairs(), Matches::new());
         for pair in pairs.by_ref().take(repeats) {
             if !self.matches(each, pair.car.get(), pair.car_position, scope, &mut row) {
                 return false;
             }
-            for (variable, found) in row.drain(..) {
-                columns
-                    .iter_mut()
-                    .filter(|(known, _)| *known == variable)
-                    .take(1)
-                    .zip([found])
-                    .for_each(|((_, column), found)| column.push(found));
-            }
+            columns.iter_mut().zip(row.drain(..)).for_each(|((.., column), (_, found))| column.push(found));
         }
-        out.extend(columns.into_iter().map(|(variable, column)| (variable, Match::Many(column))));
+        out.extend(columns.into_iter().map(|(variable, depth, column)| (variable, Match::Many(depth, column))));
         self.matches(after, pairs.rest, Position::NONE, scope, out)
     }
 }
@@ -184,7 +186,7 @@ impl<'a> Filler<'a> {
         } else if is_identifier(template) {
             match self.lookup(template) {
                 Some(&Match::One(form, position)) => return Ok((form, position)),
-                Some(Match::Many(_)) => {
+                Some(Match::Many(..)) => {
                     fail!(
                         "syntax-rules: {} needs an ellipsis after it",
                         identifier_name(template).expect("an identifier")
@@ -240,30 +242,26 @@ impl<'a> Filler<'a> {
         Ok(())
     }
 
-    /// The variables that drive a repetition: those with more levels of matches than the ellipses within use up.
-    fn find_columns(&self, mut template: Value, within: usize, columns: &mut Vec<(Value, &'a [Match])>) {
-        if let Some(vector) = template.get::<Vector>() {
-            template = list(vector.items());
+    /// The variables that drive the repetition of a template, which `within` further ellipses follow.
+    ///
+    /// A variable under more ellipses than in its pattern is used up by the innermost ones, as `b` in `((a b ...) ...)`,
+    /// unless it stands beside one that needs them all, as `a` in `(((a b) ...) ...)`.
+    fn find_columns(&self, template: Value, within: usize, columns: &mut Vec<(Value, &'a [Match])>) {
+        let mut is_driven = false;
+        self.rules.for_each_variable(template, within, &mut |variable, under| {
+            is_driven |= matches!(self.lookup(variable), Some(&Match::Many(depth, _)) if depth > under);
+        });
+        if !is_driven {
+            return;
         }
-        while let Some((first, rest)) = template.split() {
-            let ellipses = rest.items().take_while(|&item| self.rules.is_ellipsis(item)).count();
-            with_stack(|| self.find_columns(first, within + ellipses, columns));
-            template = rest;
+        let mut rest = template.get::<Vector>().map_or(template, |vector| list(vector.items()));
+        while let Some((first, after)) = rest.split() {
+            let ellipses = after.items().take_while(|&item| self.rules.is_ellipsis(item)).count();
+            with_stack(|| self.find_columns(first, ellipses, columns));
+            rest = after;
         }
-        if let Some(found @ Match::Many(column)) = self.lookup(template)
-            && found.may_exceed(within)
-        {
-            columns.push((template, column));
-        }
-    }
-}
-
-impl Match {
-    /// Whether there may be more than this many levels of repetition.
-    fn may_exceed(&self, levels: usize) -> bool {
-        match self {
-            Match::One(..) => false,
-            Match::Many(column) => levels == 0 || column.iter().all(|inner| inner.may_exceed(levels - 1)),
+        if let Some(Match::Many(_, column)) = self.lookup(rest) {
+            columns.push((rest, column));
         }
     }
 }
