@@ -40,7 +40,9 @@ impl Interpreter {
     }
 
     pub(crate) fn with_primitives(more: &[(&'static str, &'static [Primitive])]) -> Interpreter {
-        Interpreter { vm: Vm::new(tables().chain(more.iter().copied()).map(|(_, table)| table)) }
+        let mut vm = Vm::new(tables().chain(more.iter().copied()).map(|(_, table)| table));
+        bridge::install(&mut vm);
+        Interpreter { vm }
     }
 
     /// Evaluates the forms of a text, and returns the value of the last.

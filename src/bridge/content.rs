@@ -1,8 +1,10 @@
 //! Contents: a value on a port. They are records, so that reading one is a single instruction.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
+use crate::scheme::data::cons;
 use crate::scheme::error::{Error, Result, fail};
+use crate::scheme::heap::Tracer;
 use crate::scheme::printer;
 use crate::scheme::record::{Record, Shape};
 use crate::scheme::symbol::Symbol;
@@ -15,7 +17,7 @@ thread_local! {
 }
 
 #[inline(always)]
-fn shape() -> &'static Shape {
+pub fn shape() -> &'static Shape {
     SHAPE.get().unwrap_or_else(|| {
         let shape = Shape::new(Symbol::new("content"), &[Symbol::PORT, Symbol::VALUE]);
         SHAPE.set(Some(shape));
@@ -26,6 +28,61 @@ fn shape() -> &'static Shape {
 #[inline]
 pub fn allocate(port: Value, value: Value) -> Value {
     Record::allocate(shape(), [port, value]).into()
+}
+
+pub fn allocate_bag(bag: &[Content]) -> Value {
+    bag.iter().rfold(Value::NIL, |rest, &(port, value)| cons(allocate(port.into(), value), rest))
+}
+
+/// Contents and bags that a run lends, over and over, to functions that do not keep them.
+pub struct Loans {
+    pub output: &'static Record,
+    input: &'static Record,
+    /// Element n is a list of n + 1 contents, whose tail is the element before. With each list is its first content.
+    bags: RefCell<Vec<(Value, &'static Record)>>,
+}
+
+fn blank() -> &'static Record {
+    Record::allocate(shape(), [Value::NIL; 2])
+}
+
+#[inline(always)]
+fn fill(record: &Record, (port, value): Content) {
+    if let [port_field, value_field] = &record.fields[..] {
+        port_field.set(port.into());
+        value_field.set(value);
+    }
+}
+
+impl Default for Loans {
+    fn default() -> Loans {
+        Loans { output: blank(), input: blank(), bags: RefCell::default() }
+    }
+}
+
+impl Loans {
+    #[inline(always)]
+    pub fn content(&self, content: Content) -> Value {
+        fill(self.input, content);
+        self.input.into()
+    }
+
+    #[inline(always)]
+    pub fn bag(&self, bag: &[Content]) -> Value {
+        let mut bags = self.bags.borrow_mut();
+        while bags.len() < bag.len() {
+            let (record, rest) = (blank(), bags.last().map_or(Value::NIL, |&(list, _)| list));
+            bags.push((cons(record.into(), rest), record));
+        }
+        let lent = &bags[..bag.len()];
+        lent.iter().rev().zip(bag).for_each(|(&(_, record), &content)| fill(record, content));
+        lent.last().map_or(Value::NIL, |&(list, _)| list)
+    }
+
+    pub fn visit(&self, tracer: &mut Tracer) {
+        tracer.visit_all([self.output, self.input]);
+        tracer.visit(self.bags.borrow().last().map(|&(list, _)| list));
+    }
 }
 
 /// The port and the value, if this is a content.

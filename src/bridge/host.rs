@@ -3,21 +3,27 @@
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
-use super::content::{self, Content};
+use super::content::{self, Content, Loans};
 use super::model::{Function, Model};
 use super::root::{Observer, Root};
-use super::state::State;
 use super::{activation, time};
 use crate::engine::{self, Advance, Node};
-use crate::scheme::data::{cons, list};
+use crate::scheme::data::list;
 use crate::scheme::error::{Error, Result};
 use crate::scheme::printer;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
 
-fn bag_value(bag: &[Content]) -> Value {
-    bag.iter().rfold(Value::NIL, |rest, &(port, value)| cons(content::allocate(port.into(), value), rest))
+/// The loans of the run that is under way, if the function is known not to keep its input.
+#[inline(always)]
+fn loans_for(vm: &mut Vm, procedure: Value) -> Option<&'static Loans> {
+    activation::root().filter(|_| vm.can_lend_to(procedure)).map(Root::loans)
+}
+
+#[inline(always)]
+fn bag_value(loans: Option<&Loans>, bag: &[Content]) -> Value {
+    loans.map_or_else(|| content::allocate_bag(bag), |loans| loans.bag(bag))
 }
 
 impl Model {
@@ -80,31 +86,27 @@ impl Model {
     /// Returns whether the next event stays where it was.
     #[inline(always)]
     pub(super) fn change_externally(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<bool> {
-        let state = self.state()?;
-        if self.takes_bags() {
-            return self.take_input(vm, state, elapsed, || bag_value(bag));
-        }
-        let (mut elapsed, mut has_continued) = (elapsed, true);
-        for &(port, value) in bag {
-            has_continued &= self.take_input(vm, state, elapsed, || content::allocate(port.into(), value))?;
+        let Some(procedure) = self.function(Function::External) else {
+            let state = self.state()?;
+            activation::enter_with_elapsed(self, state, elapsed);
+            return activation::continue_schedule().map(|()| activation::has_continued(state));
+        };
+        let loans = loans_for(vm, procedure);
+        let (mut rest, mut elapsed, mut has_continued) = (bag, elapsed, true);
+        while let Some((&content, others)) = rest.split_first() {
+            let input;
+            (input, rest) = match loans {
+                _ if self.takes_bags() => (bag_value(loans, bag), &[][..]),
+                Some(loans) => (loans.content(content), others),
+                None => (content::allocate(content.0.into(), content.1), others),
+            };
+            let state = self.state()?;
+            activation::enter_with_elapsed(self, state, elapsed);
+            self.run(vm, Function::External, procedure, &[state.0.into(), time::to_value(elapsed), input])?;
+            has_continued &= activation::has_continued(self.state()?);
             elapsed = 0.0;
         }
         Ok(has_continued)
-    }
-
-    #[inline(always)]
-    fn take_input(self, vm: &mut Vm, state: State, elapsed: f64, input: impl FnOnce() -> Value) -> Result<bool> {
-        activation::enter_with_elapsed(self, state, elapsed);
-        match self.function(Function::External) {
-            Some(procedure) => drop(self.run(
-                vm,
-                Function::External,
-                procedure,
-                &[state.0.into(), time::to_value(elapsed), input()],
-            )?),
-            None => activation::continue_schedule()?,
-        }
-        Ok(activation::has_continued(self.state()?))
     }
 }
 
@@ -157,7 +159,7 @@ impl engine::Model for Model {
         };
         let state = self.state()?;
         activation::enter_with_elapsed(self, state, elapsed);
-        let (s, e, xs) = (state.0.into(), time::to_value(elapsed), bag_value(bag));
+        let (s, e, xs) = (state.0.into(), time::to_value(elapsed), bag_value(loans_for(vm, procedure), bag));
         let takes_elapsed = procedure.arity().is_some_and(|arity| !arity.accepts(2));
         let arguments: &[Value] = if takes_elapsed { &[s, e, xs] } else { &[s, xs] };
         self.run(vm, Function::Confluent, procedure, arguments)?;

@@ -14,7 +14,15 @@ pub mod state;
 pub mod streams;
 pub mod time;
 
+use crate::scheme::random;
 use crate::scheme::value::{Kind, kind::FIRST_FREE};
+use crate::scheme::vm::Vm;
+
+/// Tells the language what it cannot know of models.
+pub fn install(vm: &mut Vm) {
+    random::set_provider(streams::current);
+    vm.declare_constructor("make-content", content::shape());
+}
 
 const MODEL: Kind = FIRST_FREE;
 const BEHAVIOUR: Kind = FIRST_FREE + 1;

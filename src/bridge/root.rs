@@ -6,6 +6,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
+use super::content::Loans;
 use super::model::Model;
 use super::snapshot::Snapshot;
 use super::streams::Generations;
@@ -70,6 +71,7 @@ struct Start {
 
 pub struct RootObject {
     run: Run<Model>,
+    loans: Loans,
     instance: Instance,
     start: RefCell<Option<Rc<Start>>>,
     seed: Cell<u64>,
@@ -93,9 +95,11 @@ pub fn mode_name(mode: Mode) -> &'static str {
 
 impl Root {
     pub fn new(instance: Instance) -> Root {
-        let (run, start, seed, is_classic_by_default, generations, exposed, output_handlers) = Default::default();
+        let (run, loans, start, seed, is_classic_by_default, generations, exposed, output_handlers) =
+            Default::default();
         Root(allocate(RootObject {
             run,
+            loans,
             instance,
             start,
             seed,
@@ -104,6 +108,11 @@ impl Root {
             exposed,
             output_handlers,
         }))
+    }
+
+    #[inline(always)]
+    pub(super) fn loans(self) -> &'static Loans {
+        &self.0.loans
     }
 
     pub fn seed(self) -> u64 {
@@ -127,7 +136,10 @@ impl Root {
                 runs.latest.set(Some(self));
             }
         }
-        activation::within(vm, Some(self), |vm| Ok(work(vm)?))
+        activation::within(vm, Some(self), |vm| {
+            vm.lend_result(self.loans().output);
+            Ok(work(vm)?)
+        })
     }
 
     /// Takes the present states of `top` as those of time 0.
@@ -324,6 +336,7 @@ impl Object for RootObject {
     fn visit(&self, tracer: &mut Tracer) {
         self.instance.visit(tracer);
         self.run.visit(tracer);
+        self.loans.visit(tracer);
         self.start.borrow().iter().for_each(|start| start.snapshot.visit(tracer));
         tracer.visit_all(self.exposed.borrow().iter().copied());
         tracer.visit_all(self.output_handlers.borrow().iter().copied());

@@ -10,7 +10,7 @@ use super::class::MemberSite;
 use super::globals::Global;
 use super::primitive::Primitive;
 use super::procedure::Code;
-use super::record::Accessor;
+use super::record::{Accessor, Shape};
 use super::source::Position;
 use super::symbol::Symbol;
 use super::value::Value;
@@ -59,6 +59,10 @@ pub enum Op {
     Cdr { to: Register, a: Register },
     Cons { to: Register, a: Register, b: Register },
     VectorRef { to: Register, a: Register, b: Register },
+    /// For the `for-each` that is compiled as a loop.
+    CheckList { a: Register },
+    /// The fields are in the registers from `first` on.
+    Record { to: Register, first: Register, shape: &'static Shape },
     /// `shape` and `index` remember where the field was last found.
     Field { to: Register, record: Register, index: Cell<u16>, shape: Cell<u32>, accessor: Accessor },
     SetField { from: Register, record: Register, index: Cell<u16>, shape: Cell<u32>, accessor: Accessor },
@@ -72,6 +76,8 @@ pub enum Op {
     TailCall { window: Register, count: u16, is_users: bool },
     Return { from: Register },
     ReturnConstant { value: Value },
+    /// Fills the record that the caller has lent, if it is Rust and has done so, instead of allocating one.
+    ReturnRecord { first: Register, shape: &'static Shape },
     /// Where a call from Rust returns to.
     Halt,
 

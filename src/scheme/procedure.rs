@@ -36,12 +36,15 @@ pub struct Lambda {
 }
 
 /// A lambda and its bytecode, which is made at the first call, and again when a global that it relied on changes.
+#[repr(C)]
 pub struct Code {
     /// The VM's epoch plus the number of arguments: a call that matches it can go straight to `entry`.
     pub entry_key: Cell<u64>,
     pub entry: Cell<*const Op>,
     /// Whether a user's tail call keeps its frame, so that an error in this library procedure can name the place.
     pub keeps_caller: Cell<bool>,
+    /// An epoch, and whether in that epoch it only reads its last argument.
+    pub borrows: Cell<(u64, bool)>,
     pub lambda: Lambda,
     /// The latest is last. Earlier ones may still be running.
     pub versions: RefCell<Vec<Bytecode>>,
@@ -62,6 +65,7 @@ impl Code {
             entry_key: 0.into(),
             entry: std::ptr::null::<Op>().into(),
             keeps_caller: (lambda.origin == Origin::Library).into(),
+            borrows: (0, false).into(),
             lambda,
             versions: RefCell::default(),
             constants,

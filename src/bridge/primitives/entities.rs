@@ -6,17 +6,16 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::bridge::model::{Function, Model};
-use crate::bridge::streams;
 use crate::engine::Node;
 use crate::scheme::class::{Class, Instance};
 use crate::scheme::data::list;
 use crate::scheme::error::{Error, Result, fail};
 use crate::scheme::heap::Tracer;
 use crate::scheme::primitive::{from_value, primitives};
+use crate::scheme::printer;
 use crate::scheme::singleton::Singleton;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
-use crate::scheme::{printer, random};
 
 /// The latest entity of each name.
 #[derive(Default)]
@@ -52,7 +51,6 @@ fn check_function(function: Function, procedure: Value) -> Result<()> {
 
 primitives! {
     "%make-atomic" (class: &'static Class, name: Name, takes_bags: bool) {
-        random::set_provider(streams::current);
         Model::new(Instance::new(class), name.0, Node::atomic(), takes_bags)
     }
     "%make-digraph" (class: &'static Class, name: Name) { Model::new(Instance::new(class), name.0, Node::digraph(), false) }

@@ -1,8 +1,9 @@
 //! Compiles an expression that is only tested into jumps, with no boolean in between.
 
-use super::{Compiler, Jumps};
+use super::{Compiler, Jumps, Known};
 use crate::scheme::bytecode::{Op, Orders, Register};
 use crate::scheme::globals::Origin;
+use crate::scheme::primitive::Primitive;
 use crate::scheme::tree::{Expr, Form};
 use crate::scheme::value::Value;
 
@@ -53,7 +54,7 @@ impl Compiler<'_> {
     /// Emits nothing, and gives `None`, unless the test calls a predicate that has an instruction.
     fn jump_on_predicate(&mut self, when: bool, test: &Expr) -> Option<Jumps> {
         let Form::Call(parts) = &test.form else { return None };
-        let name = self.built_in(&parts[0])?.as_primitive()?.name;
+        let Known::Primitive(&Primitive { name, .. }) = self.assumptions.know(&parts[0])? else { return None };
         let identity = |expr: &Expr| match expr.form {
             Form::Constant(value) if name == "eq?" || !value.is_object() => Some(value),
             _ => None,

@@ -1,9 +1,10 @@
 //! Compiles calls of built-ins and field accessors into instructions of their own.
 
-use super::{Compiler, Target};
+use super::{Compiler, Known, Target};
 use crate::scheme::bytecode::{Op, Register};
 use crate::scheme::primitive::Primitive;
-use crate::scheme::tree::{Expr, Form};
+use crate::scheme::record::Shape;
+use crate::scheme::tree::{Expr, Form, Variable};
 use crate::scheme::value::Value;
 
 type Binary<B> = fn(Register, Register, B) -> Op;
@@ -29,29 +30,69 @@ fn binary(name: &str) -> Option<(Binary<Register>, Option<Binary<Value>>)> {
 }
 
 impl Compiler<'_> {
-    /// The built-in or accessor that an operator is known to be.
-    pub(super) fn built_in(&mut self, operator: &Expr) -> Option<Value> {
-        match operator.form {
-            Form::Global(global) => self.assumptions.built_in(global),
-            Form::Member { global, .. } if !self.assumptions.is_member_name(global.name) => {
-                self.assumptions.built_in(global)
-            }
-            _ => None,
-        }
-    }
-
     /// Emits nothing, and gives false, if this must be an ordinary call.
     pub(super) fn inline(&mut self, operator: &Expr, operands: &[Expr], target: Target) -> bool {
-        let Some(procedure) = self.built_in(operator) else { return false };
-        if let (Some(accessor), [record]) = (procedure.as_accessor(), operands) {
-            let record = self.operand(record);
-            self.produce(target, |to| Op::Field { to, record, index: 0.into(), shape: 0.into(), accessor });
+        match (self.assumptions.know(operator), operands) {
+            (Some(Known::Primitive(primitive)), _) if primitive.arity.accepts(operands.len()) => {
+                return self.inline_primitive(primitive, operands, target);
+            }
+            (Some(Known::Accessor(accessor)), [record]) => {
+                let record = self.operand(record);
+                self.produce(target, |to| Op::Field { to, record, index: 0.into(), shape: 0.into(), accessor });
+            }
+            (Some(Known::Library("for-each")), [Expr { form: Form::Lambda(code), .. }, items])
+                if let ([item], false, None) =
+                    (&code.lambda.parameters[..], code.lambda.has_rest, &code.lambda.own_variable) =>
+            {
+                self.for_each(item, &code.lambda.body, items, target)
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn for_each(&mut self, item: &Variable, body: &Expr, items: &Expr, target: Target) {
+        let rest = self.push(items);
+        self.emit(Op::CheckList { a: rest });
+        let start = self.emit(Op::JumpOnPair { when: false, a: rest, offset: 0 });
+        let to = self.allocate();
+        self.emit(Op::Car { to, a: rest });
+        self.settle(item, to);
+        self.expression(body, Target::Discard);
+        self.emit(Op::Cdr { to: rest, a: rest });
+        self.jump_back(start, to);
+        self.land(vec![start]);
+        self.constant(Value::UNSPECIFIED, target);
+    }
+
+    /// Emits nothing, and gives `None`, unless the operands are the fields' quoted names, each with a value.
+    fn record(&mut self, shape: &'static Shape, operands: &[Expr], target: Target) -> Option<()> {
+        let given = operands.chunks(2).map(|pair| match pair {
+            [Expr { form: Form::Constant(name), .. }, value] => Some((shape.index_of(name.peek_symbol()?)?, value)),
+            _ => None,
+        });
+        let given = given.collect::<Option<Vec<_>>>()?;
+        let registers: Vec<_> = shape.fields.iter().map(|_| self.allocate()).collect();
+        for (index, &register) in registers.iter().enumerate() {
+            if given.iter().all(|&(field, _)| field != index) {
+                self.constant(Value::NIL, Target::Register(register));
+            }
+        }
+        given.into_iter().for_each(|(index, value)| self.expression(value, Target::Register(registers[index])));
+        let first = registers[0];
+        if target == Target::Return {
+            self.emit(Op::ReturnRecord { first, shape });
+        } else {
+            self.produce(target, |to| Op::Record { to, first, shape });
+        }
+        Some(())
+    }
+
+    fn inline_primitive(&mut self, primitive: &'static Primitive, operands: &[Expr], target: Target) -> bool {
+        if self.assumptions.shape_made_by(primitive).and_then(|shape| self.record(shape, operands, target)).is_some() {
             return true;
         }
-        let Some(primitive) = procedure.as_primitive().filter(|it| it.arity.accepts(operands.len())) else {
-            return false;
-        };
-        let one = || Form::Constant(Value::small(1)).at(operator.position);
+        let one = Form::Constant(Value::small(1)).at(self.position);
         match (primitive.name, operands) {
             ("%send", [receiver, Expr { form: Form::Constant(selector), .. }, operands @ ..])
                 if let Some(selector) = selector.as_symbol() =>
@@ -59,7 +100,7 @@ impl Compiler<'_> {
                 self.send(receiver, selector, operands, target)
             }
             ("%set-place!", [place, record, value])
-                if let Some(accessor) = self.built_in(place).and_then(Value::as_accessor) =>
+                if let Some(Known::Accessor(accessor)) = self.assumptions.know(place) =>
             {
                 let (record, from) = (self.operand(record), self.operand(value));
                 self.emit(Op::SetField { from, record, index: 0.into(), shape: 0.into(), accessor });
@@ -67,8 +108,8 @@ impl Compiler<'_> {
             }
             ("car", [a]) => self.unary(a, target, |to, a| Op::Car { to, a }),
             ("cdr", [a]) => self.unary(a, target, |to, a| Op::Cdr { to, a }),
-            ("1+" | "add1", [a]) => self.fold("+", a, &[one()], target),
-            ("-1+" | "sub1", [a]) => self.fold("-", a, &[one()], target),
+            ("1+" | "add1", [a]) => self.fold("+", a, &[one], target),
+            ("-1+" | "sub1", [a]) => self.fold("-", a, &[one], target),
             ("+" | "*", [a @ Expr { form: Form::Constant(_), .. }, b]) => {
                 self.fold(primitive.name, b, std::slice::from_ref(a), target)
             }

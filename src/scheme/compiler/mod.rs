@@ -3,6 +3,7 @@
 //! A procedure is compiled at its first call, when the globals that it uses are known. Calls of built-ins and field
 //! accessors become instructions; if such a global is later given another value, the procedure is compiled again.
 
+pub mod borrowing;
 mod calls;
 mod conditions;
 mod inline;
@@ -12,20 +13,34 @@ use rustc_hash::FxHashMap;
 use super::bytecode::{Bytecode, Offset, Op, Register};
 use super::class::MemberSite;
 use super::error::{Error, Result};
-use super::globals::{Global, Origin};
+use super::globals::Origin;
 use super::limits::with_stack;
+use super::primitive::Primitive;
 use super::procedure::{Closure, Code};
+use super::record::{Accessor, Shape};
 use super::source::Position;
 use super::symbol::Symbol;
 use super::tree::{Expr, Form, Loop, Variable};
 use super::value::Value;
 
+/// An operator whose meaning the compiler can rely on.
+#[derive(Clone, Copy)]
+pub enum Known {
+    Primitive(&'static Primitive),
+    Accessor(Accessor),
+    /// The library's procedure of this name.
+    Library(&'static str),
+}
+
 /// What the compiler may take for granted. Whoever answers must have the code compiled again if an answer changes.
 pub trait Assumptions {
-    /// The built-in or accessor that the global holds.
-    fn built_in(&mut self, global: &'static Global) -> Option<Value>;
+    fn know(&mut self, operator: &Expr) -> Option<Known>;
+    /// The value of an operator that is a global variable of the user's.
+    fn users_procedure(&mut self, operator: &Expr) -> Option<Value>;
     /// Whether any class has a variable or method of this name.
     fn is_member_name(&mut self, name: Symbol) -> bool;
+    /// The records that a primitive makes of `'field value ...`, with `()` in the other fields.
+    fn shape_made_by(&self, primitive: &Primitive) -> Option<&'static Shape>;
 }
 
 #[derive(Clone, Copy)]
@@ -353,7 +368,10 @@ impl Compiler<'_> {
             self.expression(value, Target::Register(to));
         }
         waiting.into_iter().for_each(|(to, from)| self.deliver(from, Target::Register(to)));
-        let offset = start as Offset - self.ops.len() as Offset - 1;
-        self.emit(Op::Repeat { live: first.saturating_add(values.len() as u16), offset });
+        self.jump_back(start, first.saturating_add(values.len() as u16));
+    }
+
+    fn jump_back(&mut self, start: usize, live: Register) {
+        self.emit(Op::Repeat { live, offset: start as Offset - self.ops.len() as Offset - 1 });
     }
 }

@@ -5,14 +5,14 @@ use std::cell::Cell;
 use super::Vm;
 use super::call::CallKind;
 use super::stack::Cursor;
-use crate::scheme::bytecode::{Op, Orders};
+use crate::scheme::bytecode::{Op, Orders, Register};
 use crate::scheme::data::{Vector, cons};
 use crate::scheme::error::{Error, Result};
 use crate::scheme::heap::allocate;
 use crate::scheme::number;
 use crate::scheme::primitive::Primitive;
 use crate::scheme::procedure::{Closure, Code, VariableBox};
-use crate::scheme::record::{Accessor, Record};
+use crate::scheme::record::{Accessor, Record, Shape};
 use crate::scheme::value::Value;
 
 impl Vm {
@@ -130,6 +130,9 @@ impl Vm {
                         Some(value) => at.set(to, value),
                         None => break self.refusal_of("vector-ref", &[at.get(a), at.get(b)]),
                     },
+                    Op::CheckList { a } if at.get(a).list_length().is_some() => {}
+                    Op::CheckList { a } => break Error::expected("a list", at.get(a)).in_procedure("for-each"),
+                    Op::Record { to, first, shape } => at.set(to, new_record(shape, at, first)),
                     Op::Field { to, record, ref index, ref shape, accessor } => {
                         at.set(to, attempt!(field(at.get(record), index, shape, accessor)).get())
                     }
@@ -163,6 +166,17 @@ impl Vm {
                     },
                     Op::Return { from } => at.leave(self.frames.pop().expect("a caller"), at.get(from)),
                     Op::ReturnConstant { value } => at.leave(self.frames.pop().expect("a caller"), value),
+                    Op::ReturnRecord { first, shape } => {
+                        let frame = self.frames.pop().expect("a caller");
+                        let goes_to_rust = self.frames.len() == self.level.floor && self.level.rest.segment.is_none();
+                        match self.level.lent_result.filter(|lent| goes_to_rust && std::ptr::eq(lent.shape, shape)) {
+                            Some(lent) => {
+                                (first..).zip(&lent.fields).for_each(|(register, field)| field.set(at.get(register)));
+                                return Ok(lent.into());
+                            }
+                            None => at.leave(frame, new_record(shape, at, first)),
+                        }
+                    }
                     Op::Halt if self.level.rest.segment.is_none() => return Ok(at.get(0)),
                     Op::Halt => {
                         let place = self.resume_rest();
@@ -221,6 +235,10 @@ impl Vm {
         let primitive = self.library_value(name).ok().and_then(Value::as_primitive).expect("a built-in");
         self.invoke(primitive, arguments).err().expect("the arguments are wrong")
     }
+}
+
+fn new_record(shape: &'static Shape, at: Cursor, first: Register) -> Value {
+    Record::allocate(shape, at.slice(first, shape.fields.len() as u16).iter().copied()).into()
 }
 
 #[inline(always)]

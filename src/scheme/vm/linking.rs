@@ -1,7 +1,6 @@
 //! Gives global variables their values, loading parts of the library on demand.
 
 use super::Vm;
-use crate::scheme::compiler::Assumptions;
 use crate::scheme::data::{cons, list, list_onto};
 use crate::scheme::error::{Result, fail, suggestion};
 use crate::scheme::expander::expand_top_level;
@@ -9,7 +8,7 @@ use crate::scheme::expander::forms::CORE_FORMS;
 use crate::scheme::expander::macros::Macro;
 use crate::scheme::globals::{Global, Origin, Trust};
 use crate::scheme::heap;
-use crate::scheme::library::{self, DEFINITIONS, FILES};
+use crate::scheme::library::{DEFINITIONS, FILES};
 use crate::scheme::primitive::Primitive;
 use crate::scheme::reader::read_source;
 use crate::scheme::source::{Position, Source};
@@ -37,7 +36,8 @@ impl Vm {
     pub fn define(&mut self, global: &'static Global, value: Value) {
         let twins = self.globals.twins(global);
         for twin in twins {
-            if twin.trust.get() == Trust::Relied && self.globals.provider(twin).value.get() != value {
+            let is_first = twin.origin == Origin::Library && !twin.is_defined.get();
+            if twin.trust.get() == Trust::Relied && !is_first && self.globals.provider(twin).value.get() != value {
                 self.distrust(twin);
             }
             twin.value.set(value);
@@ -141,20 +141,5 @@ impl Vm {
             pending = heap::Rooted::new(rest);
         }
         Ok(result)
-    }
-}
-
-impl Assumptions for Vm {
-    fn built_in(&mut self, global: &'static Global) -> Option<Value> {
-        let value = self.globals.provider(global).value.get();
-        let is_built_in = value.as_primitive().is_some() || value.as_accessor().is_some();
-        (is_built_in && global.trust.get() != Trust::Lost).then(|| {
-            global.trust.set(Trust::Relied);
-            value
-        })
-    }
-
-    fn is_member_name(&mut self, name: Symbol) -> bool {
-        *self.member_names.entry(name).or_insert_with(|| library::methods(&name.name()).next().is_some())
     }
 }

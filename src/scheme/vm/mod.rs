@@ -1,5 +1,6 @@
 //! The virtual machine. It is re-entrant: a primitive may call back into Scheme.
 
+mod assumptions;
 mod call;
 pub mod continuation;
 mod execute;
@@ -24,6 +25,7 @@ use super::globals::Globals;
 use super::heap::{self, Rooted};
 use super::limits::{HEAP_BYTES, NESTED_RUNS, RECURSION, with_stack};
 use super::primitive::Primitive;
+use super::record::{Record, Shape};
 use super::singleton::{Singleton, Singletons};
 use super::symbol::Symbol;
 use super::value::Value;
@@ -48,6 +50,7 @@ pub struct Vm {
     method_changes: u32,
     /// Names that some class has (true), or that compiled code takes none to have (false).
     member_names: FxHashMap<Symbol, bool>,
+    constructors: FxHashMap<&'static str, &'static Shape>,
     loaded_files: Vec<bool>,
     pub globals: &'static Globals,
     singletons: &'static Singletons,
@@ -66,13 +69,23 @@ struct Level {
     handlers: Value,
     winders: Value,
     rest: Rest,
+    lent_result: Option<&'static Record>,
     interrupted_since: Option<(u64, Instant)>,
 }
 
 impl Level {
     fn new(bottom: usize, floor: usize) -> Level {
         let (handlers, winders) = (Value::NIL, Value::NIL);
-        Level { call: 0, bottom, floor, handlers, winders, rest: Rest::default(), interrupted_since: None }
+        Level {
+            call: 0,
+            bottom,
+            floor,
+            handlers,
+            winders,
+            rest: Rest::default(),
+            lent_result: None,
+            interrupted_since: None,
+        }
     }
 }
 
@@ -92,6 +105,7 @@ impl Vm {
             epoch: linking::EPOCH_STEP,
             method_changes: 0,
             member_names: FxHashMap::default(),
+            constructors: FxHashMap::default(),
             loaded_files: vec![false; super::library::FILES.len()],
             globals,
             singletons,
@@ -139,6 +153,12 @@ impl Vm {
         let result = self.execute(arguments.len());
         self.top = base;
         result
+    }
+
+    /// Until this level ends, a call from Rust may return this record, filled anew, in place of a fresh one of its shape.
+    /// The caller keeps it alive.
+    pub fn lend_result(&mut self, record: &'static Record) {
+        self.level.lent_result = Some(record);
     }
 
     fn halted(&self) -> Place {
