@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::scheme::class::Instance;
 use crate::scheme::heap::Tracer;
 use crate::scheme::object::{Object, typed};
 use crate::scheme::value::Value;
@@ -51,6 +52,8 @@ impl Function {
 
 #[derive(Clone)]
 pub struct Behaviour {
+    /// A model whose class has slots does not share its behaviour.
+    pub instance: Instance,
     /// By [`Function`]. One that is not set is `#f`.
     pub functions: [Value; 6],
     /// Whether the external function takes a list of contents.
@@ -69,6 +72,7 @@ impl Behaviour {
 
 impl Object for Behaviour {
     fn visit(&self, tracer: &mut Tracer) {
+        self.instance.visit(tracer);
         tracer.visit_all(self.functions);
         tracer.visit(self.properties);
     }

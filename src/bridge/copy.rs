@@ -5,7 +5,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::model::{Function, Model};
 use super::state::State;
 use crate::engine::{Coupled, Node, preorder};
-use crate::scheme::class::Instance;
 use crate::scheme::duplicate::Duplicator;
 use crate::scheme::error::{Result, fail};
 use crate::scheme::globals::Global;
@@ -50,10 +49,9 @@ impl Model {
     }
 
     fn shallow_copy(self, name: Symbol) -> Model {
-        let slots = self.instance.slots.and_then(|slots| slots.shallow_copy()?.get());
         let state = self.try_state().map(|State(record)| State(Record::allocate(record.shape, record.values())));
         let node = if self.node.is_atomic() { Node::atomic() } else { Node::digraph() };
-        let copy = self.sibling(Instance { class: self.instance.class, slots }, name, state, node);
+        let copy = self.sibling(name, state, node);
         if let Some(elapsed) =
             self.existing_extras().map(|extras| extras.elapsed.get()).filter(|&elapsed| elapsed != 0.0)
         {
@@ -63,13 +61,13 @@ impl Model {
     }
 
     fn holds_objects(self) -> bool {
-        self.instance.slots.is_some() || self.try_state().is_some_and(|state| state.0.values().any(Value::is_object))
+        self.slots().is_some() || self.try_state().is_some_and(|state| state.0.values().any(Value::is_object))
     }
 
     fn duplicate_data(self, duplicator: &mut Duplicator) {
         let mut duplicate = |value| duplicator.copy(value);
         self.try_state().inspect(|state| state.0.replace_values(&mut duplicate));
-        self.instance.slots.inspect(|slots| slots.replace_values(&mut duplicate));
+        self.slots().inspect(|slots| slots.replace_values(&mut duplicate));
     }
 
     /// Gives each atomic model within this one a duplicate of the state of its counterpart, by preorder, in `source`.

@@ -10,6 +10,7 @@ use super::root::{Observer, Root};
 use super::state::State;
 use crate::engine::{Coupled, Node, Visitor};
 use crate::scheme::class::Instance;
+use crate::scheme::data::Vector;
 use crate::scheme::error::{Result, fail};
 use crate::scheme::globals::Global;
 use crate::scheme::heap::{Tracer, allocate};
@@ -26,11 +27,10 @@ pub struct ModelObject {
     state: Cell<Option<State>>,
     behaviour: Cell<&'static Behaviour>,
     pub node: Node<Model>,
-    pub instance: Instance,
     name: Symbol,
     extras: OnceCell<Box<Extras>>,
 }
-typed!(ModelObject, super::MODEL, "a model");
+typed!(ModelObject, super::MODEL, "a model", SHARES_BOX);
 
 /// What most models of a large run never need. A copy starts without it.
 #[derive(Default)]
@@ -58,24 +58,33 @@ from_value!(Coupled<Model>, "a coupled model", |value| Coupled::of(Model(value.g
 impl Model {
     /// A model with no functions yet. An atomic one is passive.
     pub fn new(instance: Instance, name: Symbol, node: Node<Model>, takes_bags: bool) -> Model {
-        let behaviour = allocate(Behaviour { functions: [Value::FALSE; 6], takes_bags, properties: Value::NIL });
-        Model::assemble(instance, name, node.is_atomic().then(State::passive), behaviour, node)
+        let behaviour =
+            allocate(Behaviour { instance, functions: [Value::FALSE; 6], takes_bags, properties: Value::NIL });
+        Model::assemble(name, node.is_atomic().then(State::passive), behaviour, node)
     }
 
-    /// A model with the functions of this one.
-    pub(super) fn sibling(self, instance: Instance, name: Symbol, state: Option<State>, node: Node<Model>) -> Model {
-        Model::assemble(instance, name, state, self.behaviour(), node)
+    /// A model with the class and the functions of this one, and a shallow copy of its slots.
+    pub(super) fn sibling(self, name: Symbol, state: Option<State>, node: Node<Model>) -> Model {
+        let sibling = Model::assemble(name, state, self.behaviour(), node);
+        if let Some(slots) = self.slots() {
+            sibling.change_behaviour(|behaviour| behaviour.instance.slots = slots.shallow_copy().and_then(Value::get));
+        }
+        sibling
     }
 
-    fn assemble(
-        instance: Instance,
-        name: Symbol,
-        state: Option<State>,
-        behaviour: &'static Behaviour,
-        node: Node<Model>,
-    ) -> Model {
-        let (state, behaviour) = (state.into(), behaviour.into());
-        Model(allocate(ModelObject { state, behaviour, node, instance, name, extras: OnceCell::new() }))
+    fn assemble(name: Symbol, state: Option<State>, behaviour: &'static Behaviour, node: Node<Model>) -> Model {
+        Model(allocate(ModelObject {
+            state: state.into(),
+            behaviour: behaviour.into(),
+            node,
+            name,
+            extras: OnceCell::new(),
+        }))
+    }
+
+    /// The instance variables that a user's subclass adds.
+    pub fn slots(self) -> Option<&'static Vector> {
+        self.behaviour().instance.slots
     }
 
     pub fn name(self) -> Symbol {
@@ -188,7 +197,6 @@ impl Object for ModelObject {
         tracer.visit(self.state.get().map(|state| state.0));
         tracer.visit(self.behaviour.get());
         tracer.visit(self.name);
-        self.instance.visit(tracer);
         self.node.visit(tracer);
         if let Some(extras) = self.extras.get() {
             tracer.visit(extras.notes.get());
@@ -197,7 +205,7 @@ impl Object for ModelObject {
     }
 
     fn label(&self) -> Cow<'static, str> {
-        self.instance.label()
+        self.behaviour.get().instance.label()
     }
 
     fn parts(&self) -> Vec<Value> {
@@ -205,7 +213,7 @@ impl Object for ModelObject {
     }
 
     fn instance(&self) -> Option<&Instance> {
-        Some(&self.instance)
+        Some(&self.behaviour.get().instance)
     }
 }
 

@@ -65,6 +65,8 @@ pub enum Op {
     Record { to: Register, first: Register, shape: &'static Shape },
     /// `shape` and `index` remember where the field was last found.
     Field { to: Register, record: Register, index: Cell<u16>, shape: Cell<u32>, accessor: Accessor },
+    /// Adds to a field: the counter, which most models have.
+    StepField { step: i16, record: Register, index: Cell<u16>, shape: Cell<u32>, accessor: Accessor },
     SetField { from: Register, record: Register, index: Cell<u16>, shape: Cell<u32>, accessor: Accessor },
 
     /// These three call a primitive that has no use for the VM, and whose arity has been checked.
@@ -78,6 +80,7 @@ pub enum Op {
     ReturnConstant { value: Value },
     /// Fills the record that the caller has lent, if it is Rust and has done so, instead of allocating one.
     ReturnRecord { first: Register, shape: &'static Shape },
+    ReturnPrimitive { first: Register, count: u16, primitive: &'static Primitive },
     /// Where a call from Rust returns to.
     Halt,
 

@@ -95,6 +95,7 @@ impl Object for Class {
 }
 
 /// An object that understands `send`, or that part of a larger one.
+#[derive(Clone, Copy)]
 pub struct Instance {
     pub class: &'static Class,
     /// `None` if the class has no slots.

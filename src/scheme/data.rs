@@ -14,11 +14,11 @@ use super::value::{Value, kind};
 pub struct Pair {
     pub car: Cell<Value>,
     pub cdr: Cell<Value>,
-    /// Where the reader found the list that starts here. The positions fit in the allocator's padding.
+    /// Where the reader found the list that starts here.
     pub list_position: Position,
     pub car_position: Position,
 }
-typed!(Pair, kind::PAIR, "a pair");
+typed!(Pair, kind::PAIR, "a pair", SHARES_BOX);
 
 #[inline]
 pub fn cons(car: Value, cdr: Value) -> Value {

@@ -42,14 +42,17 @@ pub trait Typed: Object + Sized {
     const KIND: Kind;
     /// What an error says was expected, with its article.
     const EXPECTED: &'static str;
+    /// For a small, numerous type. Such an object is dropped some time after it dies, so it should own little.
+    const SHARES_BOX: bool = false;
 }
 
 /// `typed!(Pair, kind::PAIR, "a pair")` implements [`Typed`].
 macro_rules! typed {
-    ($type:ty, $kind:expr, $expected:literal) => {
+    ($type:ty, $kind:expr, $expected:literal $(, $shares_box:ident)?) => {
         impl $crate::scheme::object::Typed for $type {
             const KIND: $crate::scheme::value::Kind = $kind;
             const EXPECTED: &'static str = $expected;
+            $(const $shares_box: bool = true;)?
         }
     };
 }

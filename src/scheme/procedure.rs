@@ -124,7 +124,7 @@ pub struct Closure {
     pub code: &'static Code,
     pub captured: SmallVec<[Value; 3]>,
 }
-typed!(Closure, kind::CLOSURE, "a procedure written in Scheme");
+typed!(Closure, kind::CLOSURE, "a procedure written in Scheme", SHARES_BOX);
 
 impl Closure {
     #[inline]
@@ -150,7 +150,7 @@ impl Object for Closure {
 
 /// The home of a local or class variable that can change.
 pub struct VariableBox(pub Cell<Value>);
-typed!(VariableBox, kind::VARIABLE_BOX, "a box");
+typed!(VariableBox, kind::VARIABLE_BOX, "a box", SHARES_BOX);
 
 impl Object for VariableBox {
     fn visit(&self, tracer: &mut Tracer) {

@@ -55,17 +55,27 @@ impl Shape {
     }
 }
 
+const INLINE_FIELDS: usize = 5;
+
 pub struct Record {
     pub shape: &'static Shape,
-    pub fields: SmallVec<[Cell<Value>; 5]>,
+    pub fields: SmallVec<[Cell<Value>; INLINE_FIELDS]>,
 }
-typed!(Record, kind::RECORD, "a structure or record");
+typed!(Record, kind::RECORD, "a structure or record", SHARES_BOX);
 
 impl Record {
     /// `values` gives one value for each field.
     #[inline]
     pub fn allocate(shape: &'static Shape, values: impl IntoIterator<Item = Value>) -> &'static Record {
-        allocate(Record { shape, fields: values.into_iter().map(Cell::new).collect() })
+        let mut values = values.into_iter().map(Cell::new);
+        let fields = match shape.fields.len() {
+            // Far quicker than collecting.
+            count @ ..=INLINE_FIELDS => {
+                SmallVec::from_buf_and_len(std::array::from_fn(|_| values.next().unwrap_or_default()), count)
+            }
+            _ => values.collect(),
+        };
+        allocate(Record { shape, fields })
     }
 
     pub fn values(&self) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator + Clone {

@@ -2,8 +2,7 @@
 
 use std::cell::RefCell;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashMap;
 
 use crate::bridge::model::{Function, Model};
 use crate::engine::Node;
@@ -19,7 +18,7 @@ use crate::scheme::value::Value;
 
 /// The latest entity of each name.
 #[derive(Default)]
-struct Registry(RefCell<IndexMap<Symbol, Value, FxBuildHasher>>);
+struct Registry(RefCell<FxHashMap<Symbol, Value>>);
 
 impl Singleton for Registry {
     fn visit(&self, tracer: &mut Tracer) {
@@ -54,7 +53,7 @@ primitives! {
         Model::new(Instance::new(class), name.0, Node::atomic(), takes_bags)
     }
     "%make-digraph" (class: &'static Class, name: Name) { Model::new(Instance::new(class), name.0, Node::digraph(), false) }
-    "%copy-model" [vm] (model: Model, name: Name) { model.copy(vm, name.0)? }
+    "%copy-model" [&vm] (model: Model, name: Name) { model.copy(vm, name.0)? }
     "%copy-states!" (model: Model, source: Model) { model.copy_states_from(source)? }
 
     "%model-name" (model: Model) { model.name() }
@@ -78,16 +77,21 @@ primitives! {
     "%model-notes" (model: Model) { model.existing_extras().and_then(|extras| extras.notes.get()).unwrap_or(Value::NIL) }
     "%set-model-notes!" (model: Model, notes: Value) { model.extras().notes.set(Some(notes)) }
 
-    "%register!" [vm] (name: Name, entity: Value) {
+    "%register!" [&vm] (name: Name, entity: Value) {
         vm.singleton::<Registry>().0.borrow_mut().insert(name.0, entity);
         entity
     }
-    "%unregister!" [vm] (name: Name, entity: Value) {
+    "%unregister!" [&vm] (name: Name, entity: Value) {
         let registry = vm.singleton::<Registry>();
         if registry.0.borrow().get(&name.0) == Some(&entity) {
-            registry.0.borrow_mut().swap_remove(&name.0);
+            registry.0.borrow_mut().remove(&name.0);
         }
     }
-    "%registered" [vm] (name: Name) { vm.singleton::<Registry>().0.borrow().get(&name.0).copied() }
-    "%all-registered" [vm] () { list(vm.singleton::<Registry>().0.borrow().values().copied()) }
+    "%registered" [&vm] (name: Name) { vm.singleton::<Registry>().0.borrow().get(&name.0).copied() }
+    // In the order of their names.
+    "%all-registered" [vm] () {
+        let mut entities: Vec<_> = vm.singleton::<Registry>().0.borrow().iter().map(|(name, &it)| (name.name(), it)).collect();
+        entities.sort_by(|a, b| a.0.cmp(&b.0));
+        list(entities.into_iter().map(|(_, entity)| entity))
+    }
 }

@@ -3,7 +3,7 @@
 use super::{Compiler, Known, Target};
 use crate::scheme::bytecode::{Op, Register};
 use crate::scheme::primitive::Primitive;
-use crate::scheme::record::Shape;
+use crate::scheme::record::{Accessor, Shape};
 use crate::scheme::tree::{Expr, Form, Variable};
 use crate::scheme::value::Value;
 
@@ -102,8 +102,13 @@ impl Compiler<'_> {
             ("%set-place!", [place, record, value])
                 if let Some(Known::Accessor(accessor)) = self.assumptions.know(place) =>
             {
-                let (record, from) = (self.operand(record), self.operand(value));
-                self.emit(Op::SetField { from, record, index: 0.into(), shape: 0.into(), accessor });
+                let (step, record) = (self.step_of(accessor, record, value), self.operand(record));
+                let (index, shape) = (0.into(), 0.into());
+                let op = match step {
+                    Some(step) => Op::StepField { step, record, index, shape, accessor },
+                    None => Op::SetField { from: self.operand(value), record, index, shape, accessor },
+                };
+                self.emit(op);
                 self.constant(Value::UNSPECIFIED, target);
             }
             ("car", [a]) => self.unary(a, target, |to, a| Op::Car { to, a }),
@@ -120,6 +125,23 @@ impl Compiler<'_> {
             _ => self.primitive(primitive, operands, target),
         }
         true
+    }
+
+    /// The constant by which `value` differs from this field of this record, if that is all that it does.
+    fn step_of(&mut self, accessor: Accessor, record: &Expr, value: &Expr) -> Option<i16> {
+        let (Form::Call(sum), Form::Local(record)) = (&value.form, &record.form) else { return None };
+        let Known::Primitive(operation) = self.assumptions.know(&sum[0])? else { return None };
+        let (old, step) = match (operation.name, &sum[1..]) {
+            ("+", [old, Expr { form: Form::Constant(step), .. }]) => (old, step.as_fixnum()?),
+            ("-", [old, Expr { form: Form::Constant(step), .. }]) => (old, -step.as_fixnum()?),
+            ("1+" | "add1", [old]) => (old, 1),
+            ("-1+" | "sub1", [old]) => (old, -1),
+            _ => return None,
+        };
+        let Form::Call(read) = &old.form else { return None };
+        let is_same_record = matches!(&read[1..], [Expr { form: Form::Local(same), .. }] if same == record);
+        let is_same_field = matches!(self.assumptions.know(&read[0]), Some(Known::Accessor(same)) if same == accessor);
+        step.try_into().ok().filter(|_| is_same_record && is_same_field)
     }
 
     fn unary(&mut self, a: &Expr, target: Target, op: impl FnOnce(Register, Register) -> Op) {
@@ -147,6 +169,10 @@ impl Compiler<'_> {
 
     fn primitive(&mut self, primitive: &'static Primitive, operands: &[Expr], target: Target) {
         match operands {
+            _ if target == Target::Return => {
+                let first = self.push_all(operands);
+                self.emit(Op::ReturnPrimitive { first, count: operands.len() as u16, primitive });
+            }
             [a] => self.unary(a, target, |to, a| Op::Primitive1 { to, a, primitive }),
             [a, b] => {
                 let (a, b) = (self.operand(a), self.operand(b));

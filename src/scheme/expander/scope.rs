@@ -22,7 +22,7 @@ pub struct Alias {
     pub original: Value,
     pub scope: &'static Scope,
 }
-typed!(Alias, kind::ALIAS, "an identifier");
+typed!(Alias, kind::ALIAS, "an identifier", SHARES_BOX);
 
 impl Object for Alias {
     fn visit(&self, tracer: &mut Tracer) {

@@ -57,6 +57,16 @@ impl Vm {
                         }
                     }};
                 }
+                macro_rules! finish {
+                    ($result:expr) => {{
+                        let result = $result;
+                        if self.returns_to_rust() {
+                            self.frames.pop();
+                            return Ok(result);
+                        }
+                        at.leave(self.frames.pop().expect("a caller"), result)
+                    }};
+                }
                 match *at.advance() {
                     Op::Move { to, from } => at.set(to, at.get(from)),
                     Op::Constant { to, value } => at.set(to, value),
@@ -136,6 +146,18 @@ impl Vm {
                     Op::Field { to, record, ref index, ref shape, accessor } => {
                         at.set(to, attempt!(field(at.get(record), index, shape, accessor)).get())
                     }
+                    Op::StepField { step, record, ref index, ref shape, accessor } => {
+                        let field = attempt!(field(at.get(record), index, shape, accessor));
+                        let (a, b) = (field.get(), Value::small(step.into()));
+                        match a.fixnum_add(b) {
+                            Some(sum) => field.set(sum),
+                            None => field.set(attempt!(number::add(a, b).map_err(|it| it.in_procedure(if step < 0 {
+                                "-"
+                            } else {
+                                "+"
+                            })))),
+                        }
+                    }
                     Op::SetField { from, record, ref index, ref shape, accessor } => {
                         attempt!(field(at.get(record), index, shape, accessor)).set(at.get(from))
                     }
@@ -164,18 +186,22 @@ impl Vm {
                             outside!(|place| self.call_slowly(&mut place, window.into(), count.into(), kind))
                         }
                     },
-                    Op::Return { from } => at.leave(self.frames.pop().expect("a caller"), at.get(from)),
-                    Op::ReturnConstant { value } => at.leave(self.frames.pop().expect("a caller"), value),
-                    Op::ReturnRecord { first, shape } => {
-                        let frame = self.frames.pop().expect("a caller");
-                        let goes_to_rust = self.frames.len() == self.level.floor && self.level.rest.segment.is_none();
-                        match self.level.lent_result.filter(|lent| goes_to_rust && std::ptr::eq(lent.shape, shape)) {
-                            Some(lent) => {
-                                (first..).zip(&lent.fields).for_each(|(register, field)| field.set(at.get(register)));
-                                return Ok(lent.into());
-                            }
-                            None => at.leave(frame, new_record(shape, at, first)),
+                    Op::Return { from } => finish!(at.get(from)),
+                    Op::ReturnConstant { value } => finish!(value),
+                    Op::ReturnRecord { first, shape } => finish!(match self.level.lent_result {
+                        Some(lent)
+                            if std::ptr::eq(lent.shape, shape)
+                                && self.returns_to_rust()
+                                && let [a, b] = &lent.fields[..] =>
+                        {
+                            a.set(at.get(first));
+                            b.set(at.get(first + 1));
+                            lent.into()
                         }
+                        _ => new_record(shape, at, first),
+                    }),
+                    Op::ReturnPrimitive { first, count, primitive } => {
+                        finish!(attempt!(self.invoke(primitive, at.slice(first, count))))
                     }
                     Op::Halt if self.level.rest.segment.is_none() => return Ok(at.get(0)),
                     Op::Halt => {
@@ -215,6 +241,11 @@ impl Vm {
             let place = self.signal(self.stack.place(at), error)?;
             at = self.stack.cursor(place);
         }
+    }
+
+    #[inline(always)]
+    fn returns_to_rust(&self) -> bool {
+        self.frames.len() == self.level.floor + 1 && self.level.rest.segment.is_none()
     }
 
     /// The callee's code, if it can be entered at once.

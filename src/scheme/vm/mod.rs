@@ -155,7 +155,7 @@ impl Vm {
         result
     }
 
-    /// Until this level ends, a call from Rust may return this record, filled anew, in place of a fresh one of its shape.
+    /// Until this level ends, a call from Rust may return this record of two fields, filled anew, in place of a fresh one of its shape.
     /// The caller keeps it alive.
     pub fn lend_result(&mut self, record: &'static Record) {
         self.level.lent_result = Some(record);

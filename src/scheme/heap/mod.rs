@@ -9,6 +9,8 @@
 //!
 //! `DEVS_GC_STRESS=N` collects after every N bytes, which brings a breach of the rule to light.
 
+mod blocks;
+
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
@@ -16,15 +18,17 @@ use std::ptr;
 
 use gc::{Finalize, Gc, Trace};
 
-use super::object::{Object, Typed};
-use super::primitive::Primitive;
-use super::symbol;
-use super::value::{Kind, Value, kind};
+use crate::scheme::object::{Object, Typed};
+use crate::scheme::primitive::Primitive;
+use crate::scheme::symbol;
+use crate::scheme::value::{Kind, Value, kind};
 
 /// The least that is allocated between two collections.
-const NURSERY_BYTES: usize = 2 << 20;
+const NURSERY_BYTES: usize = 1 << 20;
 /// What the `gc` crate puts in front of each object.
 const HEADER_BYTES: usize = 24;
+/// What is larger is a block, whose objects count for themselves.
+const LARGEST_OBJECT: usize = 4096;
 
 /// How to treat an address once its kind is known.
 #[derive(Clone, Copy)]
@@ -39,6 +43,7 @@ thread_local! {
     /// Bytes that may still be allocated before a collection is due.
     static ALLOWANCE: Cell<isize> = const { Cell::new(0) };
     static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
+    static IS_MARKING: Cell<bool> = const { Cell::new(false) };
     static PAUSES: Cell<u32> = const { Cell::new(0) };
     static STRESS: Option<usize> = std::env::var("DEVS_GC_STRESS").ok().and_then(|bytes| bytes.parse().ok());
     static TRACER: RefCell<Tracer> = const { RefCell::new(Tracer { pending: Vec::new() }) };
@@ -71,15 +76,28 @@ struct Managed<T>(T);
 /// The only objects that the `gc` crate sees as roots.
 struct Anchor(Vec<Value>);
 
+/// The crate marks twice in each collection, in case a finalizer revives garbage. Ours never do, so once is enough.
+struct EndOfMarking;
+
 impl<T> Finalize for Managed<T> {}
 impl Finalize for Anchor {}
+
+impl Finalize for EndOfMarking {
+    fn finalize(&self) {
+        IS_MARKING.set(false);
+    }
+}
+
+// SAFETY: it holds nothing.
+unsafe impl Trace for EndOfMarking {
+    gc::unsafe_empty_trace!();
+}
 
 // SAFETY: `visit` reports every value held, and an anchor marks all that is reported. Values carry no root counts, and
 // no object reads another one when it is dropped.
 unsafe impl<T: Object> Trace for Managed<T> {
     unsafe fn trace(&self) {
-        LIVE_BYTES.set(LIVE_BYTES.get() + bytes_of(&self.0));
-        TRACER.with_borrow_mut(|tracer| self.0.visit(tracer));
+        count_and_visit(&self.0, if size_of::<T>() < LARGEST_OBJECT { HEADER_BYTES + size_of::<T>() } else { 0 });
     }
     unsafe fn root(&self) {}
     unsafe fn unroot(&self) {}
@@ -89,6 +107,9 @@ unsafe impl<T: Object> Trace for Managed<T> {
 // SAFETY: as above.
 unsafe impl Trace for Anchor {
     unsafe fn trace(&self) {
+        if !IS_MARKING.get() {
+            return;
+        }
         LIVE_BYTES.set(LIVE_BYTES.get() + size_of_val(&self.0[..]));
         TRACER.with_borrow_mut(|tracer| tracer.visit_all(self.0.iter().copied()));
         while let Some((kind, address)) = TRACER.with_borrow_mut(|tracer| tracer.pending.pop()) {
@@ -100,8 +121,22 @@ unsafe impl Trace for Anchor {
     fn finalize_glue(&self) {}
 }
 
-fn bytes_of<T: Object>(object: &T) -> usize {
-    HEADER_BYTES + size_of::<T>() + object.extra_bytes()
+#[inline]
+fn count_and_visit(object: &impl Object, own_bytes: usize) {
+    LIVE_BYTES.set(LIVE_BYTES.get() + own_bytes + object.extra_bytes());
+    TRACER.with_borrow_mut(|tracer| object.visit(tracer));
+}
+
+/// Returns the address of the object.
+fn new_box<T: Object>(object: T) -> usize {
+    Gc::as_ptr(&Gc::new(Managed(object))).expose_provenance()
+}
+
+/// Has the crate mark the box of this address.
+#[inline]
+fn keep_box<T: Object>(address: usize) {
+    // SAFETY: the address is that of a `Gc<Managed<T>>`, which is only borrowed here, while the crate marks.
+    unsafe { ManuallyDrop::new(Gc::<Managed<T>>::from_raw(ptr::with_exposed_provenance(address))).trace() }
 }
 
 #[inline]
@@ -112,15 +147,15 @@ fn entry(kind: Kind) -> KindEntry {
 #[inline(always)]
 fn at<T>(address: usize) -> &'static T {
     // SAFETY: the address came from a live `T`, as the kind beside it says, and the module's rule keeps it alive.
-    unsafe { &*ptr::with_exposed_provenance(address) }
+    unsafe {
+        std::hint::assert_unchecked(address != 0);
+        &*ptr::with_exposed_provenance(address)
+    }
 }
 
 #[cold]
 fn register<T: Typed>() {
-    let mark = |address| {
-        // SAFETY: the address is that of a `Gc<Managed<T>>`, which is only borrowed here, while the crate marks.
-        unsafe { ManuallyDrop::new(Gc::<Managed<T>>::from_raw(ptr::with_exposed_provenance(address))).trace() }
-    };
+    let mark = if T::SHARES_BOX { blocks::mark::<T> } else { keep_box::<T> };
     let entry = KindEntry { owner: TypeId::of::<T>(), object: |address| at::<T>(address), mark };
     KINDS.with(|kinds| kinds[T::KIND as usize].set(Some(entry)));
     forbid_automatic_collection();
@@ -131,14 +166,15 @@ fn forbid_automatic_collection() {
 }
 
 /// Moves an object to the heap. This never collects.
-#[inline]
+#[inline(always)]
 pub fn allocate<T: Typed>(object: T) -> &'static T {
-    if KINDS.with(|kinds| kinds[T::KIND as usize].get().is_none()) {
+    charge(object.extra_bytes() + if T::SHARES_BOX { blocks::slot_size::<T>() } else { HEADER_BYTES + size_of::<T>() });
+    if !T::SHARES_BOX && KINDS.with(|kinds| kinds[T::KIND as usize].get().is_none()) {
         register::<T>();
     }
+    let address = if T::SHARES_BOX { blocks::allocate(object) } else { new_box(object) };
     debug_assert!(entry(T::KIND).owner == TypeId::of::<T>(), "two types share the kind {}", T::KIND);
-    charge(bytes_of(&object));
-    at(Gc::as_ptr(&Gc::new(Managed(object))).expose_provenance())
+    at(address)
 }
 
 /// Counts memory that an object has taken since it was allocated.
@@ -159,12 +195,13 @@ pub fn collect(roots: impl FnOnce() -> Vec<Value>) -> usize {
         LIVE_BYTES.get() + allowance(LIVE_BYTES.get()) + ALLOWANCE.get().unsigned_abs()
     } else {
         let _roots = Gc::new(Anchor(roots()));
-        // The crate marks a second time only if it found garbage. With some for certain, each object is counted twice.
-        drop(Gc::new(Anchor(Vec::new())));
+        drop(Gc::new(EndOfMarking));
+        IS_MARKING.set(true);
         LIVE_BYTES.set(0);
+        blocks::begin_collection();
         gc::force_collect();
         symbol::sweep();
-        LIVE_BYTES.get() / 2
+        LIVE_BYTES.get()
     };
     LIVE_BYTES.set(live);
     ALLOWANCE.set(allowance(live) as isize);
@@ -172,7 +209,7 @@ pub fn collect(roots: impl FnOnce() -> Vec<Value>) -> usize {
 }
 
 fn allowance(live: usize) -> usize {
-    STRESS.with(|stress| *stress).unwrap_or(NURSERY_BYTES.max(live))
+    STRESS.with(|stress| *stress).unwrap_or(NURSERY_BYTES.max(live / 2))
 }
 
 /// While one exists nothing is collected, so Rust may hold many values across calls into Scheme.
