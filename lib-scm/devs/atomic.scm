@@ -39,13 +39,23 @@
 (define-method (atomic-models def-state) (variables) (%def-state! self variables))
 
 ;;> Takes the values of a state from `make-state`. A variable that it leaves out becomes `()`.
-(define-method (atomic-models set-s) (state) (%set-state! self state))
+(define-method (atomic-models set-s) (state)
+  (when (%property self 'diagram #f)
+    (%check-diagram-state self state))
+  (%set-state! self state))
 
 ;;> The value of a state variable.
-(define-method (atomic-models get-sv) (variable) (%state-variable self variable))
+(define-method (atomic-models get-sv) (variable)
+  (let ((value (%state-variable self variable)))
+    (if (and (eq? value 'pending) (eq? variable 'sigma) (%property self 'diagram #f))
+        (send self time-advance?)
+        value)))
 
 ;;> Sets a state variable.
-(define-method (atomic-models set-sv) (variable value) (%set-state-variable! self variable value))
+(define-method (atomic-models set-sv) (variable value)
+  (if (%property self 'diagram #f)
+      (%set-diagram-variable! self variable value)
+      (%set-state-variable! self variable value)))
 
 ;;> The values of the state variables in a list.
 (define-method (atomic-models get-vals) (variables)
@@ -80,6 +90,8 @@
 ;;> (send atomic-models inject port value [e])
 ;;> Makes an external transition by hand, after an elapsed time of 0 unless one is given. Returns the state.
 (define-method (atomic-models inject) (port value . elapsed)
+  (when (%property self 'inports #f)
+    (%check-input self port value))
   (send self set-x (make-content 'port port 'value value))
   (%set-note! self 'e (if (pair? elapsed) (car elapsed) 0))
   (send self ext-transition))
@@ -87,6 +99,8 @@
 ;;> Repeats the last input that was given by hand. Returns the state.
 (define-method (atomic-models ext-transition) ()
   (let ((x (or (send self get-x) (error "there is no input to repeat: use inject first, on" self))))
+    (when (%property self 'diagram #f)
+      (%forget-chosen-timeout! self))
     (%external-transition! self (content-port x) (content-value x) (send self get-e))))
 
 ;;> Makes an internal transition by hand. Returns the state.
@@ -96,4 +110,13 @@
 (define-method (atomic-models output?) () (%output self))
 
 ;;> The time advance of the present state.
-(define-method (atomic-models time-advance?) () (%time-advance self))
+(define-method (atomic-models time-advance?) ()
+  ;; A copy answers for a sigma that is pending, which then still follows the variables until the model runs.
+  (%time-advance (if (eq? (%state-variable self 'sigma) 'pending) (%copy-model self name) self)))
+
+;; The engine calls this for a time advance that is no time. A phase diagram then takes its first one.
+(define (%take-pending-advance model advance)
+  (let ((start (and (memq advance '(pending ())) (%property model 'diagram-start #f))))
+    (cond (start (start (%state model))
+                 (%state-variable model 'sigma))
+          (else advance))))

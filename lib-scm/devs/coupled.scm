@@ -57,7 +57,13 @@
 
 ;;> Couples a port of the source to a port of the destination. The model itself stands for its external ports.
 (define-method (digraph-models add-couple) (source destination source-port destination-port)
+  (%check-coupling self source destination source-port destination-port)
   (%link! self source destination source-port destination-port))
+
+;; Refuses a coupling that goes against declared ports. A model with no properties has declared none.
+(define (%check-coupling coupled source destination from-port to-port)
+  (unless (and (null? (%model-properties source)) (null? (%model-properties destination)))
+    (%check-declared-coupling coupled source destination from-port to-port)))
 
 ;;> The long spelling of `specify-children`. The first argument is the model itself.
 (define-method (digraph-models build-composition-tree) (model components)
@@ -87,7 +93,9 @@
 (define-method (digraph-models set-ext-out-coup) (child pairs) (send self set-int-coup child self pairs))
 
 ;;> Puts a new model in the place of a child, with its couplings and its priority.
-(define-method (digraph-models replace-child) (old new) (%replace-child! self old new))
+(define-method (digraph-models replace-child) (old new)
+  (%check-replacement self old new)
+  (%replace-child! self old new))
 
 ;;> Removes a child and its couplings.
 (define-method (digraph-models remove-child) (child) (%remove-child! self child))

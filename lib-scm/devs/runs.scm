@@ -22,8 +22,15 @@
 
 (define %run-options '(mode seed resolution))
 
+;; Until a coupled model declares a typed port, no run needs to look for one.
+(define %any-typed-coupled-port? #f)
+
+(define (%watch-coupled-ports!) (set! %any-typed-coupled-port? #t))
+
 (define (%start! root model option)
   (let ((model (if (%is-a? model processors) (send model get-devs-component) model)))
+    (when %any-typed-coupled-port?
+      (%note-ports-ahead! model))
     (%initialize! root model (option 'mode) (option 'seed) (option 'resolution))
     root))
 
@@ -67,7 +74,10 @@
 (define-method (root-co-ordinators run-steps) (count) (%run-steps! self count))
 
 ;;> Handles what is due at the present clock, and then delivers an input to the top model.
-(define-method (root-co-ordinators inject) (port value) (%inject! self port value))
+(define-method (root-co-ordinators inject) (port value)
+  (when (and devs-component (%property devs-component 'inports #f))
+    (%check-input devs-component port value))
+  (%inject! self port value))
 
 ;;> Adds a procedure of `(time port value)` to be called for each output of the top model.
 (define-method (root-co-ordinators on-output) (procedure) (%on-output! self procedure))

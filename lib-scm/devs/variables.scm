@@ -2,10 +2,16 @@
 
 ;; These make the getters and setters of (%computed getter setter) variables.
 (define (%function-getter function)
-  (lambda (model) (%model-function model function)))
+  (lambda (model)
+    (cond ((%checked-function model function) => cdr) (else (%model-function model function)))))
 
 (define (%function-setter function)
-  (lambda (model procedure) (%set-model-function! model function procedure)))
+  (lambda (model procedure)
+    ((if (%checked-function model function) %set-checked-function! %set-model-function!) model function procedure)))
+
+;; (function . procedure), if the engine runs the user's procedure within a check of typed ports.
+(define (%checked-function model function)
+  (assq function (%property model 'checked-functions '())))
 
 (define (%property-setter key)
   (lambda (model value) (%set-property! model key value)))

@@ -60,7 +60,15 @@ impl Model {
         self.run(vm, Function::TimeAdvance, procedure, &[state.0.into()])
     }
 
+    /// A phase diagram leaves sigma pending until it is first needed. Whatever else is no time is an error.
     #[cold]
+    fn pending_advance(self, vm: &mut Vm, advance: Value) -> Result<f64> {
+        let take = vm.library_value("%take-pending-advance")?;
+        activation::enter(Some(self));
+        let advance = self.run(vm, Function::TimeAdvance, take, &[self.into(), advance])?;
+        time::from_value(advance).ok_or_else(|| self.non_numeric_advance(advance))
+    }
+
     fn non_numeric_advance(self, advance: Value) -> Error {
         let error = Error::new(format!(
             "the time advance of {} must be a number or inf, but is {}",
@@ -131,7 +139,7 @@ impl engine::Model for Model {
     #[inline(always)]
     fn time_advance(self, vm: &mut Vm) -> Result<f64> {
         let advance = self.time_advance_value(vm)?;
-        time::from_value(advance).ok_or_else(|| self.non_numeric_advance(advance))
+        time::from_value(advance).map_or_else(|| self.pending_advance(vm, advance), Ok)
     }
 
     #[inline(always)]

@@ -103,9 +103,14 @@ impl<M: Model> Run<M> {
     #[inline(always)]
     pub fn elapsed(&self, model: M) -> f64 {
         let (node, now) = (model.node(), self.clock());
-        let elapsed = now - node.last.get();
-        let elapsed = self.grid.get().map_or(elapsed, |grid| grid.round(elapsed));
+        let elapsed = self.on_grid(now - node.last.get());
         if node.next.get() == now || elapsed > node.advance.get() { node.advance.get() } else { elapsed }
+    }
+
+    /// The time, rounded to the resolution if there is one.
+    #[inline(always)]
+    pub fn on_grid(&self, time: f64) -> f64 {
+        self.grid.get().map_or(time, |grid| grid.round(time))
     }
 
     #[inline(always)]

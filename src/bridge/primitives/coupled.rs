@@ -4,6 +4,7 @@ use super::entities::Name;
 use crate::bridge::model::Model;
 use crate::engine::Coupled;
 use crate::scheme::data::list;
+use crate::scheme::globals::Origin;
 use crate::scheme::primitive::{from_value, primitives};
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
@@ -40,6 +41,11 @@ primitives! {
         coupled.unlink(source, from.0, destination, to.0)?
     }
     "%set-priority!" (coupled: Coupled<Model>, children: Value) { coupled.set_priority(&children.to_list_of()?)? }
+    // While the select function runs, the user's variables that bear the names of these children hold them.
+    "%name-for-select!" [vm] (coupled: Coupled<Model>, children: Value) {
+        let with_variable = |child: Model| (vm.globals.cell(child.name(), Origin::User), child);
+        coupled.model().extras().counterparts.replace(children.to_list_of()?.into_iter().map(with_variable).collect());
+    }
     "%use-select-function!" (coupled: Coupled<Model>) {
         coupled.set_select();
         coupled.model().extras().counterparts.take();

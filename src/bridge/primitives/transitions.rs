@@ -40,6 +40,12 @@ primitives! {
         time::to_value(root.map_or(0.0, |root| root.clock()))
     }
 
+    // The sum of two times, on the grid of the run. What is no time counts as 0.
+    "%time-sum" (a: Value, b: Value) {
+        let sum = time::from_value(a).unwrap_or(0.0) + time::from_value(b).unwrap_or(0.0);
+        time::to_value(activation::root().map_or(sum, |root| root.on_grid(sum)))
+    }
+
     /// Ends the run after this step. It can be continued.
     "stop-run" () {
         match activation::root() {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::scheme::data::{cons, list};
+use crate::scheme::data::{cons, cons_at, list};
 use crate::scheme::error::{Error, suggestion};
 use crate::scheme::expander::expand_top_level;
 use crate::scheme::expander::scope::{Scope, identifier_name, strip};
@@ -29,6 +29,10 @@ primitives! {
 
     // Where the user wrote a list, or 0.
     "%position" (form: Value) { form.as_pair().map_or(Position::NONE, |pair| pair.list_position) }
+    // A list that a macro made, as if the user had written it at this position.
+    "%placed" (position: Position, form: Value) {
+        form.split().map_or(form, |(head, rest)| cons_at(head, rest, position, position))
+    }
     "%error-at" (position: Position, message: String) { Err::<Value, _>(Error::new(message).at(position))? }
     "%suggestion" (name: Symbol, candidates: Value) { suggestion(name, candidates.items().filter_map(Value::peek_symbol)) }
 

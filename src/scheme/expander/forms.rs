@@ -1,6 +1,6 @@
 //! The core forms. Every other form is a macro in `lib-scm`.
 
-use super::macros::Macro;
+use super::macros::{Macro, Place};
 use super::scope::{Binding, Scope, identifier_name, strip};
 use super::syntax_rules::SyntaxRules;
 use super::{Expander, Referent, Syntax};
@@ -76,6 +76,8 @@ core_forms! {
     "%transformer" "(%transformer procedure)" => misplaced;
     /// A transformer that makes its name stand for another.
     "%synonym" "(%synonym name)" => misplaced;
+    /// A transformer that makes its name act as a variable: `reader` gives its value, and `writer` does its `set!`.
+    "%place" "(%place reader new-value writer)" => misplaced;
     /// A procedure whose first argument is `self`, and in which free names may be members of that.
     "%method" "(%method name (parameter ...) body ...)" => method;
     /// Whose text this is: `library`, `user` or `period`.
@@ -123,6 +125,12 @@ fn assignment(expander: &mut Expander, form: &Use) -> Result<Option<Form>> {
         return Ok(Some(expander.library_call("%set-place!", operands, form.syntax.position)));
     }
     place.name()?;
+    if let Some(Referent::Place(place)) = expander.referent(place)? {
+        let (value, scope) = (expander.expression(value)?, place.scope.inner(None));
+        let parameter = declare(form.syntax.replaced_by(place.parameter), scope)?;
+        let writer = expander.expression(form.syntax.replaced_by(place.writer).within(scope))?;
+        return Ok(Some(Form::Block(vec![Form::Bind(parameter, Box::new(value)).at(form.syntax.position), writer])));
+    }
     let parts = [expander.expression(place)?, expander.expression(value)?];
     match &parts[0].form {
         Form::Local(variable) => variable.is_assigned.set(true),
@@ -232,7 +240,7 @@ fn ask_about_name(expander: &mut Expander, form: &Use, question: &str, if_local:
             expander.library_call(question, vec![Form::Constant(global.into()).at(name.position)], name.position)
         }
         Referent::Keyword(_) => Form::Constant(Value::FALSE),
-        Referent::Local(_) => Form::Constant(if_local.into()),
+        Referent::Local(_) | Referent::Place(_) => Form::Constant(if_local.into()),
     }))
 }
 
@@ -326,6 +334,10 @@ impl Expander<'_> {
         let transformer = match (core.map(|core| core.name), &self.dotted_parts(syntax).0[..]) {
             (Some("syntax-rules"), _) => SyntaxRules::parse(syntax.form, syntax.scope).map(Macro::Rules),
             (Some("%synonym"), [_, other]) => other.name().map(|_| Macro::Synonym(syntax.scope.rename(other.form))),
+            (Some("%place"), [_, reader, parameter, writer]) => {
+                let (reader, parameter, writer) = (reader.form, parameter.form, writer.form);
+                Ok(Macro::Place(Place { reader, parameter, writer, scope: syntax.scope }))
+            }
             (Some("%transformer"), &[_, procedure]) => {
                 self.evaluate(procedure).and_then(Value::to).map(|Procedure(it)| Macro::Procedure(it, syntax.scope))
             }

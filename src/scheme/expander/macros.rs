@@ -16,8 +16,18 @@ pub enum Macro {
     Procedure(Value, &'static Scope),
     /// Another name for an identifier, be it a variable or a keyword.
     Synonym(Value),
+    Place(Place),
 }
 typed!(Macro, kind::MACRO, "a macro");
+
+/// What looks like a variable, but is read by one form and written by another.
+pub struct Place {
+    pub reader: Value,
+    /// The name by which `writer` knows the new value.
+    pub parameter: Value,
+    pub writer: Value,
+    pub scope: &'static Scope,
+}
 
 impl Object for Macro {
     fn visit(&self, tracer: &mut Tracer) {
@@ -26,6 +36,7 @@ impl Object for Macro {
             Macro::Rules(ref rules) => tracer.visit_all([rules.source, rules.scope.into()]),
             Macro::Procedure(procedure, scope) => tracer.visit_all([procedure, scope.into()]),
             Macro::Synonym(identifier) => tracer.visit(identifier),
+            Macro::Place(ref it) => tracer.visit_all([it.reader, it.parameter, it.writer, it.scope.into()]),
         }
     }
 

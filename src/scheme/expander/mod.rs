@@ -6,7 +6,7 @@ pub mod macros;
 pub mod scope;
 mod syntax_rules;
 
-use self::macros::Macro;
+use self::macros::{Macro, Place};
 use self::scope::{Binding, Meaning, Scope, identifier_name, strip};
 use super::data::{Vector, list};
 use super::error::{Error, Result, fail};
@@ -57,6 +57,7 @@ impl Syntax {
 enum Referent {
     Local(Variable),
     Keyword(&'static Macro),
+    Place(&'static Place),
     Global(&'static Global, Option<Variable>),
 }
 
@@ -147,6 +148,7 @@ impl Expander<'_> {
             };
             match referent {
                 Referent::Keyword(&Macro::Synonym(other)) => identifier = other,
+                Referent::Keyword(Macro::Place(place)) => return Ok(Some(Referent::Place(place))),
                 _ => return Ok(Some(referent)),
             }
         }
@@ -219,7 +221,7 @@ impl Expander<'_> {
                     note.into_iter().fold(error, Error::note)
                 })
             }
-            Macro::Core(_) | Macro::Synonym(_) => unreachable!("resolved by the caller"),
+            Macro::Core(_) | Macro::Synonym(_) | Macro::Place(_) => unreachable!("resolved by the caller"),
         }
     }
 
@@ -280,6 +282,9 @@ impl Expander<'_> {
             None if syntax.form.is::<Vector>() => Form::Constant(strip(syntax.form)?),
             None => Form::Constant(syntax.form),
             Some(Referent::Local(variable)) => Form::Local(mentioned(variable)),
+            Some(Referent::Place(place)) => {
+                Form::Block(vec![self.expression(syntax.replaced_by(place.reader).within(place.scope))?])
+            }
             Some(Referent::Global(global, None)) => Form::Global(global),
             Some(Referent::Global(global, Some(receiver))) => Form::Member { receiver: mentioned(receiver), global },
             // By the time that this runs, a model or a variable of the receiver may bear the keyword's name.

@@ -1,0 +1,231 @@
+;;; The functions of a phase diagram
+
+;; A diagram becomes the transition functions that one would write by hand, in which `s` is the state. Two more state
+;; variables appear only where they are needed:
+;;   %elapsed  the time from the last goto to the last event, if the diagram mentions `e`;
+;;   %timeout  the timeout that the output function chose for the internal transition, if timeouts have guards.
+
+(define (%expand-diagram class form)
+  (let* ((parsed (%parse-diagram form))
+         (diagram (cons (cons 'elapsed-names (%elapsed-names parsed)) parsed))
+         (variables (%part diagram 'variables)))
+    (%code (let* ((model (%diagram-model ,class ',(cadr form) ',(cons (car form) (cddr form)) ',parsed
+                                         ',(%hidden-variables diagram)
+                                         (let* ,(map (lambda (variable) (list-head variable 2)) variables)
+                                           (list ,@(map car variables)))))
+                  ,@(map (lambda (form) (%code (,(%test-name form) (%type-test (%type ',form #f)))))
+                         (%tested-types diagram)))
+             (%install-diagram! model
+                                ,(%function diagram (%code (s e x)) (%external-code diagram))
+                                ,(%function diagram (%code (s)) (%output-code diagram))
+                                ,(%function diagram (%code (s)) (%internal-code diagram))
+                                ,(%function diagram (%code (s)) (%start-code diagram))
+                                ,(%function diagram (%code (s name)) (%invariant-test-code diagram)))))))
+
+;; The identifiers by which the user's clauses mention `e`.
+(define (%elapsed-names diagram)
+  (if (memq 'e (map %keyword-of (%part diagram 'variables)))
+      '()
+      (%parts-such-that (lambda (part) (and (%identifier? part) (eq? (%strip part) 'e)))
+                        (map (lambda (phase) (cddr (%part phase 'clause))) (%part diagram 'phases)))))
+
+(define (%counts-elapsed? diagram) (pair? (%part diagram 'elapsed-names)))
+
+(define (%guarded? rival) (pair? (%part rival 'guard)))
+
+(define (%hidden-variables diagram)
+  (append (if (%counts-elapsed? diagram) '(%elapsed) '())
+          (if (any (lambda (phase) (any %guarded? (%part phase 'timeouts))) (%part diagram 'phases)) '(%timeout) '())))
+
+(define (%field name) (%code (,(%make-accessor name 'state name) s)))
+
+(define (%function diagram parameters body)
+  (define (place variable)
+    (let ((field (%field (%keyword-of variable))))
+      (%code (,(car variable)
+              (%place ,field value
+                      (begin ,@(%type-check "variable" (%keyword-of variable) (%strip (cddr variable)))
+                             (set! ,field value)))))))
+  (%code (lambda ,parameters (let-syntax ,(map place (%part diagram 'variables)) ,body))))
+
+;; Code in which the user's `e` is the time since the last goto, given the time since the last event.
+(define (%with-elapsed diagram since-event code)
+  (if (%counts-elapsed? diagram)
+      (%code (let ((elapsed (%time-sum ,(%field '%elapsed) ,since-event)))
+               (let ,(map (lambda (name) (%code (,name elapsed))) (%part diagram 'elapsed-names)) ,code)))
+      code))
+
+(define (%set-elapsed diagram value)
+  (if (%counts-elapsed? diagram) (%code ((set! ,(%field '%elapsed) ,value))) '()))
+
+;; The test of `value` for a type that needs no call, else #f.
+(define (%inline-test form)
+  (case (if (pair? form) (car form) form)
+    (any #t)
+    (number (%code (or (number? value) (eq? value 'inf))))
+    ((integer boolean symbol string list) (%code (,(%renamed (symbol-append (if (pair? form) (car form) form) '?)) value)))
+    (enum (and (list? form) (%code (or ,@(map (lambda (member) (%code (equal? value ',member))) (cdr form))))))
+    (else #f)))
+
+;; The variable that holds the test of any other type.
+(define (%test-name form) (%renamed (string->symbol (format #f "is ~s" form))))
+
+(define (%tested-types diagram)
+  (remove %inline-test
+          (delete-duplicates (append (append-map (lambda (variable) (%strip (cddr variable))) (%part diagram 'variables))
+                                     (append-map (lambda (port) (%declared-type diagram 'inports (%port-name port)))
+                                                 (%part diagram 'inports))
+                                     (append-map (lambda (port) (%declared-type diagram 'outports (%port-name port)))
+                                                 (%part diagram 'outports))))))
+
+;; A list of the port's type, which is empty if it has none.
+(define (%declared-type diagram side port)
+  (let ((declaration (find (lambda (declaration) (eq? (%port-name declaration) port)) (%part diagram side))))
+    (if (and (list? declaration) (= (length declaration) 2)) (cdr declaration) '())))
+
+;; The statements, none or one, that check `value` against a list of no type or one.
+(define (%type-check role name types)
+  (map (lambda (form)
+         (%code (if ,(or (%inline-test form) (%code (,(%test-name form) value)))
+                    #t
+                    (%wrong-type ,role ',name ',form value))))
+       types))
+
+;; Runs (code-for phase) of the present phase, or `otherwise` in a phase for which that gives #f.
+(define (%by-phase diagram code-for otherwise)
+  (define (name-of phase) (%part phase 'name))
+  (let* ((phases (%innermost-phases diagram))
+         (branches (map (lambda (phase) (cons (name-of phase) (code-for phase))) phases)))
+    (%code (let ((phase ,(%field 'phase)))
+             (cond ,@(map (lambda (branch) (%code ((eq? phase ',(car branch)) ,(cdr branch)))) (filter cdr branches))
+                   ,@(map (lambda (branch) (%code ((eq? phase ',(car branch)) ,otherwise))) (remove cdr branches))
+                   (else (%unknown-phase phase)))))))
+
+;; Runs (code-for rival) of the one hold or edge whose guard is true, or else `otherwise`. Each guard is evaluated once.
+(define (%by-guard rivals code-for otherwise)
+  (define (test rival) (%with-input rival (%at (%part rival 'guard) (%code (begin ,(cadr (%part rival 'guard)))))))
+  (let* ((guarded (filter %guarded? rivals))
+         (indices (iota (length guarded)))
+         (fallback (cond ((find (lambda (rival) (not (%guarded? rival))) rivals) => code-for) (else otherwise))))
+    (define (choice rival index)
+      (%code (chosen (if ,(test rival) (if chosen (%overlap ',guarded chosen ,index) ,index) chosen))))
+    (cond ((null? guarded) fallback)
+          ((null? (cdr guarded)) (%code (if ,(test (car guarded)) ,(code-for (car guarded)) ,fallback)))
+          (else (%code (let* ((chosen (if ,(test (car guarded)) 0 #f)) ,@(map choice (cdr guarded) (cdr indices)))
+                         ,(%by-index (%code chosen) guarded code-for fallback)))))))
+
+(define (%by-index index-code rivals code-for otherwise)
+  (%code (cond ,@(map (lambda (rival index) (%code ((eq? ,index-code ,index) ,(code-for rival))))
+                      rivals (iota (length rivals)))
+               (else ,otherwise))))
+
+;; Code in which the variable of `(on (port variable) ...)` holds the input.
+(define (%with-input rival code)
+  (let ((variable (assq 'variable rival)))
+    (if (and variable (cdr variable)) (%code (let ((,(cdr variable) (content-value x))) ,code)) code)))
+
+(define (%invariant-checks diagram phase)
+  (map (lambda (invariant)
+         (let ((clause (%part invariant 'clause)))
+           (%at clause (%code (if ,(%part invariant 'test) #t (%broken-invariant ',clause))))))
+       (%invariants-in diagram phase)))
+
+(define (%hold-code diagram phase)
+  (define (set-sigma time) (%code (set! ,(%field 'sigma) ,time)))
+  (%by-guard (%holds-in diagram phase)
+             (lambda (hold) (%at (%part hold 'clause) (set-sigma (%part hold 'time))))
+             (set-sigma (%code 'inf))))
+
+(define (%goto-code diagram from target)
+  (let* ((name (%part (%phase-named diagram target) 'entry))
+         (phase (%phase-named diagram name)))
+    (%code (begin ,@(if (eq? phase from) '() (%code ((set! ,(%field 'phase) ',name))))
+                  ,@(%set-elapsed diagram 0)
+                  ,(%with-elapsed diagram 0 (%code (begin ,@(%invariant-checks diagram phase)
+                                                          ,(%hold-code diagram phase))))))))
+
+(define (%continue-code diagram phase)
+  (%code (begin ,@(%set-elapsed diagram (%code elapsed)) ,@(%invariant-checks diagram phase) (continue))))
+
+(define (%edge-code diagram phase edge)
+  (%at (%part edge 'clause)
+       (%code (begin ,(%with-input edge (%code (let () ,@(%part edge 'actions) #t)))
+                     ,(if (%part edge 'target)
+                          (%goto-code diagram phase (%part edge 'target))
+                          (%continue-code diagram phase))))))
+
+(define (%external-code diagram)
+  (define ignore (%code (begin ,@(%set-elapsed diagram (%code elapsed)) (continue))))
+  (define (in-phase port)
+    (lambda (phase)
+      (let ((edges (%inputs-in diagram phase port)))
+        (and (or (pair? edges) (pair? (%invariants-in diagram phase)))
+             (%by-guard edges (lambda (edge) (%edge-code diagram phase edge)) (%continue-code diagram phase))))))
+  (define (on-port declaration)
+    (let ((port (%port-name declaration)))
+      (%code ((eq? port ',port)
+              ,@(map (lambda (check) (%at declaration (%code (let ((value (content-value x))) ,check))))
+                     (%type-check "input port" port (%declared-type diagram 'inports port)))
+              ,(%by-phase diagram (in-phase port) ignore)))))
+  (%with-elapsed diagram (%code e)
+                 (%code (let ((port (content-port x))) (cond ,@(map on-port (%part diagram 'inports)) (else ,ignore))))))
+
+;; Runs (code-for phase timeouts) in a phase that has timeouts.
+(define (%when-due diagram code-for otherwise)
+  (%with-elapsed diagram (%field 'sigma)
+                 (%by-phase diagram
+                            (lambda (phase)
+                              (let ((timeouts (%timeouts-in diagram phase)))
+                                (and (pair? timeouts) (code-for phase timeouts))))
+                            otherwise)))
+
+(define (%by-timeout timeouts code-for)
+  (%by-guard timeouts code-for (%code (%no-timeout ',(%part (car timeouts) 'clause)))))
+
+(define (%note-timeout timeouts timeout)
+  (%code (set! ,(%field '%timeout) ,(list-index (lambda (other) (eq? other timeout)) timeouts))))
+
+(define (%output-code diagram)
+  (define (content output)
+    (let* ((port (%strip (cadr output)))
+           (checks (%type-check "output port" port (%declared-type diagram 'outports port)))
+           (value (if (pair? (cddr output)) (caddr output) (%code '()))))
+      (%at output (if (null? checks)
+                      (%code (make-content 'port ',port 'value ,value))
+                      (%code (let ((value ,value)) ,@checks (make-content 'port ',port 'value value)))))))
+  (define (contents timeout)
+    (let ((all (map content (%part timeout 'outputs))))
+      (cond ((null? all) #f)
+            ((null? (cdr all)) (car all))
+            (else (%code (list ,@all))))))
+  (%when-due diagram
+             (lambda (phase timeouts)
+               (%by-timeout timeouts
+                            (lambda (timeout)
+                              (%code (begin ,@(if (any %guarded? timeouts) (list (%note-timeout timeouts timeout)) '())
+                                            ,(contents timeout))))))
+             #f))
+
+;; When a model is driven by hand, the output function may not have run, and the choice is made here.
+(define (%internal-code diagram)
+  (define (code-for phase timeouts)
+    (define (take timeout) (%code (begin (set! ,(%field '%timeout) '()) ,(%edge-code diagram phase timeout))))
+    (if (any %guarded? timeouts)
+        (%code (let choose ()
+                 (let ((chosen ,(%field '%timeout)))
+                   ,(%by-index (%code chosen) timeouts take
+                               (%code (begin ,(%by-timeout timeouts (lambda (timeout) (%note-timeout timeouts timeout)))
+                                             (choose)))))))
+        (%edge-code diagram phase (car timeouts))))
+  (%when-due diagram code-for (%code (%no-timeout #f))))
+
+;; Takes the first time advance.
+(define (%start-code diagram)
+  (%with-elapsed diagram 0 (%by-phase diagram (lambda (phase) (%hold-code diagram phase)) #f)))
+
+;; Whether the state satisfies the invariants of the phase that `name` names.
+(define (%invariant-test-code diagram)
+  (define (branch phase)
+    (%code ((eq? name ',(%part phase 'name))
+            (and ,@(map (lambda (invariant) (%part invariant 'test)) (%invariants-in diagram phase)) #t))))
+  (%with-elapsed diagram 0 (%code (cond ,@(map branch (%part diagram 'phases))))))

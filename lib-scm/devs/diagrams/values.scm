@@ -1,0 +1,97 @@
+;;; Checks of values at declared ports
+
+;; A phase diagram has its checks compiled in. This file serves hand-written models, whose functions it wraps, and
+;; coupled models, whose ports no message really visits. A model with no typed port is left as it is.
+
+(define (%check-port-value model side port value)
+  (let ((type (%port-type model side port)))
+    (when (and type (not (%of-type? type value)))
+      (error (%type-complaint model (%port-role side) port type value)))))
+
+;; For input from outside the model.
+(define (%check-input model port value)
+  (cond ((%port-fault model 'inports port) => error))
+  (%check-port-value model 'inports port value)
+  (when (%is-a? model coupled-models)
+    (%check-ports-ahead model port value)))
+
+;; `contents` is what a function takes or gives: one content, a list of them, or nothing.
+(define (%check-contents model side contents)
+  (cond ((content? contents)
+         (%check-port-value model side (content-port contents) (content-value contents))
+         (when (eq? side 'outports)
+           (%check-ports-ahead model (content-port contents) (content-value contents))))
+        ((list? contents) (for-each (lambda (content) (%check-contents model side content)) contents))))
+
+;; From now on, the functions on this side of an atomic model check their contents.
+(define (%check-values! model side)
+  (for-each (lambda (function)
+              (unless (%checked-function model function)
+                (%set-checked-function! model function (%model-function model function))))
+            (if (eq? side 'inports) '(ext-transfn confluentfn) '(outputfn))))
+
+;; The property `checked-functions` keeps the functions as the user gave them.
+(define (%set-checked-function! model function procedure)
+  (%set-model-function! model function procedure)
+  (let ((given (%model-function model function)))
+    (%set-property! model 'checked-functions (%with-entry (%property model 'checked-functions '()) function given))
+    (%set-model-function! model function (%checking function given))))
+
+(define (%checking function given)
+  (case function
+    (ext-transfn (lambda (s e x)
+                   (%check-contents (this-model) 'inports x)
+                   (if given (given s e x) (continue))))
+    (confluentfn (and given
+                      (lambda (s e xs)
+                        (%check-contents (this-model) 'inports xs)
+                        (if (%accepts? given 2) (given s xs) (given s e xs)))))
+    (outputfn (and given
+                   (lambda (s)
+                     (let ((contents (given s)))
+                       (%check-contents (this-model) 'outports contents)
+                       contents))))))
+
+;; A value from a port with no type is checked where it starts, against the typed ports of the coupled models that it
+;; will pass. The note `ports-ahead` of its sender lists them, as (own-port coupled side port).
+(define (%check-ports-ahead model port value)
+  (for-each (lambda (ahead)
+              (when (eq? (car ahead) port)
+                (%check-port-value (cadr ahead) (caddr ahead) (cadddr ahead) value)))
+            (%note model 'ports-ahead '())))
+
+(define (%note-ports-ahead! top)
+  (define models (%preorder top))
+  (define feeders (%feeders-by-port models))
+  (define (feeders-of end) (hash-table-ref/default feeders end '()))
+  (define (note! end typed-end)
+    (let ((model (car end)))
+      (%set-note! model 'ports-ahead (cons (cons (caddr end) typed-end) (%note model 'ports-ahead '())))
+      (when (%is-a? model atomic-models)
+        (%check-values! model 'outports))))
+  (define (trace-back! typed-end)
+    (define seen (make-hash-table))
+    (let next ((ends (feeders-of typed-end)))
+      (when (pair? ends)
+        (let ((end (car ends)))
+          (cond ((or (hash-table-exists? seen end) (apply %port-type end)) (next (cdr ends)))
+                (else (hash-table-set! seen end #t)
+                      (when (or (eq? (car end) top) (%is-a? (car end) atomic-models))
+                        (note! end typed-end))
+                      (next (append (feeders-of end) (cdr ends)))))))))
+  (for-each (lambda (model) (when (%note model 'ports-ahead #f) (%set-note! model 'ports-ahead '()))) models)
+  (for-each (lambda (end) (when (and (%is-a? (car end) coupled-models) (apply %port-type end)) (trace-back! end)))
+            (hash-table-keys feeders)))
+
+;; A table from each end of a coupling, (model side port), to the ends that are coupled to it.
+(define (%feeders-by-port models)
+  (let ((feeders (make-hash-table)))
+    (define (enter! coupled source destination from-port to-port)
+      (hash-table-update!/default feeders (list destination (%destination-side coupled destination) to-port)
+                                  (lambda (ends) (cons (list source (%source-side coupled source) from-port) ends))
+                                  '()))
+    (for-each (lambda (model)
+                (when (%is-a? model coupled-models)
+                  (for-each (lambda (coupling) (apply enter! model coupling)) (%couplings model))))
+              models)
+    feeders))
