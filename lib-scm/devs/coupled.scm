@@ -3,12 +3,13 @@
 ;;> Models that are made of other models.
 (define-class coupled-models
   (mixins models)
-  (instvars (children (%computed %children #f))
+  (instvars (this-model (%computed values #f))
+            (children (%computed %children #f))
             (receivers (%computed %receivers #f))
             (influencees (%computed (lambda (model) (%influence-digraph model)) #f))
             (selectfn (%computed (%function-getter 'selectfn) (lambda (model select) (%set-selectfn! model select))))
             (priority (%computed %priority (lambda (model children) (%set-priority-list! model children)))))
-  (options (gettable-variables selectfn priority)))
+  (options (gettable-variables this-model selectfn priority)))
 
 ;;> Coupled models whose children and couplings are named one by one.
 (define-class digraph-models
@@ -107,13 +108,15 @@
                    name source-port (%model-name source) destination-port (%model-name destination)))))
 
 ;;> The couplings, as a list of `(source-name destination-name ((source-port . destination-port) ...))`.
-(define-method (coupled-models get-coupling) ()
+(define-method (coupled-models get-coupling) () (%couplings-by-ends (%couplings self)))
+
+(define (%couplings-by-ends couplings)
   (let ((by-ends (make-hash-table)))
     (for-each (lambda (coupling)
                 (hash-table-update!/default by-ends (list (car coupling) (cadr coupling))
                                             (lambda (pairs) (cons (cons (caddr coupling) (cadddr coupling)) pairs))
                                             '()))
-              (%couplings self))
+              couplings)
     (map (lambda (entry) (append (map %model-name (car entry)) (list (reverse (cdr entry)))))
          (hash-table->alist by-ends))))
 
@@ -124,5 +127,8 @@
               (format #t "  ~a.~a -> ~a.~a~%"
                       (%model-name (car coupling)) (caddr coupling) (%model-name (cadr coupling)) (cadddr coupling)))
             (%couplings self))
-  (cond (selectfn (format #t "  ties: by a select function~%"))
-        ((pair? priority) (format #t "  priority: ~a~%" (map %model-name priority)))))
+  (%print-ties self))
+
+(define (%print-ties model)
+  (cond ((%model-function model 'selectfn) (format #t "  ties: by a select function~%"))
+        ((pair? (%priority model)) (format #t "  priority: ~a~%" (map %model-name (%priority model))))))

@@ -86,10 +86,14 @@
                    (%entity-named (car names))
                    (cdr names))))))
 
-;; A copy may bear the name of its original, which is then the one that the variable holds.
+;; A copy may bear the name of its original, which is then the one that the variable holds. Members of kernel models
+;; are not registered, but making them strikes out their namesakes.
 (define (%entity-named name)
-  (let ((held (%user-value name #f)))
-    (if (and (%is-a? held entities) (eq? (send held get-name) name)) held (%registered name))))
+  (let ((held (%user-value name #f))
+        (registered (%registered name)))
+    (cond ((and (not registered) (%member-named name)))
+          ((and (%is-a? held entities) (eq? (send held get-name) name)) held)
+          (else registered))))
 
 (define (%entities-of class)
   (filter (lambda (entity) (%is-a? entity class)) (%all-registered)))
@@ -131,7 +135,7 @@
 (define-method (models copy-state) (other) (%copy-states! self other))
 
 ;;> The position of a member of a hypercube or a cell space, else `#f`.
-(define-method (models get-cell-position) () #f)
+(define-method (models get-cell-position) () (%cell-position self))
 
 ;;> The time of the latest event within the model.
 (define-method (models get-time-of-last-event) () (car (%event-times self)))

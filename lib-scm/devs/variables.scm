@@ -20,3 +20,12 @@
 ;; list of the arguments of make-instance.
 (define (%set-allocator! class allocate)
   (set! (%description-allocator (%class-description class)) allocate))
+
+(define (%setting-getter setting)
+  (lambda (kernel) (%kernel-setting kernel setting)))
+
+(define (%setting-setter setting)
+  (lambda (kernel value) (%change-kernel! kernel setting value)))
+
+(define (%kernel-allocator topology)
+  (lambda (class given) (%make-kernel-model class (%given-name class given) topology)))

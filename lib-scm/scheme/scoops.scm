@@ -1,7 +1,8 @@
 ;;; SCOOPS: classes and instances
 
-;; A variable as its class declares it. The kind is classvars, instvars or computed. `initial` is a thunk.
-;; The hooks are an active value's on-get and on-set, or a computed variable's getter and setter.
+;; A variable as its class declares it. The kind is classvars, instvars or computed. `initial` is a thunk, or #f
+;; if the allocator gives the value. The hooks are an active value's on-get and on-set, or a computed variable's
+;; getter and setter.
 (define %variable (%make-prototype 'variable '(name kind initial get-hook set-hook)))
 (define %variable-name (%make-accessor 'name 'variable 'name))
 (define %variable-kind (%make-accessor 'kind 'variable 'kind))
@@ -150,7 +151,8 @@
          (object (if allocate (allocate class given) (%allocate-instance class))))
     (for-each (lambda (variable)
                 (cond ((assq (%variable-name variable) given) => (lambda (pair) (%store! object variable (cdr pair))))
-                      ((eq? (%variable-kind variable) 'instvars) (%store! object variable ((%variable-initial variable))))))
+                      ((and (eq? (%variable-kind variable) 'instvars) (%variable-initial variable))
+                       (%store! object variable ((%variable-initial variable))))))
               variables)
     object))
 

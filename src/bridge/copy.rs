@@ -3,8 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Function, Model};
+use super::name::ModelName;
 use super::state::State;
 use crate::engine::{Coupled, Node, preorder};
+use crate::scheme::class::{Class, Instance, Member};
 use crate::scheme::duplicate::Duplicator;
 use crate::scheme::error::{Result, fail};
 use crate::scheme::globals::Global;
@@ -13,7 +15,6 @@ use crate::scheme::object::Object;
 use crate::scheme::port;
 use crate::scheme::procedure::{Closure, VariableBox};
 use crate::scheme::record::Record;
-use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
 
@@ -21,7 +22,7 @@ type Copies = FxHashMap<Model, Model>;
 
 impl Model {
     /// An isomorphic model with the same present states. Its components keep their names.
-    pub fn copy(self, vm: &Vm, name: Symbol) -> Result<Model> {
+    pub fn copy(self, vm: &Vm, name: ModelName) -> Result<Model> {
         let mut duplicator = Duplicator::default();
         if self.node.is_atomic() {
             let copy = self.shallow_copy(name);
@@ -32,7 +33,8 @@ impl Model {
             return Ok(copy);
         }
         let originals = preorder(self)?;
-        let copy_of = |&original: &Model| original.shallow_copy(if original == self { name } else { original.name() });
+        let copy_of =
+            |&original: &Model| original.shallow_copy(if original == self { name } else { original.lazy_name() });
         let copies: Copies = originals.iter().copied().zip(originals.iter().map(copy_of)).collect();
         copies.iter().for_each(|(&original, &copy)| duplicator.substitute(original.into(), copy.into()));
         // From the bottom up, a model is wired before it becomes a child, which spares the search for cycles.
@@ -42,13 +44,29 @@ impl Model {
             if let Some((original, copy)) = Coupled::of(*original).zip(Coupled::of(copy)) {
                 let children: Vec<_> = original.children().iter().map(|child| copies[child]).collect();
                 copy.copy_wiring(&original.save(), &children)?;
+                copy.model().inherit_init_cell(vm, original.model())?;
             }
         }
         adapt_select_functions(vm, &originals, &copies);
         Ok(copies[&self])
     }
 
-    fn shallow_copy(self, name: Symbol) -> Model {
+    /// Makes the model an instance of a subclass of its class. Its instance variables keep their values.
+    pub fn move_to_class(self, class: &'static Class) {
+        let old = self.behaviour().instance;
+        if old.class.id == class.id {
+            return;
+        }
+        let new = Instance::new(class);
+        for (name, member) in &old.class.variables {
+            if let (&Member::Slot(from), Some(&Member::Slot(to))) = (member, class.variables.get(name)) {
+                new.slot(to).set(old.slot(from).get());
+            }
+        }
+        self.change_behaviour(|behaviour| behaviour.instance = new);
+    }
+
+    fn shallow_copy(self, name: ModelName) -> Model {
         let state = self.try_state().map(|State(record)| State(Record::allocate(record.shape, record.values())));
         let node = if self.node.is_atomic() { Node::atomic() } else { Node::digraph() };
         let copy = self.sibling(name, state, node);
@@ -78,9 +96,10 @@ impl Model {
             fail!("{} and {} differ in their number of components", self.brief_path(), source.brief_path());
         }
         for (&model, &source) in models.iter().zip(&sources) {
+            let shape = |model: Model| model.try_state().map(|state| state.0.shape.id);
             let variables =
                 |model: Model| model.try_state().map(|state| state.0.shape.fields.iter().collect::<FxHashSet<_>>());
-            if variables(model) != variables(source) {
+            if shape(model) != shape(source) && variables(model) != variables(source) {
                 fail!("{} and {} differ in their state variables", model.brief_path(), source.brief_path());
             }
             duplicator.substitute(source.into(), model.into());

@@ -133,7 +133,7 @@ impl engine::Model for Model {
     }
 
     fn name(self) -> Symbol {
-        Model::name(self)
+        self.lazy_name().lasting_symbol()
     }
 
     #[inline(always)]
@@ -193,8 +193,8 @@ impl engine::Model for Model {
         activation::root().map_or(Ok(()), |root| root.announce_output(vm, port, value))
     }
 
-    fn make_cell(self, vm: &mut Vm, position: &[i64]) -> Result<Model> {
-        vm.send(self.into(), "%make-cell", &[list(position.iter().copied())])?.to()
+    fn make_cell(self, vm: &mut Vm, _position: &[i64]) -> Result<Model> {
+        self.next_member(vm)
     }
 
     fn custom_links(self, vm: &mut Vm, source: Model, port: Symbol) -> Result<Vec<(Model, Symbol)>> {
@@ -202,7 +202,11 @@ impl engine::Model for Model {
             let (destination, port) = link.split().ok_or_else(|| Error::expected("a model and a port", link))?;
             Ok((destination.to()?, port.to()?))
         };
-        vm.send(self.into(), "%links", &[source.into(), port.into()])?.items().map(link).collect()
+        activation::enter(Some(self));
+        let links = vm.send(self.into(), "%links", &[source.into(), port.into()]).map_err(|error| {
+            error.note(format!("while finding where the port {port} of {} leads", source.brief_path()))
+        })?;
+        links.items().map(link).collect()
     }
 
     fn joined(self, vm: &mut Vm) -> Result<()> {

@@ -5,10 +5,13 @@ mod behaviour;
 pub mod content;
 pub mod copy;
 mod host;
+pub mod kernel;
 pub mod model;
+pub mod name;
 pub mod primitives;
 pub mod refusals;
 pub mod root;
+pub mod rule;
 pub mod snapshot;
 pub mod state;
 pub mod streams;
@@ -21,6 +24,7 @@ use crate::scheme::vm::Vm;
 /// Tells the language what it cannot know of models.
 pub fn install(vm: &mut Vm) {
     random::set_provider(streams::current);
+    vm.last_resort = |vm, name| kernel::member_named(vm, name).map(Into::into);
     vm.declare_constructor("make-content", content::shape());
 }
 

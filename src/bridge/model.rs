@@ -6,6 +6,8 @@ use std::ops::Deref;
 
 use super::behaviour::Behaviour;
 pub use super::behaviour::Function;
+use super::kernel::InitCell;
+use super::name::ModelName;
 use super::root::{Observer, Root};
 use super::state::State;
 use crate::engine::{Coupled, Node, Visitor};
@@ -27,7 +29,7 @@ pub struct ModelObject {
     state: Cell<Option<State>>,
     behaviour: Cell<&'static Behaviour>,
     pub node: Node<Model>,
-    name: Symbol,
+    name: ModelName,
     extras: OnceCell<Box<Extras>>,
 }
 typed!(ModelObject, super::MODEL, "a model", SHARES_BOX);
@@ -45,6 +47,8 @@ pub struct Extras {
     pub is_exposed: Cell<bool>,
     /// For a copy with a select function: the variables that name parts of the original, and the copy's own parts.
     pub counterparts: RefCell<Vec<(&'static Global, Model)>>,
+    /// What a kernel model makes its members from.
+    pub(super) init_cell: Cell<Option<InitCell>>,
     /// An association list for `lib-scm`.
     pub notes: Cell<Option<Value>>,
 }
@@ -60,11 +64,11 @@ impl Model {
     pub fn new(instance: Instance, name: Symbol, node: Node<Model>, takes_bags: bool) -> Model {
         let behaviour =
             allocate(Behaviour { instance, functions: [Value::FALSE; 6], takes_bags, properties: Value::NIL });
-        Model::assemble(name, node.is_atomic().then(State::passive), behaviour, node)
+        Model::assemble(name.into(), node.is_atomic().then(State::passive), behaviour, node)
     }
 
     /// A model with the class and the functions of this one, and a shallow copy of its slots.
-    pub(super) fn sibling(self, name: Symbol, state: Option<State>, node: Node<Model>) -> Model {
+    pub(super) fn sibling(self, name: ModelName, state: Option<State>, node: Node<Model>) -> Model {
         let sibling = Model::assemble(name, state, self.behaviour(), node);
         if let Some(slots) = self.slots() {
             sibling.change_behaviour(|behaviour| behaviour.instance.slots = slots.shallow_copy().and_then(Value::get));
@@ -72,7 +76,7 @@ impl Model {
         sibling
     }
 
-    fn assemble(name: Symbol, state: Option<State>, behaviour: &'static Behaviour, node: Node<Model>) -> Model {
+    fn assemble(name: ModelName, state: Option<State>, behaviour: &'static Behaviour, node: Node<Model>) -> Model {
         Model(allocate(ModelObject {
             state: state.into(),
             behaviour: behaviour.into(),
@@ -88,13 +92,18 @@ impl Model {
     }
 
     pub fn name(self) -> Symbol {
+        self.0.name.symbol()
+    }
+
+    /// The name, without making a symbol of it.
+    pub fn lazy_name(self) -> ModelName {
         self.0.name
     }
 
     /// The names from the top model down, joined by dots.
     pub fn path(self) -> String {
         let line = std::iter::successors(Some(self), |model| model.node.parent());
-        let mut names: Vec<_> = line.map(|model| model.name().name()).collect();
+        let mut names: Vec<_> = line.map(|model| model.lazy_name().to_string()).collect();
         names.reverse();
         names.join(".")
     }
@@ -196,10 +205,11 @@ impl Object for ModelObject {
     fn visit(&self, tracer: &mut Tracer) {
         tracer.visit(self.state.get().map(|state| state.0));
         tracer.visit(self.behaviour.get());
-        tracer.visit(self.name);
+        tracer.visit(self.name.stem);
         self.node.visit(tracer);
         if let Some(extras) = self.extras.get() {
             tracer.visit(extras.notes.get());
+            tracer.visit(extras.init_cell.get().map(InitCell::model));
             tracer.visit_all(extras.counterparts.borrow().iter().map(|&(_, model)| model));
         }
     }
@@ -209,7 +219,7 @@ impl Object for ModelObject {
     }
 
     fn parts(&self) -> Vec<Value> {
-        vec![self.name.into()]
+        vec![self.name.symbol().into()]
     }
 
     fn instance(&self) -> Option<&Instance> {

@@ -1,5 +1,6 @@
 //! Puts the engine's errors into the modeller's words.
 
+use super::kernel;
 use super::model::Model;
 use super::time::to_string as time;
 use crate::engine::{self, Coupled, MAX_ARRIVALS, MAX_MESSAGES};
@@ -13,7 +14,7 @@ fn some_paths(models: &[Model]) -> String {
 }
 
 fn not_a_child(coupled: Model, model: Model) -> String {
-    let has_namesake = Coupled::of(coupled).is_some_and(|coupled| coupled.child_named(model.name()).is_some());
+    let has_namesake = Coupled::of(coupled).is_some_and(|coupled| kernel::child_named(coupled, model.name()).is_some());
     let hint =
         if has_namesake { " (another model of that name is: was it defined again, or is this a copy?)" } else { "" };
     format!("{} is not a child of {}{hint}", model.name(), coupled.brief_path())

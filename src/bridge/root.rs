@@ -10,7 +10,7 @@ use super::content::Loans;
 use super::model::Model;
 use super::snapshot::Snapshot;
 use super::streams::Generations;
-use super::{activation, time};
+use super::{activation, kernel, time};
 use crate::engine::{self, Coupled, Listener, Mode, Options, Outcome, Run, Status, Timing, preorder};
 use crate::scheme::class::Instance;
 use crate::scheme::error::{Error, Result};
@@ -292,7 +292,7 @@ impl Root {
 }
 
 fn default_mode(vm: &Vm, models: &[Model]) -> Mode {
-    if !models.iter().any(|model| model.takes_bags()) {
+    if !models.iter().chain(&kernel::within_init_cells(models)).any(|model| model.takes_bags()) {
         return Mode::Classic;
     }
     let mut coupled = models.iter().filter_map(|&model| Coupled::of(model));

@@ -36,7 +36,7 @@ pub struct Generations {
     instant: f64,
     /// How often `namesakes` has been emptied within this instant, to keep it small.
     overflows: u64,
-    namesakes: FxHashMap<std::rc::Rc<str>, u64>,
+    namesakes: FxHashMap<String, u64>,
 }
 
 impl Generations {
@@ -48,7 +48,7 @@ impl Generations {
             self.instant = now;
             self.namesakes.clear();
         }
-        let count = self.namesakes.entry(model.name().name()).or_default();
+        let count = self.namesakes.entry(model.lazy_name().to_string()).or_default();
         *count += 1;
         now.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ (self.overflows << 32 | *count)
     }

@@ -128,6 +128,7 @@ pub enum RuleError {
     UpsideDown { low: i64, high: i64 },
     NoDimensions,
     WrongDimension { coordinates: Vec<i64>, dimension: usize },
+    SharedPosition { position: Vec<i64> },
     ZeroOffset,
     NotANeighbour { offset: Vec<i64> },
     TooManyInfluencees { influencees: usize, dimension: usize },
@@ -146,6 +147,7 @@ impl fmt::Display for RuleError {
             Self::WrongDimension { coordinates, dimension } => {
                 write!(f, "({}) has dimension {}, but the model has {dimension}", list(coordinates), coordinates.len())
             }
+            Self::SharedPosition { position } => write!(f, "two cells cannot both be at ({})", list(position)),
             Self::ZeroOffset => write!(f, "an offset of zeros would make a member influence itself"),
             Self::NotANeighbour { offset } => {
                 write!(f, "({}) is no neighbour in a hypercube: it needs one 1, and zeros elsewhere", list(offset))

@@ -3,10 +3,12 @@
 use std::cell::Ref;
 use std::rc::Rc;
 
+use indexmap::IndexSet;
+
 use super::run::Phase;
 use super::topology::Reach;
 use super::wiring::{Layout, Slot, Ties, Wiring};
-use super::{Change, Coupled, Error, MAX_MEMBERS, Model, Rule, RuleError, Topology};
+use super::{Change, Coupled, Coupling, Error, MAX_MEMBERS, Model, Rule, RuleError, Topology};
 
 impl<M: Model> Coupled<M> {
     /// The rule of a kernel model. Let go of it before any edit or step.
@@ -112,6 +114,7 @@ impl<M: Model> Coupled<M> {
             (self.child_count() - 1) as Slot
         })?;
         interior.sprouted.set(true);
+        interior.answers.take();
         Ok(cell)
     }
 
@@ -133,6 +136,23 @@ impl<M: Model> Coupled<M> {
         self.influencees(source)
     }
 
+    /// The couplings between members that the rule stands for.
+    pub fn spelled_out(self) -> Result<Vec<Coupling<M, M::Port>>, Error<M>> {
+        let (rule, members) = (self.rule()?, self.children());
+        let ports: IndexSet<_> = rule.pairs().iter().map(|pair| pair.from).collect();
+        let mut couplings = Vec::new();
+        for (index, &source) in members.iter().enumerate() {
+            for &from in &ports {
+                rule.each_destination(members.len(), index, from, |reach, to| {
+                    if let Reach::Member(other) = reach {
+                        couplings.push(Coupling { source, from, dest: members[other], to });
+                    }
+                });
+            }
+        }
+        Ok(couplings)
+    }
+
     /// The cell at `position`, or `None` if one can be made there.
     fn vacancy(self, position: &[i64]) -> Result<Option<M>, Error<M>> {
         match self.cell_at(position)? {
@@ -144,7 +164,8 @@ impl<M: Model> Coupled<M> {
         }
     }
 
-    fn check_rule(self, rule: &Rule<M::Port>, given: usize) -> Result<(), Error<M>> {
+    /// Whether the rule is sound, and has places for so many members.
+    pub fn check_rule(self, rule: &Rule<M::Port>, given: usize) -> Result<(), Error<M>> {
         rule.check().map_err(|error| self.refusal(error))?;
         match rule.places() {
             _ if given > MAX_MEMBERS => Err(self.refusal(RuleError::TooManyMembers)),

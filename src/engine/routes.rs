@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::node::Flag;
 use super::topology::Reach;
 use super::wiring::{BOUNDARY, Layout, Slot};
-use super::{Coupled, Error, Mode, Model, Run, Topology};
+use super::{Coupled, Error, Mode, Model, Run};
 
 /// The most ports that one content may reach or pass. Couplings that fork at every level double this at every level.
 pub const MAX_ARRIVALS: usize = 1 << 25;
@@ -103,9 +103,12 @@ impl<M: Model> Search<M> {
             Layout::Digraph(digraph) => {
                 digraph.each_destination(slot, port, |dest, to| self.pass(within, wiring.child(dest), to));
             }
-            Layout::Kernel { rule, .. } if matches!(rule.topology, Topology::Custom) => {
+            Layout::Kernel { rule, .. } if rule.asks_host() => {
                 let answers = interior.answers.borrow();
                 let links = answers.get(&(slot, port)).ok_or(Lack::Links)?;
+                if interior.sprouted.get() {
+                    return Err(Lack::Cells(Vec::new()));
+                }
                 links.iter().for_each(|&(dest, to)| self.pass(within, wiring.child(dest), to));
             }
             Layout::Kernel { members, rule } => {

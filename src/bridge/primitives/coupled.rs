@@ -1,8 +1,9 @@
 //! The structure of coupled models, which the engine holds.
 
 use super::entities::Name;
+use crate::bridge::kernel;
 use crate::bridge::model::Model;
-use crate::engine::Coupled;
+use crate::engine::{Coupled, Coupling};
 use crate::scheme::data::list;
 use crate::scheme::globals::Origin;
 use crate::scheme::primitive::{from_value, primitives};
@@ -14,20 +15,26 @@ struct Port(Symbol);
 
 from_value!(Port, "a symbol as the port", |value| value.peek_symbol().map(Port));
 
+fn coupling_list(couplings: &[Coupling<Model, Symbol>]) -> Value {
+    list(couplings.iter().map(|it| list::<Value>([it.source.into(), it.dest.into(), it.from.into(), it.to.into()])))
+}
+
 primitives! {
     "%children" (coupled: Coupled<Model>) { list(coupled.children()) }
     "%child-count" (coupled: Coupled<Model>) { coupled.child_count() }
-    "%child-named" (coupled: Coupled<Model>, name: Name) { coupled.child_named(name.0) }
+    "%child-named" (coupled: Coupled<Model>, name: Name) { kernel::child_named(coupled, name.0) }
     "%has-child?" (coupled: Coupled<Model>, model: Model) { coupled.has_child(model) }
     "%receivers" (coupled: Coupled<Model>) { list(coupled.receivers()) }
     "%influencees" (coupled: Coupled<Model>, source: Model) { list(coupled.influencees(source)?) }
     "%translate" (coupled: Coupled<Model>, source: Model, destination: Model, port: Port) {
         coupled.translate(source, destination, port.0)?
     }
-    // Each is `(source destination from-port to-port)`, in the order of declaration.
+    // Each is `(source destination from-port to-port)`, in the order of declaration. A kernel model stores none.
     "%couplings" (coupled: Coupled<Model>) {
-        list(coupled.couplings().iter().map(|it| list::<Value>([it.source.into(), it.dest.into(), it.from.into(), it.to.into()])))
+        coupling_list(&coupled.couplings())
     }
+    // The same for the couplings that a kernel model's rule makes between its members.
+    "%member-couplings" (kernel: Coupled<Model>) { coupling_list(&kernel.spelled_out()?) }
     "%priority" (coupled: Coupled<Model>) { list(coupled.priority().unwrap_or_default()) }
 
     "%set-children!" (coupled: Coupled<Model>, children: Value) { coupled.set_children(&children.to_list_of()?)? }

@@ -15,6 +15,7 @@ use crate::scheme::printer;
 use crate::scheme::singleton::Singleton;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
 
 /// The latest entity of each name.
 #[derive(Default)]
@@ -24,6 +25,11 @@ impl Singleton for Registry {
     fn visit(&self, tracer: &mut Tracer) {
         self.0.borrow().iter().for_each(|(&name, &entity)| tracer.visit_all([name.into(), entity]));
     }
+}
+
+/// Forgets the entities whose names now stand for something else.
+pub(super) fn unregister_names(vm: &Vm, is_taken: impl Fn(Symbol) -> bool) {
+    vm.singleton::<Registry>().0.borrow_mut().retain(|&name, _| !is_taken(name));
 }
 
 /// The name of an entity. Unlike a `Symbol` argument, it is freed with the entity.
@@ -53,7 +59,8 @@ primitives! {
         Model::new(Instance::new(class), name.0, Node::atomic(), takes_bags)
     }
     "%make-digraph" (class: &'static Class, name: Name) { Model::new(Instance::new(class), name.0, Node::digraph(), false) }
-    "%copy-model" [&vm] (model: Model, name: Name) { model.copy(vm, name.0)? }
+    "%copy-model" [&vm] (model: Model, name: Name) { model.copy(vm, name.0.into())? }
+    "%move-to-class!" (model: Model, class: &'static Class) { model.move_to_class(class) }
     "%copy-states!" (model: Model, source: Model) { model.copy_states_from(source)? }
 
     "%model-name" (model: Model) { model.name() }

@@ -3,6 +3,7 @@
 mod atomic;
 mod coupled;
 mod entities;
+mod kernels;
 mod runs;
 mod transitions;
 
@@ -14,5 +15,6 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Inside a model's functions", transitions::PRIMITIVES),
     ("Atomic models", atomic::PRIMITIVES),
     ("Digraph models", coupled::PRIMITIVES),
+    ("Kernel models", kernels::PRIMITIVES),
     ("Runs", runs::PRIMITIVES),
 ];

@@ -67,6 +67,20 @@ impl Cells {
         if cells.in_box > MAX_MEMBERS { Err(RuleError::TooManyMembers) } else { Ok(cells) }
     }
 
+    /// Cells at these positions, and no box.
+    pub fn at(positions: &[Vec<i64>]) -> Result<Self, RuleError> {
+        let mut cells = Self::default();
+        for position in positions {
+            check_dimension(position, positions[0].len())?;
+            if position.is_empty() {
+                return Err(RuleError::NoDimensions);
+            } else if !cells.outside.insert(Position::from_slice(position)) {
+                return Err(RuleError::SharedPosition { position: position.clone() });
+            }
+        }
+        Ok(cells)
+    }
+
     /// The box, as it was given.
     pub fn bounds(&self) -> Vec<(i64, i64)> {
         self.axes.iter().map(|axis| (axis.low, axis.low + i64::from(axis.len - 1))).collect()
@@ -117,7 +131,7 @@ impl Cells {
 }
 
 impl Cellular {
-    fn dimension(&self) -> Option<usize> {
+    pub(super) fn dimension(&self) -> Option<usize> {
         self.cells.dimension().or(self.offsets.first().map(Vec::len))
     }
 

@@ -40,6 +40,8 @@ pub struct PortPair<P> {
 pub struct Rule<P> {
     pub topology: Topology,
     pub ext_coup: ExtCoup,
+    /// The topology only places the members, and contents are routed as for [`Topology::Custom`].
+    pub overridden: bool,
     pairs: Vec<PortPair<P>>,
 }
 
@@ -73,7 +75,13 @@ impl<P> PortPair<P> {
 
 impl<P: Copy + Eq> Rule<P> {
     pub fn new(topology: Topology) -> Self {
-        Self { topology, ext_coup: ExtCoup::Broadcast, pairs: Vec::new() }
+        Self { topology, ext_coup: ExtCoup::Broadcast, overridden: false, pairs: Vec::new() }
+    }
+
+    /// Whether [`Model::custom_links`](super::Model::custom_links) says where contents go.
+    #[inline]
+    pub fn asks_host(&self) -> bool {
+        self.overridden || matches!(self.topology, Topology::Custom)
     }
 
     /// In the order of declaration.
@@ -89,6 +97,19 @@ impl<P: Copy + Eq> Rule<P> {
         if !self.pairs.iter().any(|old| covers(old, &pair)) {
             self.pairs.retain(|old| !covers(&pair, old));
             self.pairs.push(pair);
+        }
+    }
+
+    pub fn clear_pairs(&mut self) {
+        self.pairs.clear();
+    }
+
+    /// How many coordinates a position has, once that is known.
+    pub fn dimension(&self) -> Option<usize> {
+        match &self.topology {
+            Topology::Hypercube(cube) => cube.dimension,
+            Topology::Cellular(space) => space.dimension(),
+            Topology::Broadcast | Topology::Custom => None,
         }
     }
 
@@ -161,14 +182,15 @@ impl<P: Copy + Eq> Rule<P> {
 
     /// The first port of `dest` that output of `source` on `port` reaches.
     pub(super) fn first_port(&self, members: usize, source: usize, dest: usize, port: P) -> Option<P> {
-        if self.topology == Topology::Broadcast {
-            return self.pairs.iter().find(|pair| pair.from == port && source != dest).map(|pair| pair.to);
+        let for_all = self.pairs.iter().find(|pair| pair.from == port && pair.offset.is_none() && source != dest);
+        if matches!(self.topology, Topology::Broadcast | Topology::Custom) {
+            return for_all.map(|pair| pair.to);
         }
         let mut first = None;
         self.each_destination(members, source, port, |reach, to| {
             first = first.or(matches!(reach, Reach::Member(member) if member == dest).then_some(to));
         });
-        first
+        first.or(for_all.filter(|_| self.overridden).map(|pair| pair.to))
     }
 
     #[inline]

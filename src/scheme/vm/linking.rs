@@ -82,7 +82,11 @@ impl Vm {
         let provider = self.globals.provider(global);
         self.autoload(provider)?;
         global.value.set(provider.value.get());
-        Ok(Some(global.value.get()).filter(|&value| value != Value::UNBOUND))
+        Ok(match global.value.get() {
+            Value::UNBOUND if global.origin == Origin::Library => None,
+            Value::UNBOUND => (self.last_resort)(self, global.name),
+            value => Some(value),
+        })
     }
 
     pub fn value_of(&mut self, global: &'static Global) -> Result {

@@ -53,6 +53,8 @@ pub struct Vm {
     constructors: FxHashMap<&'static str, &'static Shape>,
     loaded_files: Vec<bool>,
     pub globals: &'static Globals,
+    /// Gives a user's variable that nobody has defined a value. It is asked at each use.
+    pub last_resort: fn(&Vm, Symbol) -> Option<Value>,
     singletons: &'static Singletons,
     _roots: [Rooted; 2],
     /// Set, from any thread, to stop the program.
@@ -108,6 +110,7 @@ impl Vm {
             constructors: FxHashMap::default(),
             loaded_files: vec![false; super::library::FILES.len()],
             globals,
+            last_resort: |_, _| None,
             singletons,
             _roots: [Rooted::new(globals), Rooted::new(singletons)],
             interrupt: Arc::default(),

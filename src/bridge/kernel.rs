@@ -1,0 +1,163 @@
+//! The members of kernel models: the init-cell that they are copied from, making them, and finding them by name.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashSet;
+
+use super::activation;
+use super::model::Model;
+use super::name::ModelName;
+use crate::engine::{Coupled, MAX_MEMBERS, Rule, preorder};
+use crate::scheme::data::{Vector, vector};
+use crate::scheme::error::{Error, Result, fail};
+use crate::scheme::heap::{Rooted, Tracer};
+use crate::scheme::limits::with_stack;
+use crate::scheme::singleton::Singleton;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+
+/// Copies of a kernel model share an init-cell until one hands it out. Otherwise each level of nesting would double the
+/// size of a copy.
+#[derive(Clone, Copy)]
+pub(super) enum InitCell {
+    /// Scheme code may hold it, and change it.
+    Own(Model),
+    /// It never changes.
+    Shared(Model),
+}
+
+impl InitCell {
+    pub(super) fn model(self) -> Model {
+        let (InitCell::Own(model) | InitCell::Shared(model)) = self;
+        model
+    }
+}
+
+impl Model {
+    fn stored_init_cell(self) -> Option<InitCell> {
+        self.existing_extras()?.init_cell.get()
+    }
+
+    /// The init-cell, for code that only reads it.
+    pub fn init_cell(self) -> Option<Model> {
+        self.stored_init_cell().map(InitCell::model)
+    }
+
+    /// The init-cell, for code that may change it.
+    pub fn own_init_cell(self, vm: &Vm) -> Result<Option<Model>> {
+        if let Some(InitCell::Shared(shared)) = self.stored_init_cell() {
+            self.extras().init_cell.set(Some(InitCell::Own(shared.copy(vm, shared.lazy_name())?)));
+        }
+        Ok(self.init_cell())
+    }
+
+    /// Takes a copy of `cell`, so that no model can be within its own init-cell.
+    pub fn set_init_cell(self, vm: &Vm, cell: Model) -> Result<()> {
+        self.extras().init_cell.set(Some(InitCell::Shared(cell.copy(vm, cell.lazy_name())?)));
+        Ok(())
+    }
+
+    pub(super) fn inherit_init_cell(self, vm: &Vm, original: Model) -> Result<()> {
+        match original.stored_init_cell() {
+            Some(InitCell::Own(cell)) => with_stack(|| self.set_init_cell(vm, cell))?,
+            Some(shared) => self.extras().init_cell.set(Some(shared)),
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn required_init_cell(self) -> Result<Model> {
+        let advice = "make it with make-kernel, make-broadcast, make-hypercube or make-cellular";
+        self.init_cell().ok_or_else(|| Error::new(format!("{} has no init-cell: {advice}", self.brief_path())))
+    }
+
+    /// A copy of the init-cell, named to follow the last member.
+    pub(super) fn next_member(self, vm: &Vm) -> Result<Model> {
+        let kernel = Value::from(self).to::<Coupled<Model>>()?;
+        let stem = stem_of(kernel).unwrap_or_else(|| {
+            let stem = Symbol::new("c");
+            vm.singleton::<Directory>().enter(kernel, stem);
+            stem
+        });
+        self.required_init_cell()?.copy(vm, ModelName::numbered(stem, kernel.child_count()))
+    }
+}
+
+/// Replaces the members and the rule together, or changes nothing.
+pub fn make_members(vm: &mut Vm, kernel: Coupled<Model>, stem: Symbol, count: usize, rule: Rule<Symbol>) -> Result<()> {
+    kernel.check_rule(&rule, count)?;
+    let mut original = kernel.model().required_init_cell()?;
+    let size = preorder(original)?.len();
+    if count.saturating_mul(size) > MAX_MEMBERS {
+        let path = kernel.model().brief_path();
+        fail!("{path}: too many members: {count} of {size} models each are over the limit of {MAX_MEMBERS} models");
+    }
+    let held = Rooted::new(vector(std::iter::repeat_n(Value::FALSE, count)));
+    let mut members = Vec::with_capacity(count);
+    for (number, place) in held.get().to::<&Vector>()?.0.iter().enumerate() {
+        // A copy is the cheaper one to copy: its init-cells are shared, and its select functions adapted.
+        original = original.copy(vm, ModelName::numbered(stem, number))?;
+        place.set(original.into());
+        members.push(original);
+        vm.poll()?;
+    }
+    kernel.set_members(&members, rule)?;
+    vm.singleton::<Directory>().enter(kernel, stem);
+    Ok(())
+}
+
+/// The init-cells of the kernel models among `models`, with all their components and init-cells.
+pub fn within_init_cells(models: &[Model]) -> Vec<Model> {
+    let mut pending: Vec<_> = models.iter().filter_map(|model| model.init_cell()).collect();
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    while let Some(model) = pending.pop() {
+        if seen.insert(model) {
+            found.push(model);
+            pending.extend(Coupled::of(model).into_iter().flat_map(Coupled::children).chain(model.init_cell()));
+        }
+    }
+    found
+}
+
+fn stem_of(kernel: Coupled<Model>) -> Option<Symbol> {
+    kernel.member(0).map(|first| first.lazy_name().stem)
+}
+
+/// The child of a digraph, or the member of a kernel model, that has this name.
+pub fn child_named(coupled: Coupled<Model>, name: Symbol) -> Option<Model> {
+    coupled.child_named(name).or_else(|| coupled.member(ModelName::number_in(&name.name(), stem_of(coupled)?)?))
+}
+
+/// The kernel models whose members go by their bare names, the latest last.
+#[derive(Default)]
+struct Directory(RefCell<Vec<Coupled<Model>>>);
+
+impl Directory {
+    /// Lets go of those whose names are all taken over.
+    fn enter(&self, kernel: Coupled<Model>, stem: Symbol) {
+        let is_hidden = |old: Coupled<Model>| {
+            stem_of(old).is_none_or(|own| own == stem && old.child_count() <= kernel.child_count())
+        };
+        self.0.borrow_mut().retain(|&old| !is_hidden(old));
+        self.0.borrow_mut().push(kernel);
+    }
+}
+
+impl Singleton for Directory {
+    fn visit(&self, tracer: &mut Tracer) {
+        tracer.visit_all(self.0.borrow().iter().map(|kernel| kernel.model()));
+    }
+}
+
+/// The latest member of this name. While a kernel model's select function or topology runs, its own come first.
+pub fn member_named(vm: &Vm, name: Symbol) -> Option<Model> {
+    let running = activation::try_model().and_then(Coupled::of).filter(|coupled| coupled.rule().is_ok());
+    let directory = vm.singleton::<Directory>();
+    let kernels = directory.0.borrow();
+    running.iter().chain(kernels.iter().rev()).find_map(|&kernel| child_named(kernel, name))
+}
+
+pub fn forget_members(vm: &Vm, kernel: Coupled<Model>) {
+    vm.singleton::<Directory>().0.borrow_mut().retain(|&other| other != kernel);
+}
