@@ -2,6 +2,11 @@
 
 ;;> Merges two sorted lists. Of two equal items, that of the first list comes first.
 (define (merge first second less?)
+  (%check-list first 'merge)
+  (%check-list second 'merge)
+  (%merge-lists first second less?))
+
+(define (%merge-lists first second less?)
   (let next ((first first) (second second) (merged '()))
     (cond ((null? first) (append! (reverse merged) second))
           ((null? second) (append! (reverse merged) first))
@@ -16,12 +21,16 @@
     (if (= count 1)
         (list (car items))
         (let ((half (quotient count 2)))
-          (merge (sort-first half items) (sort-first (- count half) (list-tail items half)) less?))))
+          (%merge-lists (sort-first half items) (sort-first (- count half) (list-tail items half)) less?))))
   (cond ((and (procedure? sequence) (not (procedure? less?))) (sort less? sequence))
         ((not (procedure? less?)) (error 'sort "expected a procedure to compare by, but got" less?))
         ((vector? sequence) (list->vector (sort (vector->list sequence) less?)))
         ((null? sequence) '())
-        (else (%check-list sequence 'sort) (sort-first (length sequence) sequence))))
+        ((list? sequence) (sort-first (length sequence) sequence))
+        (else (error 'sort "expected a list or a vector, but got" sequence))))
+
+;;> The same as `sort`.
+(define list-sort sort)
 
 ;;> Like `sort`, but in place. Without a comparison, numbers are put in increasing order.
 (define (sort! sequence . less?)

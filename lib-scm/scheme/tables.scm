@@ -2,13 +2,15 @@
 
 (define %absent (list 'absent))
 
-;;> (hash-table-ref table key [if-absent])
-;;> The key's value. For a key that is not there, the result of the thunk, or else an error.
-(define (hash-table-ref table key . if-absent)
+;;> (hash-table-ref table key [if-absent [if-present]])
+;;> The key's value, or the result of `if-present` for it.
+;;> For a key that is not there, the result of the thunk, or else an error.
+(define (hash-table-ref table key . handlers)
   (let ((value (hash-table-ref/default table key %absent)))
-    (cond ((not (eq? value %absent)) value)
-          ((pair? if-absent) ((car if-absent)))
-          (else (error 'hash-table-ref "the table has no key" key)))))
+    (cond ((eq? value %absent)
+           (if (pair? handlers) ((car handlers)) (error 'hash-table-ref "the table has no key" key)))
+          ((and (pair? handlers) (pair? (cdr handlers))) ((cadr handlers) value))
+          (else value))))
 
 ;;> (hash-table-update! table key procedure [if-absent])
 ;;> Replaces what `hash-table-ref` gives by the procedure's result for it.
@@ -30,6 +32,7 @@
 ;;> A table of the pairs `(key . value)`. Of two with one key, the first counts.
 (define (alist->hash-table pairs . options)
   (let ((table (apply make-hash-table options)))
+    (%check-list pairs 'alist->hash-table)
     (for-each (lambda (pair) (hash-table-update!/default table (car pair) values (cdr pair))) pairs)
     table))
 
@@ -38,11 +41,25 @@
   (hash-table-walk other (lambda (key value) (hash-table-set! table key value)))
   table)
 
-;;> How the table compares keys: `equal?` or `eqv?`.
-(define (hash-table-equivalence-function table) (if (%structural-table? table) equal? eqv?))
+;;> The procedure by which the table compares keys.
+(define (hash-table-equivalence-function table) (or (%table-equivalence table) equal?))
+
+(define (%bounded-hash value same? bound)
+  (if (pair? bound) (modulo (%hash value same?) (car bound)) (%hash value same?)))
+
+;;> A procedure like `hash` that suits the way in which the table compares keys.
+(define (hash-table-hash-function table)
+  (let ((same? (hash-table-equivalence-function table)))
+    (lambda (value . bound) (%bounded-hash value same? bound))))
 
 ;;> A number, below the bound if one is given, that is the same for values which are `equal?`.
-(define (hash value . bound) (if (pair? bound) (modulo (%hash value) (car bound)) (%hash value)))
+(define (hash value . bound) (%bounded-hash value equal? bound))
 
 ;;> The same as `hash`.
 (define string-hash hash)
+
+;;> Like `hash`, for strings whatever their case.
+(define (string-ci-hash string . bound) (%bounded-hash string string-ci=? bound))
+
+;;> Like `hash`, for values which are `eq?`.
+(define (hash-by-identity value . bound) (%bounded-hash value eq? bound))

@@ -6,7 +6,6 @@ use std::collections::VecDeque;
 
 use hashbrown::HashTable;
 
-use super::equality::{equal, equal_hash, eqv, eqv_hash};
 use super::heap::{Tracer, allocate, charge};
 use super::object::{Object, typed};
 use super::value::{Value, kind};
@@ -27,9 +26,17 @@ struct Entries {
     is_stale: bool,
 }
 
+/// How a table compares its keys.
+#[derive(Clone, Copy)]
+pub struct Equivalence {
+    /// The procedure that the user named, if any.
+    pub procedure: Option<Value>,
+    pub same: fn(Value, Value) -> bool,
+    pub hash: fn(Value) -> u64,
+}
+
 pub struct Table {
-    /// Whether keys are compared by `equal?`, rather than `eqv?`.
-    pub is_structural: bool,
+    pub equivalence: Equivalence,
     entries: RefCell<Entries>,
 }
 typed!(Table, kind::TABLE, "a hash table");
@@ -48,21 +55,20 @@ impl Entries {
 }
 
 impl Table {
-    pub fn allocate(is_structural: bool) -> &'static Table {
-        allocate(Table { is_structural, entries: RefCell::default() })
+    pub fn allocate(equivalence: Equivalence) -> &'static Table {
+        allocate(Table { equivalence, entries: RefCell::default() })
     }
 
     /// The key's hash, and the index of its entry.
     fn find(&self, key: Value) -> (u64, Option<usize>) {
-        let hash_of = |key| if self.is_structural { equal_hash(key) } else { eqv_hash(key) };
+        let Equivalence { same, hash: hash_of, .. } = self.equivalence;
         let mut entries = self.entries.borrow_mut();
         if entries.is_stale {
             entries.rebuild(|entry| hash_of(entry.key));
         }
         let hash = hash_of(key);
-        let is_key = |other| if self.is_structural { equal(key, other) } else { eqv(key, other) };
         let is_it =
-            |&index: &usize| entries.ordered[index].is_some_and(|entry| entry.hash == hash && is_key(entry.key));
+            |&index: &usize| entries.ordered[index].is_some_and(|entry| entry.hash == hash && same(key, entry.key));
         (hash, entries.indices.find(hash, is_it).copied())
     }
 
@@ -121,7 +127,7 @@ impl Object for Table {
     }
 
     fn shallow_copy(&self) -> Option<Value> {
-        Some(allocate(Table { is_structural: self.is_structural, entries: self.entries.clone() }).into())
+        Some(allocate(Table { equivalence: self.equivalence, entries: self.entries.clone() }).into())
     }
 
     fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {

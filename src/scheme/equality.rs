@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::{FxHashSet, FxHasher};
+use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use super::data::{BigInteger, BoxedFloat, Text, Vector};
@@ -21,14 +21,37 @@ pub fn equal(a: Value, b: Value) -> bool {
     a == b || a.is_object() && b.is_object() && equal_objects(a, b)
 }
 
+/// Sets of objects that are taken to be equal. Remembering mere pairs would be quadratic on two circular lists.
+#[derive(Default)]
+struct Classes {
+    parents: FxHashMap<Value, Value>,
+}
+
+impl Classes {
+    fn root(&mut self, mut member: Value) -> Value {
+        while let Some(&parent) = self.parents.get(&member) {
+            let Some(&grandparent) = self.parents.get(&parent) else { return parent };
+            self.parents.insert(member, grandparent);
+            member = grandparent;
+        }
+        member
+    }
+
+    /// Gives false if the two were in one set already.
+    fn join(&mut self, a: Value, b: Value) -> bool {
+        let (a, b) = (self.root(a), self.root(b));
+        a != b && self.parents.insert(a, b).is_none()
+    }
+}
+
 fn equal_objects(a: Value, b: Value) -> bool {
     /// Past so many steps the data may be circular, and pairs of objects already met are taken as equal.
     const UNCHECKED_STEPS: usize = 100_000;
-    let (mut pending, mut met) = (SmallVec::<[_; 16]>::from_slice(&[(a, b)]), FxHashSet::default());
+    let (mut pending, mut met) = (SmallVec::<[_; 16]>::from_slice(&[(a, b)]), Classes::default());
     let mut steps = 0;
     while let Some((a, b)) = pending.pop() {
         steps += 1;
-        if eqv(a, b) || steps > UNCHECKED_STEPS && !met.insert((a, b)) {
+        if eqv(a, b) || steps > UNCHECKED_STEPS && !met.join(a, b) {
             continue;
         }
         if let Some(((a_car, a_cdr), (b_car, b_cdr))) = a.split().zip(b.split()) {

@@ -35,6 +35,8 @@ primitives! {
     "char-upcase" (character: char) { single(character, character.to_uppercase()) }
     /// The character in lower case.
     "char-downcase" (character: char) { single(character, character.to_lowercase()) }
+    /// The character as `char-ci=?` sees it.
+    "char-foldcase" (character: Caseless) { character.0 }
     /// Whether the character is a letter.
     "char-alphabetic?" (character: char) { character.is_alphabetic() }
     /// Whether the character is a digit.

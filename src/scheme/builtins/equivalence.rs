@@ -1,8 +1,16 @@
 //! Comparing values, and booleans.
 
+use std::cmp::Ordering;
+
+use super::characters::is_chain;
 use crate::scheme::equality::{equal, eqv};
-use crate::scheme::primitive::primitives;
+use crate::scheme::primitive::{from_value, primitives};
 use crate::scheme::value::Value;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Boolean(bool);
+
+from_value!(Boolean, "a boolean", |value| (value == value.is_true().into()).then_some(Boolean(value.is_true())));
 
 primitives! {
     /// Whether the two are one object.
@@ -16,4 +24,6 @@ primitives! {
     "%period-not" (value: Value) { value.is_false_or_nil() }
     /// Whether the value is `#t` or `#f`.
     "boolean?" (value: Value) { value == Value::TRUE || value == Value::FALSE }
+    /// Whether the booleans are all true or all false.
+    "boolean=?" (first: Boolean, rest: &[Value]) { is_chain(first, rest, Ordering::is_eq)? }
 }

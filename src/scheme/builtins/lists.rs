@@ -43,12 +43,29 @@ fn head(items: Value, count: usize) -> Result {
     Ok(list(rests.take(count).map(|(item, _)| item)))
 }
 
+/// What follows the last pair, or some pair if the list is circular.
+fn end(items: Value) -> Value {
+    let mut pairs = items.pairs();
+    pairs.by_ref().for_each(drop);
+    pairs.rest
+}
+
+fn append(lists: &[Value]) -> Result {
+    let (&last, others) = lists.split_last().unwrap_or((&Value::NIL, &[]));
+    let mut length = 0;
+    for &items in others {
+        length += items.list_length().ok_or_else(|| Error::expected("a list", items))?;
+        Length(length).pairs()?;
+    }
+    Ok(list_onto(others.iter().flat_map(|items| items.items()), last))
+}
+
 fn last_pair(items: Value) -> Result<&'static Pair> {
     items
         .pairs()
         .last()
         .filter(|last| !last.cdr.get().is::<Pair>())
-        .ok_or_else(|| Error::expected("a list that is not empty", items))
+        .ok_or_else(|| Error::expected("a list with a last item", items))
 }
 
 fn reverse(List(items): List) -> Value {
@@ -90,13 +107,14 @@ primitives! {
     }
     /// Whether the value is a proper list.
     "list?" (value: Value) { value.list_length().is_some() }
+    /// Whether the value is a list that never ends.
+    "circular-list?" (value: Value) { end(value).is::<Pair>() }
     /// The number of items.
     "length" (list: Value) { list.list_length().ok_or_else(|| Error::expected("a list", list))? }
     /// The lists joined. The last is shared, and the others are copied.
-    "append" (lists: &[Value]) {
-        let (&last, others) = lists.split_last().unwrap_or((&Value::NIL, &[]));
-        others.iter().try_rfold(last, |rest, &items| items.to().map(|List(items)| list_onto(items.items(), rest)))?
-    }
+    "append" (lists: &[Value]) { append(lists)? }
+    /// The lists of a list, joined as by `append`.
+    "concatenate" (lists: Value) { append(&lists.to_list_of()?)? }
     /// The lists joined, by changing their last pairs.
     "append!" (lists: &[Value]) {
         let (&last, others) = lists.split_last().unwrap_or((&Value::NIL, &[]));
@@ -109,7 +127,10 @@ primitives! {
     /// The same as `reverse`.
     "reverse!" (list: List) { reverse(list) }
     /// A new list of the same items.
-    "list-copy" (list: List) { list_onto(list.0.items(), Value::NIL) }
+    "list-copy" (list: Value) {
+        let end = Some(end(list)).filter(|end| !end.is::<Pair>()).ok_or_else(|| Error::expected("a list that ends", list))?;
+        list_onto(list.items(), end)
+    }
     /// The list without its first items.
     "list-tail" (list: Value, count: Length) { tail(list, count.0)? }
     /// The same as `list-tail`.

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use super::characters::is_chain;
-use super::vectors::{checked_index, checked_range};
-use crate::scheme::data::{Text, list, text};
+use super::vectors::{checked_index, checked_range, checked_target};
+use crate::scheme::data::{Text, list, text, vector};
 use crate::scheme::error::Result;
 use crate::scheme::limits::Length;
 use crate::scheme::primitive::{from_value, primitives};
@@ -15,6 +15,13 @@ use crate::scheme::value::Value;
 struct Caseless(String);
 
 from_value!(Caseless, "a string", |value| value.as_string().map(|it| Caseless(it.to_lowercase())));
+
+/// What a string is split at.
+struct Separator(String);
+
+from_value!(Separator, "a character, or a string that is not empty", |value| {
+    value.as_char().map(String::from).or_else(|| value.as_string()).filter(|it| !it.is_empty()).map(Separator)
+});
 
 fn part(string: &Text, start: Option<usize>, end: Option<usize>) -> Result<Vec<char>> {
     let characters = string.0.borrow();
@@ -47,8 +54,17 @@ primitives! {
         let index = checked_index(index, string.0.borrow().len())?;
         string.0.borrow_mut()[index] = character;
     }
-    /// Changes every character.
-    "string-fill!" (string: &Text, character: char) { string.0.borrow_mut().fill(character) }
+    /// Changes every character, or some of them.
+    "string-fill!" (string: &Text, character: char, start: Option<usize>, end: Option<usize>) {
+        let range = checked_range(start, end, string.0.borrow().len())?;
+        string.0.borrow_mut()[range].fill(character);
+    }
+    /// Copies the characters of `from`, or some of them, into `to` from the index `at` on.
+    "string-copy!" (to: &Text, at: usize, from: &Text, start: Option<usize>, end: Option<usize>) {
+        let characters = part(from, start, end)?;
+        let range = checked_target(at, characters.len(), to.0.borrow().len())?;
+        to.0.borrow_mut()[range].copy_from_slice(&characters);
+    }
     /// The characters from `start` up to, but not including, `end`.
     "substring" (string: &Text, start: usize, end: Option<usize>) { text(part(string, Some(start), end)?) }
     /// A new string of the same characters, or of some of them.
@@ -69,18 +85,31 @@ primitives! {
         Length::new(strings.iter().map(|string| string.len() + separator.len()).sum())?;
         strings.join(&separator)
     }
-    /// The pieces between the occurrences of a character.
-    "string-split" (string: String, separator: char) { list(string.split(separator)) }
+    /// The pieces between the occurrences of a character or a string.
+    "string-split" (string: String, separator: Separator) {
+        Length(string.matches(&separator.0).count()).pairs()?;
+        list(string.split(&separator.0))
+    }
     /// The characters, or some of them, as a list.
-    "string->list" (string: &Text, start: Option<usize>, end: Option<usize>) { list(part(string, start, end)?) }
+    "string->list" (string: &Text, start: Option<usize>, end: Option<usize>) {
+        let characters = part(string, start, end)?;
+        Length(characters.len()).pairs()?;
+        list(characters)
+    }
+    /// The characters, or some of them, as a vector.
+    "string->vector" (string: &Text, start: Option<usize>, end: Option<usize>) {
+        vector(part(string, start, end)?.into_iter().map(Value::from))
+    }
+    /// A new string of the characters in the opposite order.
+    "string-reverse" (string: String) { text(string.chars().rev()) }
     /// A string of the characters of a list.
     "list->string" (characters: Value) { text(characters.to_list_of()?) }
     /// The string in upper case.
     "string-upcase" (string: String) { string.to_uppercase() }
     /// The string in lower case.
     "string-downcase" (string: String) { string.to_lowercase() }
-    /// The string without blanks at either end.
-    "string-trim" (string: String) { string.trim() }
+    /// The string as `string-ci=?` sees it.
+    "string-foldcase" (string: Caseless) { string.0 }
     /// The string, cut or filled on the left to a length.
     "string-pad" (string: &Text, length: Length, fill: Option<char>) {
         let filled = part(string, None, None)?.into_iter().rev().chain(std::iter::repeat(fill.unwrap_or(' ')));
@@ -94,10 +123,8 @@ primitives! {
     "string-prefix?" (prefix: String, string: String) { string.starts_with(&prefix) }
     /// Whether the string ends with the suffix.
     "string-suffix?" (suffix: String, string: String) { string.ends_with(&suffix) }
-    /// The index of the first occurrence of a character, or `#f`.
-    "string-index" (string: &Text, character: char) { string.0.borrow().iter().position(|&other| other == character) }
     /// The index of the first occurrence of the pattern, or `#f`.
-    "string-contains" (string: &Text, pattern: String) { search(string, &pattern, 0)? }
+    "string-contains" (string: &Text, pattern: String, start: Option<usize>) { search(string, &pattern, start.unwrap_or(0))? }
     /// The index of the first occurrence of the pattern from `start` on, or `#f`.
     "string-search-forward" (pattern: String, string: &Text, start: Option<usize>) { search(string, &pattern, start.unwrap_or(0))? }
 

@@ -1,12 +1,15 @@
 //! Symbols and their property lists.
 
 use std::cell::{Cell, RefCell};
+use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
+use super::characters::is_chain;
 use crate::scheme::data::list;
 use crate::scheme::error::{Error, Result};
 use crate::scheme::heap::Tracer;
+use crate::scheme::limits::Length;
 use crate::scheme::primitive::{List, from_value, primitives};
 use crate::scheme::singleton::Singleton;
 use crate::scheme::symbol::Symbol;
@@ -26,16 +29,25 @@ impl Singleton for Symbols {
 }
 
 /// The name of a symbol, which can still be freed afterwards.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Name(std::rc::Rc<str>);
 
 from_value!(Name, "a symbol", |value| value.peek_symbol().map(|symbol| Name(symbol.name())));
 
+/// A symbol that is only looked up, and can still be freed afterwards.
+struct Unpinned(Symbol);
+
+from_value!(Unpinned, "a symbol", |value| value.peek_symbol().map(Unpinned));
+
 fn join(parts: impl Iterator<Item = Value>) -> Result<Symbol> {
-    let text = |part: Value| match part.is_object() && !part.is_number() {
-        true => part.as_string().ok_or_else(|| Error::expected("a symbol, string, character or number", part)),
-        false => Ok(printer::display(part)),
-    };
-    Ok(Symbol::transient(&parts.map(text).collect::<Result<String>>()?))
+    let mut name = String::new();
+    for part in parts {
+        let is_atom = part.peek_symbol().is_some() || part.as_char().is_some() || part.is_number();
+        let text = if is_atom { Some(printer::display(part)) } else { part.as_string() };
+        name += &text.ok_or_else(|| Error::expected("a symbol, string, character or number", part))?;
+        Length::new(name.len())?;
+    }
+    Ok(Symbol::transient(&name))
 }
 
 primitives! {
@@ -45,8 +57,10 @@ primitives! {
     "symbol->string" (symbol: Name) { &*symbol.0 }
     /// The symbol of exactly this name, in its letter case.
     "string->symbol" (name: String) { Symbol::transient(&name) }
-    /// Whether the first name comes before the second.
-    "symbol<?" (a: Name, b: Name) { a.0 < b.0 }
+    /// Whether the symbols are the same.
+    "symbol=?" (first: Name, rest: &[Value]) { is_chain(first, rest, Ordering::is_eq)? }
+    /// Whether the names are in increasing order.
+    "symbol<?" (first: Name, rest: &[Value]) { is_chain(first, rest, Ordering::is_lt)? }
     /// The symbol made of symbols, strings, characters and numbers.
     "symbol-append" (parts: &[Value]) { join(parts.iter().copied())? }
     /// Like `symbol-append`, of a list.
@@ -54,6 +68,7 @@ primitives! {
     /// A symbol, string or integer as a list of one-letter symbols. A digit becomes a number.
     "explode" (word: Value) {
         let name = join([word].into_iter())?.name();
+        Length::new(name.len())?.pairs()?;
         let letters = name.split_inclusive(|_| true);
         list(letters.map(|letter| number::parse(letter, 10).unwrap_or_else(|| Symbol::new(letter).into())))
     }
@@ -77,17 +92,19 @@ primitives! {
         value
     }
     /// The value of a symbol's property, or `()`.
-    "getprop" [&vm] (symbol: Symbol, property: Value) {
+    "getprop" [&vm] (symbol: Unpinned, property: Value) {
         let symbols = vm.singleton::<Symbols>();
         let all = symbols.properties.borrow();
-        all.get(&symbol).into_iter().flatten().find(|(known, _)| *known == property).map_or(Value::NIL, |&(_, value)| value)
+        all.get(&symbol.0).into_iter().flatten().find(|(known, _)| *known == property).map_or(Value::NIL, |&(_, value)| value)
     }
     /// Takes a property from a symbol.
-    "remprop" [&vm] (symbol: Symbol, property: Value) {
-        vm.singleton::<Symbols>().properties.borrow_mut().entry(symbol).or_default().retain(|(known, _)| *known != property)
+    "remprop" [&vm] (symbol: Unpinned, property: Value) {
+        if let Some(properties) = vm.singleton::<Symbols>().properties.borrow_mut().get_mut(&symbol.0) {
+            properties.retain(|(known, _)| *known != property);
+        }
     }
     /// A symbol's properties, each followed by its value.
-    "proplist" [&vm] (symbol: Symbol) {
-        list(vm.singleton::<Symbols>().properties.borrow().get(&symbol).into_iter().flatten().flat_map(|&(name, value)| [name, value]))
+    "proplist" [&vm] (symbol: Unpinned) {
+        list(vm.singleton::<Symbols>().properties.borrow().get(&symbol.0).into_iter().flatten().flat_map(|&(name, value)| [name, value]))
     }
 }

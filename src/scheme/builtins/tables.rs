@@ -1,25 +1,52 @@
 //! Hash tables, after SRFI 69. What takes a procedure is in `lib-scm/scheme/tables.scm`.
 
-use crate::scheme::collections::Table;
+use std::cmp::Ordering;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use crate::scheme::collections::{Equivalence, Table};
 use crate::scheme::data::{cons, list};
+use crate::scheme::equality::{equal, equal_hash, eqv, eqv_hash};
+use crate::scheme::number::compare;
 use crate::scheme::object::Object;
 use crate::scheme::primitive::{from_value, primitives};
 use crate::scheme::value::Value;
 
-/// Whether an equivalence looks into the parts of keys.
-struct IsStructural(bool);
+const EQUAL: Equivalence = Equivalence { procedure: None, same: equal, hash: equal_hash };
+const EQV: Equivalence = Equivalence { procedure: None, same: eqv, hash: eqv_hash };
+const NUMERIC: Equivalence = Equivalence {
+    procedure: None,
+    same: |a, b| eqv(a, b) || compare(a, b).is_ok_and(|order| order == Some(Ordering::Equal)),
+    // Adding zero turns -0.0 into 0.0.
+    hash: |key| {
+        key.as_real().map_or_else(|| eqv_hash(key), |x| FxBuildHasher.hash_one((x + 0.0).to_bits().swap_bytes()))
+    },
+};
+const CASELESS: Equivalence = Equivalence {
+    procedure: None,
+    same: |a, b| eqv(a, b) || lower_case(a).is_some_and(|a| Some(a) == lower_case(b)),
+    hash: |key| lower_case(key).map_or_else(|| eqv_hash(key), |text| FxBuildHasher.hash_one(text)),
+};
 
-from_value!(IsStructural, "eq?, eqv?, equal?, =, char=? or string=? to compare keys", |value| {
-    match value.as_primitive()?.name {
-        "eq?" | "eqv?" | "=" | "char=?" => Some(IsStructural(false)),
-        "equal?" | "string=?" => Some(IsStructural(true)),
-        _ => None,
-    }
+fn lower_case(key: Value) -> Option<String> {
+    key.as_string().map(|text| text.to_lowercase())
+}
+
+from_value!(Equivalence, "eq?, eqv?, equal?, =, char=?, string=? or string-ci=? to compare keys", |value| {
+    let equivalence = match value.as_primitive()?.name {
+        "eq?" | "eqv?" | "char=?" => EQV,
+        "equal?" | "string=?" => EQUAL,
+        "=" => NUMERIC,
+        "string-ci=?" => CASELESS,
+        _ => return None,
+    };
+    Some(Equivalence { procedure: Some(value), ..equivalence })
 });
 
 primitives! {
     /// An empty table, which compares keys by `equal?` unless told otherwise, and keeps them in the order of insertion.
-    "make-hash-table" (equivalence: Option<IsStructural>, _hints: &[Value]) { Table::allocate(equivalence.is_none_or(|it| it.0)) }
+    "make-hash-table" (equivalence: Option<Equivalence>, _hints: &[Value]) { Table::allocate(equivalence.unwrap_or(EQUAL)) }
     /// Whether the value is a hash table.
     "hash-table?" (value: Value) { value.is::<Table>() }
     /// The key's value, or the default.
@@ -46,6 +73,6 @@ primitives! {
     "hash-table-copy" (table: &Table, _is_mutable: Option<bool>) { table.shallow_copy() }
     /// Removes every key.
     "hash-table-clear!" (table: &Table) { table.clear() }
-    "%structural-table?" (table: &Table) { table.is_structural }
-    "%hash" (value: Value) { crate::scheme::equality::equal_hash(value) >> 32 }
+    "%table-equivalence" (table: &Table) { table.equivalence.procedure }
+    "%hash" (value: Value, equivalence: Equivalence) { (equivalence.hash)(value) >> 32 }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use crate::scheme::data::{Vector, list, vector};
+use crate::scheme::data::{Vector, list, text, vector};
 use crate::scheme::error::{Result, fail};
 use crate::scheme::limits::Length;
 use crate::scheme::primitive::{List, primitives};
@@ -23,6 +23,11 @@ pub fn checked_range(start: Option<usize>, end: Option<usize>, length: usize) ->
         fail!("the range from {start} to {end} does not fit a length of {length}");
     }
     Ok(start..end)
+}
+
+/// Where so many items go when they are copied to an index.
+pub fn checked_target(at: usize, count: usize, length: usize) -> Result<Range<usize>> {
+    checked_range(Some(at), Some(at + count), length)
 }
 
 fn part(items: &Vector, start: Option<usize>, end: Option<usize>) -> Result<impl Iterator<Item = Value>> {
@@ -48,13 +53,22 @@ primitives! {
     }
     /// The items, or some of them, as a list.
     "vector->list" (vector: &Vector, start: Option<usize>, end: Option<usize>) {
-        Length::new(vector.0.len())?.pairs()?;
+        Length(checked_range(start, end, vector.0.len())?.len()).pairs()?;
         list(part(vector, start, end)?)
     }
     /// A vector of the items of a list.
     "list->vector" (list: List) { vector(list.0.items()) }
     /// A new vector of the same items, or of some of them.
     "vector-copy" (original: &Vector, start: Option<usize>, end: Option<usize>) { vector(part(original, start, end)?) }
+    /// Copies the items of `from`, or some of them, into `to` from the index `at` on.
+    "vector-copy!" (to: &Vector, at: usize, from: &Vector, start: Option<usize>, end: Option<usize>) {
+        let items: Vec<_> = part(from, start, end)?.collect();
+        to.0[checked_target(at, items.len(), to.0.len())?].iter().zip(items).for_each(|(slot, item)| slot.set(item))
+    }
+    /// A string of the characters of a vector, or of some of them.
+    "vector->string" (characters: &Vector, start: Option<usize>, end: Option<usize>) {
+        text(part(characters, start, end)?.map(Value::to).collect::<Result<Vec<_>>>()?)
+    }
     /// The items from `start` up to, but not including, `end`.
     "subvector" (original: &Vector, start: usize, end: usize) { vector(part(original, Some(start), Some(end))?) }
     /// The vectors joined.

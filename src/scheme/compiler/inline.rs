@@ -121,6 +121,8 @@ impl Compiler<'_> {
             (name, [first, rest @ ..]) if !rest.is_empty() && binary(name).is_some() => {
                 self.fold(name, first, rest, target)
             }
+            // These call Scheme only when a third argument gives the comparison.
+            ("member" | "assoc" | "delete", [_, _]) => self.primitive(primitive, operands, target),
             _ if primitive.uses_vm => return false,
             _ => self.primitive(primitive, operands, target),
         }
