@@ -1,7 +1,10 @@
 ;;; Lists
 
 (define (%check-list items who)
-  (if (not (list? items)) (error who "expected a list, but got" items)))
+  (unless (list? items)
+    (if (circular-list? items)
+        (error who "expected a list, but got a circular list")
+        (error who "expected a list, but got" items))))
 
 ;; Of several lists that are walked together, all but one may be circular.
 (define (%check-lists lists who)
@@ -19,21 +22,19 @@
             ((pair? (car lists)) (next (cdr lists) (cons (caar lists) row) (cons (cdar lists) rests)))
             (else (reverse rows))))))
 
-(define (%map procedure items more who)
+;;> A list of the results of calling the procedure, in order, on the items of the list, or of several lists together.
+(define (map procedure items . more)
   (cond ((null? more)
-         (%check-list items who)
+         (%check-list items 'map)
          (let next ((items items) (results '()))
            (if (pair? items) (next (cdr items) (cons (procedure (car items)) results)) (reverse results))))
         ((null? (cdr more))
-         (%check-lists (cons items more) who)
+         (%check-lists (cons items more) 'map)
          (let next ((items items) (others (car more)) (results '()))
            (if (and (pair? items) (pair? others))
                (next (cdr items) (cdr others) (cons (procedure (car items) (car others)) results))
                (reverse results))))
-        (else (map (lambda (row) (apply procedure row)) (%rows (cons items more) who)))))
-
-;;> A list of the results of calling the procedure, in order, on the items of the list, or of several lists together.
-(define (map procedure items . more) (%map procedure items more 'map))
+        (else (map (lambda (row) (apply procedure row)) (%rows (cons items more) 'map)))))
 
 ;;> Like `map`, for the effects alone.
 (define (for-each procedure items . more)
@@ -81,7 +82,8 @@
 
 ;;> Like `map`, with the resulting lists joined.
 (define (append-map procedure items . more)
-  (concatenate (%map procedure items more 'append-map)))
+  (%check-lists (cons items more) 'append-map)
+  (concatenate (apply map procedure items more)))
 
 ;; Walks down the list until the test gives a true value. The list is checked only at its end or far down, so that an
 ;; early find costs little and a circular list is still an error.

@@ -18,7 +18,8 @@
 
 ;;> The results of `map` that are true.
 (define (filter-map procedure items . more)
-  (let ((results (%map procedure items more 'filter-map)))
+  (%check-lists (cons items more) 'filter-map)
+  (let ((results (apply map procedure items more)))
     (delete #f (if (%in-dialect? procedure) (delete '() results) results))))
 
 ;;> How many items pass the test.

@@ -89,6 +89,13 @@ impl Value {
         (pairs.rest == Value::NIL).then_some(length)
     }
 
+    /// What follows the last pair, or some pair if the list is circular.
+    pub fn list_end(self) -> Value {
+        let mut pairs = self.pairs();
+        pairs.by_ref().for_each(drop);
+        pairs.rest
+    }
+
     /// The items, if this is a proper list.
     pub fn to_vec(self) -> Option<Vec<Value>> {
         let mut pairs = self.pairs();

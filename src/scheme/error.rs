@@ -69,7 +69,8 @@ impl Error {
 
     #[cold]
     pub fn expected(what: &str, found: Value) -> Error {
-        Error::new(format!("expected {what}, but got {}", printer::brief(found)))
+        let found = if found.list_end().as_pair().is_some() { "a circular list".into() } else { printer::brief(found) };
+        Error::new(format!("expected {what}, but got {found}"))
     }
 
     /// Gives the error a position, unless it has one.

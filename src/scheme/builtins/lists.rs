@@ -43,13 +43,6 @@ fn head(items: Value, count: usize) -> Result {
     Ok(list(rests.take(count).map(|(item, _)| item)))
 }
 
-/// What follows the last pair, or some pair if the list is circular.
-fn end(items: Value) -> Value {
-    let mut pairs = items.pairs();
-    pairs.by_ref().for_each(drop);
-    pairs.rest
-}
-
 fn append(lists: &[Value]) -> Result {
     let (&last, others) = lists.split_last().unwrap_or((&Value::NIL, &[]));
     let mut length = 0;
@@ -108,7 +101,7 @@ primitives! {
     /// Whether the value is a proper list.
     "list?" (value: Value) { value.list_length().is_some() }
     /// Whether the value is a list that never ends.
-    "circular-list?" (value: Value) { end(value).is::<Pair>() }
+    "circular-list?" (value: Value) { value.list_end().is::<Pair>() }
     /// The number of items.
     "length" (list: Value) { list.list_length().ok_or_else(|| Error::expected("a list", list))? }
     /// The lists joined. The last is shared, and the others are copied.
@@ -128,7 +121,7 @@ primitives! {
     "reverse!" (list: List) { reverse(list) }
     /// A new list of the same items.
     "list-copy" (list: Value) {
-        let end = Some(end(list)).filter(|end| !end.is::<Pair>()).ok_or_else(|| Error::expected("a list that ends", list))?;
+        let end = Some(list.list_end()).filter(|end| !end.is::<Pair>()).ok_or_else(|| Error::expected("a list that ends", list))?;
         list_onto(list.items(), end)
     }
     /// The list without its first items.
