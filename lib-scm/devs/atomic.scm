@@ -46,10 +46,9 @@
 
 ;;> The value of a state variable.
 (define-method (atomic-models get-sv) (variable)
-  (let ((value (%state-variable self variable)))
-    (if (and (eq? value 'pending) (eq? variable 'sigma) (%property self 'diagram #f))
-        (send self time-advance?)
-        value)))
+  (if (and (eq? variable 'sigma) (%sigma-pending? self))
+      (send self time-advance?)
+      (%state-variable self variable)))
 
 ;;> Sets a state variable.
 (define-method (atomic-models set-sv) (variable value)
@@ -104,15 +103,26 @@
     (%external-transition! self (content-port x) (content-value x) (send self get-e))))
 
 ;;> Makes an internal transition by hand. Returns the state.
-(define-method (atomic-models int-transition) () (%internal-transition! self))
+(define-method (atomic-models int-transition) ()
+  (%settle-sigma! self)
+  (%internal-transition! self))
 
 ;;> Runs the output function, and returns its content or contents.
-(define-method (atomic-models output?) () (%output self))
+(define-method (atomic-models output?) ()
+  (%settle-sigma! self)
+  (%output self))
 
 ;;> The time advance of the present state.
 (define-method (atomic-models time-advance?) ()
   ;; A copy answers for a sigma that is pending, which then still follows the variables until the model runs.
-  (%time-advance (if (eq? (%state-variable self 'sigma) 'pending) (%copy-model self name) self)))
+  (%time-advance (if (%sigma-pending? self) (%copy-model self name) self)))
+
+(define (%sigma-pending? model)
+  (and (eq? (%state-variable model 'sigma) 'pending) (%property model 'diagram #f)))
+
+(define (%settle-sigma! model)
+  (when (%sigma-pending? model)
+    (%time-advance model)))
 
 ;; The engine calls this for a time advance that is no time. A phase diagram then takes its first one.
 (define (%take-pending-advance model advance)

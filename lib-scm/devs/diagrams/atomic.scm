@@ -30,6 +30,8 @@
                                 variables))
     (%def-state! model (append (map car variables) hidden-variables))
     (%set-state-variable! model 'sigma 'pending)
+    (when (memq '%elapsed hidden-variables)
+      (%set-state-variable! model '%elapsed 0))
     (%set-state-variable! model 'phase (%part (car (%part diagram 'phases)) 'entry))
     (for-each (lambda (variable value)
                 (%check-variable model (car variable) value variable)

@@ -35,8 +35,8 @@
         (else #t)))
     (%check-distinct (cons (cdr form) components) %keyword-of
                      (lambda (earlier later)
-                       (%refuse later "the name ~a is taken already in ~a; write (other-name ~a) for a copy under another"
-                                (%keyword-of later) name (%brief (cadr later)))))
+                       (%refuse later "~a uses the name ~a already; give this copy its own, as in (other-name ~a)"
+                                name (%keyword-of later) (%brief (cadr later)))))
     (%code (let ((model (%coupled-model ',name ',(cons (car form) (cddr form))
                                         ',(%port-forms 'inports clauses) ',(%port-forms 'outports clauses)
                                         (list ,@(map %component-code components)))))
@@ -48,7 +48,8 @@
   (map (lambda (component)
          (cond ((%identifier? component) (%at clause (list component component)))
                (else (%expect (and (%keyword-of component) (list? component) (even? (length component)))
-                              (if (pair? component) component clause) "a model's name, or (name model 'variable value ...)")
+                              (if (pair? component) component clause)
+                              "a model's name, or (name model 'variable value ...)")
                      component)))
        (cdr clause)))
 

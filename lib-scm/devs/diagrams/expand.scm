@@ -3,7 +3,7 @@
 ;; A diagram becomes the transition functions that one would write by hand, in which `s` is the state. Two more state
 ;; variables appear only where they are needed:
 ;;   %elapsed  the time from the last goto to the last event, if the diagram mentions `e`;
-;;   %timeout  the timeout that the output function chose for the internal transition, if timeouts have guards.
+;;   %timeout  the timeout that the output function chose for the internal transition, unless choosing again is safe.
 
 (define (%expand-diagram class form)
   (let* ((parsed (%parse-diagram form))
@@ -35,7 +35,31 @@
 
 (define (%hidden-variables diagram)
   (append (if (%counts-elapsed? diagram) '(%elapsed) '())
-          (if (any (lambda (phase) (any %guarded? (%part phase 'timeouts))) (%part diagram 'phases)) '(%timeout) '())))
+          (if (every (lambda (phase) (%same-choice-twice? diagram (%part phase 'timeouts))) (%part diagram 'phases))
+              '()
+              '(%timeout))))
+
+;; Whether the guards are sure to choose the same timeout after the outputs as before them.
+(define (%same-choice-twice? diagram timeouts)
+  (define variables (map car (%part diagram 'variables)))
+  (define (plain-guard? timeout)
+    (%plain? (cadr (%part timeout 'guard)) %steady-operators (lambda (name) (memq name variables))))
+  (define (plain-output? output)
+    (every (lambda (value) (%plain? value (cons* 'car 'cons 'list %steady-operators) %identifier?)) (cddr output)))
+  (or (not (any %guarded? timeouts))
+      (and (every plain-guard? (filter %guarded? timeouts))
+           (every plain-output? (append-map (lambda (timeout) (%part timeout 'outputs)) timeouts)))))
+
+;; These have no effects, and do not look inside data, which a receiver might change.
+(define %steady-operators '(= < > <= >= + - * and or not eq? eqv? null? pair? zero? positive? negative?))
+
+;; Whether an expression has only constants, these operators, and names that are allowed.
+(define (%plain? form operators allowed?)
+  (cond ((%identifier? form) (allowed? form))
+        ((or (not (pair? form)) (eq? (%keyword-of form) 'quote)) #t)
+        (else (and (list? form)
+                   (memq (%keyword-of form) operators)
+                   (every (lambda (operand) (%plain? operand operators allowed?)) (cdr form))))))
 
 (define (%field name) (%code (,(%make-accessor name 'state name) s)))
 
@@ -60,23 +84,22 @@
 
 ;; The test of `value` for a type that needs no call, else #f.
 (define (%inline-test form)
-  (case (if (pair? form) (car form) form)
+  (case form
     (any #t)
     (number (%code (or (number? value) (eq? value 'inf))))
-    ((integer boolean symbol string list) (%code (,(%renamed (symbol-append (if (pair? form) (car form) form) '?)) value)))
-    (enum (and (list? form) (%code (or ,@(map (lambda (member) (%code (equal? value ',member))) (cdr form))))))
-    (else #f)))
+    ((integer boolean symbol string list) (%code (,(%renamed (symbol-append form '?)) value)))
+    (else (and (list? form)
+               (eq? (%keyword-of form) 'enum)
+               (%code (or ,@(map (lambda (member) (%code (equal? value ',member))) (cdr form))))))))
 
 ;; The variable that holds the test of any other type.
 (define (%test-name form) (%renamed (string->symbol (format #f "is ~s" form))))
 
 (define (%tested-types diagram)
-  (remove %inline-test
-          (delete-duplicates (append (append-map (lambda (variable) (%strip (cddr variable))) (%part diagram 'variables))
-                                     (append-map (lambda (port) (%declared-type diagram 'inports (%port-name port)))
-                                                 (%part diagram 'inports))
-                                     (append-map (lambda (port) (%declared-type diagram 'outports (%port-name port)))
-                                                 (%part diagram 'outports))))))
+  (define (port-types side)
+    (append-map (lambda (port) (%declared-type diagram side (%port-name port))) (%part diagram side)))
+  (let ((variable-types (append-map (lambda (variable) (%strip (cddr variable))) (%part diagram 'variables))))
+    (remove %inline-test (delete-duplicates (append variable-types (port-types 'inports) (port-types 'outports))))))
 
 ;; A list of the port's type, which is empty if it has none.
 (define (%declared-type diagram side port)
@@ -93,22 +116,22 @@
 
 ;; Runs (code-for phase) of the present phase, or `otherwise` in a phase for which that gives #f.
 (define (%by-phase diagram code-for otherwise)
-  (define (name-of phase) (%part phase 'name))
-  (let* ((phases (%innermost-phases diagram))
-         (branches (map (lambda (phase) (cons (name-of phase) (code-for phase))) phases)))
+  (let ((branches (map (lambda (phase) (cons (%part phase 'name) (code-for phase))) (%innermost-phases diagram))))
     (%code (let ((phase ,(%field 'phase)))
              (cond ,@(map (lambda (branch) (%code ((eq? phase ',(car branch)) ,(cdr branch)))) (filter cdr branches))
                    ,@(map (lambda (branch) (%code ((eq? phase ',(car branch)) ,otherwise))) (remove cdr branches))
                    (else (%unknown-phase phase)))))))
 
-;; Runs (code-for rival) of the one hold or edge whose guard is true, or else `otherwise`. Each guard is evaluated once.
+;; Rivals are the holds of a phase, its timeouts, or its edges on one port. This runs (code-for rival) of the one whose
+;; guard is true, or else `otherwise`. Each guard is evaluated once.
 (define (%by-guard rivals code-for otherwise)
   (define (test rival) (%with-input rival (%at (%part rival 'guard) (%code (begin ,(cadr (%part rival 'guard)))))))
   (let* ((guarded (filter %guarded? rivals))
          (indices (iota (length guarded)))
          (fallback (cond ((find (lambda (rival) (not (%guarded? rival))) rivals) => code-for) (else otherwise))))
     (define (choice rival index)
-      (%code (chosen (if ,(test rival) (if chosen (%overlap ',guarded chosen ,index) ,index) chosen))))
+      (let ((overlap (%at (%part rival 'clause) (%code (%overlap ',guarded chosen ,index)))))
+        (%code (chosen (if ,(test rival) (if chosen ,overlap ,index) chosen)))))
     (cond ((null? guarded) fallback)
           ((null? (cdr guarded)) (%code (if ,(test (car guarded)) ,(code-for (car guarded)) ,fallback)))
           (else (%code (let* ((chosen (if ,(test (car guarded)) 0 #f)) ,@(map choice (cdr guarded) (cdr indices)))
@@ -168,7 +191,8 @@
                      (%type-check "input port" port (%declared-type diagram 'inports port)))
               ,(%by-phase diagram (in-phase port) ignore)))))
   (%with-elapsed diagram (%code e)
-                 (%code (let ((port (content-port x))) (cond ,@(map on-port (%part diagram 'inports)) (else ,ignore))))))
+                 (%code (let ((port (content-port x)))
+                          (cond ,@(map on-port (%part diagram 'inports)) (else ,ignore))))))
 
 ;; Runs (code-for phase timeouts) in a phase that has timeouts.
 (define (%when-due diagram code-for otherwise)
@@ -180,7 +204,8 @@
                             otherwise)))
 
 (define (%by-timeout timeouts code-for)
-  (%by-guard timeouts code-for (%code (%no-timeout ',(%part (car timeouts) 'clause)))))
+  (let ((clause (%part (car timeouts) 'clause)))
+    (%by-guard timeouts code-for (%at clause (%code (%no-timeout ',clause))))))
 
 (define (%note-timeout timeouts timeout)
   (%code (set! ,(%field '%timeout) ,(list-index (lambda (other) (eq? other timeout)) timeouts))))
@@ -198,25 +223,31 @@
       (cond ((null? all) #f)
             ((null? (cdr all)) (car all))
             (else (%code (list ,@all))))))
-  (%when-due diagram
-             (lambda (phase timeouts)
-               (%by-timeout timeouts
-                            (lambda (timeout)
-                              (%code (begin ,@(if (any %guarded? timeouts) (list (%note-timeout timeouts timeout)) '())
-                                            ,(contents timeout))))))
-             #f))
+  (define (code-for phase timeouts)
+    (cond ((not (%same-choice-twice? diagram timeouts))
+           (%by-timeout timeouts
+                        (lambda (timeout) (%code (begin ,(%note-timeout timeouts timeout) ,(contents timeout))))))
+          ((%one-output-either-way? timeouts) (contents (car timeouts)))
+          (else (%by-timeout timeouts contents))))
+  (%when-due diagram code-for #f))
 
-;; When a model is driven by hand, the output function may not have run, and the choice is made here.
+(define (%one-output-either-way? timeouts)
+  (and (= (length timeouts) 2)
+       (not (every %guarded? timeouts))
+       (equal? (%part (car timeouts) 'outputs) (%part (cadr timeouts) 'outputs))))
+
 (define (%internal-code diagram)
   (define (code-for phase timeouts)
-    (define (take timeout) (%code (begin (set! ,(%field '%timeout) '()) ,(%edge-code diagram phase timeout))))
-    (if (any %guarded? timeouts)
+    (define (take timeout) (%edge-code diagram phase timeout))
+    (define (take-noted timeout) (%code (begin (set! ,(%field '%timeout) '()) ,(take timeout))))
+    (if (%same-choice-twice? diagram timeouts)
+        (%by-timeout timeouts take)
+        ;; When a model is driven by hand, the output function may not have run, and the choice is made here.
         (%code (let choose ()
                  (let ((chosen ,(%field '%timeout)))
-                   ,(%by-index (%code chosen) timeouts take
+                   ,(%by-index (%code chosen) timeouts take-noted
                                (%code (begin ,(%by-timeout timeouts (lambda (timeout) (%note-timeout timeouts timeout)))
-                                             (choose)))))))
-        (%edge-code diagram phase (car timeouts))))
+                                             (choose)))))))))
   (%when-due diagram code-for (%code (%no-timeout #f))))
 
 ;; Takes the first time advance.

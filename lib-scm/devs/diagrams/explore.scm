@@ -27,7 +27,7 @@
       (error who "expected a number of states, above 0, as the limit, but got" limit))
     (unless (send model get-diagram)
       (error who "this needs a model with a phase diagram, from define-atomic, but got" model))
-    (let* ((found (%without-traces (lambda () (%search model limit))))
+    (let* ((found (%leaving-no-trace (lambda () (%search model limit))))
            (failures (%part found 'failures)))
       (unless (%part found 'complete)
         (%warn (format #f "~a stopped at its limit of ~a states; ~a has more" who limit (%model-name model))))
@@ -37,7 +37,7 @@
       found)))
 
 ;; What the actions print is dropped, and the random streams that all models share are put back.
-(define (%without-traces thunk)
+(define (%leaving-no-trace thunk)
   (let* ((streams (iota 100 1))
          (seeds (map randgt streams))
          (result #f))
@@ -46,7 +46,7 @@
     result))
 
 ;; A state that the search has reached. `model` is a copy in that state, `events` led to it, the latest first, and
-;; `is-guess` says that one of them had a made-up value for a port with no type.
+;; `is-guess` says that one of them had a value that the model may never really get.
 (define-structure %reached number model events is-guess)
 
 ;; Breadth first, so that each violation comes with a shortest way to it. It runs the model's real functions, on a copy.

@@ -15,8 +15,6 @@
 (define (%clauses-of keyword clauses)
   (filter (lambda (clause) (eq? (%keyword-of clause) keyword)) clauses))
 
-(define (%operands-of keyword clauses) (append-map cdr (%clauses-of keyword clauses)))
-
 (define (%expect fits? clause usage)
   (unless fits? (%refuse clause "bad syntax: expected ~a" usage)))
 
@@ -62,13 +60,13 @@
     diagram))
 
 (define (%port-forms side clauses)
-  (append-map (lambda (clause)
-                (for-each (lambda (port) (%expect (or (%identifier? port) (%keyword-of port)) clause "port or (port type)"))
-                          (cdr clause))
-                (%check-distinct (%strip (cdr clause)) %port-name
-                                 (lambda (earlier port) (%refuse clause "the port ~a is declared twice" (%port-name port))))
-                (%strip (cdr clause)))
-              (%clauses-of side clauses)))
+  (define (parse clause)
+    (let ((ports (%strip (cdr clause))))
+      (%expect (every (lambda (port) (symbol? (%port-name port))) ports) clause "a port or (port type)")
+      (%check-distinct ports %port-name
+                       (lambda (earlier later) (%refuse clause "the port ~a is declared twice" (%port-name later))))
+      ports))
+  (append-map parse (%clauses-of side clauses)))
 
 (define (%port-name declaration) (if (pair? declaration) (car declaration) declaration))
 
@@ -80,7 +78,8 @@
     (when (memq (%keyword-of variable) '(sigma phase))
       (%refuse variable "every state has ~a already; give this variable another name" (%keyword-of variable)))
     variable)
-  (let ((variables (append-map (lambda (clause) (map (lambda (variable) (parse variable clause)) (cdr clause))) clauses)))
+  (let ((variables (append-map (lambda (clause) (map (lambda (variable) (parse variable clause)) (cdr clause)))
+                               clauses)))
     (%check-distinct variables %keyword-of
                      (lambda (earlier later) (%refuse later "the variable ~a is declared twice" (%keyword-of later))))
     variables))
@@ -145,11 +144,14 @@
 (define (%parse-effect clause forms)
   (let ((ending (and (pair? forms) (last forms)))
         (is-input (eq? (%keyword-of clause) 'on)))
+    (for-each %refuse-destination (delq! ending (%gotos-in (cons #f forms))))
     (case (%keyword-of ending)
       (goto (%expect (and (list? ending) (= (length ending) 2) (%identifier? (cadr ending))) ending "(goto phase)"))
       (continue (%expect (null? (cdr ending)) ending "(continue)")
-                (unless is-input (%refuse ending "a timeout has no schedule left to continue; end it with (goto phase)")))
-      (else (%refuse clause "this edge has no destination; end it with (goto phase)~a" (if is-input " or (continue)" ""))))
+                (unless is-input
+                  (%refuse ending "a timeout has no schedule left to continue; end it with (goto phase)")))
+      (else (%refuse clause "this edge has no destination; end it with (goto phase)~a"
+                     (if is-input " or (continue)" ""))))
     (let ((actions (list-head forms (- (length forms) 1))))
       (for-each (lambda (action) (%check-action action clause)) actions)
       `((actions ,@actions) (target . ,(and (pair? (cdr ending)) (%strip (cadr ending)))) (clause . ,clause)))))
@@ -159,8 +161,16 @@
          (%refuse (if (pair? action) action clause) "an edge has one guard, which comes first"))
         ((eq? (%keyword-of action) 'output)
          (%refuse action "only a timeout has outputs, and they come before its actions"))
-        ((memq (%keyword-of action) '(goto continue))
-         (%refuse action "an edge has one destination, which comes last; use guards to choose among edges"))))
+        ((eq? (%keyword-of action) 'continue) (%refuse-destination action))))
+
+(define (%refuse-destination form)
+  (%refuse form "an edge has one destination, which comes last; use guards to choose among edges"))
+
+;; The gotos within a form, but for those in quoted data.
+(define (%gotos-in form)
+  (define (headed keyword) (lambda (part) (eq? (%keyword-of part) keyword)))
+  (let ((quoted (%parts-such-that (headed 'goto) (%parts-such-that (headed 'quote) form))))
+    (remove (lambda (goto) (memq goto quoted)) (%parts-such-that (headed 'goto) form))))
 
 (define (%phase-named diagram name)
   (find (lambda (phase) (eq? (%part phase 'name) name)) (%part diagram 'phases)))
@@ -244,5 +254,6 @@
     (let ((other (find (lambda (other) (overlap? (car rivals) other)) (cdr rivals))))
       (when other
         (%refuse (%part other 'clause) "~a is not proper (~a): in the phase ~a, these two overlap:~a"
-                 model-name (%broken-condition (car rivals) other) (%part phase 'name) (%both-clauses (car rivals) other))))
+                 model-name (%broken-condition (car rivals) other) (%part phase 'name)
+                 (%both-clauses (car rivals) other))))
     (%check-plain-overlap model-name phase (cdr rivals))))

@@ -65,7 +65,8 @@
          (ports (%declared-ports model side)))
     (cond ((and ports (assq port ports)) #f)
           ((assq port (%property model other-side '()))
-           (format #f "~a is an ~a of ~a, not an ~a" port (%port-role other-side) (%model-name model) (%port-role side)))
+           (format #f "~a is an ~a of ~a, not an ~a"
+                   port (%port-role other-side) (%model-name model) (%port-role side)))
           (ports (%unknown-port (%model-name model) side port (map car ports)))
           (else #f))))
 

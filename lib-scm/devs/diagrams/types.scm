@@ -72,8 +72,12 @@
         ((%type-among %built-in-types name) (error 'define-type "this type is built in:" name))
         ((not (%accepts? predicate 1)) (error 'define-type "expected a predicate of one value, but got" predicate)))
   (let* ((wider (%type supertype #f))
-         (test (lambda (value) (and (%of-type? wider value) (holds? predicate value) #t))))
+         (test (lambda (value)
+                 (or (eq? value %stand-in) (and (%of-type? wider value) (holds? predicate value) #t)))))
     (set! %defined-types (cons (%make-type name test wider) %defined-types))))
+
+;; Passes for a value of any named type, where `check-proper` can find no real one.
+(define %stand-in (%make-prototype 'sample '()))
 
 ;; A type with more values than this is treated as infinite.
 (define %most-type-values 256)

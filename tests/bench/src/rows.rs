@@ -55,6 +55,7 @@ pub fn all() -> Vec<Row> {
     vec![
         ring("ring-1000", 1_000, 802_122_641_835, [8.0, 4.0, 2.0]),
         large_ring("ring-100000", [10.0, 5.0, 3.0]),
+        diagram_ring(),
         devstone("devstone-hi-200", "hi", 200, [39_602, chained(200), chained(200)], dense),
         devstone("devstone-ho-200", "ho", 200, [39_602, chained(200), chained(200)], dense),
         devstone("devstone-homod-20", "homod", 20, [3_972, 689_872, 4_097_389], dense),
@@ -82,6 +83,18 @@ fn ring(name: &'static str, size: u32, clock: u64, targets: [f64; 3]) -> Row {
         ours: Job::new(format!("devs run ring.scm --set size={size}"), &expected),
         peer: Some(("bare loop", Job::new(format!("peer bare-ring {size} 1000000"), expected))),
         targets: Some(targets),
+    }
+}
+
+/// A phase diagram, against the same model written by hand.
+fn diagram_ring() -> Row {
+    let job = |script| Job::new(format!("devs run {script}"), "clock=802122641835");
+    Row {
+        name: "ring-diagram",
+        measure: Measure::Simulation,
+        ours: job("ring-diagram.scm"),
+        peer: Some(("by hand", job("ring.scm"))),
+        targets: Some([1.1, 1.1, 1.0]),
     }
 }
 

@@ -1,0 +1,70 @@
+;; Random diagrams give the trace of a hand-written model that interprets the same table.
+(define phases '(a b c))
+(define ports '(p q))
+
+;; A rule is (divisor step target): it applies when the divisor divides n, and the target may be #f for (continue).
+(define (random-rule divisor targets) (list divisor (+ 1 (random 5)) (random-choice targets)))
+(define (random-rules targets is-total)
+  (append (if (zero? (random 2)) (list (random-rule (+ 2 (random 2)) targets)) '())
+          (if (or is-total (zero? (random 2))) (list (random-rule 1 targets)) '())))
+
+;; A row is (phase hold timeout-rules (port rule ...) ...).
+(define (random-row phase)
+  (cons* phase (random-choice '(inf 0.5 1 3)) (random-rules phases #t)
+         (map (lambda (port) (cons port (random-rules (cons #f phases) #f))) ports)))
+
+;; Guards that read only variables are compiled in another way than the rest.
+(define (guard-for divisor)
+  (cond ((= divisor 1) 'else)
+        ((zero? (random 2)) `(given (zero? (modulo n ,divisor))))
+        (else `(given (or ,@(map (lambda (k) `(= rest ,k)) (iota (/ 6 divisor) 0 divisor)))))))
+
+(define (as-diagram table)
+  (define (edge head outputs)
+    (lambda (rule)
+      `(,@head ,(guard-for (car rule)) ,@outputs
+               (set! n (+ n ,(cadr rule))) (set! rest (modulo n 6)) (set! latest-e e)
+               ,(if (caddr rule) `(goto ,(caddr rule)) '(continue)))))
+  (define (phase row)
+    `(phase ,(car row) (hold ',(cadr row))
+            ,@(map (edge '(timeout) '((output out (list n latest-e)))) (caddr row))
+            ,@(append-map (lambda (input) (map (edge `(on ,(car input)) '()) (cdr input))) (cdddr row))))
+  (eval `(define-atomic drawn (inports ,@ports) (outports out) (variables (n 0) (rest 0) (latest-e 0))
+           ,@(map phase table)))
+  drawn)
+
+(define (by-hand table)
+  (define m (make-model atomic-models 'written))
+  (define (row s) (assq (state-phase s) table))
+  (define (follow! s rules)
+    (let ((rule (find (lambda (rule) (zero? (modulo (state-n s) (car rule)))) rules)))
+      (when rule
+        (set! (state-n s) (+ (state-n s) (cadr rule)))
+        (set! (state-latest-e s) (- (now) (state-entered s))))
+      (cond ((and rule (caddr rule))
+             (set! (state-entered s) (now))
+             (hold-in (caddr rule) (cadr (assq (caddr rule) table))))
+            (else (continue)))))
+  (send m def-state '(n latest-e entered))
+  (send m set-s (make-state 'phase 'a 'sigma (cadar table) 'n 0 'latest-e 0 'entered 0))
+  (send m set-ext-transfn (lambda (s e x) (follow! s (cdr (assq (content-port x) (cdddr (row s)))))))
+  (send m set-int-transfn (lambda (s) (follow! s (caddr (row s)))))
+  (send m set-outputfn (lambda (s) (make-content 'port 'out 'value (list (state-n s) (state-latest-e s)))))
+  m)
+
+(define (trace-of model inputs mode)
+  (define trace '())
+  (define r (make-root model 'mode mode))
+  (send r on-output (lambda (time port value) (set! trace (cons (map inexact (cons time value)) trace))))
+  (for-each (lambda (input)
+              (send r run-until (+ (send r get-clock) (car input)))
+              (send r inject (cdr input) #t)
+              (set! trace (cons (cons (send r next-time) (send model get-vals '(phase n))) trace)))
+            inputs)
+  trace)
+
+(do ((trial 0 (+ trial 1))) ((= trial 60) (writeln trial " diagrams agree"))
+  (let ((table (map random-row phases))
+        (inputs (list-tabulate 30 (lambda (i) (cons (/ (random 8) 4) (random-choice ports)))))
+        (mode (random-choice '(classic parallel))))
+    (assert (equal? (trace-of (as-diagram table) inputs mode) (trace-of (by-hand table) inputs mode)) "differs" table)))
