@@ -10,7 +10,16 @@
 (define (call-with-input-file name procedure) (call-with-port (open-input-file name) procedure))
 
 ;;> Calls the procedure with a port that writes the file.
-(define (call-with-output-file name procedure) (call-with-port (open-output-file name) procedure))
+(define (call-with-output-file name procedure)
+  ;; A jump out may come back, so it leaves the port open, but with all that was written in the file.
+  (call-with-port (open-output-file name)
+    (lambda (port)
+      (dynamic-wind (lambda () #f)
+                    (lambda () (procedure port))
+                    (lambda () (flush-output port))))))
+
+;;> Calls the procedure with a port that reads the string.
+(define (call-with-input-string string procedure) (procedure (open-input-string string)))
 
 ;;> What the procedure writes to the port that it is given.
 (define (call-with-output-string procedure)
@@ -35,6 +44,12 @@
 
 ;;> The same as `flush-output`.
 (define flush-output-port flush-output)
+
+;;> The same as `port?`.
+(define textual-port? port?)
+
+;;> The same as `write`.
+(define write-simple write)
 
 ;;> The same as `display`.
 (define princ display)

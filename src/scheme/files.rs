@@ -1,21 +1,26 @@
 //! Files as people and old systems save them.
 
 use std::fs;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{Error, Result, fail};
+use super::limits::FILE_BYTES;
 
-const CTRL_Z: u8 = 0x1a;
+pub const CTRL_Z: u8 = 0x1a;
 
 /// Without a byte-order mark, UTF-16 shows by the zero half of each ASCII character.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.iter().position(|&byte| byte == CTRL_Z).unwrap_or(bytes.len()).min(256)];
     let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
-    (even.max(odd) > start.len() / 8).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
+    (even.abs_diff(odd) > start.len() / 8).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
+}
+
+pub fn is_utf16(start: &[u8]) -> bool {
+    Encoding::for_bom(start).map_or_else(|| unmarked_utf16(start).is_some(), |(encoding, _)| encoding != UTF_8)
 }
 
 /// UTF-8 or UTF-16, else Windows-1252. Every line end becomes `\n`, and Ctrl-Z ends the text.
@@ -29,7 +34,9 @@ pub fn decode(bytes: &[u8]) -> String {
             str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into)
         }
     };
-    text.split(CTRL_Z as char).next().unwrap_or_default().replace("\r\n", "\n").replace('\r', "\n")
+    // Old systems pad the last block of a file with zeros.
+    let text = text.split(CTRL_Z as char).next().unwrap_or_default().trim_end_matches('\0');
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// An error of the operating system, without its number.
@@ -39,7 +46,26 @@ pub fn failure(action: &str, path: &Path, error: &std::io::Error) -> Error {
 }
 
 pub fn read_text(path: &Path) -> Result<String> {
-    fs::read(path).map(|bytes| decode(&bytes)).map_err(|error| failure("read", path, &error))
+    let mut bytes = Vec::new();
+    let read = fs::File::open(path).and_then(|file| file.take(FILE_BYTES + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| failure("read", path, &error))? as u64 > FILE_BYTES {
+        fail!("cannot read {}: it is longer than the limit of {} MiB", path.display(), FILE_BYTES >> 20);
+    }
+    Ok(decode(&bytes))
+}
+
+/// Undoes the escapes that the reader saw in a DOS path such as `"mbase\transd.m"`.
+fn with_backslashes(name: &str) -> String {
+    name.replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r")
+}
+
+/// Where to write a file. Its folder is found as by [`find`].
+pub fn destination(name: &str) -> Result<PathBuf> {
+    let spelled = with_backslashes(name);
+    let Some((folder, file)) = spelled.rsplit_once(['/', '\\']).filter(|(folder, _)| !folder.is_empty()) else {
+        return Ok(name.into());
+    };
+    Ok(find(Path::new(""), folder)?.unwrap_or_else(|| folder.into()).join(file))
 }
 
 /// The file of exactly this name, or else the one whose name differs in letter case alone. `\` separates folders too.
@@ -48,7 +74,7 @@ pub fn find(folder: &Path, name: &str) -> Result<Option<PathBuf>> {
         return Ok(Some(folder.join(name)));
     }
     let mut path = if name.starts_with('/') { PathBuf::from("/") } else { folder.to_owned() };
-    for part in name.split(['/', '\\']).filter(|part| !part.is_empty()) {
+    for part in with_backslashes(name).split(['/', '\\']).filter(|part| !part.is_empty()) {
         if path.join(part).exists() {
             path.push(part);
             continue;
@@ -103,6 +129,7 @@ mod tests {
             "\u{feff}(café)\r1".as_bytes().to_vec(),
             b"(caf\xe9)\r\n1".to_vec(),
             b"(caf\xc3\xa9)\n1\x1a\xff\0\0\0\0\0\0".to_vec(),
+            b"(caf\xe9)\n1\0\0\0\0\0\0\0\0".to_vec(),
             utf16(u16::to_le_bytes, "\u{feff}(café)\r\n1"),
             utf16(u16::to_le_bytes, "(café)\n1\x1a("),
             utf16(u16::to_be_bytes, "(café)\n1"),

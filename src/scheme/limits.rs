@@ -17,6 +17,8 @@ pub const NESTED_RUNS: u32 = 100;
 pub const LENGTH: usize = 100_000_000;
 /// Bits of an exact integer.
 pub const INTEGER_BITS: u64 = 1 << 24;
+/// Bytes of a text file that is read.
+pub const FILE_BYTES: u64 = 1 << 29;
 /// Bytes of live data.
 pub const HEAP_BYTES: usize = 2 << 30;
 

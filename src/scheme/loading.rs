@@ -7,7 +7,7 @@ use super::error::Result;
 use super::files;
 use super::globals::Origin;
 use super::heap::Tracer;
-use super::reader::{read_data, read_source};
+use super::reader::{declares_dialect, read_data, read_source};
 use super::singleton::Singleton;
 use super::source::{Position, Source};
 use super::symbol::Symbol;
@@ -58,11 +58,7 @@ impl Loader {
 
     pub fn read_text(&self, name: &str, text: String, first_line: usize) -> Result<(Origin, Vec<(Value, Position)>)> {
         let is_period_extension = |it: &std::ffi::OsStr| it.eq_ignore_ascii_case("m") || it.eq_ignore_ascii_case("s");
-        let after_script_line =
-            if text.starts_with("#!/") { text.split_once('\n').unwrap_or_default().1 } else { &text };
-        let marker = after_script_line.split_whitespace().next().unwrap_or_default();
-        let is_period =
-            Path::new(name).extension().is_some_and(is_period_extension) || marker.eq_ignore_ascii_case("#!pc-scheme");
+        let is_period = Path::new(name).extension().is_some_and(is_period_extension) || declares_dialect(&text);
         let forms = read_source(&Source::register_from_line(name, text.into(), false, first_line))?;
         Ok((self.dialect_of(if is_period { Origin::Period } else { Origin::User }), forms))
     }

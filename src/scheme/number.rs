@@ -105,14 +105,13 @@ fn divide_big(a: &BigInt, b: &BigInt) -> Value {
     {
         return quotient.into();
     }
-    // Either may be too large for a double, though their ratio is not.
-    let leading = |n: &BigInt| {
-        let dropped = n.bits().saturating_sub(64);
-        ((n >> dropped).to_f64().unwrap_or_default(), dropped as i32)
-    };
-    let ((a, a_shift), (b, b_shift)) = (leading(a), leading(b));
-    let half_shift = (a_shift - b_shift) / 2;
-    (a / b * 2f64.powi(half_shift) * 2f64.powi(a_shift - b_shift - half_shift)).into()
+    // Either may be too large for a double, though their ratio is not. An odd last bit stands for all that remains,
+    // so that the one rounding goes the right way.
+    let shift = a.bits() as i32 - b.bits() as i32 - 64;
+    let (quotient, remainder) = (a.magnitude() << (-shift).max(0)).div_rem(&(b.magnitude() << shift.max(0)));
+    let leading = quotient.to_u128().expect("at most 65 bits") | u128::from(!remainder.is_zero());
+    let magnitude = leading as f64 * 2f64.powi(shift / 2) * 2f64.powi(shift - shift / 2);
+    (if a.sign() == b.sign() { magnitude } else { -magnitude }).into()
 }
 
 /// An operation on integers, whose result is inexact if an argument is.
@@ -177,7 +176,8 @@ pub fn parse(text: &str, radix: u32) -> Option<Value> {
         Some((numerator, denominator)) => {
             divide(parse_integer(numerator, radix)?, parse_integer(denominator, radix)?).ok()
         }
-        None => parse_integer(text, radix).or_else(|| parse_float(text, radix).map(Value::from)),
+        None if is_integer_text(text, radix) => parse_integer(text, radix),
+        None => parse_float(text, radix).map(Value::from),
     }?;
     Some(match exactness {
         Some(true) => number.as_whole().map_or(number, |whole| whole.into_owned().into()),
@@ -186,19 +186,36 @@ pub fn parse(text: &str, radix: u32) -> Option<Value> {
     })
 }
 
-fn parse_integer(text: &str, radix: u32) -> Option<Value> {
+pub fn is_integer_text(text: &str, radix: u32) -> bool {
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
-    // Reading takes time in proportion to the square of the length.
-    if digits.is_empty()
-        || digits.len() as u64 > INTEGER_BITS / 16
-        || !digits.chars().all(|digit| digit.is_digit(radix))
-    {
-        return None;
+    !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix))
+}
+
+fn parse_integer(text: &str, radix: u32) -> Option<Value> {
+    if let Ok(small) = i64::from_str_radix(text, radix) {
+        return Some(small.into());
     }
-    i64::from_str_radix(text, radix)
-        .ok()
-        .map(Value::from)
-        .or_else(|| BigInt::parse_bytes(text.as_bytes(), radix).map(Value::from))
+    let digits = is_integer_text(text, radix).then(|| text.trim_start_matches(['+', '-', '0']))?;
+    check_size(((digits.len() - 1) as f64 * f64::from(radix).log2()) as u64).ok()?;
+    let magnitude = parse_digits(digits.as_bytes(), radix)?;
+    Some(if text.starts_with('-') { -magnitude } else { magnitude }.into())
+}
+
+/// By halves, since digit after digit takes time in proportion to the square of the length.
+fn parse_digits(digits: &[u8], radix: u32) -> Option<BigInt> {
+    if digits.len() < 10_000 {
+        return BigInt::parse_bytes(digits, radix);
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    Some(parse_digits(high, radix)? * BigInt::from(radix).pow(low.len() as u32) + parse_digits(low, radix)?)
+}
+
+/// R5RS has four more letters for the exponent, and `#` for a trailing digit that is not known.
+fn parse_decimal(text: &str) -> Option<f64> {
+    let (digits, exponent) = text.split_once(|letter| "esfdlESFDL".contains(letter)).unwrap_or((text, "0"));
+    let (known, unknown) = digits.split_at(digits.find('#').unwrap_or(digits.len()));
+    let is_well_formed = known.contains(|it: char| it.is_ascii_digit()) && unknown.chars().all(|it| "#.".contains(it));
+    is_well_formed.then(|| format!("{known}{}e{exponent}", unknown.replace('#', "0")).parse().ok())?
 }
 
 fn parse_float(text: &str, radix: u32) -> Option<f64> {
@@ -209,7 +226,7 @@ fn parse_float(text: &str, radix: u32) -> Option<f64> {
         _ if radix == 10
             && unsigned.unwrap_or(text).starts_with(|first: char| first.is_ascii_digit() || first == '.') =>
         {
-            text.parse().ok()
+            text.parse().ok().or_else(|| parse_decimal(text))
         }
         _ => None,
     }

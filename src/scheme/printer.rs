@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::data::{Text, Vector};
+use super::data::{BigInteger, Text, Vector};
 use super::limits::LENGTH;
 use super::number;
 use super::reader::tokens::{CHARACTER_NAMES, is_delimiter};
@@ -16,17 +16,35 @@ const BRIEF_LENGTH: usize = 200;
 
 /// As the reader would need it.
 pub fn write(value: Value) -> String {
-    Printer::new(true, cycle_entries(value)).print(value, LENGTH)
+    Printer::new(true, cycle_entries(value), LENGTH).print(value)
+}
+
+/// With a label for each part that is reached twice.
+pub fn write_shared(value: Value) -> String {
+    let (mut labels, mut seen, mut pending) = (Labels::default(), FxHashSet::default(), vec![value]);
+    while let Some(part) = pending.pop() {
+        if seen.insert(part) {
+            push_parts(part, &mut pending);
+        } else if part.as_pair().is_some() || part.is::<Vector>() {
+            labels.insert(part, None);
+        }
+    }
+    labels.extend(cycle_entries(value));
+    Printer::new(true, labels, LENGTH).print(value)
+}
+
+pub fn is_circular(value: Value) -> bool {
+    !cycle_entries(value).is_empty()
 }
 
 /// With strings, characters and symbols as their bare text.
 pub fn display(value: Value) -> String {
-    Printer::new(false, cycle_entries(value)).print(value, LENGTH)
+    Printer::new(false, cycle_entries(value), LENGTH).print(value)
 }
 
 /// As `write` shows it, cut short for an error message.
 pub fn brief(value: Value) -> String {
-    let text = Printer::new(true, Labels::default()).print(value, 4 * BRIEF_LENGTH);
+    let text = Printer::new(true, Labels::default(), 4 * BRIEF_LENGTH).print(value);
     if text.chars().nth(BRIEF_LENGTH).is_some() { format!("{text:.BRIEF_LENGTH$} ...") } else { text }
 }
 
@@ -87,20 +105,22 @@ struct Printer {
     is_writing: bool,
     labels: Labels,
     labels_given: usize,
+    /// The length at which the text is cut off.
+    most: usize,
     tasks: Vec<Task>,
     text: String,
 }
 
 impl Printer {
-    fn new(is_writing: bool, labels: Labels) -> Printer {
-        Printer { is_writing, labels, labels_given: 0, tasks: Vec::new(), text: String::new() }
+    fn new(is_writing: bool, labels: Labels, most: usize) -> Printer {
+        Printer { is_writing, labels, labels_given: 0, most, tasks: Vec::new(), text: String::new() }
     }
 
-    fn print(mut self, value: Value, most: usize) -> String {
+    fn print(mut self, value: Value) -> String {
         self.value(value);
         while let Some(task) = self.tasks.pop() {
             match task {
-                _ if self.text.len() > most => return self.text + " ...",
+                _ if self.text.len() > self.most => return self.text + " ...",
                 Task::Value(value) => self.value(value),
                 Task::Tail(Value::NIL) => self.text.push(')'),
                 Task::Tail(rest) => match rest.split().filter(|_| !self.labels.contains_key(&rest)) {
@@ -168,7 +188,7 @@ impl Printer {
             }
             _ if let Some(text) = value.get::<Text>() => {
                 if self.is_writing {
-                    quoted(text.0.borrow().iter().copied(), '"')
+                    quoted(text.0.borrow().iter().copied().take(self.most), '"')
                 } else {
                     text.string()
                 }
@@ -182,6 +202,11 @@ impl Printer {
             }
             _ if let Some(primitive) = value.as_primitive() => procedure(primitive.name),
             _ if let Some(accessor) = value.as_accessor() => procedure(&accessor.names().procedure.name()),
+            _ if let Some(BigInteger(n)) = value.get()
+                && n.bits() > 4 * self.most as u64 =>
+            {
+                format!("#<integer of {} bits>", n.bits())
+            }
             _ => number::to_string(value, 10)?,
         })
     }

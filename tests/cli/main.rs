@@ -6,3 +6,4 @@ mod errors;
 mod repl;
 mod scripts;
 mod support;
+mod text;

@@ -10,6 +10,7 @@ mod lists;
 mod numbers;
 mod pairs;
 mod ports;
+mod pretty;
 mod queues;
 mod random;
 mod records;

@@ -7,9 +7,11 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
+use crate::scheme::data::Values;
 use crate::scheme::error::{Error, Result, fail};
+use crate::scheme::heap::allocate;
 use crate::scheme::number::{self, add, check_size, compare, divide, multiply, on_integers, subtract};
-use crate::scheme::primitive::{from_value, primitives};
+use crate::scheme::primitive::{FromValue, from_value, primitives};
 use crate::scheme::value::Value;
 
 const ZERO: Value = Value::small(0);
@@ -202,6 +204,8 @@ primitives! {
     "bitwise-or" (a: Whole, b: Whole) { &*a | &*b }
     /// The bits that are set in just one.
     "bitwise-xor" (a: Whole, b: Whole) { &*a ^ &*b }
+    /// The integer with each bit flipped.
+    "bitwise-not" (n: Whole) { !&*n }
     /// The integer times 2 to the power of `count`, rounded down.
     "arithmetic-shift" (n: Whole, count: i64) {
         check_size(n.bits().saturating_add_signed(count))?;
@@ -241,10 +245,23 @@ primitives! {
     "square" (x: Value) { multiply(x, x)? }
     /// The square root, which is exact for an exact square.
     "sqrt" (x: Value) { square_root(x)? }
+    /// Two values: the whole part of the square root, and what its square leaves of the integer.
+    "exact-integer-sqrt" (n: Value) {
+        let n = n.as_exact().filter(|n| !n.is_negative()).ok_or_else(|| Error::expected(usize::EXPECTED, n))?;
+        let root = n.sqrt();
+        allocate(Values(vec![root.clone().into(), (&*n - &root * &root).into()]))
+    }
     /// e to the power of the number.
     "exp" (x: f64) { x.exp() }
     /// The logarithm, natural unless a base is given.
-    "log" (x: Value, base: Option<f64>) { natural_logarithm(x)? / base.map_or(1.0, f64::ln) }
+    "log" (x: Value, base: Option<f64>) {
+        // Dividing would miss whole results, such as that of 1000 to the base 10.
+        match (x.to::<f64>()?, base) {
+            (x, Some(2.0)) if x.is_finite() => x.log2(),
+            (x, Some(10.0)) if x.is_finite() => x.log10(),
+            _ => natural_logarithm(x)? / base.map_or(1.0, f64::ln),
+        }
+    }
     /// The sine of an angle in radians.
     "sin" (angle: f64) { angle.sin() }
     /// The cosine of an angle in radians.

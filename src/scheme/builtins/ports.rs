@@ -4,6 +4,9 @@ use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use super::format::format;
+use super::pretty::pretty;
+use super::vectors::checked_range;
+use crate::scheme::data::Text;
 use crate::scheme::error::{Error, Result, fail};
 use crate::scheme::port::{self, Channel, Input, Port, Ports};
 use crate::scheme::primitive::primitives;
@@ -35,7 +38,7 @@ fn existing(name: &str) -> Result<PathBuf> {
 }
 
 fn open_output(vm: &Vm, name: &str, appends: bool) -> Result<&'static Port> {
-    Ok(Port::allocate(Channel::File(vm.singleton::<Ports>().open_file(name.as_ref(), appends)?)))
+    Ok(Port::allocate(Channel::File(vm.singleton::<Ports>().open_file(&files::destination(name)?, appends)?)))
 }
 
 primitives! {
@@ -48,12 +51,17 @@ primitives! {
         values.iter().try_for_each(|&value| port::print(vm, &printer::display(value)))?;
         port::print(vm, "\n")?
     }
-    /// Writes the value, and then ends the line.
-    "pp" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &(printer::write(value) + "\n"))? }
+    /// Like `write`, with a label for each pair or vector that appears twice.
+    "write-shared" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &printer::write_shared(value))? }
+    /// Writes the value, with long lists broken into indented lines, and then ends the line.
+    "pp" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &(pretty(value) + "\n"))? }
     /// Ends the line.
     "newline" [&vm] (port: Option<&Port>) { put(vm, port, "\n")? }
-    /// Prints a string.
-    "write-string" [&vm] (string: String, port: Option<&Port>) { put(vm, port, &string)? }
+    /// Prints a string, or a part of it.
+    "write-string" [&vm] (string: &Text, port: Option<&Port>, start: Option<usize>, end: Option<usize>) {
+        let characters = string.0.borrow();
+        put(vm, port, &String::from_iter(&characters[checked_range(start, end, characters.len())?]))?
+    }
     /// Prints a character.
     "write-char" [&vm] (character: char, port: Option<&Port>) { put(vm, port, character.encode_utf8(&mut [0; 4]))? }
     /// Fills in a template, for the current port (`#t`), a port, or as a string (`#f`). `~a` displays, `~s` writes, `~%`
@@ -84,7 +92,9 @@ primitives! {
     "peek-char" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(input.peek()))? }
     /// The rest of the line, or the end-of-file object.
     "read-line" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(input.line()))? }
-    /// Whether `read-char` would not have to wait.
+    /// So many characters, or as many as are left, or the end-of-file object.
+    "read-string" [&vm] (count: usize, port: Option<&Port>) { get(vm, port, |input| Ok(input.characters(count)))? }
+    /// Whether `read-char` would not have to wait for someone to type.
     "char-ready?" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(Some(input.is_ready())))? }
     /// The end-of-file object.
     "eof-object" () { Value::EOF }
@@ -97,6 +107,10 @@ primitives! {
     "input-port?" (value: Value) { value.get().is_some_and(Port::is_input) }
     /// Whether the value is an output port.
     "output-port?" (value: Value) { value.get::<Port>().is_some_and(|port| !port.is_input()) }
+    /// Whether the port is an input port that has not been closed.
+    "input-port-open?" (port: &Port) { port.is_input() && port.is_open() }
+    /// Whether the port is an output port that has not been closed.
+    "output-port-open?" (port: &Port) { !port.is_input() && port.is_open() }
     /// Where input comes from by default. Given a port, makes it that.
     "current-input-port" [&vm] (port: Option<&'static Port>) { current(&vm.singleton::<Ports>().input, port)? }
     /// Where output goes by default. Given a port, makes it that.
@@ -116,10 +130,10 @@ primitives! {
     /// A port that reads a string.
     "open-input-string" (string: String) { Port::allocate(Channel::Input(Input::new(string, None))) }
     /// A port that collects what is written, for `get-output-string`.
-    "open-output-string" () { Port::allocate(Channel::Text(String::new())) }
+    "open-output-string" () { Port::allocate(Channel::Text { text: String::new(), is_open: true }) }
     /// What has been written to a string port.
     "get-output-string" (port: &'static Port) {
-        let text = if let Channel::Text(text) = &*port.0.borrow() { Some(text.clone()) } else { None };
+        let text = if let Channel::Text { text, .. } = &*port.0.borrow() { Some(text.clone()) } else { None };
         text.ok_or_else(|| Error::expected("a port from open-output-string", port.into()))?
     }
     /// Closes a port.
@@ -131,12 +145,15 @@ primitives! {
     /// Whether there is a file of this name, in any letter case.
     "file-exists?" (name: String) { existing(&name)?.exists() }
     /// Deletes a file.
-    "delete-file" (name: String) { std::fs::remove_file(&name).map_err(|error| files::failure("delete", name.as_ref(), &error))? }
+    "delete-file" (name: String) {
+        let path = files::destination(&name)?;
+        std::fs::remove_file(&path).map_err(|error| files::failure("delete", &path, &error))?
+    }
 
     /// From now on, copies all that is typed at the REPL and printed at the console to a file.
     "transcript-on" [&vm] (name: String) {
         let ports = vm.singleton::<Ports>();
-        ports.transcript.replace(Some(ports.open_file(name.as_ref(), false)?));
+        ports.transcript.replace(Some(ports.open_file(&files::destination(&name)?, false)?));
     }
     /// Ends the transcript.
     "transcript-off" [&vm] () { vm.singleton::<Ports>().transcript.take().map_or(Ok(()), |file| file.flush())? }

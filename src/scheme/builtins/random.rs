@@ -10,19 +10,33 @@ use crate::scheme::random::{PERIOD_MODULUS, PERIOD_MULTIPLIER, Sources, draw};
 use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
 
-struct Finite(f64);
-struct Positive(f64);
-struct NotNegative(f64);
+/// A type for each parameter of a distribution, so that an error names it.
+macro_rules! parameters {
+    ($($name:ident: $expected:literal, $range:expr;)*) => {$(
+        struct $name(f64);
+        from_value!($name, $expected, |value| {
+            value.as_real().filter(|x| x.is_finite() && $range.contains(x)).map($name)
+        });
+    )*};
+}
+
+parameters! {
+    Low: "a finite low end", f64::MIN..;
+    Mode: "a finite mode", f64::MIN..;
+    High: "a finite high end", f64::MIN..;
+    Mean: "a finite mean", f64::MIN..;
+    MeanFromZero: "a finite mean from 0 up", 0.0..;
+    MeanAboveZero: "a finite mean above 0", f64::MIN_POSITIVE..;
+    MeanCount: "a mean from 0 to 1e18", 0.0..=1e18;
+    Deviation: "a finite standard deviation from 0 up", 0.0..;
+    Shape: "a finite shape above 0", f64::MIN_POSITIVE..;
+    Scale: "a finite scale above 0", f64::MIN_POSITIVE..;
+}
+
 /// The index of a period stream.
 #[derive(Clone, Copy)]
 struct Period(usize);
 
-from_value!(Finite, "a finite number", |value| value.as_real().filter(|x| x.is_finite()).map(Finite));
-from_value!(Positive, "a number above 0", |value| value.as_real().filter(|&x| x > 0.0 && x.is_finite()).map(Positive));
-from_value!(NotNegative, "a number from 0 up", |value| value
-    .as_real()
-    .filter(|&x| x >= 0.0 && x.is_finite())
-    .map(NotNegative));
 from_value!(Period, "a stream from 1 to 100", |value| value
     .as_fixnum()
     .filter(|k| (1..=100).contains(k))
@@ -41,7 +55,7 @@ fn below(vm: &Vm, bound: Value) -> Result {
             let n = bound
                 .as_exact()
                 .filter(|n| n.sign() == Sign::Plus)
-                .ok_or_else(|| Error::expected("a number above 0", bound))?;
+                .ok_or_else(|| Error::expected("a finite bound above 0", bound))?;
             // With 128 bits to spare, the remainder is as good as uniform.
             let digits = draw(vm, |generator| (0..n.bits() / 32 + 5).map(|_| generator.next_u32()).collect());
             (BigInt::new(Sign::Plus, digits) % &*n).into()
@@ -74,33 +88,35 @@ primitives! {
     /// A number between 0 and 1.
     "random-real" [&vm] () { draw(vm, |generator| generator.sample::<f64, _>(rand_distr::Open01)) }
     /// A number between the two, each as likely as another.
-    "random-uniform" [&vm] (low: Finite, high: Finite) {
+    "random-uniform" [&vm] (low: Low, high: High) {
         if low.0 > high.0 {
             fail!("the low end, {}, is above the high end, {}", low.0, high.0);
         }
         low.0 + (high.0 - low.0) * draw(vm, |generator| generator.random::<f64>())
     }
     /// An exponentially distributed number.
-    "random-exponential" [&vm] (mean: NotNegative) { mean.0 * draw(vm, |generator| generator.sample::<f64, _>(Exp1)) }
+    "random-exponential" [&vm] (mean: MeanFromZero) { mean.0 * draw(vm, |generator| generator.sample::<f64, _>(Exp1)) }
     /// A normally distributed number.
-    "random-normal" [&vm] (mean: Finite, deviation: NotNegative) {
+    "random-normal" [&vm] (mean: Mean, deviation: Deviation) {
         mean.0 + deviation.0 * draw(vm, |generator| generator.sample::<f64, _>(StandardNormal))
     }
     /// A lognormally distributed number. The mean and deviation are those of the number itself.
-    "random-lognormal" [&vm] (mean: Positive, deviation: NotNegative) {
+    "random-lognormal" [&vm] (mean: MeanAboveZero, deviation: Deviation) {
         let (mean, deviation) = of_logarithm(mean.0, deviation.0);
         sample(vm, LogNormal::new(mean, deviation))?
     }
     /// A number from a triangular distribution.
-    "random-triangular" [&vm] (low: Finite, mode: Finite, high: Finite) {
+    "random-triangular" [&vm] (low: Low, mode: Mode, high: High) {
         sample(vm, Triangular::new(low.0, high.0, mode.0).map_err(|_| "the mode must lie between the low and the high end"))?
     }
     /// An exact integer from a Poisson distribution.
-    "random-poisson" [&vm] (mean: NotNegative) { if mean.0 == 0.0 { 0 } else { sample(vm, Poisson::new(mean.0))? as u64 } }
+    "random-poisson" [&vm] (mean: MeanCount) {
+        if mean.0 == 0.0 { 0 } else { sample(vm, Poisson::new(mean.0))? as u64 }
+    }
     /// A number from a Weibull distribution.
-    "random-weibull" [&vm] (shape: Positive, scale: Positive) { sample(vm, Weibull::new(scale.0, shape.0))? }
+    "random-weibull" [&vm] (shape: Shape, scale: Scale) { sample(vm, Weibull::new(scale.0, shape.0))? }
     /// A number from a gamma distribution.
-    "random-gamma" [&vm] (shape: Positive, scale: Positive) { sample(vm, Gamma::new(shape.0, scale.0))? }
+    "random-gamma" [&vm] (shape: Shape, scale: Scale) { sample(vm, Gamma::new(shape.0, scale.0))? }
     /// One item of the list.
     "random-choice" [&vm] (list: List) {
         let count = Some(list.0.items().count()).filter(|&count| count > 0);
@@ -117,7 +133,7 @@ primitives! {
     /// A normal number from a period stream.
     "normal" [&vm] (mean: f64, deviation: f64, stream: Period) { period_normal(vm, mean, deviation, stream) }
     /// A lognormal number from a period stream. The mean and deviation are those of the number itself.
-    "lognormal" [&vm] (mean: Positive, deviation: f64, stream: Period) {
+    "lognormal" [&vm] (mean: MeanAboveZero, deviation: f64, stream: Period) {
         let (mean, deviation) = of_logarithm(mean.0, deviation);
         period_normal(vm, mean, deviation, stream).exp()
     }

@@ -1,14 +1,15 @@
 //! Reads text as data. Open lists wait on a stack of their own, so depth needs no recursion.
 
+pub mod outline;
 pub mod tokens;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::tokens::{Token, skip_atmosphere, token};
+use self::tokens::{Token, skip_atmosphere, skip_script_line, token};
 use super::data::{cons_at, vector};
 use super::error::{Error, Result};
 use super::heap::allocate;
-use super::limits::NESTING;
+use super::limits::{INTEGER_BITS, NESTING};
 use super::number;
 use super::procedure::VariableBox;
 use super::source::{Position, Source};
@@ -24,6 +25,15 @@ pub struct Fault {
 }
 
 impl Fault {
+    fn locate_in_source(self, source: &Source) -> Error {
+        let error = Error::new(self.message).at(source.position(self.offset));
+        let end = self.is_unfinished.then(|| outline::likely_end(&source.text, self.offset)).flatten();
+        match end.and_then(|end| source.position(end).place()) {
+            Some(place) => error.note(format!("by the indentation, a ) is missing at the end of line {}", place.line)),
+            None => error,
+        }
+    }
+
     /// For a text that is not kept as a source.
     pub fn locate_in(self, text: &str) -> Error {
         let before = &text[..self.offset];
@@ -39,6 +49,7 @@ enum Open<'a> {
         first: usize,
         dot: Option<usize>,
         is_vector: bool,
+        closer: char,
     },
     Abbreviation(Symbol),
     DatumComment,
@@ -60,13 +71,9 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Starts at a byte of the text.
     pub fn new(text: &'a str, offset: usize) -> Reader<'a> {
-        let mut rest = &text[offset..];
-        if offset == 0 && ["#!/", "#! ", "#lang"].iter().any(|start| text.starts_with(start)) {
-            rest = rest.trim_start_matches(|character| character != '\n');
-        }
         Reader {
             text,
-            rest,
+            rest: if offset == 0 { skip_script_line(text) } else { &text[offset..] },
             source: None,
             folds_case: true,
             open: Vec::new(),
@@ -112,22 +119,24 @@ impl<'a> Reader<'a> {
     /// The datum that a token is or ends, if any, with its start.
     fn take(&mut self, token: Token<'a>, offset: usize) -> std::result::Result<Option<(Value, usize)>, String> {
         let open = match token {
-            Token::Open | Token::OpenVector => {
-                Open::List { first: self.items.len(), dot: None, is_vector: matches!(token, Token::OpenVector) }
-            }
+            Token::Open(closer) => Open::List { first: self.items.len(), dot: None, is_vector: false, closer },
+            Token::OpenVector => Open::List { first: self.items.len(), dot: None, is_vector: true, closer: ')' },
             Token::Abbreviation(symbol) => Open::Abbreviation(symbol),
             Token::DatumComment => Open::DatumComment,
             Token::Label(label) => {
                 self.labels.insert(label, (allocate(VariableBox(Value::NIL.into())).into(), false));
                 Open::Label(label)
             }
-            Token::Close => return self.close().map(Some),
+            Token::Close(mark) => return self.close(mark).map(Some),
             Token::Word(word) => return Ok(self.word(word)?.map(|datum| (datum, offset))),
             Token::Text(text) => return Ok(Some((tokens::unescape(text).into(), offset))),
             Token::Character(name) => {
                 let character =
                     tokens::character(name).ok_or_else(|| format!("there is no character named {name:.40}"))?;
                 return Ok(Some((character.into(), offset)));
+            }
+            Token::LabelReference(label) if self.is_labelling(label) => {
+                return Err(format!("the label {label:.40} stands for nothing but itself"));
             }
             Token::LabelReference(label) => {
                 let (datum, is_used) =
@@ -144,10 +153,17 @@ impl<'a> Reader<'a> {
         Ok(None)
     }
 
+    /// Whether the next datum is the one that gets this label.
+    fn is_labelling(&self, label: &str) -> bool {
+        let mut waiting =
+            self.open.iter().rev().map_while(|(open, _)| if let Open::Label(it) = open { Some(*it) } else { None });
+        waiting.any(|waiting| waiting == label)
+    }
+
     fn word(&mut self, word: &str) -> std::result::Result<Option<Value>, String> {
         if word == "." {
             return match self.open.last_mut() {
-                Some((Open::List { first, dot: dot @ None, is_vector: false }, _)) if *first < self.items.len() => {
+                Some((Open::List { first, dot: dot @ None, is_vector: false, .. }, _)) if *first < self.items.len() => {
                     *dot = Some(self.items.len());
                     Ok(None)
                 }
@@ -157,6 +173,8 @@ impl<'a> Reader<'a> {
         let may_be_number = word.starts_with(|first: char| first.is_ascii_digit() || "+-.#".contains(first));
         if may_be_number && let Some(number) = number::parse(word, 10) {
             return Ok(Some(number));
+        } else if may_be_number && number::is_integer_text(word, 10) {
+            return Err(format!("this integer has more than {INTEGER_BITS} bits, the limit"));
         } else if !word.starts_with('#') {
             let name = tokens::symbol_name(word, self.folds_case);
             return Ok(Some(if self.source.is_some() { Symbol::new(&name) } else { Symbol::transient(&name) }.into()));
@@ -176,9 +194,12 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    fn close(&mut self) -> std::result::Result<(Value, usize), String> {
+    fn close(&mut self, mark: char) -> std::result::Result<(Value, usize), String> {
         let (first, dot, is_vector, start) = match self.open.pop() {
-            Some((Open::List { first, dot, is_vector }, start)) => (first, dot, is_vector, start),
+            Some((Open::List { closer, .. }, _)) if closer != mark => {
+                return Err(format!("expected {closer}, but found {mark}"));
+            }
+            Some((Open::List { first, dot, is_vector, .. }, start)) => (first, dot, is_vector, start),
             Some(_) => return Err("a datum is missing before this parenthesis".to_owned()),
             None => return Err("this parenthesis closes nothing".to_owned()),
         };
@@ -241,7 +262,7 @@ pub fn read_source(source: &Source) -> Result<Vec<(Value, Position)>> {
     let mut reader = Reader { source: Some(source), ..Reader::new(&source.text, 0) };
     let forms = std::iter::from_fn(|| reader.datum().transpose()).map(|form| match form {
         Ok((form, offset)) => Ok((form, source.position(offset))),
-        Err(fault) => Err(Error::new(fault.message).at(source.position(fault.offset))),
+        Err(fault) => Err(fault.locate_in_source(source)),
     });
     forms.collect()
 }
@@ -250,6 +271,12 @@ pub fn read_data(text: &str) -> Result<Vec<Value>> {
     let mut reader = Reader::new(text, 0);
     let data = std::iter::from_fn(|| reader.datum().transpose());
     data.map(|datum| datum.map(|(datum, _)| datum).map_err(|fault| fault.locate_in(text))).collect()
+}
+
+/// Whether the first thing in the text, comments aside, is `#!pc-scheme`.
+pub fn declares_dialect(text: &str) -> bool {
+    let first = token(skip_atmosphere(skip_script_line(text)));
+    matches!(first, Some((_, Token::Word(word))) if word.eq_ignore_ascii_case("#!pc-scheme"))
 }
 
 /// Whether the text does not end in the middle of a datum.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_till1, take_while1};
-use nom::character::complete::{anychar, char, digit1, one_of};
+use nom::character::complete::{anychar, char, digit1, hex_digit1, one_of};
 use nom::combinator::{recognize, value};
 use nom::multi::many0_count;
 use nom::sequence::preceded;
@@ -16,9 +16,10 @@ type Lexed<'a, T> = IResult<&'a str, T, ()>;
 
 #[derive(Clone)]
 pub enum Token<'a> {
-    Open,
+    /// With the mark that must close it.
+    Open(char),
     OpenVector,
-    Close,
+    Close(char),
     /// `'x` and its like.
     Abbreviation(Symbol),
     DatumComment,
@@ -70,6 +71,12 @@ fn block_comment(input: &str) -> Lexed<'_, &str> {
     Ok((rest, ""))
 }
 
+/// Skips a first line that is meant for the shell or for another Scheme.
+pub fn skip_script_line(text: &str) -> &str {
+    let is_foreign = ["#!/", "#! ", "#lang"].iter().any(|start| text.starts_with(start));
+    text.trim_start_matches(|character| is_foreign && character != '\n')
+}
+
 /// Skips blanks and comments.
 pub fn skip_atmosphere(input: &str) -> &str {
     let line_comment = preceded(char(';'), take_till(|character| character == '\n'));
@@ -93,8 +100,9 @@ pub fn token(input: &str) -> Option<(&str, Token<'_>)> {
     let rest = &input[first.len_utf8()..];
     let text = |closers| quoted(closers).map(Token::Text).parse(rest).unwrap_or(("", Token::Unclosed("string")));
     Some(match first {
-        '(' | '[' => (rest, Token::Open),
-        ')' | ']' => (rest, Token::Close),
+        '(' => (rest, Token::Open(')')),
+        '[' => (rest, Token::Open(']')),
+        ')' | ']' => (rest, Token::Close(first)),
         '\'' | '‘' | '’' => (rest, Token::Abbreviation(Symbol::QUOTE)),
         '`' => (rest, Token::Abbreviation(Symbol::QUASIQUOTE)),
         ',' if let Some(rest) = rest.strip_prefix('@') => (rest, Token::Abbreviation(Symbol::UNQUOTE_SPLICING)),
@@ -136,9 +144,9 @@ pub fn unescape(mut text: &str) -> String {
     let mut plain = String::new();
     while let Some((before, after)) = text.split_once('\\') {
         plain += before;
-        let coded = after.strip_prefix('x').and_then(|code| code.split_once(';'));
+        let coded = (char::<_, ()>('x'), hex_digit1, char(';')).parse(after).ok();
         let (escaped, rest) = match after.chars().next() {
-            _ if let Some((digits, rest)) = coded
+            _ if let Some((rest, (_, digits, _))) = coded
                 && let Some(coded) = from_hexadecimal(digits) =>
             {
                 (Some(coded), rest)

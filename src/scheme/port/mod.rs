@@ -1,31 +1,22 @@
 //! Ports, and the console behind the standard ones.
 
+mod input;
+
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::fs::File;
-use std::io::{BufRead, BufWriter, ErrorKind, IsTerminal, Stdout, Write};
+use std::io::{BufWriter, ErrorKind, IsTerminal, Stdout, Write};
 use std::path::{Path, PathBuf};
 use std::rc::{Rc, Weak};
 
+pub use self::input::Input;
 use super::error::{Cause, Error, Result, fail};
 use super::files;
 use super::heap::{self, Tracer, allocate};
 use super::object::{Object, typed};
-use super::reader::Reader;
-use super::reader::tokens::skip_atmosphere;
 use super::singleton::Singleton;
-use super::value::{Value, kind};
+use super::value::kind;
 use super::vm::Vm;
-
-pub struct Input {
-    text: String,
-    offset: usize,
-    /// Whether standard input may bring more.
-    is_growing: bool,
-    folds_case: bool,
-    /// The file, for errors.
-    name: Option<String>,
-}
 
 pub struct OutputFile {
     path: PathBuf,
@@ -36,7 +27,7 @@ pub enum Channel {
     Input(Input),
     Console,
     Errors,
-    Text(String),
+    Text { text: String, is_open: bool },
     File(Rc<OutputFile>),
     Closed { was_input: bool },
 }
@@ -53,16 +44,13 @@ pub struct Ports {
     console: RefCell<BufWriter<Stdout>>,
     is_terminal: bool,
     is_at_line_start: Cell<bool>,
-    /// How much of standard input has been counted for the REPL, and how many lines that holds.
-    counted: Cell<(usize, usize)>,
     pub transcript: RefCell<Option<Rc<OutputFile>>>,
     files: RefCell<Vec<Weak<OutputFile>>>,
 }
 
 impl Default for Ports {
     fn default() -> Ports {
-        let standard_input =
-            Port::allocate(Channel::Input(Input { is_growing: true, ..Input::new(String::new(), None) }));
+        let standard_input = Port::allocate(Channel::Input(Input::standard()));
         Ports {
             input: standard_input.into(),
             output: Port::allocate(Channel::Console).into(),
@@ -71,7 +59,6 @@ impl Default for Ports {
             console: BufWriter::new(std::io::stdout()).into(),
             is_terminal: std::io::stdout().is_terminal(),
             is_at_line_start: true.into(),
-            counted: (0, 0).into(),
             transcript: None.into(),
             files: RefCell::default(),
         }
@@ -108,12 +95,12 @@ impl Ports {
             Channel::Console => self.write_console(text),
             Channel::Errors => self.write_errors(text),
             Channel::File(file) => file.write(text),
-            Channel::Text(written) => {
+            Channel::Text { text: written, is_open: true } => {
                 heap::charge(text.len());
                 *written += text;
                 Ok(())
             }
-            Channel::Closed { was_input: false } => fail!("the port is closed"),
+            Channel::Closed { was_input: false } | Channel::Text { .. } => fail!("the port is closed"),
             _ => fail!("expected an output port, but got an input port"),
         }
     }
@@ -149,7 +136,7 @@ impl Ports {
 
     pub fn read<T>(&self, port: &Port, read: impl FnOnce(&mut Input) -> Result<T>) -> Result<T> {
         match &mut *port.0.borrow_mut() {
-            Channel::Input(input) if input.is_growing => self.flush_console().and_then(|()| read(input)),
+            Channel::Input(input) if input.is_standard() => self.flush_console().and_then(|()| read(input)),
             Channel::Input(input) => read(input),
             Channel::Closed { was_input: true } => fail!("the port is closed"),
             _ => fail!("expected an input port, but got an output port"),
@@ -167,69 +154,6 @@ impl OutputFile {
     }
 }
 
-impl Input {
-    pub fn new(text: String, name: Option<String>) -> Input {
-        Input { text, offset: 0, is_growing: false, folds_case: true, name }
-    }
-
-    /// Takes another line from standard input, if this is that and there is one.
-    fn grow(&mut self) -> bool {
-        let mut line = Vec::new();
-        self.is_growing =
-            self.is_growing && std::io::stdin().lock().read_until(b'\n', &mut line).is_ok_and(|length| length > 0);
-        self.text += &files::decode(&line);
-        self.is_growing
-    }
-
-    pub fn is_ready(&self) -> bool {
-        self.offset < self.text.len() || !self.is_growing
-    }
-
-    pub fn peek(&mut self) -> Option<char> {
-        while self.offset == self.text.len() && self.grow() {}
-        self.text[self.offset..].chars().next()
-    }
-
-    pub fn character(&mut self) -> Option<char> {
-        self.peek().inspect(|character| self.offset += character.len_utf8())
-    }
-
-    pub fn line(&mut self) -> Option<String> {
-        self.peek()?;
-        Some(std::iter::from_fn(|| self.character()).take_while(|&character| character != '\n').collect())
-    }
-
-    /// After an error, the rest of the line is dropped.
-    pub fn datum(&mut self) -> Result<Option<Value>> {
-        loop {
-            let mut reader = Reader::new(&self.text, self.offset);
-            reader.folds_case = self.folds_case;
-            let (outcome, end, folds_case) = (reader.datum(), reader.offset(), reader.folds_case);
-            if outcome.as_ref().map_or_else(|fault| fault.is_unfinished, Option::is_none) && self.grow_to_closing_line()
-            {
-                continue;
-            }
-            (self.offset, self.folds_case) = (end, folds_case);
-            return outcome.map(|datum| datum.map(|(datum, _)| datum)).map_err(|fault| {
-                self.offset += self.text[end..].find('\n').unwrap_or(self.text.len() - end);
-                let mut error = fault.locate_in(&self.text);
-                error.message += &self.name.as_ref().map_or_else(String::new, |name| format!(" of {name}"));
-                error
-            });
-        }
-    }
-
-    /// Reading starts again after each growth, so lines that cannot end an open list are taken together.
-    fn grow_to_closing_line(&mut self) -> bool {
-        let (start, is_in_list) = (self.text.len(), skip_atmosphere(&self.text[self.offset..]).starts_with('('));
-        let mut seen = start;
-        while self.grow() && is_in_list && !self.text[seen..].contains([')', ']']) {
-            seen = self.text.len();
-        }
-        self.text.len() > start
-    }
-}
-
 impl Port {
     pub fn allocate(channel: Channel) -> &'static Port {
         allocate(Port(channel.into()))
@@ -239,14 +163,23 @@ impl Port {
         matches!(*self.0.borrow(), Channel::Input(_) | Channel::Closed { was_input: true })
     }
 
+    pub fn is_open(&self) -> bool {
+        !matches!(*self.0.borrow(), Channel::Closed { .. } | Channel::Text { is_open: false, .. })
+    }
+
     /// The console stays open, and a string port keeps its text.
     pub fn close(&self) -> Result<()> {
         let was_input = self.is_input();
         let mut channel = self.0.borrow_mut();
-        if matches!(*channel, Channel::Input(Input { is_growing: false, .. }) | Channel::File(_))
-            && let Channel::File(file) = std::mem::replace(&mut *channel, Channel::Closed { was_input })
-        {
-            file.flush()?;
+        match &mut *channel {
+            Channel::Console | Channel::Errors => {}
+            Channel::Input(input) if input.is_standard() => {}
+            Channel::Text { is_open, .. } => *is_open = false,
+            _ => {
+                if let Channel::File(file) = std::mem::replace(&mut *channel, Channel::Closed { was_input }) {
+                    file.flush()?;
+                }
+            }
         }
         Ok(())
     }
@@ -256,7 +189,11 @@ impl Object for Port {
     fn visit(&self, _: &mut Tracer) {}
 
     fn extra_bytes(&self) -> usize {
-        if let Channel::Input(Input { text, .. }) | Channel::Text(text) = &*self.0.borrow() { text.len() } else { 0 }
+        if let Channel::Input(Input { text, .. }) | Channel::Text { text, .. } = &*self.0.borrow() {
+            text.len()
+        } else {
+            0
+        }
     }
 
     fn label(&self) -> Cow<'static, str> {
@@ -297,16 +234,8 @@ pub fn flush_all(vm: &Vm) -> Result<()> {
 pub fn read_form_text(vm: &Vm) -> Result<Option<(String, usize)>> {
     let ports = vm.singleton::<Ports>();
     ports.read(ports.standard_input, |input| {
-        let (after_last, folds_case) = (input.offset, input.folds_case);
-        if matches!(input.datum(), Ok(None)) {
-            return Ok(None);
-        }
-        let start = input.text.len() - skip_atmosphere(&input.text[after_last..]).len();
-        let (counted, lines) = ports.counted.get();
-        let lines = lines + input.text[counted..start].matches('\n').count();
-        ports.counted.set((start, lines));
-        let text = &input.text[start..input.offset];
-        ports.record(&format!("{text}\n"))?;
-        Ok(Some((format!("{}{text}", if folds_case { "" } else { "#!no-fold-case " }), lines + 1)))
+        let form = input.form_text();
+        form.as_ref().map_or(Ok(()), |(text, _)| ports.record(&format!("{text}\n")))?;
+        Ok(form)
     })
 }
