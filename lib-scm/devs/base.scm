@@ -15,3 +15,22 @@
 (define-syntax load-from
   (syntax-rules ()
     ((_ folder file) (%load-file (%locate (%name file) (list folder))))))
+
+;;> Makes another folder the base. It is looked for beside the loading file, then in the working folder.
+(define (change-dir folder)
+  (let ((folder (if (symbol? folder) (symbol->string folder) folder)))
+    (%set-base-folder! (or (%find-folder (%loading-folder) folder)
+                           (%find-folder "" folder)
+                           (error 'change-dir "there is no folder named" folder)))
+    (%define-for-user! 'model-base_directory (%base-subfolder "mbase"))
+    (%define-for-user! 'entstr-base_directory (%base-subfolder "enbase"))))
+
+(define (%loading-folder) (if (pair? %loading-folders) (car %loading-folders) ""))
+
+(define (%model-base) (%chosen-folder 'model-base_directory "mbase"))
+(define (%entstr-base) (%chosen-folder 'entstr-base_directory "enbase"))
+
+;; Period programs set the variables themselves, often to the folders of another machine.
+(define (%chosen-folder variable name)
+  (let ((chosen (%user-value variable #f)))
+    (or (and (string? chosen) (%find-folder "" chosen)) (%base-subfolder name))))

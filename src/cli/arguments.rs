@@ -50,8 +50,53 @@ pub enum Command {
         #[command(flatten)]
         options: Options,
     },
+    /// List, show, count, prune or run the entity structures of a base
+    Ses(Ses),
     /// Print the reference of every procedure, form, class and method, as Markdown
     Reference,
+}
+
+#[derive(Args)]
+pub struct Ses {
+    /// The folder that holds mbase/ and enbase/ [default: the working folder]
+    #[arg(long, global = true, value_name = "DIR", value_parser = existing_folder)]
+    pub base: Option<PathBuf>,
+    #[command(subcommand)]
+    pub action: SesAction,
+}
+
+#[derive(Subcommand)]
+pub enum SesAction {
+    /// List the entity structures of the base
+    List,
+    /// Print a structure as a tree
+    Show { name: String },
+    /// Print how many prunings a structure has
+    Count { name: String },
+    /// Prune a structure, and save the result
+    Prune {
+        #[command(flatten)]
+        design: Design,
+        /// Save it as NAME@TAG
+        #[arg(long)]
+        tag: Option<String>,
+    },
+    /// Transform a structure, run it, and print each output as time, port and value
+    Run {
+        #[command(flatten)]
+        design: Design,
+        #[command(flatten)]
+        options: Options,
+    },
+}
+
+#[derive(Args)]
+pub struct Design {
+    /// A structure of the base, such as shop or shop@big
+    pub name: String,
+    /// Such as oven-kind=gas-oven, oven.bake-time=7 or ovens-mult-asp.count=4
+    #[arg(value_name = "ITEM=CHOICE", value_parser = assignment)]
+    pub choices: Vec<(String, String)>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

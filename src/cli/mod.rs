@@ -6,6 +6,7 @@ mod editor;
 mod examples;
 mod reference;
 mod repl;
+mod ses;
 mod session;
 
 use std::io::{ErrorKind, Write};
@@ -51,6 +52,7 @@ fn perform(command: Command) -> Result<u8> {
         Command::Examples { name, copy: Some(folder), .. } => examples::copy(name.as_deref(), &folder).map(|()| 0),
         Command::Examples { name: Some(name), options, .. } => examples::run(&name, options),
         Command::Examples { .. } => print(&examples::list()),
+        Command::Ses(arguments) => ses::perform(arguments),
         Command::Reference => print(&reference::markdown()),
     }
 }

@@ -23,6 +23,9 @@
 ;; The latest comes first.
 (define %defined-types '())
 
+;; Each is (name predicate supertype), as save-model writes it again.
+(define %type-definitions '())
+
 (define (%type-among types name)
   (find (lambda (type) (eq? (%type-form type) name)) types))
 
@@ -74,6 +77,7 @@
   (let* ((wider (%type supertype #f))
          (test (lambda (value)
                  (or (eq? value %stand-in) (and (%of-type? wider value) (holds? predicate value) #t)))))
+    (set! %type-definitions (cons (list name predicate supertype) %type-definitions))
     (set! %defined-types (cons (%make-type name test wider) %defined-types))))
 
 ;; Passes for a value of any named type, where `check-proper` can find no real one.

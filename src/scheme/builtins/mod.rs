@@ -14,6 +14,7 @@ mod pretty;
 mod queues;
 mod random;
 mod records;
+mod storage;
 mod strings;
 mod symbols;
 mod system;
@@ -42,5 +43,6 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Continuations and exceptions", values::PRIMITIVES),
     ("Evaluating and loading", evaluation::PRIMITIVES),
     ("Input and output", ports::PRIMITIVES),
+    ("Input and output", storage::PRIMITIVES),
     ("The process", system::PRIMITIVES),
 ];

@@ -1,0 +1,190 @@
+;;; The base
+
+;; A saved model starts with this and a checksum of the rest, so that a file which someone has edited is left alone.
+(define %saved-model-heading ";;; Written by save-model, format 1, checksum ")
+
+;;> Writes a model into the model base, as source that loads again, with the global definitions that it uses. Never
+;;> replaces a file that it did not write, or that was edited since. Returns the path.
+(define (save-model model)
+  (unless (%is-a? model models)
+    (error 'save-model "expected a model, but got" model))
+  (let* ((stem (%name->file-stem (%model-name model)))
+         (path (%find-or-join (%model-base) (string-append stem ".scm")))
+         (source (%explain-errors (lambda () (format #f "save-model: cannot save ~a" (%model-name model)))
+                                  (lambda () (%forms->text (%model-forms model))))))
+    (for-each (lambda (path)
+                (when (and (file-exists? path) (not (%written-by-save-model? (%file-text path))))
+                  (error (format #f "save-model: ~a exists, and is not as save-model wrote it, so it was not replaced" path))))
+              (list path (%find-or-join (%model-base) (string-append stem ".m"))))
+    (%write-base-file path (%with-saved-model-heading source))
+    path))
+
+(define (%with-saved-model-heading source)
+  (format #f "~a~a~%~a" %saved-model-heading
+          (fold (lambda (character sum) (modulo (+ (* sum 131) (char->integer character)) 999999937)) 0 (string->list source))
+          source))
+
+(define (%written-by-save-model? text)
+  (let ((end (string-index text #\newline)))
+    (and end (string=? text (%with-saved-model-heading (substring text (+ end 1)))))))
+
+;;> (in-pc-scheme form)
+;;> Evaluates a form in the pc-scheme dialect, as if at top level. Files from `save-model` use it for period code.
+(define-syntax in-pc-scheme
+  (syntax-rules ()
+    ((_ form) (%period-eval 'form))))
+
+;; Components get variables such as shop/oven, so that they hide no name that a function uses.
+(define (%model-forms top)
+  (define variables (make-hash-table eq?))
+  (define taken (make-hash-table eq?))
+  (define forms '())
+  (define (emit! . more) (set! forms (append (reverse more) forms)))
+  (define (variable-of model)
+    (unless (hash-table-exists? variables model)
+      (let* ((name (symbol-append (%model-name top) '/ (%model-name model)))
+             (count (+ (hash-table-ref/default taken name 0) 1)))
+        (hash-table-set! taken name count)
+        (hash-table-set! variables model (if (= count 1) name (symbol-append name '& count)))))
+    (hash-table-ref variables model))
+  ;; In a copy, a variable that names a component of the original means the component of that name.
+  (define (part-variable model)
+    (cond ((eq? model top) (%model-name top))
+          ((let ((parts (%preorder top)))
+             (or (memq model parts) (find-tail (lambda (part) (eq? (%model-name part) (%model-name model))) parts)))
+           => (lambda (parts) (variable-of (car parts))))
+          (else #f)))
+  (define needs (%make-needs part-variable))
+  (define (tell! model . message) (emit! `(send ,(variable-of model) ,@message)))
+  (define (list-of models) (list 'quasiquote (map (lambda (model) (list 'unquote (variable-of model))) models)))
+
+  (define (create! model)
+    (let ((name `',(%model-name model))
+          (diagram (and (%is-a? model atomic-models) (%property model 'diagram-source #f)))
+          (class (%savable-class model)))
+      (cond (diagram
+             (emit! (%diagram-form needs model (variable-of model) diagram))
+             (unless (eq? model top)
+               (emit! `(define ,(variable-of model) (send ,(variable-of model) copy ,name)))))
+            (else
+             (emit! (if (eq? model top) `(make-pair ,class ,name) `(define ,(variable-of model) (make-model ,class ,name))))
+             (for-each (lambda (setter ports)
+                         (when ports
+                           (%need-types! needs ports)
+                           (tell! model setter `',ports)))
+                       '(def-inports def-outports)
+                       (list (send model get-inports) (send model get-outports)))
+             (when (%is-a? model atomic-models)
+               (tell! model 'def-state `',(remove (lambda (name) (memq name '(sigma phase))) (send model get-ind-vars)))
+               (for-each (lambda (function) (save-function! model function))
+                         (append '(ext-transfn int-transfn outputfn time-advancefn)
+                                 (if (%is-a? model parallel-models) '(confluentfn) '()))))))))
+
+  (define (save-function! model function)
+    (let ((procedure ((%function-getter function) model)))
+      (when procedure
+        (tell! model (symbol-append 'set- function)
+               (%value-form needs procedure (format #f "the ~a of ~a" function (%model-name model)))))))
+
+  (define (save-state! model receiver)
+    (let ((state (%state model)))
+      (emit! `(send ,receiver set-s
+                    (make-state ,@(append-map (lambda (name value)
+                                                (list `',name (%value-form needs value (format #f "the variable ~a of ~a" name (%model-name model)))))
+                                              (%record-fields state)
+                                              (%record-values state)))))
+      (unless (zero? (%initial-elapsed model))
+        (emit! `(send ,receiver set-e ,(%initial-elapsed model))))))
+
+  (define (save-digraph! model)
+    (tell! model 'specify-children (list-of (%children model)))
+    (for-each (lambda (link) (tell! model 'add-couple (variable-of (first link)) (variable-of (second link)) `',(third link) `',(fourth link)))
+              (%couplings model))
+    (unless (null? (%priority model))
+      (tell! model 'set-priority (list-of (%priority model)))))
+
+  (define (save-kernel! model cell)
+    (let ((members (%children model))
+          (member-form (lambda (member) `(send ,(variable-of model) get-child ',(%model-name member)))))
+      (tell! model 'set-init-cell (variable-of cell))
+      (unless (null? members)
+        (let ((stem (let ((name (symbol->string (%model-name (car members)))))
+                      `',(string->symbol (substring name 0 (- (string-length name) 1))))))
+          (if (and (%is-a? model cellular-models) (%box-of-cells model))
+              (tell! model 'make-init-active-cells stem `',(%box-of-cells model))
+              (tell! model 'make-kernel-members stem (length members)))
+          (when (and (%is-a? model cellular-models) (not (%fills-box-in-order? model)))
+            (tell! model 'set-newcells-positions `',(map (lambda (cell) (send cell get-cell-position)) members)))))
+      (for-each (lambda (setting) (when (cadr setting) (tell! model (symbol-append 'set- (car setting)) `',(cadr setting))))
+                (%kernel-settings model))
+      (tell! model 'set-out-in-coup `',(send model get-out-in-coup))
+      (unless (null? (%priority model))
+        (tell! model 'set-priority (list 'quasiquote (map (lambda (member) (list 'unquote (member-form member))) (%priority model)))))
+      (for-each (lambda (member)
+                  (save-differences! member cell (member-form member)))
+                members)))
+
+  ;; A member starts as a copy of the init-cell, so only the states that differ from that one's are written.
+  (define (save-differences! part original receiver)
+    (cond ((%is-a? part atomic-models)
+           (unless (and (equal? (%record-values (%state part)) (%record-values (%state original)))
+                        (= (%initial-elapsed part) (%initial-elapsed original)))
+             (save-state! part receiver)))
+          ((equal? (map %model-name (%children part)) (map %model-name (%children original)))
+           (for-each (lambda (child twin) (save-differences! child twin `(send ,receiver get-child ',(%model-name child))))
+                     (%children part)
+                     (%children original)))
+          (else (error (format #f "the member ~a has other components than its init-cell" (%model-path part))))))
+
+  (hash-table-set! variables top (%model-name top))
+  (let save! ((model top))
+    (let ((cell (and (%is-a? model kernel-models) (send model get-init-cell))))
+      (for-each save! (cond (cell (list cell)) ((%is-a? model digraph-models) (%children model)) (else '())))
+      (create! model)
+      (cond ((%is-a? model atomic-models) (save-state! model (variable-of model)))
+            (else (if cell (save-kernel! model cell) (save-digraph! model))
+                  (save-function! model 'selectfn)))))
+  (%forms-with-needs needs (reverse forms)))
+
+(define (%fills-box-in-order? model)
+  (and (%box-of-cells model)
+       (equal? (map (lambda (cell) (send cell get-cell-position)) (%children model)) (%box-positions (%box-of-cells model)))))
+
+;; A class from make-class adds nothing that the model itself does not hold.
+(define (%savable-class model)
+  (let ((known (list atomic-models parallel-models digraph-models broadcast-models hypercube-models cellular-models)))
+    (let next ((classes (%class-lineage (%class-of model))))
+      (cond ((memq (car classes) known) (%class-name (car classes)))
+            ((and (null? (methods (car classes))) (null? (instvars (car classes)))) (next (cdr classes)))
+            (else (error (format #f "~a is of the class ~a, whose methods and variables cannot be written"
+                                 (%model-name model) (%class-name (car classes)))))))))
+
+;;;; Layout
+
+(define (%forms->text forms)
+  (call-with-output-string
+   (lambda (port) (for-each (lambda (form) (%lay-out form 0 port) (newline port)) forms))))
+
+(define (%abbreviation form)
+  (and (list? form) (= (length form) 2)
+       (cond ((assq (car form) '((quote . "'") (quasiquote . "`") (unquote . ",") (unquote-splicing . ",@"))) => cdr)
+             (else #f))))
+
+;; Quoted data is left to `write`, which minds data that holds itself.
+(define (%form->line form)
+  (cond ((equal? (%abbreviation form) "'") (format #f "'~s" (cadr form)))
+        ((%abbreviation form) => (lambda (mark) (string-append mark (%form->line (cadr form)))))
+        ((list? form) (string-append "(" (string-join (map %form->line form)) ")"))
+        (else (format #f "~s" form))))
+
+(define (%lay-out form indent port)
+  (let ((line (%form->line form)))
+    (if (or (<= (+ indent (string-length line)) 100) (> indent 60) (not (list? form)) (null? form) (%abbreviation form))
+        (display line port)
+        (let ((heading (min (length form) (case (car form) ((send) 3) ((cond begin in-pc-scheme) 1) (else (if (symbol? (car form)) 2 1))))))
+          (format port "(~a" (string-join (map %form->line (take form heading))))
+          (for-each (lambda (part)
+                      (format port "~%~a" (make-string (+ indent 2) #\space))
+                      (%lay-out part (+ indent 2) port))
+                    (drop form heading))
+          (display ")" port)))))

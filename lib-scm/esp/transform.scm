@@ -1,0 +1,221 @@
+;;; Transforming
+
+(define %kernel-attributes '(ext-coup num-infl infl-origin structure wrap))
+
+;; A structure that leaves nothing to choose need not have been pruned.
+(define (%ready-to-transform en)
+  (if (and (%ses-pruned? en)
+           (not (any (lambda (item)
+                       (or (%item-specialization? item)
+                           (> (length (%ses-aspects en item)) 1)
+                           (> (length (%item-coupling-types item)) 1)))
+                     (%ses-items en))))
+      en
+      (%pruned en '() #f)))
+
+(define (%ses-aspect en entity) (and (not (%item-leaf? entity)) (car (%ses-children en entity))))
+
+;; Looks up each entity down to those that have a model. Calls (visit en entity find depth) for each, and gives a table
+;; of the finds.
+(define (%plan-transform search top visit)
+  (let ((finds (make-hash-table eq?))
+        (open (make-hash-table eq?)))
+    (let plan-structure ((en top) (within '()) (depth 0))
+      (when (hash-table-ref/default open (%ses-name en) #f)
+        (error (format #f "transform: pruned structures in ~a refer to each other in a circle: ~a" (%entstr-base)
+                       (string-join (map (lambda (name) (format #f "~a (~a)" name (%ses-file-name name)))
+                                         (memq (%ses-name en) (reverse (cons (%ses-name en) within))))
+                                    " -> "))))
+      (hash-table-set! open (%ses-name en) #t)
+      (let plan ((entity (%ses-root en)) (depth depth))
+        (unless (hash-table-exists? finds entity)
+          (let ((find (%retrieve search en entity))
+                (aspect (%ses-aspect en entity)))
+            (hash-table-set! finds entity find)
+            (visit en entity find depth)
+            (cond ((and find (%ses? (%find-source-of find)))
+                   (plan-structure (%find-source-of find) (cons (%ses-name en) within) (+ depth 1)))
+                  ((and aspect (not find))
+                   (for-each (lambda (child) (plan child (+ depth 1))) (%ses-children en aspect)))))))
+      (hash-table-set! open (%ses-name en) #f))
+    finds))
+
+(define (%buildable? en entity)
+  (let ((aspect (%ses-aspect en entity)))
+    (and aspect (or (not (%item-leaf? aspect)) (%item-model entity)))))
+
+;;> Prints, for each entity of a pruned structure, the rule by which `transform` gets its model.
+(define (explain-transform en)
+  (let ((en (%ready-to-transform (%ses-named 'explain-transform en))))
+    (define (explain en entity find depth)
+      (format #t "~a~a: ~a~%" (make-string (* 2 (min depth 60)) #\space) (%item-name entity)
+              (cond (find (%find-rule find))
+                    ((not (%buildable? en entity)) (string-append "no model; " (%where-it-looked (%item-name entity))))
+                    (else (let ((aspect (%ses-aspect en entity)))
+                            (format #f "a ~a model, built from ~a"
+                                    (if (%item-multiple? aspect) (%coupling-type aspect) 'digraph) (%item-name aspect)))))))
+    (%with-retrieval (lambda (search) (%plan-transform search en explain)))
+    (if #f #f)))
+
+;;> Builds the model of a pruned structure from copies of models in memory and in the base. Defines it under the root's
+;;> name, and an initialized root as `r:NAME`. Returns the model.
+(define (transform en)
+  (let* ((en (%ready-to-transform (%ses-named 'transform en)))
+         (finds (%with-retrieval (lambda (search) (%plan-transform search en (%plan-checker)))))
+         (model (%build-model en finds))
+         (root (make-instance root-co-ordinators 'name (symbol-append 'r: (%ses-root-name en))))
+         ;; A root that was specialized is still known by the name of its family.
+         (names (%distinct (list (%ses-root-name en) (%family-name (%ses-name en))))))
+    (initialize root model)
+    (for-each (lambda (named)
+                (%define-built! (car named) (cdr named))
+                (%define-for-user! (symbol-append (if (%is-a? (cdr named) atomic-models) 's: 'c:) (car named))
+                                   (%processor-of (cdr named))))
+              (append (%kernels-built en finds model) (map (lambda (name) (cons name model)) names)))
+    (for-each (lambda (name) (%define-for-user! (symbol-append 'r: name) root)) names)
+    (%define-entity! root)
+    model))
+
+;;;; Checks on the plan
+
+(define (%plan-checker)
+  (let ((hidden (make-hash-table eq?)))
+    (lambda (en entity find depth)
+      (unless (or find (%buildable? en entity))
+        (%ses-error 'transform en "the leaf ~a has no model: ~a" (%item-name entity) (%where-it-looked (%item-name entity))))
+      (when (and find (not (%item-leaf? entity)))
+        (%warn-of-hidden-choices en entity find hidden))
+      (for-each (lambda (choice)
+                  (unless (or (%choice-tells? en entity find choice) (%choice-constrained? en choice))
+                    (%warn (format #f "in ~a, the choice ~a changes nothing in the model of ~a, and is in no constraint"
+                                   (%ses-name en) (%brief choice) (%item-name entity)))))
+                (%item-choices entity)))))
+
+(define (%choice-constrained? en choice)
+  (memq (cadr choice) (%mentioned (if (%attribute-choice? choice) 'total 'chosen) (%ses-constraints en))))
+
+(define (%warn-of-hidden-choices en entity find seen)
+  (let* ((aspect (%ses-aspect en entity))
+         (choices (append (filter (lambda (choice) (eq? (cadr choice) (%item-name aspect))) (%item-choices entity))
+                          (append-map (lambda (item)
+                                        (remove (lambda (choice) (and (%attribute-choice? choice) (%choice-constrained? en choice)))
+                                                (%item-choices item)))
+                                      (%items-from en aspect seen)))))
+    (unless (null? choices)
+      (%warn (format #f "in ~a, ~a is found by ~a, which hides the choices made below it: ~a"
+                     (%ses-name en) (%item-name entity) (%find-rule find) (%in-words choices))))))
+
+;; Whether a choice that was made at the entity makes a difference to its model.
+(define (%choice-tells? en entity find choice)
+  (define (takes? attribute)
+    (let ((source (and find (%find-source-of find))))
+      (cond ((not source) (and (%item-multiple? (%ses-aspect en entity)) (memq attribute %kernel-attributes)))
+            ((%ses? source) (%item-leaf? (%ses-root source)))
+            (else (%state-variable? source attribute)))))
+  (define (names? name part) (memq (%base-name part) (map %base-name (%names-to-try name))))
+  (if (%attribute-choice? choice)
+      (takes? (cadr choice))
+      (or (not find)
+          (not (names? (%item-name entity) (cadr choice)))
+          (names? (%find-name find) (cadr choice))
+          (any takes? (map car (%item-attributes entity))))))
+
+(define (%state-variable? model name)
+  (and (%is-a? model atomic-models) (memq name (%record-fields (%state model)))))
+
+;;;; Building
+
+(define (%build-model top finds)
+  (let build ((en top) (entity (%ses-root top)) (name (%ses-root-name top)))
+    (let* ((find (hash-table-ref finds entity))
+           (source (and find (%find-source-of find)))
+           (aspect (%ses-aspect en entity))
+           (parts (cond ((%ses? source) (list (build source (%ses-root source) name)))
+                        (source '())
+                        (else (map (lambda (child) (build en child (%item-name child))) (%ses-children en aspect)))))
+           (model (%explain-errors
+                   (lambda () (format #f "transform: in ~a, cannot build ~a" (%ses-name en) name))
+                   (lambda ()
+                     (cond ((%ses? source) (%with-attributes (car parts) entity))
+                           (source (%with-attributes (%copy-model source name) entity))
+                           ((%item-multiple? aspect) (%build-kernel en entity aspect name (car parts)))
+                           (else (%build-digraph en aspect name parts)))))))
+      (for-each %mark-transient! (if (%is-a? source digraph-models) (%preorder model) (list model)))
+      (%set-property! model 'entity (%item-attributes entity))
+      model)))
+
+;; Each kernel model with its prefixed name, as (name . model). Within another, it is part of that one's init-cell.
+(define (%kernels-built en finds top)
+  (let ((seen (make-hash-table eq?)))
+    (let collect ((entity (%ses-root en)) (model top) (found '()))
+      (let ((aspect (%ses-aspect en entity)))
+        (cond ((or (hash-table-ref finds entity) (not (%first-visit? seen entity))) found)
+              ((%item-multiple? aspect)
+               (let ((prefix (case (%coupling-type aspect) ((broadcast) 'br-) ((hypercube) 'hc-) (else 'ce-))))
+                 (collect (car (%ses-children en aspect)) (send model get-init-cell)
+                          (cons (cons (symbol-append prefix (%item-name entity)) model) found))))
+              (else (fold collect found (%ses-children en aspect) (%children model))))))))
+
+(define (%with-attributes model entity)
+  (let ((attributes (filter (lambda (attribute)
+                              (and (%state-variable? model (car attribute))
+                                   (or (not (null? (cadr attribute))) (%valued-before? (list entity) (car attribute)))))
+                            (%item-attributes entity))))
+    (for-each (lambda (attribute) (send model set-sv (car attribute) (cadr attribute))) attributes)
+    ;; A second copy keeps the model from changing a list that the structure holds.
+    (if (every (lambda (attribute) (or (number? (cadr attribute)) (symbol? (cadr attribute)))) attributes)
+        model
+        (%copy-model model (%model-name model)))))
+
+(define (%build-digraph en aspect name parts)
+  (let* ((model (make-instance digraph-models 'name name))
+         (part-named (lambda (name) (send model get-child name))))
+    (send model specify-children parts)
+    (for-each (lambda (link)
+                (%check-aspect-coupling 'transform en aspect link)
+                (send model add-couple (or (part-named (first link)) model) (or (part-named (second link)) model)
+                      (third link) (fourth link)))
+              (%item-couplings aspect))
+    (unless (null? (%item-priority aspect))
+      (send model set-priority (filter-map part-named (%item-priority aspect))))
+    model))
+
+(define (%coupling-type aspect) (car (append (%item-coupling-types aspect) '(broadcast))))
+
+(define (%build-kernel en entity aspect name cell)
+  (let* ((type (%coupling-type aspect))
+         (count (or (%item-count aspect) 1))
+         (stem (%model-name cell))
+         (kernel (make-instance (name->class (symbol-append type '-models)) 'name name))
+         (attributes (append (%item-attributes entity) (%item-attributes aspect)))
+         (setting (lambda (name) (let ((attribute (assq name attributes)))
+                                   (and attribute (not (null? (cadr attribute))) (cadr attribute)))))
+         (links (if (eq? type 'broadcast) (remove car (%item-couplings aspect)) (%item-couplings aspect))))
+    (send kernel set-init-cell cell)
+    (case type
+      ((broadcast) (send kernel make-members stem (%number-of-members count)))
+      ((hypercube)
+       (%check-hypercube 'transform en aspect count)
+       (send kernel make-members stem (%hypercube-dimension count))
+       (when (setting 'num-infl) (send kernel set-num-infl (setting 'num-infl))))
+      ((cellular)
+       (let* ((offsets (if (assq 'infl-origin attributes)
+                           (or (setting 'infl-origin) '())
+                           (%default-offsets links (if (pair? count) (length count) 1))))
+              (dimension (if (and (pair? offsets) (list? (car offsets))) (length (car offsets)) 1)))
+         (send kernel make-init-active-cells stem
+               (if (pair? count) count (cons (list 0 (- count 1)) (make-list (max 0 (- dimension 1)) '(0 0)))))
+         (send kernel set-infl-origin offsets)
+         (when (setting 'structure) (send kernel set-structure (setting 'structure)))
+         (when (setting 'wrap) (send kernel set-wrap #t)))))
+    (when (setting 'ext-coup) (send kernel set-ext-coup (setting 'ext-coup)))
+    (for-each (lambda (link)
+                (if (car link)
+                    (send kernel add-port-pair (first link) (second link) (third link))
+                    (send kernel add-port-pair (second link) (third link))))
+              links)
+    kernel))
+
+;; With no infl-origin, a cell influences those that its couplings name, or else those that share a face with it.
+(define (%default-offsets links dimension)
+  (if (any car links) (%distinct (filter-map car links)) (von-neumann-neighbours dimension)))

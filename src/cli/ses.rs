@@ -1,0 +1,32 @@
+//! `devs ses`: the entity structure base from the shell. The work is done in `lib-scm/esp/commands.scm`.
+
+use anyhow::Result;
+
+use super::arguments::{Design, Options, Ses, SesAction as Action};
+use super::session::Session;
+use crate::scheme::data::{cons, list};
+use crate::scheme::heap::Rooted;
+use crate::scheme::value::Value;
+
+impl Design {
+    fn arguments(&self) -> Vec<Value> {
+        let choices = self.choices.iter().map(|(item, choice)| cons(item.as_str().into(), choice.as_str().into()));
+        vec![self.name.as_str().into(), list(choices)]
+    }
+}
+
+pub fn perform(Ses { base, action }: Ses) -> Result<u8> {
+    let options = if let Action::Run { options, .. } = &action { options.clone() } else { Options::default() };
+    let session = Session::new(Options { base: options.base.clone().or(base), ..options }, None)?;
+    Ok(session.run(|interpreter| {
+        let (procedure, arguments) = match &action {
+            Action::List => ("show-all-ens", Vec::new()),
+            Action::Show { name } => ("%ses-show", vec![name.as_str().into()]),
+            Action::Count { name } => ("%ses-count", vec![name.as_str().into()]),
+            Action::Prune { design, tag } => ("%ses-prune", [design.arguments(), vec![tag.as_deref().into()]].concat()),
+            Action::Run { design, .. } => ("%ses-run", design.arguments()),
+        };
+        let _kept = Rooted::new(list(arguments.iter().copied()));
+        interpreter.vm.call_library(procedure, &arguments).map(drop)
+    }))
+}
