@@ -1,6 +1,4 @@
 ;;; The ring of ring.scm, with its station as a phase diagram.
-(define size (parameter 'size 1000))
-(define hops (parameter 'hops 1000000))
 
 (define-syntax next-draw
   (syntax-rules ()
@@ -23,14 +21,4 @@
     (send m set-sv 'x (next-draw (modulo (* (+ i 1) 2654435761) 4294967296)))
     m))
 
-(define (seconds) (/ (current-jiffy) (jiffies-per-second)))
-(define began (seconds))
-(define stations (map make-station (iota size)))
-(make-pair digraph-models 'ring)
-(send ring specify-children stations)
-(for-each (lambda (from to) (send ring add-couple from to 'out 'in))
-          stations (append (cdr stations) (list (car stations))))
-(define r (make-root ring))
-(define built (seconds))
-(send r run-steps hops)
-(writeln "build=" (- built began) " sim=" (- (seconds) built) " clock=" (send r get-clock))
+(load "ring-run.scm")

@@ -1,0 +1,15 @@
+;;; Builds and times a ring of the stations that `make-station` makes.
+(define size (parameter 'size 1000))
+(define hops (parameter 'hops 1000000))
+
+(define (seconds) (/ (current-jiffy) (jiffies-per-second)))
+(define began (seconds))
+(define stations (map make-station (iota size)))
+(make-pair digraph-models 'ring)
+(send ring specify-children stations)
+(for-each (lambda (from to) (send ring add-couple from to 'out 'in))
+          stations (append (cdr stations) (list (car stations))))
+(define r (make-root ring))
+(define built (seconds))
+(send r run-steps hops)
+(writeln "build=" (- built began) " sim=" (- (seconds) built) " clock=" (send r get-clock))

@@ -1,0 +1,20 @@
+;; Diagrams as members of kernel models, which may declare ports too.
+(define-atomic relay
+  (inports (in number))
+  (outports out)
+  (variables (held 0) (wait 2))
+  (phase idle (on (in n) (set! held n) (goto busy)))
+  (phase busy (hold wait) (timeout (output out held) (goto idle))))
+(send relay make-class 'relays)
+(make-broadcast relays)
+(send br-relays make-members 'r 2)
+(send br-relays def-inports '((in number)))
+(send br-relays def-outports '((out integer)))
+(send r1 set-sv 'wait 3)
+
+(define root (make-root br-relays))
+(send root on-output (lambda (time port value) (writeln time " " value)))
+(send root inject 'in 7)
+(send root run-until 10)
+(send root inject 'in 0.5)
+(send root run-until 20)
