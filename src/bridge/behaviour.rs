@@ -33,6 +33,10 @@ impl Function {
         Function::ALL.iter().find(|entry| entry.1 == variable).map(|entry| entry.0)
     }
 
+    pub fn all() -> impl Iterator<Item = Function> {
+        Function::ALL.iter().map(|entry| entry.0)
+    }
+
     pub fn in_words(self) -> &'static str {
         Function::ALL[self as usize].2
     }

@@ -107,6 +107,18 @@ pub fn make_members(vm: &mut Vm, kernel: Coupled<Model>, stem: Symbol, count: us
     Ok(())
 }
 
+/// Gives all other members the states and the elapsed times of this one.
+pub fn spread_state(kernel: Coupled<Model>, source: Model) -> Result<()> {
+    let elapsed = |model: &Model| model.existing_extras().map_or(0.0, |extras| extras.elapsed.get());
+    let times: Vec<_> = preorder(source)?.iter().map(elapsed).collect();
+    for member in kernel.children().into_iter().filter(|&member| member != source) {
+        member.copy_states_from(source)?;
+        let differing = preorder(member)?.into_iter().zip(&times).filter(|&(model, &time)| elapsed(&model) != time);
+        differing.for_each(|(model, &time)| model.extras().elapsed.set(time));
+    }
+    Ok(())
+}
+
 /// The init-cells of the kernel models among `models`, with all their components and init-cells.
 pub fn within_init_cells(models: &[Model]) -> Vec<Model> {
     let mut pending: Vec<_> = models.iter().filter_map(|model| model.init_cell()).collect();

@@ -5,6 +5,7 @@ mod behaviour;
 pub mod content;
 pub mod copy;
 mod host;
+pub mod isomorphism;
 pub mod kernel;
 pub mod model;
 pub mod name;

@@ -8,6 +8,7 @@ use crate::bridge::model::{Function, Model};
 use crate::engine::Node;
 use crate::scheme::class::{Class, Instance};
 use crate::scheme::data::list;
+use crate::scheme::duplicate::Duplicator;
 use crate::scheme::error::{Error, Result, fail};
 use crate::scheme::heap::Tracer;
 use crate::scheme::primitive::{from_value, primitives};
@@ -62,6 +63,9 @@ primitives! {
     "%copy-model" [&vm] (model: Model, name: Name) { model.copy(vm, name.0.into())? }
     "%move-to-class!" (model: Model, class: &'static Class) { model.move_to_class(class) }
     "%copy-states!" (model: Model, source: Model) { model.copy_states_from(source)? }
+
+    // A deep copy, as of a state.
+    "%duplicate-value" (value: Value) { Duplicator::default().copy(value) }
 
     "%model-name" (model: Model) { model.name() }
     "%model-path" (model: Model) { Symbol::transient(&model.path()) }

@@ -52,6 +52,8 @@ primitives! {
         kernel::make_members(vm, kernel, stem.0, rule.places().unwrap_or(count), rule)?;
         unregister_names(vm, |name| kernel::child_named(kernel, name).is_some());
     }
+    // Gives all other members the states and the elapsed times of this one.
+    "%spread-state!" (kernel: Coupled<Model>, member: Model) { kernel::spread_state(kernel, member)? }
     "%member-named" [&vm] (name: Name) { kernel::member_named(vm, name.0) }
     "%forget-members!" [&vm] (kernel: Coupled<Model>) { kernel::forget_members(vm, kernel) }
     "%member" (kernel: Coupled<Model>, number: i64) { number.try_into().ok().and_then(|number| kernel.member(number)) }

@@ -3,6 +3,7 @@
 mod atomic;
 mod coupled;
 mod entities;
+mod isomorphism;
 mod kernels;
 mod runs;
 mod transitions;
@@ -16,5 +17,6 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Atomic models", atomic::PRIMITIVES),
     ("Digraph models", coupled::PRIMITIVES),
     ("Kernel models", kernels::PRIMITIVES),
+    ("Isomorphism", isomorphism::PRIMITIVES),
     ("Runs", runs::PRIMITIVES),
 ];
