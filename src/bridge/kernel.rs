@@ -54,7 +54,7 @@ impl Model {
 
     /// Takes a copy of `cell`, so that no model can be within its own init-cell.
     pub fn set_init_cell(self, vm: &Vm, cell: Model) -> Result<()> {
-        self.extras().init_cell.set(Some(InitCell::Shared(cell.copy(vm, cell.lazy_name())?)));
+        self.extras().init_cell.set(Some(InitCell::Shared(cell.copy(vm, Symbol::new("init-cell").into())?)));
         Ok(())
     }
 

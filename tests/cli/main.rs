@@ -3,6 +3,7 @@
 mod command;
 mod docs;
 mod errors;
+mod initialization;
 mod repl;
 mod scripts;
 mod support;

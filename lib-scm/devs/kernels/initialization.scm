@@ -83,9 +83,9 @@
   (cond ((%is-a? model hypercube-models) 'dimension) ((%is-a? model cellular-models) 'box) (else #f)))
 
 (define (%resize! model stem size settings)
-  (if (%size-setting model)
-      (apply %replace-members! model stem 0 (%size-setting model) size settings)
-      (apply %replace-members! model stem size settings)))
+  (cond ((null? settings) (send model make-members stem size))
+        ((%size-setting model) (apply %replace-members! model stem 0 (%size-setting model) size settings))
+        (else (apply %replace-members! model stem size settings))))
 
 (define (%need-members model)
   (when (= (%child-count model) 0)

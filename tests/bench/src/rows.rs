@@ -6,6 +6,7 @@ use crate::job::{Job, Sample};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Measure {
+    Build,
     Simulation,
     BuildAndSimulation,
     WholeProcess,
@@ -15,6 +16,7 @@ pub enum Measure {
 impl Measure {
     pub fn label(self) -> &'static str {
         match self {
+            Self::Build => "build",
             Self::Simulation => "simulation",
             Self::BuildAndSimulation => "build + sim",
             Self::WholeProcess => "process",
@@ -30,6 +32,7 @@ impl Measure {
     /// In milliseconds or MiB.
     pub fn of(self, sample: &Sample) -> Result<f64> {
         Ok(match self {
+            Self::Build => 1e3 * sample.number("build")?,
             Self::Simulation => 1e3 * sample.number("sim")?,
             Self::BuildAndSimulation => 1e3 * (sample.number("build")? + sample.number("sim")?),
             Self::WholeProcess => 1e3 * sample.seconds,
@@ -65,6 +68,30 @@ pub fn all() -> Vec<Row> {
         },
         Row { measure: Measure::PeakMemory, peer: None, ..large_ring("memory-ring-100000", [150.0, 64.0, 40.0]) },
         Row {
+            name: "cells-build",
+            measure: Measure::Build,
+            ours: kernel("cellular", 1000, 0, "members=1000000"),
+            peer: Some(("xdevs", Job::new("peer xdevs li 400 400", ""))),
+            targets: Some([3.0; 3]),
+        },
+        Row {
+            name: "cells-per-event",
+            measure: Measure::Simulation,
+            ours: kernel("cellular", 1000, 1_000_000, "external=1000000"),
+            peer: Some(("100 x 100", kernel("cellular", 100, 1_000_000, "external=1000000"))),
+            targets: Some([3.0; 3]),
+        },
+        memory("memory-cells", kernel("cellular", 1000, 100_000, "members=1000000"), Some([400.0; 3])),
+        memory("memory-broadcast", kernel("broadcast", 10_000, 100, "external=999900"), None),
+        memory("memory-hypercube", kernel("hypercube", 16, 100_000, "external=1600000"), None),
+        Row {
+            name: "isomorphism-1000",
+            measure: Measure::WholeProcess,
+            ours: Job::new("devs run isomorphism.scm", "same=#t other=#f"),
+            peer: None,
+            targets: Some([5000.0, 2000.0, 1000.0]),
+        },
+        Row {
             name: "start-up",
             measure: Measure::WholeProcess,
             ours: Job::new("devs eval 1", ""),
@@ -72,6 +99,15 @@ pub fn all() -> Vec<Row> {
             targets: Some([4.0, 1.5, 0.5]),
         },
     ]
+}
+
+/// The size is the side of a square of cells, the number of members of a broadcast, or the dimension of a hypercube.
+fn kernel(kind: &str, size: u32, steps: u32, expected: &str) -> Job {
+    Job::new(format!("devs run kernels.scm --set kind={kind} --set size={size} --set steps={steps}"), expected)
+}
+
+fn memory(name: &'static str, ours: Job, targets: Option<[f64; 3]>) -> Row {
+    Row { name, measure: Measure::PeakMemory, ours, peer: None, targets }
 }
 
 /// `clock` is the time after a million hops.
