@@ -49,8 +49,10 @@
     ((hypercube) (all-coupled (make-hypercube places)))))
 (define members (send model get-member-count))
 (do ((token 0 (+ token 1))) ((= token 1000))
-  (send (send model get-member (modulo (* token 7919) members)) set-pairs `((tokens 1) (sigma ,token) (x ,(* token 2654435)))))
+  (send (send model get-member (modulo (* token 7919) members)) set-pairs
+        `((tokens 1) (sigma ,token) (x ,(* token 2654435)))))
 (define r (make-root model))
 (define built (seconds))
 (send r run-steps steps)
-(writeln "build=" (- built began) " sim=" (- (seconds) built) " members=" members " external=" (send r get-count 'external))
+(writeln "build=" (- built began) " sim=" (- (seconds) built) " members=" members " external="
+         (send r get-count 'external))

@@ -55,7 +55,7 @@
 
 ;;> (send kernel-models init-new [stem size] ['setting value] ...)
 ;;> Replaces the members as `make-members` does, and returns the model. The settings are `out-in-coup`, `ext-coup`,
-;;> `num-infl`, `infl-origin`, `structure` and `wrap`, and `init-cell`: the answers for an init-cell that is a kernel model.
+;;> `num-infl`, `infl-origin`, `structure` and `wrap`, and `init-cell`, the answers for a kernel model as the init-cell.
 (define-method (kernel-models init-new) answers
   (%renew! self (if (pair? answers) answers (%ask-renewal self name)))
   self)
@@ -71,7 +71,8 @@
            (when new-cell (%set-init-cell! model new-cell))
            (guard (failure (#t (when new-cell (%set-init-cell! model old-cell)) (raise failure)))
              (%resize! model (car answers) (cadr answers) settings)))
-          ((not (eq? (car rest) 'init-cell)) (next (cddr rest) (cons* (car rest) (cadr rest) settings) old-cell new-cell))
+          ((not (eq? (car rest) 'init-cell))
+           (next (cddr rest) (cons* (car rest) (cadr rest) settings) old-cell new-cell))
           ((%is-a? old-cell kernel-models)
            (let ((cell (%copy-model old-cell 'init-cell)))
              (%renew! cell (cadr rest))
@@ -197,12 +198,14 @@
     (if (eq? setting 'wrap) (%is-a? model cellular-models) (%kernel-setting model setting)))
   (%need-terminal model 'init-new "'w 8")
   (let* ((stem (ask "stem of the members' names" (if (%member model 0) (%member-stem (%member model 0)) 'm)))
-         (size (if (%size-setting model) (ask-setting (%size-setting model)) (ask "number of members" (%child-count model))))
+         (size (if (%size-setting model) (ask-setting (%size-setting model))
+                   (ask "number of members" (%child-count model))))
          ;; A hypercube whose members influence all their neighbours keeps that in any dimension.
          (all-neighbours? (and (applies? 'num-infl) (eqv? (send model get-num-infl) (send model get-dimension))))
          (settings (fold (lambda (setting so-far)
                            (cons* setting
-                                  (if (and all-neighbours? (eq? setting 'num-infl)) (ask "num-infl" size) (ask-setting setting))
+                                  (if (and all-neighbours? (eq? setting 'num-infl)) (ask "num-infl" size)
+                                      (ask-setting setting))
                                   so-far))
                          '()
                          (filter applies? %renewable-settings)))

@@ -1,8 +1,8 @@
 //! Matching two directed graphs with coloured vertices and labelled edges.
 //!
-//! Colours are refined until vertices of one colour have like neighbours. Edges that the colours then imply are dropped,
-//! and pieces that fall apart are matched one by one, so symmetry costs little. Only within one connected piece is a
-//! pair of vertices guessed.
+//! Colours are refined until vertices of one colour have like neighbours. Edges that the colours then imply are
+//! dropped, and pieces that fall apart are matched one by one, so symmetry costs little. Only within one connected
+//! piece is a pair of vertices guessed.
 
 use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};

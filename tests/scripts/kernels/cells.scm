@@ -57,7 +57,8 @@
 (writeln (places (send doubler get-children)))
 
 (writeln "a user's topology is asked once, and again after rewire")
-(define-class stars (mixins kernel-models) (instvars (target 1) (asked 0)) (options gettable-variables settable-variables))
+(define-class stars (mixins kernel-models) (instvars (target 1) (asked 0))
+  (options gettable-variables settable-variables))
 (define-method (stars get-receivers) () (list (get-member 0)))
 (define-method (stars get-influencees) (member)
   (set! asked (+ asked 1))

@@ -1,7 +1,8 @@
 (load "parts/parts.scm")
 
 (writeln "instances start as the model was, with their own data")
-(define-class tagged (mixins atomic-models) (classvars (kind 'none)) (instvars (tags '())) (options gettable-variables settable-variables))
+(define-class tagged (mixins atomic-models) (classvars (kind 'none)) (instvars (tags '()))
+  (options gettable-variables settable-variables))
 (make-pair tagged 'original)
 (send original def-state '(queue))
 (send original set-sv 'queue (list 1 2))
@@ -14,7 +15,8 @@
 (define other (make-instance finer))
 (set-car! (send one get-sv 'queue) 9)
 (set-car! (send one get-tags) 'blue)
-(for-each (lambda (m) (writeln (class-of-object m) " " (send m get-sv 'queue) " " (send m get-tags) " " (send m get-kind)))
+(for-each (lambda (m)
+            (writeln (class-of-object m) " " (send m get-sv 'queue) " " (send m get-tags) " " (send m get-kind)))
           (list one other (make-instance copies)))
 (writeln (send other get-extra) " " (mixins copies))
 
@@ -39,7 +41,8 @@
 (define cell (send first-bus get-init-cell))
 (send first-bus make-new 'twin)
 (send cell set-sv 'delay 5)
-(writeln (send (send twin get-init-cell) get-sv 'delay) " " (values-of 'phase twin) " " (eq? m0 (send twin get-member 0)))
+(writeln (send (send twin get-init-cell) get-sv 'delay) " " (values-of 'phase twin) " "
+         (eq? m0 (send twin get-member 0)))
 (define root (make-root twin))
 (send root on-output (lambda (time port value) (display value) (display " ")))
 (restart root)

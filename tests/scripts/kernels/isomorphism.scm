@@ -20,13 +20,15 @@
 (define a (digraph 'a (list relay sleeper) chain values))
 (define b (digraph 'b (list relay sleeper) chain reverse))
 (compare a b)
-(writeln (send a get-corresp-tab b) " " (table-look-up (send a get-corresp-tab b) 'a1) " " (send a get-corresp-tab relay))
+(writeln (send a get-corresp-tab b) " " (table-look-up (send a get-corresp-tab b) 'a1) " "
+         (send a get-corresp-tab relay))
 (compare a relay)
 (compare a (digraph 'c (list sleeper relay) chain values))
 (compare a (digraph 'c (list relay relay) chain reverse))
 (compare a (digraph 'c (list relay sleeper relay) chain values))
 (compare a (digraph 'c (list relay sleeper) (cdr chain) values))
-(compare (digraph 'outer (list relay a) '() values) (digraph 'other (list (digraph 'c (list relay sleeper) '() values) relay) '() values))
+(compare (digraph 'outer (list relay a) '() values)
+         (digraph 'other (list (digraph 'c (list relay sleeper) '() values) relay) '() values))
 
 (make-hypercube relays)
 (send hc-relays make-members 'h 2)
@@ -58,11 +60,13 @@
           (map (lambda (i) (list i (modulo (+ i columns) (* rows columns)) 'out 'in)) (iota (* rows columns)))))
 (define (from-outside links) (append (map (lambda (i) (list -1 i 'in 'in)) (iota 1000)) links))
 (define (same? links other-links)
-  (send (digraph 'a (make-list 1000 relay) links shuffled) isomorphic? (digraph 'b (make-list 1000 relay) other-links shuffled)))
+  (send (digraph 'a (make-list 1000 relay) links shuffled) isomorphic?
+        (digraph 'b (make-list 1000 relay) other-links shuffled)))
 (writeln (same? (rings 1000) (rings 1000)) " " (same? (rings 1000) (rings 500 500)))
 (define fours (from-outside (both-ways (apply rings (make-list 250 4)))))
 (writeln (same? fours fours) " " (same? fours (from-outside (both-ways (apply rings 8 (make-list 248 4))))))
-(writeln (same? (both-ways (torus 25 40)) (both-ways (torus 40 25))) " " (same? (both-ways (torus 25 40)) (both-ways (torus 20 50))))
+(writeln (same? (both-ways (torus 25 40)) (both-ways (torus 40 25))) " "
+         (same? (both-ways (torus 25 40)) (both-ways (torus 20 50))))
 
 (define (tower depth) (do ((model relay (let ((outer (make-model digraph-models 'floor)))
                                           (send outer specify-children (list model))

@@ -22,11 +22,13 @@
   (any (lambda (order)
          (define (moved end) (if (< end 0) end (list-ref order end)))
          (and (equal? parts (map (lambda (number) (list-ref parts number)) order))
-              (isomorphic-tab? other-links (map (lambda (link) (cons* (moved (car link)) (moved (cadr link)) (cddr link))) links))))
+              (isomorphic-tab? other-links
+                               (map (lambda (link) (cons* (moved (car link)) (moved (cadr link)) (cddr link))) links))))
        (permutations (iota (length parts)))))
 
 (define (couplings model rename)
-  (append-map (lambda (entry) (map (lambda (ports) (list (rename (car entry)) (rename (cadr entry)) ports)) (caddr entry)))
+  (append-map (lambda (entry)
+                (map (lambda (ports) (list (rename (car entry)) (rename (cadr entry)) ports)) (caddr entry)))
               (send model get-coupling)))
 
 (define verdicts '())
@@ -55,5 +57,6 @@
       (check parts links (delete-duplicates (append (random-links size 1) (cdr links))))
       ;; One coupling changed.
       (assert (not (send (digraph 'a parts links values) isomorphic?
-                         (digraph 'b parts (cons (list (caar links) (cadar links) 'a 'other) (cdr links)) shuffled)))))))
+                         (digraph 'b parts (cons (list (caar links) (cadar links) 'a 'other) (cdr links))
+                                  shuffled)))))))
 (writeln (length (filter values verdicts)) " isomorphic, " (length (filter not verdicts)) " not")
