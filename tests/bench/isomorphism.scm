@@ -13,8 +13,8 @@
     (for-each (lambda (number)
                 (let ((row (quotient number columns)) (column (remainder number columns)))
                   (for-each (lambda (step)
-                              (send model add-couple (at row column) (at (+ row (car step)) (+ column (cadr step))) 'out
-                                    'in))
+                              (let ((neighbour (at (+ row (car step)) (+ column (cadr step)))))
+                                (send model add-couple (at row column) neighbour 'out 'in)))
                             (von-neumann-neighbours 2))))
               (shuffled numbers))
     model))

@@ -54,5 +54,5 @@
 (define r (make-root model))
 (define built (seconds))
 (send r run-steps steps)
-(writeln "build=" (- built began) " sim=" (- (seconds) built) " members=" members " external="
-         (send r get-count 'external))
+(writeln "build=" (- built began) " sim=" (- (seconds) built) " members=" members
+         " external=" (send r get-count 'external))

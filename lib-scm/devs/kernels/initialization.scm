@@ -198,13 +198,15 @@
     (if (eq? setting 'wrap) (%is-a? model cellular-models) (%kernel-setting model setting)))
   (%need-terminal model 'init-new "'w 8")
   (let* ((stem (ask "stem of the members' names" (if (%member model 0) (%member-stem (%member model 0)) 'm)))
-         (size (if (%size-setting model) (ask-setting (%size-setting model))
+         (size (if (%size-setting model)
+                   (ask-setting (%size-setting model))
                    (ask "number of members" (%child-count model))))
          ;; A hypercube whose members influence all their neighbours keeps that in any dimension.
          (all-neighbours? (and (applies? 'num-infl) (eqv? (send model get-num-infl) (send model get-dimension))))
          (settings (fold (lambda (setting so-far)
                            (cons* setting
-                                  (if (and all-neighbours? (eq? setting 'num-infl)) (ask "num-infl" size)
+                                  (if (and all-neighbours? (eq? setting 'num-infl))
+                                      (ask "num-infl" size)
                                       (ask-setting setting))
                                   so-far))
                          '()

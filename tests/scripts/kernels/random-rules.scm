@@ -36,12 +36,12 @@
   (let* ((model (make-hypercube mixers)) (dimension (random 4)) (used (random (+ dimension 1)))
          (corners (points (make-list dimension '(0 1))))
          (offsets (map (lambda (axis) (map (lambda (other) (if (= axis other) 1 0)) (iota dimension))) (iota used))))
+    (define (flipped x by) (modulo (+ x by) 2))
     (send model make-members 'm dimension)
     (send model set-num-infl used)
     (values model 0 offsets
             (lambda (i)
-              (map (lambda (offset) (cons offset (index-of (map (lambda (x by) (modulo (+ x by) 2)) (list-ref corners i)
-                                                                offset) corners)))
+              (map (lambda (offset) (cons offset (index-of (map flipped (list-ref corners i) offset) corners)))
                    offsets)))))
 
 (define (random-cellular)
