@@ -10,7 +10,7 @@ use super::name::ModelName;
 use crate::engine::{Coupled, MAX_MEMBERS, Rule, preorder};
 use crate::scheme::data::{Vector, vector};
 use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::heap::{Rooted, Tracer};
+use crate::scheme::heap::{self, Rooted, Tracer};
 use crate::scheme::limits::with_stack;
 use crate::scheme::singleton::Singleton;
 use crate::scheme::symbol::Symbol;
@@ -100,7 +100,9 @@ pub fn make_members(vm: &mut Vm, kernel: Coupled<Model>, stem: Symbol, count: us
         original = original.copy(vm, ModelName::numbered(stem, number))?;
         place.set(original.into());
         members.push(original);
-        vm.poll()?;
+        if heap::is_collection_long_overdue() {
+            vm.poll()?;
+        }
     }
     kernel.set_members(&members, rule)?;
     vm.singleton::<Directory>().enter(kernel, stem);

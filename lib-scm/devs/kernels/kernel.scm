@@ -107,7 +107,7 @@
       (let ((influencees (checked 'get-influencees (send self get-influencees source))))
         (append-map link (if (memq self influencees) influencees (append influencees (list self)))))))
 
-;;> The couplings between the members, spelled out as for a digraph model.
+;;> The couplings that the port pairs make between the members, spelled out as for a digraph model.
 (define-method (kernel-models get-coupling) ()
   (define (links-of member port)
     (append-map (lambda (link) (if (eq? (car link) self) '() (list (list member (car link) port (cdr link)))))

@@ -188,6 +188,11 @@ pub fn is_collection_due() -> bool {
     ALLOWANCE.get() < 0
 }
 
+/// For work that makes much data and no garbage, which early collections would only mark again and again.
+pub fn is_collection_long_overdue() -> bool {
+    ALLOWANCE.get() < -(256 << 20)
+}
+
 /// Frees what neither `roots` nor a [`Rooted`] reaches, unless paused. Returns the bytes in use.
 pub fn collect(roots: impl FnOnce() -> Vec<Value>) -> usize {
     let is_fresh = LIVE_BYTES.get() == 0;
