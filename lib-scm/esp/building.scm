@@ -67,7 +67,8 @@
 
 (define (%check-aspect-coupling who en aspect link)
   (define (child? name) (%item-has-child? aspect name))
-  (define (owner? name) (cond ((%ses-find en name) => (lambda (it) (%item-has-child? it (%item-name aspect)))) (else #f)))
+  (define (owner? name)
+    (cond ((%ses-find en name) => (lambda (it) (%item-has-child? it (%item-name aspect)))) (else #f)))
   (define (refuse cause . arguments)
     (%ses-error who en "~a cannot have the coupling ~a: ~a" (%item-in-words aspect) (%coupling-in-words link)
                 (apply format #f cause arguments)))

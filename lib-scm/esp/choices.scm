@@ -1,7 +1,7 @@
 ;;; Choices, and what an entity inherits
 
-;; Checked choices are a table. Its keys are the name of a specialization, of an entity (for its aspect) or of a multiple
-;; aspect (for its coupling type); (count ASPECT); and (attributes ENTITY), for a list of (name value).
+;; Checked choices are a table. Its keys are the name of a specialization, of an entity (for its aspect) or of a
+;; multiple aspect (for its coupling type); (count ASPECT); and (attributes ENTITY), for a list of (name value).
 (define (%choice-form? choice) (and (%clause? choice) (<= 2 (length choice) 3) (symbol? (cadr choice))))
 
 (define (%choice-table en choices)
@@ -24,7 +24,8 @@
                 (%brief choice)))
   (let* ((item (or (%ses-find en (car choice))
                    (%refuse-choice en choice "names no item"
-                                   (map %item-name (filter (lambda (item) (%offers-choice? en item)) (%ses-items en))))))
+                                   (map %item-name
+                                        (filter (lambda (item) (%offers-choice? en item)) (%ses-items en))))))
          (word (cadr choice)))
     (define (set-once! key value)
       (unless (equal? value (hash-table-ref/default given key value))
@@ -35,7 +36,8 @@
         (%refuse-choice en choice "is unknown" candidates))
       (set-once! (%item-name item) value))
     (cond ((pair? (cddr choice))
-           (cond ((and (%item-entity? item) (not (%about-members? en item word))) (%add-value! en given item (cdr choice)))
+           (cond ((and (%item-entity? item) (not (%about-members? en item word)))
+                  (%add-value! en given item (cdr choice)))
                  ((not (or (%item-entity? item) (%item-multiple? item)))
                   (%refuse-choice en choice "is unknown" (%item-child-names item)))
                  ((eq? word 'count)
@@ -111,7 +113,8 @@
   (fold override
         attributes
         (append (map (lambda (attribute) (append attribute '(#f))) (%item-attributes entity))
-                (map (lambda (attribute) (append attribute (list (%item-name entity)))) (%given-attributes given entity)))))
+                (map (lambda (attribute) (append attribute (list (%item-name entity))))
+                     (%given-attributes given entity)))))
 
 ;; A lineage is an entity that has a place in the tree, and then the special entities that were chosen for it. Its
 ;; aspects are those of them all. The choice among them belongs to the one that has them, so that it is the same

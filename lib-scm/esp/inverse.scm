@@ -6,7 +6,9 @@
 (define (inv-transform model . name)
   (unless (%is-a? model models)
     (error 'inv-transform "expected a model, but got" model))
-  (let* ((root (if (pair? name) (%without-prefix (%checked-symbol 'inv-transform "the name" (car name))) (%model-name model)))
+  (let* ((root (if (pair? name)
+                   (%without-prefix (%checked-symbol 'inv-transform "the name" (car name)))
+                   (%model-name model)))
          (en (%with-retrieval (lambda (search) (%structure-of model root search))))
          (unfound (filter (lambda (leaf) (%is-a? (%item-model leaf) models)) (%ses-leaves en))))
     (if (or (%user-value (%ses-name en) #f) (file-exists? (%ses-path (%ses-name en))))
@@ -64,23 +66,19 @@
       (%set-item-couplings! aspect (map (lambda (link) (cons* (name-of (car link)) (name-of (cadr link)) (cddr link)))
                                         (%couplings model)))
       (if (send model get-selectfn)
-          (%warn (format #f "inv-transform: an entity structure cannot hold the select function of ~a; add-priority can ~a"
-                         (%model-name model) "settle its ties"))
+          (%warn (format #f "inv-transform: the select function of ~a is not kept; add-priority can settle its ties"
+                         (%model-name model)))
           (set! (%item-priority aspect) (map name-of (%priority model))))
       aspect))
 
   (define (kernel-aspect entity model)
-    (let ((aspect (new-item! 'asp (symbol-append (%item-name entity) '-mult-asp)))
-          (cell (send model get-init-cell))
-          (members (send model get-children)))
+    (let ((aspect (new-item! 'asp (symbol-append (%item-name entity) '-mult-asp))))
       (set! (%item-multiple? aspect) #t)
       (set! (%item-coupling-types aspect) (list (%regular-kernel-type model)))
-      (set! (%item-count aspect) (if (%is-a? model cellular-models) (%box-of-cells model) (length members)))
+      (set! (%item-count aspect) (if (%is-a? model cellular-models) (%box-of-cells model) (%child-count model)))
       (%set-item-couplings! aspect (map (lambda (pair) (if (= (length pair) 2) (cons #f pair) pair))
                                         (send model get-out-in-coup)))
-      (%set-item-children! aspect (list (entity-for cell (if (eq? (%model-name cell) 'init-cell)
-                                                             (%base-name (%model-name (car members)))
-                                                             (%model-name cell)))))
+      (%set-item-children! aspect (list (entity-for (send model get-init-cell) (%stem-of-members model))))
       aspect))
 
   (entity-for top root)
@@ -105,10 +103,16 @@
              ((%is-a? model hypercube-models) 'hypercube)
              (else (and (%is-a? model cellular-models) (%box-of-cells model) 'cellular)))))
 
+;; The first member is named by the stem and a 0.
+(define (%stem-of-members model)
+  (let ((name (symbol->string (%model-name (send model get-member 0)))))
+    (string->symbol (substring name 0 (max 1 (- (string-length name) 1))))))
+
 ;; The box that the cells fill, or #f.
 (define (%box-of-cells model)
   (let* ((positions (map (lambda (cell) (send cell get-cell-position)) (%children model)))
-         (box (fold (lambda (position box) (map (lambda (x range) (list (min x (car range)) (max x (cadr range)))) position box))
+         (box (fold (lambda (position box)
+                      (map (lambda (x range) (list (min x (car range)) (max x (cadr range)))) position box))
                     (map (lambda (x) (list x x)) (car positions))
                     positions)))
     (and (= (%number-of-members box) (length positions)) box)))

@@ -38,7 +38,8 @@
 (define (copy-entstr en new-name) (%define-ses! (%renamed-ses 'copy-entstr (%ses-named 'copy-entstr en) new-name)))
 
 (define (%renamed-ses who en new-name)
-  (let* ((name (symbol-append (if (%ses-pruned? en) 'p: 'e:) (%without-prefix (%checked-symbol who "the name" new-name))))
+  (let* ((name (symbol-append (if (%ses-pruned? en) 'p: 'e:)
+                              (%without-prefix (%checked-symbol who "the name" new-name))))
          (copy (%copy-ses en name))
          (old (%ses-root-name en))
          (new (if (eq? (%family-name name) (%family-name (%ses-name en))) old (%family-name name))))
@@ -113,8 +114,9 @@
 
 ;;> Lists the entity structures and the pruned ones, and says which are in memory and which on disk.
 (define (show-all-ens)
-  (let* ((in-memory (%set-of (filter (lambda (name) (cond ((%ses-in-memory name) => (lambda (en) (eq? (%ses-name en) name)))
-                                                          (else #f)))
+  (let* ((in-memory (%set-of (filter (lambda (name)
+                                       (cond ((%ses-in-memory name) => (lambda (en) (eq? (%ses-name en) name)))
+                                             (else #f)))
                                      (%user-variables))))
          (on-disk (%set-of (%saved-ses-names)))
          (names (sort (%distinct (append (hash-table-keys in-memory) (hash-table-keys on-disk))) symbol<?)))

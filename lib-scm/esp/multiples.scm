@@ -35,7 +35,8 @@
                         (raise refusal)))
       (let follow ((item item) (rest (cdr chain)))
         (cond ((null? rest))
-              ((%item-has-child? item (%item-name (car rest))) (follow (%ses-find en (%item-name (car rest))) (cdr rest)))
+              ((%item-has-child? item (%item-name (car rest)))
+               (follow (%ses-find en (%item-name (car rest))) (cdr rest)))
               (else (%add-chain! who en item rest)))))))
 
 ;; A multiple aspect may be given by the name of its entity.

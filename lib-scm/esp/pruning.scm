@@ -45,7 +45,8 @@
             (else (%refuse-constraints en))))))
 
 (define (%refuse-missing en item candidates)
-  (%ses-error 'prune en "a choice is missing for ~a; the candidates are: ~a" (%fork-subject item) (%in-words candidates)))
+  (%ses-error 'prune en "a choice is missing for ~a; the candidates are: ~a" (%fork-subject item)
+              (%in-words candidates)))
 
 (define (%fork-subject item)
   (cond ((%item-entity? item) (format #f "the aspect of ~a" (%item-name item)))
@@ -98,7 +99,8 @@
          (count (count-prunings en))
          (found '()))
     (when (> count %most-listed-prunings)
-      (%ses-error 'all-prunings en "there are ~a prunings, too many to list; for-each-pruning gives one at a time" count))
+      (%ses-error 'all-prunings en "there are ~a prunings, too many to list; for-each-pruning gives one at a time"
+                  count))
     (for-each-pruning en (lambda (choices) (set! found (cons choices found))))
     (reverse found)))
 
@@ -120,16 +122,18 @@
          (kinds (%add-child! who en leaf (%make-item 'spec name))))
     (for-each (lambda (special) (%add-child! who en kinds (%make-item 'ent special))) specials)))
 
-;; A copy to prune. A lone pruning without a tag is no choice: transform finds it by the name of the leaf.
+;; The structure to prune: a copy, if its leaves are offered anything. A lone pruning without a tag is no choice, since
+;; transform finds it by the name of the leaf.
 (define (%with-saved-prunings en)
-  (let ((copy (%copy-ses en (%ses-name en)))
-        (offers (if (%ses-pruned? en) (make-hash-table) (%saved-prunings))))
-    (for-each (lambda (leaf)
-                (let* ((name (%item-name leaf))
-                       (specials (hash-table-ref/default offers name '())))
-                  (unless (or (null? specials) (equal? specials (list (symbol-append name '@))) (eq? leaf (%ses-root copy)))
-                    (%add-saved-prunings! 'prune copy leaf specials))))
-              (%ses-leaves copy))
+  (let* ((offers (if (%ses-pruned? en) (make-hash-table) (%saved-prunings)))
+         (offered? (lambda (name)
+                     (let ((item (%ses-find en name)))
+                       (and item (%item-entity? item) (%item-leaf? item) (not (eq? item (%ses-root en)))
+                            (not (equal? (hash-table-ref offers name) (list (symbol-append name '@))))))))
+         (leaves (filter offered? (hash-table-keys offers)))
+         (copy (if (null? leaves) en (%copy-ses en (%ses-name en)))))
+    (for-each (lambda (name) (%add-saved-prunings! 'prune copy (%ses-find copy name) (hash-table-ref offers name)))
+              leaves)
     copy))
 
 ;;> Adds the prunings of a leaf that the base holds, such as `p:oven@big`, as the entities of its specialization

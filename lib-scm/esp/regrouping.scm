@@ -31,7 +31,8 @@
           ((%item-multiple? (car below)) "it is a multiple entity")
           ((%item-leaf? (car below)) "its aspect is empty")
           ((or (%has-attribute-among? entity (%mentioned 'total constraints))
-               (any (lambda (name) (memq name (cons* (%item-name entity) (%item-name (car below)) (%item-aliases entity))))
+               (any (lambda (name)
+                      (memq name (cons* (%item-name entity) (%item-name (car below)) (%item-aliases entity))))
                     (%mentioned 'chosen constraints)))
            "a constraint depends on it")
           (else #f))))
@@ -45,13 +46,15 @@
 (define (%open-scope en aspect outer owner dissolves?)
   (let ((scope (%make-scope aspect outer owner (make-hash-table eq?) (make-hash-table) (make-hash-table))))
     (for-each (lambda (link)
-                (%push-entry! (%scope-links scope) (cons (and (%item-has-child? aspect (first link)) (first link)) (third link))
+                (%push-entry! (%scope-links scope)
+                              (cons (and (%item-has-child? aspect (first link)) (first link)) (third link))
                               link))
               (reverse (%item-couplings aspect)))
     (for-each (lambda (child)
                 (when (dissolves? child)
                   (hash-table-set! (%scope-inner scope) (%item-name child)
-                                   (%open-scope en (car (%ses-children en child)) scope (%item-name child) dissolves?))))
+                                   (%open-scope en (car (%ses-children en child)) scope (%item-name child)
+                                                dissolves?))))
               (%ses-children en aspect))
     scope))
 
@@ -63,7 +66,8 @@
     (let ((key (cons source (fourth link))))
       (unless (hash-table-exists? (%scope-routes scope) key)
         (hash-table-set! (%scope-routes scope) key
-                         (fold-right (lambda (link ends) (if (null? ends) (%link-ends scope link) (append (%link-ends scope link) ends)))
+                         (fold-right (lambda (link ends)
+                                       (if (null? ends) (%link-ends scope link) (append (%link-ends scope link) ends)))
                                      '()
                                      (hash-table-ref/default (%scope-links scope) key '()))))
       (hash-table-ref (%scope-routes scope) key)))
@@ -105,13 +109,15 @@
       (set! (%item-priority flat) (if ranked? (parts %tie-order) '())))
     flat))
 
-;;> Groups brothers under a new entity, whose aspect is `NAME-dec`. Couplings that cross its border get ports of their own.
+;;> Groups brothers under a new entity, whose aspect is `NAME-dec`. Couplings that cross its border get ports of their
+;;> own.
 (define (make-deep en name children)
   (let ((en (%ses-named 'make-deep en))
         (name (%checked-symbol 'make-deep "the name" name)))
     (unless (and (list? children) (pair? children))
       (error 'make-deep "expected a list of the entities to group, but got" children))
-    (%change-ses! 'make-deep en (lambda (draft) (%group! draft (%aspect-of-brothers draft children) name (%set-of children))))))
+    (%change-ses! 'make-deep en
+                  (lambda (draft) (%group! draft (%aspect-of-brothers draft children) name (%set-of children))))))
 
 (define (%aspect-of-brothers en names)
   (for-each (lambda (name) (%ses-entity 'make-deep en name)) names)

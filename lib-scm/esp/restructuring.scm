@@ -34,7 +34,8 @@
 ;;> Deletes everything under an item, which stays.
 (define (delete-sub-entstr en name)
   (let ((en (%ses-named 'delete-sub-entstr en)))
-    (%change-ses! 'delete-sub-entstr en (lambda (draft) (%make-leaf! draft (%ses-item 'delete-sub-entstr draft name))))))
+    (%change-ses! 'delete-sub-entstr en
+                  (lambda (draft) (%make-leaf! draft (%ses-item 'delete-sub-entstr draft name))))))
 
 (define (%make-leaf! en item)
   (when (memq (%ses-current en) (%items-from en item (make-hash-table eq?)))
@@ -51,7 +52,8 @@
          (entity (%ses-entity who en name))
          (part (%copy-ses-from en entity (symbol-append 'e: name) '())))
     (when (or (%item-leaf? entity) (eq? entity (%ses-root en)))
-      (%ses-error who en "~a is ~a, and only an inner entity can be cut" name (if (%item-leaf? entity) "a leaf" "the root")))
+      (%ses-error who en "~a is ~a, and only an inner entity can be cut" name
+                  (if (%item-leaf? entity) "a leaf" "the root")))
     (%change-ses! who en (lambda (draft)
                            (%make-leaf! draft (%ses-find draft name))
                            (%move-constraints! draft part)
@@ -100,13 +102,15 @@
                  (root (%copy-item (%ses-root other) name)))
             (set! (%item-attributes root)
                   (append (%item-attributes leaf)
-                          (remove (lambda (attribute) (assq (car attribute) (%item-attributes leaf))) (%item-attributes root))))
+                          (remove (lambda (attribute) (assq (car attribute) (%item-attributes leaf)))
+                                  (%item-attributes root))))
             (%ses-put! draft root)
             (%graft! 'merge-entstr draft other
                      (lambda (item)
                        (or (eq? (%item-name item) name)
                            (and (%item-entity? item) (%item-leaf? item) (%in-set? merged (%item-name item))
-                                (every (lambda (attribute) (member attribute (%item-attributes (%ses-find draft (%item-name item)))))
+                                (every (lambda (attribute)
+                                         (member attribute (%item-attributes (%ses-find draft (%item-name item)))))
                                        (%item-attributes item))))))
             (for-each (lambda (leaf) (merge-at! draft (%item-name leaf))) (%ses-leaves other))))))
     (%change-ses! 'merge-entstr en
@@ -118,7 +122,8 @@
     (%change-ses! 'select-ent en
                   (lambda (draft)
                     (let* ((general (%ses-entity 'select-ent draft (%ses-current-name draft)))
-                           (kinds (%one-of 'select-ent draft specialization-name general (%ses-specializations draft general)))
+                           (kinds (%one-of 'select-ent draft specialization-name general
+                                           (%ses-specializations draft general)))
                            (special (%one-of 'select-ent draft special-name kinds (%ses-children draft kinds))))
                       (%specialize-in-place! draft general kinds special))))))
 
@@ -134,10 +139,12 @@
         (general-name (%item-name general)))
     (%set-item-children! item (append (%item-child-names special) others))
     (set! (%item-attributes item)
-          (map (lambda (attribute) (take attribute 2)) (%inherited-attributes (list general special) (make-hash-table))))
+          (map (lambda (attribute) (take attribute 2))
+               (%inherited-attributes (list general special) (make-hash-table))))
     (set! (%item-inherited item) (filter (lambda (name) (%item-specialization? (%ses-find en name))) others))
     (set! (%item-aliases item)
-          (%distinct (append (%item-aliases general) (%item-aliases special) (map %item-name (list general kinds special)))))
+          (%distinct (append (%item-aliases general) (%item-aliases special)
+                             (map %item-name (list general kinds special)))))
     (set! (%item-choices item) (append (%item-choices general) (list (map %item-name (list kinds special)))))
     (%set-item-children! general others)
     (let* ((remaining (%set-of (items? en)))
@@ -164,7 +171,8 @@
 (define (mult-asp->asp en aspect-name count)
   (let ((en (%ses-named 'mult-asp->asp en)))
     (%change-ses! 'mult-asp->asp en
-                  (lambda (draft) (%spell-out! 'mult-asp->asp draft (%multiple-aspect 'mult-asp->asp draft aspect-name) count)))))
+                  (lambda (draft)
+                    (%spell-out! 'mult-asp->asp draft (%multiple-aspect 'mult-asp->asp draft aspect-name) count)))))
 
 ;;> The same as `mult-asp->asp`.
 (define mult-asp-asp mult-asp->asp)
@@ -181,7 +189,8 @@
   (let* ((owner (car (%ses-parents en aspect)))
          (member (car (%ses-children en aspect)))
          ;; A kernel model of empty cells works out who is coupled to whom.
-         (kernel (%build-kernel en owner aspect (%item-name owner) (make-instance atomic-models 'name (%item-name member))))
+         (kernel (%build-kernel en owner aspect (%item-name owner)
+                                (make-instance atomic-models 'name (%item-name member))))
          (names (map %model-name (send kernel get-children)))
          (receivers (map %model-name (send kernel get-receivers)))
          (plain (%make-item 'asp (%item-name aspect))))
@@ -193,14 +202,16 @@
                            (map (lambda (ports) (list (first coupling) (second coupling) (car ports) (cdr ports)))
                                 (third coupling)))
                          (send kernel get-coupling))
-             (external (%outer-ports en owner member 'out) (lambda (name port) (list name (%item-name owner) port port)))))
+             (external (%outer-ports en owner member 'out)
+                       (lambda (name port) (list name (%item-name owner) port port)))))
     (%set-item-children! plain names)
     (set! (%item-attributes plain) (%item-attributes aspect))
     (%rename-owner-below! en member (car names))
     (for-each (lambda (name)
                 (when (%ses-find en name)
                   (%refuse-by-axiom who en "uniformity" "a member would be named ~a, as another item is" name))
-                (set! (%item-aliases (%ses-put! en (%copy-item member name))) (cons (%item-name member) (%item-aliases member))))
+                (set! (%item-aliases (%ses-put! en (%copy-item member name)))
+                      (cons (%item-name member) (%item-aliases member))))
               names)
     (%ses-put! en plain)))
 
@@ -212,7 +223,8 @@
 (define (%outer-ports en owner member side)
   (define (ports-at entity aspects end port)
     (append-map (lambda (aspect)
-                  (filter-map (lambda (link) (and (eq? (end link) (%item-name entity)) (port link))) (%item-couplings aspect)))
+                  (filter-map (lambda (link) (and (eq? (end link) (%item-name entity)) (port link)))
+                              (%item-couplings aspect)))
                 (filter %item-plain-aspect? aspects)))
   (let* ((input? (eq? side 'in))
          (ports (append (ports-at owner (%ses-parents en owner) (if input? second first) (if input? fourth third))

@@ -3,7 +3,8 @@
 ;; oven for oven2 and oven&spare. The name of a saved pruning, such as oven2@big, means just that.
 (define (%base-name name)
   (let* ((text (symbol->string name))
-         (end (list-index (lambda (character) (or (char-numeric? character) (char=? character #\&))) (string->list text))))
+         (end (list-index (lambda (character) (or (char-numeric? character) (char=? character #\&)))
+                          (string->list text))))
     (if (and end (> end 0) (not (string-index text #\@))) (string->symbol (substring text 0 end)) name)))
 
 ;; special_general, special, general: each run of the name's parts, the special and the long ones first.
@@ -133,8 +134,9 @@
                        (and leaf? (from-structure name avoided)))))
                names)
           ;; Only as a last resort: a script is often named after the root of the structure that it builds.
-          (and leaf? (any (lambda (name) (or (from-file beside-script (%base-name name)) (from-file beside-script name)))
-                          names)))))
+          (and leaf?
+               (any (lambda (name) (or (from-file beside-script (%base-name name)) (from-file beside-script name)))
+                    names)))))
 
   (dynamic-wind (lambda () #f) (lambda () (use search)) (lambda () (%disown-loaded! variables))))
 
@@ -149,7 +151,8 @@
          (in-model-base (%model-files (%model-base))))
     (format #f "looked for ~a in memory, for ~a in ~a, and for ~a in ~a~a"
             (%in-words names)
-            (string-join (map (lambda (name) (format #f "~a.scm or .m" (%name->file-stem name))) names) ", ") (%model-base)
+            (string-join (map (lambda (name) (format #f "~a.scm or .m" (%name->file-stem name))) names) ", ")
+            (%model-base)
             (string-join (map (lambda (name) (%ses-file-name (%pruning-of-leaf name))) tried) ", ") (%entstr-base)
             (apply string-append
                    (filter-map (lambda (name)
@@ -162,5 +165,6 @@
   (let ((kept (%item-model entity))
         (name (%item-name entity)))
     (cond ((not kept) (search name (%item-leaf? entity) (and (eq? entity (%ses-root en)) (%ses-name en))))
-          ((and (%is-a? kept models) (%item-leaf? entity)) (%make-find kept name "the model that inv-transform was given"))
+          ((and (%is-a? kept models) (%item-leaf? entity))
+           (%make-find kept name "the model that inv-transform was given"))
           (else #f))))

@@ -1,8 +1,8 @@
 ;;; The search through the prunings of a structure
 
 ;; The search visits each item after all that are above it, so an item that occurs twice is decided once. It stops at
-;; each decision with a fork, and ends with #t or #f: whether the constraints hold. Two forks with one signature have the
-;; same future, which is why prunings can be counted without being listed.
+;; each decision with a fork, and ends with #t or #f: whether the constraints hold. Two forks with one signature have
+;; the same future, which is why prunings can be counted without being listed.
 
 ;; `wanted` is the candidate that the choices give, or #f. (follow candidate) goes on to the next fork or the end.
 (define (%make-fork item candidates wanted signature follow) (vector item candidates wanted signature follow))
@@ -30,7 +30,8 @@
       (if (%fork? outcome)
           (let ((signature (%fork-signature outcome)))
             (unless (hash-table-exists? known signature)
-              (hash-table-set! known signature (combine (lambda (candidate) (result (%follow outcome candidate))) outcome)))
+              (hash-table-set! known signature
+                               (combine (lambda (candidate) (result (%follow outcome candidate))) outcome)))
             (hash-table-ref known signature))
           (at-end outcome)))))
 
@@ -105,7 +106,8 @@
                               (and (eq? (car attribute) name)
                                    (or (real? (cadr attribute))
                                        (null? (cadr attribute))
-                                       (%ses-error 'prune en "a constraint totals ~a, but that of ~a is ~a, not a number"
+                                       (%ses-error 'prune en
+                                                   "a constraint totals ~a, but that of ~a is ~a, not a number"
                                                    name (%item-name entity) (%brief (cadr attribute))))
                                    (cadr attribute)))
                             (%inherit '() entity given)))
@@ -140,7 +142,8 @@
             ((= rank (%visits-rank visits))
              (add-visit (car items) (and times (%visits-times visits) (+ times (%visits-times visits)))
                         (merge-visits (cdr items) times (%visits-rest visits))))
-            (else (add-visit (%visits-item visits) (%visits-times visits) (merge-visits items times (%visits-rest visits)))))))
+            (else (add-visit (%visits-item visits) (%visits-times visits)
+                             (merge-visits items times (%visits-rest visits)))))))
 
   ;; `times` is how often the items occur in the pruned tree, or #f if that is unknown or of no interest.
   (define (schedule progress items times)
@@ -186,8 +189,9 @@
           (let ((item (%visits-item next))
                 (progress (%progress-with progress
                                           (if (eq? next own) 'own 'shared) (%visits-rest next)
-                                          'fixed (filter (lambda (entry) (to-come? (%survey-last (survey-of (car entry)))))
-                                                         (%progress-fixed progress)))))
+                                          'fixed
+                                          (filter (lambda (entry) (to-come? (%survey-last (survey-of (car entry)))))
+                                                  (%progress-fixed progress)))))
             (if (%item-entity? item)
                 (specialize progress (%visits-times next) (list item) item '() '())
                 (decompose (note progress (atoms-of item) #t) (%visits-times next) item)))
@@ -246,16 +250,20 @@
                            (let ((term (assq (car total) terms)))
                              (if term
                                  (cons (car total)
-                                       (and (cdr total) times (real? (cadr term)) (+ (cdr total) (* times (cadr term)))))
+                                       (and (cdr total)
+                                            times
+                                            (real? (cadr term))
+                                            (+ (cdr total) (* times (cadr term)))))
                                  total)))
                          (%progress-totals progress))))
 
   (define (choose-aspect progress times lineage)
-    (let ((candidates (%aspect-candidates en lineage))
-          (wanted (any (lambda (entity) (%given given (%item-name entity))) (reverse lineage))))
+    (let* ((candidates (%aspect-candidates en lineage))
+           (chooser (%aspect-chooser en lineage))
+           (wanted (any (lambda (name) (%given given name)) (cons chooser (map %item-name (reverse lineage))))))
       (if (or (null? candidates) (and (null? (cdr candidates)) (memq wanted (list #f (car candidates)))))
           (schedule progress (map (lambda (name) (%ses-find en name)) candidates) times)
-          (decide progress (%ses-find en (%aspect-chooser en lineage)) candidates wanted
+          (decide progress (%ses-find en chooser) candidates wanted
                   (lambda () (list times candidates wanted))
                   (lambda (progress aspect) (schedule progress (list (%ses-find en aspect)) times))))))
 
@@ -270,13 +278,15 @@
                   wanted
                   (lambda () times)
                   (lambda (progress type)
-                    (schedule progress (%ses-children en aspect) (and times count (* times (%number-of-members count)))))))
+                    (schedule progress (%ses-children en aspect)
+                              (and times count (* times (%number-of-members count)))))))
         (schedule progress (%ses-children en aspect) times)))
 
   (for-each (lambda (item)
               (for-each (lambda (name)
                           (hash-table-update!/default last-chances name
-                                                      (lambda (last) (max last (%survey-last (survey-of (%item-name item)))))
+                                                      (lambda (last)
+                                                        (max last (%survey-last (survey-of (%item-name item)))))
                                                       0))
                         (atoms-of item)))
             (%ses-items en))

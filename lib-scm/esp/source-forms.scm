@@ -41,7 +41,8 @@
                   (%need! needs name
                           (lambda ()
                             (unless (pair? rules)
-                              (error (format #f "it uses the macro ~a, and only those of syntax-rules can be written" name)))
+                              (error (format #f "it uses the macro ~a, and only those of syntax-rules can be written"
+                                             name)))
                             (%need-mentioned! needs rules)
                             `(define-syntax ,name ,rules))))))
             (%symbols-in source)))
@@ -82,7 +83,8 @@
 ;; The family, if define-structure defined this name.
 (define (%structure-behind name value)
   (let* ((text (symbol->string name))
-         (family (cond ((%accessor-parts value) => (lambda (parts) (and (eq? name (symbol-append (car parts) '- (cdr parts))) (car parts))))
+         (family (cond ((%accessor-parts value)
+                        => (lambda (parts) (and (eq? name (symbol-append (car parts) '- (cdr parts))) (car parts))))
                        ((string-prefix? "make-" text) (substring text 5))
                        ((string-suffix? "?" text) (substring text 0 (- (string-length text) 1)))
                        (else #f))))
@@ -122,9 +124,12 @@
                              ((pair? value) `(cons ,(form-of (car value)) ,(form-of (cdr value))))
                              ((vector? value) `(vector ,@(map form-of (vector->list value))))
                              ((queue? value)
-                              `(fold (lambda (item queue) (enqueue! queue item) queue) (make-queue) ,(form-of (queue->list value))))
+                              `(fold (lambda (item queue) (enqueue! queue item) queue)
+                                     (make-queue)
+                                     ,(form-of (queue->list value))))
                              ((hash-table? value)
-                              `(alist->hash-table ,(form-of (hash-table->alist value)) ,(if (%structural-table? value) 'equal? 'eqv?)))
+                              `(alist->hash-table ,(form-of (hash-table->alist value))
+                                                  ,(if (%structural-table? value) 'equal? 'eqv?)))
                              ((and (%record? value) (or (content? value) (%structure? (%record-family value))))
                               (unless (content? value) (%need-structure! needs (%record-family value)))
                               `(,(symbol-append 'make- (%record-family value))
@@ -166,7 +171,8 @@
 ;; The name by which users know a procedure of the library, or #f. It prints as #<procedure NAME>.
 (define (%built-in-name procedure)
   (let* ((text (format #f "~a" procedure))
-         (name (and (string-prefix? "#<procedure " text) (string->symbol (substring text 12 (- (string-length text) 1))))))
+         (name (and (string-prefix? "#<procedure " text)
+                    (string->symbol (substring text 12 (- (string-length text) 1))))))
     (and name (guard (fault ((error? fault) #f)) (eq? (eval name) procedure)) name)))
 
 ;; The defining form of a phase diagram, under a new name.

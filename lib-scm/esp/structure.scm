@@ -6,14 +6,14 @@
 ;; Code outside this folder reads a structure by %ses-named, %ses-name, %ses-root, %ses-items, %ses-children,
 ;; %ses-constraints and the %item- accessors, and changes nothing.
 
-(define %ses-prototype (%make-prototype 'entity-structure '(name root current items constraints)))
+(define %ses-prototype (%make-prototype 'entity-structure '(name %root %current %items %constraints)))
 
 ;; The name of its variable, such as e:shop or p:shop@big.
 (define %ses-name (%make-accessor '%ses-name 'entity-structure 'name))
-(define %ses-root-name (%make-accessor '%ses-root-name 'entity-structure 'root))
-(define %ses-current-name (%make-accessor '%ses-current-name 'entity-structure 'current))
-(define %ses-table (%make-accessor '%ses-table 'entity-structure 'items))
-(define %ses-constraints (%make-accessor '%ses-constraints 'entity-structure 'constraints))
+(define %ses-root-name (%make-accessor '%ses-root-name 'entity-structure '%root))
+(define %ses-current-name (%make-accessor '%ses-current-name 'entity-structure '%current))
+(define %ses-table (%make-accessor '%ses-table 'entity-structure '%items))
+(define %ses-constraints (%make-accessor '%ses-constraints 'entity-structure '%constraints))
 
 (define %item-prototype
   (%make-prototype 'item '(type name children attributes couplings priority multiple? coupling-types count
@@ -162,7 +162,8 @@
 
 ;; Calls the thunk. The words that (explain) gives go before the message of any error in it.
 (define (%explain-errors explain thunk)
-  (with-exception-handler (lambda (raised) (if (error? raised) (%raise-explained (explain) raised) (raise-continuable raised)))
+  (with-exception-handler (lambda (raised)
+                            (if (error? raised) (%raise-explained (explain) raised) (raise-continuable raised)))
                           thunk))
 
 (define (%ses-item who en name)

@@ -162,7 +162,9 @@ impl Printer {
         } else if let Some(atom) = self.atom(value) {
             self.text += &atom;
         } else if let Some(record) = value.get::<Record>() {
+            // A field whose name starts with `%` is private to the library.
             let fields = record.shape.fields.iter().zip(record.values());
+            let fields = fields.filter(|(name, _)| !name.name().starts_with('%'));
             let fields = fields.flat_map(|(&name, value)| [Task::Field(name), Task::Value(value)]);
             self.start(&format!("#<{}", record.shape.family), fields.chain([Task::Mark(">")]));
         } else if let Some(object) = value.object() {

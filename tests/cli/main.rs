@@ -6,5 +6,6 @@ mod errors;
 mod initialization;
 mod repl;
 mod scripts;
+mod ses;
 mod support;
 mod text;

@@ -11,6 +11,8 @@ pub enum Measure {
     BuildAndSimulation,
     WholeProcess,
     PeakMemory,
+    /// A time that the program prints under this name.
+    Printed(&'static str),
 }
 
 impl Measure {
@@ -21,6 +23,7 @@ impl Measure {
             Self::BuildAndSimulation => "build + sim",
             Self::WholeProcess => "process",
             Self::PeakMemory => "peak memory",
+            Self::Printed(name) => name,
         }
     }
 
@@ -35,6 +38,7 @@ impl Measure {
             Self::Build => 1e3 * sample.number("build")?,
             Self::Simulation => 1e3 * sample.number("sim")?,
             Self::BuildAndSimulation => 1e3 * (sample.number("build")? + sample.number("sim")?),
+            Self::Printed(name) => 1e3 * sample.number(name)?,
             Self::WholeProcess => 1e3 * sample.seconds,
             Self::PeakMemory => sample.peak_bytes as f64 / f64::from(1 << 20),
         })
@@ -91,6 +95,11 @@ pub fn all() -> Vec<Row> {
             peer: None,
             targets: Some([5000.0, 2000.0, 1000.0]),
         },
+        structures("ses-build", "build"),
+        structures("ses-save", "save"),
+        structures("ses-load", "load"),
+        structures("ses-prune", "prune"),
+        structures("ses-transform", "transform"),
         Row {
             name: "start-up",
             measure: Measure::WholeProcess,
@@ -147,5 +156,17 @@ fn devstone(name: &'static str, kind: &str, size: u32, counts: [u64; 3], targets
         ),
         peer: Some(("xdevs", Job::new(format!("peer xdevs {kind} {size} {size}"), ""))),
         targets: Some(targets),
+    }
+}
+
+/// An operation on an entity structure of 10,000 items, against the same on 1,000.
+fn structures(name: &'static str, operation: &'static str) -> Row {
+    let job = |size| Job::new(format!("devs run structures.scm --set size={size}"), format!("items={size}"));
+    Row {
+        name,
+        measure: Measure::Printed(operation),
+        ours: job(10_000),
+        peer: Some(("1,000", job(1_000))),
+        targets: Some([15.0; 3]),
     }
 }

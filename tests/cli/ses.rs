@@ -1,0 +1,93 @@
+//! The entity structure base from the shell, and pruning at the terminal.
+
+use crate::support::{Sandbox, repository};
+
+fn workshop() -> Sandbox {
+    Sandbox::copy_of(&repository().join("examples/workshop"))
+}
+
+const FAST: [&str; 2] = ["lathe-kind=lathe&cnc", "lathe.speed=4"];
+
+#[test]
+fn structures_are_listed_shown_and_counted() {
+    let base = workshop();
+    assert!(base.devs(&["ses", "list"]).output().contains("e:workshop (on disk)"));
+    assert!(base.devs(&["ses", "show", "WORKSHOP"]).output().contains("specialization lathe-kind"));
+    let (elsewhere, folder) = (Sandbox::new(), base.path().to_str().unwrap());
+    assert_eq!(elsewhere.devs(&["ses", "count", "workshop", "--base", folder]).output(), "3\n");
+    assert_eq!(elsewhere.devs(&["ses", "--base", folder, "run", "workshop", FAST[0], "--until", "1"]).output(), "");
+    base.devs(&["ses", "show", "worksop"]).assert_fails(1, "did you mean e:workshop?");
+}
+
+#[test]
+fn a_saved_pruning_runs_as_its_choices_do_and_is_not_replaced() {
+    let base = workshop();
+    let outputs = "3 done (shaft 8)\n4.5 done (flange 6)\n5 done (pin 2)\n";
+    assert_eq!(base.devs(&["ses", "run", "workshop", FAST[0], FAST[1]]).output(), outputs);
+    base.devs(&["ses", "prune", "workshop", FAST[0], FAST[1], "--tag", "fast"]).output();
+    base.devs(&["ses", "prune", "workshop", FAST[0], "--tag", "fast"]).assert_fails(1, "was not replaced");
+    assert_eq!(base.devs(&["ses", "run", "workshop@fast"]).output(), outputs);
+    base.devs(&["ses", "run", "workshop"]).assert_fails(1, "the candidates are: oldest-first, shortest-first");
+    base.devs(&["ses", "run", "workshop", "cnc"]).assert_fails(2, "expected NAME=VALUE");
+}
+
+#[test]
+fn the_bundled_structures_are_as_save_entstr_writes_them() {
+    for (example, name) in [("workshop", "workshop"), ("multicomputer", "study")] {
+        let (base, file) = (Sandbox::copy_of(&repository().join("examples").join(example)), format!("enbase/{name}.e"));
+        let before = base.read(&file);
+        base.devs(&["eval", &format!("(save-entstr '{name})")]).output();
+        assert_eq!(base.read(&file), before);
+    }
+}
+
+#[test]
+fn a_saved_model_loads_in_another_process_and_an_edited_one_is_kept() {
+    let base = workshop();
+    let save = "(save-model (transform (prune 'workshop '((queue-kind shortest-first)))))";
+    base.devs(&["eval", save]).output();
+    let other = Sandbox::new();
+    other.write("workshop.scm", base.read("mbase/workshop.scm"));
+    let run = "(load \"workshop\") (define r (make-root workshop)) (send r on-output writeln) (send r run-until 99)";
+    assert_eq!(other.devs(&["eval", run]).output(), "9done(shaft 8)\n11done(pin 2)\n17done(flange 6)\n");
+    base.write("mbase/workshop.scm", base.read("mbase/workshop.scm") + ";; mine\n");
+    base.devs(&["eval", save]).assert_fails(1, "is not as save-model wrote it");
+}
+
+#[test]
+fn pruning_at_the_terminal_asks_only_what_is_open_and_offers_to_save() {
+    let base = workshop();
+    base.write("enbase/workshop.p", "kept");
+    let mut terminal = base.terminal(&[]);
+    terminal.enter("(begin (add-attribute 'workshop 'orders 'jobs '()) (prune e:workshop))");
+    terminal.expect("2. shortest-first");
+    let answers = [
+        ("queue-kind> ", "3\r"),
+        ("from 1 to 2", ""),
+        ("queue-kind> ", "sh\t\r"),
+        ("jobs of orders> ", "((axle 3))\r"),
+        ("Save p:workshop? (y/n) ", "y\r"),
+        ("Another tag, or Enter not to save> ", "mine\r"),
+    ];
+    for (prompt, keys) in answers {
+        terminal.expect(prompt);
+        terminal.press(keys);
+    }
+    terminal.enter("(cut-entstr e:workshop 'lathe)");
+    for (prompt, keys) in [("Prune e:lathe now?", "y\r"), ("lathe-kind> ", "2\r"), ("Save", "y\r"), ("again?", "n\r")] {
+        terminal.expect(prompt);
+        terminal.press(keys);
+    }
+    terminal.leave();
+    assert_eq!(base.read("enbase/workshop.p"), "kept");
+    assert_eq!(base.devs(&["ses", "run", "workshop@mine"]).output(), "4 done (axle 3)\n");
+    assert!(base.read("enbase/lathe.p").contains("(root lathe&cnc)"));
+}
+
+#[test]
+fn the_five_lines_of_the_readme_run_on_the_example_base() {
+    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
+    let lines: Vec<_> = readme.lines().skip_while(|line| !line.starts_with("(load-entstr")).take(5).collect();
+    let output = workshop().write("five.scm", lines.join("\n")).devs(&["five.scm"]).output();
+    assert_eq!(output, "5 (shaft 8)\n8 (flange 6)\n9 (pin 2)\n");
+}

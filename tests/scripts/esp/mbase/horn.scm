@@ -1,0 +1,2 @@
+(make-pair atomic-models 'horn)
+(send horn def-stat '(pitch))

@@ -1,0 +1,1 @@
+(make-pair atomic-models 'spare)
