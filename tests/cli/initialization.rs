@@ -44,3 +44,14 @@ fn initial_state_makes_new_members_and_then_initializes_them() {
     terminal.expect("((4 passive 7) 1 ((out in)))");
     terminal.leave();
 }
+
+#[test]
+fn a_new_hypercube_is_offered_all_its_neighbours() {
+    let sandbox = Sandbox::new();
+    let mut terminal = sandbox.write("model.scm", MODEL).terminal(&["run", "-i", "model.scm"]);
+    terminal.enter("(send (send (make-hypercube as) init-new) get-influencees h0)");
+    let questions = ["names [m]: ", "dimension [#f]: ", "[broadcast]: ", "num-infl [2]: ", "out-in-coup [()]: "];
+    answer(&mut terminal, &questions.into_iter().zip(["h", "2", "", "", ""]).collect::<Vec<_>>());
+    terminal.expect("(#<as h2> #<as h1>)");
+    terminal.leave();
+}

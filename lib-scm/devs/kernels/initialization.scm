@@ -202,7 +202,8 @@
                    (ask-setting (%size-setting model))
                    (ask "number of members" (%child-count model))))
          ;; A hypercube whose members influence all their neighbours keeps that in any dimension.
-         (all-neighbours? (and (applies? 'num-infl) (eqv? (send model get-num-infl) (send model get-dimension))))
+         (all-neighbours? (and (applies? 'num-infl)
+                               (= (send model get-num-infl) (or (send model get-dimension) 0))))
          (settings (fold (lambda (setting so-far)
                            (cons* setting
                                   (if (and all-neighbours? (eq? setting 'num-infl))
