@@ -26,8 +26,10 @@
 (define (map procedure items . more)
   (cond ((null? more)
          (%check-list items 'map)
-         (let next ((items items) (results '()))
-           (if (pair? items) (next (cdr items) (cons (procedure (car items)) results)) (reverse results))))
+         (let next ((captures (%captures)) (items items) (results '()))
+           (if (pair? items)
+               (next captures (cdr items) (cons (procedure (car items)) results))
+               (%in-order results captures))))
         ((null? (cdr more))
          (%check-lists (cons items more) 'map)
          (let next ((items items) (others (car more)) (results '()))
@@ -53,10 +55,10 @@
 ;;> The items that pass the test.
 (define (filter keep? items)
   (%check-list items 'filter)
-  (let next ((items items) (kept '()))
+  (let next ((captures (%captures)) (items items) (kept '()))
     (if (pair? items)
-        (next (cdr items) (if (holds? keep? (car items)) (cons (car items) kept) kept))
-        (reverse kept))))
+        (next captures (cdr items) (if (holds? keep? (car items)) (cons (car items) kept) kept))
+        (%in-order kept captures))))
 
 ;;> Combines the items from the left, by `(combine item ... result)`.
 (define (fold combine initial items . more)

@@ -10,10 +10,10 @@ use super::{activation, time};
 use crate::engine::{self, Advance, Node};
 use crate::scheme::data::list;
 use crate::scheme::error::{Error, Result};
-use crate::scheme::printer;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
+use crate::scheme::{heap, printer};
 
 /// The loans of the run that is under way, if the function is known not to keep its input.
 #[inline(always)]
@@ -23,7 +23,10 @@ fn loans_for(vm: &mut Vm, procedure: Value) -> Option<&'static Loans> {
 
 #[inline(always)]
 fn bag_value(loans: Option<&Loans>, bag: &[Content]) -> Value {
-    loans.map_or_else(|| content::allocate_bag(bag), |loans| loans.bag(bag))
+    match loans {
+        Some(loans) => loans.bag(bag),
+        None => content::allocate_bag(bag),
+    }
 }
 
 impl Model {
@@ -214,6 +217,16 @@ impl engine::Model for Model {
             root.welcome(vm, self);
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn prefetch(self) {
+        heap::prefetch(&*self);
+    }
+
+    #[inline(always)]
+    fn prefetch_state(self) {
+        self.try_state().inspect(|state| heap::prefetch(state.0));
     }
 
     #[inline(always)]

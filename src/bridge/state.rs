@@ -13,13 +13,13 @@ pub struct State(pub &'static Record);
 
 /// The shape of a state with these variables beside the two that all have.
 pub fn shape(variables: impl IntoIterator<Item = Symbol>) -> &'static Shape {
-    let mut fields = vec![Symbol::new("sigma"), Symbol::new("phase")];
+    let mut fields = vec![Symbol::SIGMA, Symbol::PHASE];
     for variable in variables {
         if !fields.contains(&variable) {
             fields.push(variable);
         }
     }
-    Shape::new(Symbol::new("state"), &fields)
+    Shape::new(Symbol::STATE, &fields)
 }
 
 impl State {

@@ -14,6 +14,7 @@ mod digraph;
 mod error;
 mod grid;
 mod guard;
+mod heap;
 mod kernel;
 mod listener;
 mod model;

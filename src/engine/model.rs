@@ -71,6 +71,12 @@ pub trait Model: Copy + Eq {
         Ok(())
     }
 
+    /// A hint that this model will soon be used: it may start to bring the model, node and all, into the cache.
+    fn prefetch(self) {}
+
+    /// The same for what the model's functions will read. It comes some time after [`Model::prefetch`].
+    fn prefetch_state(self) {}
+
     /// Polled between steps.
     fn interrupted(_host: &mut Self::Host) -> bool {
         false

@@ -2,7 +2,6 @@
 
 use smallvec::SmallVec;
 
-use super::agenda::NOWHERE;
 use super::routes::Arrival;
 use super::run::Phase;
 use super::{Content, Error, Model, Run, Visitor};
@@ -13,22 +12,19 @@ pub const MAX_MESSAGES: usize = 1 << 27;
 /// Larger bags are freed after their step: bags change owners, so in time all of them would be large.
 const KEPT_BAG: usize = 64;
 
-/// A model that makes a transition in this step.
-#[derive(Clone, Copy)]
-struct Active<M> {
-    order: u64,
-    model: M,
-    /// The index of its bag, if it has one.
-    bag: u32,
-    imminent: bool,
+/// A model that makes a transition in this step, with its input.
+struct Bag<M: Model> {
+    owner: M,
+    contents: SmallVec<[Content<M>; 1]>,
 }
 
 /// The bags of one step. Their storage is used again and again.
 pub(super) struct Bags<M: Model> {
-    active: Vec<Active<M>>,
-    /// The first `filled` have an owner, and the rest are empty.
-    bags: Vec<SmallVec<[Content<M>; 1]>>,
-    filled: usize,
+    /// The first `turns.len()` are in use, and the rest are empty. Those of imminent models come first.
+    bags: Vec<Bag<M>>,
+    imminent: usize,
+    /// The owners' labels in preorder, each with the index of its bag.
+    turns: Vec<(u64, u32)>,
     top_outputs: Vec<Content<M>>,
     /// How many contents have ever been posted.
     pub delivered: u64,
@@ -36,33 +32,39 @@ pub(super) struct Bags<M: Model> {
 
 impl<M: Model> Bags<M> {
     pub fn new() -> Self {
-        Self { active: Vec::new(), bags: Vec::new(), filled: 0, top_outputs: Vec::new(), delivered: 0 }
+        Self { bags: Vec::new(), imminent: 0, turns: Vec::new(), top_outputs: Vec::new(), delivered: 0 }
     }
 
     pub fn visit(&self, visitor: &mut impl Visitor<M>) {
-        self.active.iter().for_each(|active| visitor.model(active.model));
-        let contents = self.bags[..self.filled].iter().flatten().chain(&self.top_outputs);
-        contents.for_each(|content| visitor.content(content));
+        let used = &self.bags[..self.turns.len()];
+        used.iter().for_each(|bag| visitor.model(bag.owner));
+        used.iter().flat_map(|bag| &bag.contents).chain(&self.top_outputs).for_each(|content| visitor.content(content));
     }
 
     pub fn refresh_labels(&mut self) {
-        self.active.iter_mut().for_each(|active| active.order = active.model.node().order.get());
+        self.turns.iter_mut().for_each(|(order, bag)| *order = self.bags[*bag as usize].owner.node().order.get());
     }
 
     #[inline]
     pub fn clear(&mut self) {
-        self.active.clear();
-        self.top_outputs.clear();
-        for bag in &mut self.bags[..std::mem::take(&mut self.filled)] {
-            if bag.len() > KEPT_BAG { *bag = SmallVec::new() } else { bag.clear() }
+        for Bag { contents, .. } in &mut self.bags[..self.turns.len()] {
+            if contents.len() > KEPT_BAG { *contents = SmallVec::new() } else { contents.clear() }
         }
+        self.imminent = 0;
+        self.turns.clear();
+        self.top_outputs.clear();
     }
 
     #[inline(always)]
-    fn activate(&mut self, model: M, imminent: bool) {
-        let node = model.node();
-        node.active.set(self.active.len() as u32);
-        self.active.push(Active { order: node.order.get(), model, bag: NOWHERE, imminent });
+    fn activate(&mut self, owner: M) -> &mut Bag<M> {
+        let (node, index) = (owner.node(), self.turns.len());
+        node.active.set(index as u32);
+        self.turns.push((node.order.get(), index as u32));
+        if index == self.bags.len() {
+            self.bags.push(Bag { owner, contents: SmallVec::new() });
+        }
+        self.bags[index].owner = owner;
+        &mut self.bags[index]
     }
 
     #[inline(always)]
@@ -70,40 +72,25 @@ impl<M: Model> Bags<M> {
         self.delivered += arrivals.len() as u64;
         for arrival in arrivals {
             let content = (arrival.port, value.clone());
-            match arrival.receiver {
-                Some(receiver) => self.bag_of(receiver).push(content),
-                None => self.top_outputs.push(content),
+            let Some(receiver) = arrival.receiver else {
+                self.top_outputs.push(content);
+                continue;
+            };
+            // The node's index is never reset: it counts if it leads back to the node.
+            let index = receiver.node().active.get() as usize;
+            match self.bags.get_mut(index) {
+                Some(bag) if bag.owner == receiver && index < self.turns.len() => bag.contents.push(content),
+                _ => self.activate(receiver).contents.push(content),
             }
         }
     }
 
-    #[inline(always)]
-    fn bag_of(&mut self, model: M) -> &mut SmallVec<[Content<M>; 1]> {
-        // The node's index is never reset: it counts if it leads back to the node.
-        let index = &model.node().active;
-        if self.active.get(index.get() as usize).is_none_or(|active| active.model != model) {
-            self.activate(model, false);
-        }
-        let bag = &mut self.active[index.get() as usize].bag;
-        if *bag == NOWHERE {
-            if self.filled == self.bags.len() {
-                self.bags.push(SmallVec::new());
-            }
-            *bag = self.filled as u32;
-            self.filled += 1;
-        }
-        &mut self.bags[*bag as usize]
-    }
-
-    /// Puts the active models into preorder, and returns whether any moved.
+    /// The turns come in a few long runs, which the stable sort merges.
     #[inline]
-    fn sort(&mut self) -> bool {
-        let sorted = self.active.is_sorted_by_key(|active| active.order);
-        if !sorted {
-            // They come in a few long runs, which the stable sort merges.
-            self.active.sort_by_key(|active| active.order);
+    fn sort(&mut self) {
+        if !self.turns.is_sorted_by_key(|&(order, _)| order) {
+            self.turns.sort_by_key(|&(order, _)| order);
         }
-        !sorted
     }
 }
 
@@ -111,21 +98,22 @@ impl<M: Model> Run<M> {
     #[inline(never)]
     pub(super) fn parallel_step<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         let mut bags = self.bags.borrow_mut();
-        self.agenda.borrow_mut().take_imminent(self.clock(), |model| bags.activate(model, true));
-        if bags.sort() {
-            (0..).zip(&bags.active).for_each(|(index, active)| active.model.node().active.set(index));
-        }
-        let (imminent, earlier) = (bags.active.len(), bags.delivered);
+        self.agenda.borrow_mut().take_imminent(self.clock(), |model| _ = bags.activate(model));
+        bags.sort();
+        bags.imminent = bags.turns.len();
+        let (imminent, earlier) = (bags.imminent, bags.delivered);
         drop(bags);
         for index in 0..imminent {
-            let sender = self.bags.borrow().active[index].model;
+            let bags = self.bags.borrow();
+            let sender = bags.bags[bags.turns[index].1 as usize].owner;
+            drop(bags);
             self.output::<HEARD>(host, sender)?;
             for (port, value) in self.outbox.borrow().iter() {
                 self.route_output(host, sender, *port, |arrivals| self.bags.borrow_mut().post(arrivals, value))?;
                 self.check_messages((self.bags.borrow().delivered - earlier) as usize)?;
             }
         }
-        if self.bags.borrow().active.len() > imminent {
+        if self.bags.borrow().turns.len() > imminent {
             self.bags.borrow_mut().sort();
         }
         self.take_bags::<HEARD>(host)
@@ -149,11 +137,12 @@ impl<M: Model> Run<M> {
         for content in &bags.top_outputs {
             self.top_output(host, content)?;
         }
-        for &Active { model, bag, imminent, .. } in &bags.active {
-            match bags.bags.get(bag as usize) {
-                None => self.internal::<HEARD>(host, model)?,
-                Some(bag) if imminent => self.confluent::<HEARD>(host, model, bag)?,
-                Some(bag) => self.external::<HEARD>(host, model, bag)?,
+        for &(_, index) in &bags.turns {
+            let Bag { owner, contents } = &bags.bags[index as usize];
+            match &contents[..] {
+                [] => self.internal::<HEARD>(host, *owner)?,
+                bag if (index as usize) < bags.imminent => self.confluent::<HEARD>(host, *owner, bag)?,
+                bag => self.external::<HEARD>(host, *owner, bag)?,
             }
         }
         drop(bags);

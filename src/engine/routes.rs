@@ -158,6 +158,11 @@ impl<M: Model> Run<M> {
         sender.node().route.get().filter(|route| route.epoch == self.epoch.get() && route.from == port)
     }
 
+    #[inline(always)]
+    pub(super) fn usual_receiver(&self, sender: M) -> Option<M> {
+        sender.node().route.get().filter(|route| route.epoch == self.epoch.get())?.receiver
+    }
+
     /// Hands `take` the arrivals of an output. Those at one receiver come in the order in which the couplings were
     /// declared, and in classic mode receivers come in preorder.
     #[inline(always)]

@@ -142,7 +142,21 @@ impl<M: Model> Run<M> {
         node.last.set(last);
         node.advance.set(advance);
         node.next.set(next);
-        self.agenda.borrow_mut().schedule(model, next, self.clock());
+        let mut agenda = self.agenda.borrow_mut();
+        agenda.schedule(model, next, self.clock());
+        if let Some(risen) = agenda.heap.take_risen() {
+            self.prefetch(risen);
+        }
+    }
+
+    /// A step of a large run follows a chain of pointers, each far from the last: sender, state, receiver, state. This
+    /// fetches one more link each time that a model rises a level toward the top of the heap.
+    #[inline(never)]
+    fn prefetch(&self, [soon, later, latest]: [M; 3]) {
+        latest.prefetch();
+        later.prefetch_state();
+        self.usual_receiver(later).inspect(|receiver| receiver.prefetch());
+        self.usual_receiver(soon).inspect(|receiver| receiver.prefetch_state());
     }
 
     #[inline(always)]

@@ -84,8 +84,13 @@ impl Value {
     /// The length, if this is a proper list.
     #[inline]
     pub fn list_length(self) -> Option<usize> {
-        let mut pairs = self.pairs();
-        let length = pairs.by_ref().count();
+        // Most lists end before it is worth looking for a circle.
+        let (mut rest, mut length) = (self, 0);
+        while let Some(pair) = rest.as_pair().filter(|_| length < 1000) {
+            (rest, length) = (pair.cdr.get(), length + 1);
+        }
+        let mut pairs = rest.pairs();
+        length += pairs.by_ref().count();
         (pairs.rest == Value::NIL).then_some(length)
     }
 

@@ -65,6 +65,13 @@ fn reverse(List(items): List) -> Value {
     items.items().fold(Value::NIL, |rest, item| cons(item, rest))
 }
 
+fn reverse_in_place(items: Value) -> Value {
+    items.pairs().fold(Value::NIL, |rest, pair| {
+        pair.cdr.set(rest);
+        pair.into()
+    })
+}
+
 fn without(unwanted: Value, List(items): List, same: fn(Value, Value) -> bool) -> Value {
     list(items.items().filter(|&item| !same(unwanted, item)))
 }
@@ -117,8 +124,13 @@ primitives! {
     }
     /// A new list of the items in the opposite order.
     "reverse" (list: List) { reverse(list) }
-    /// The same as `reverse`.
-    "reverse!" (list: List) { reverse(list) }
+    /// Like `reverse`, but uses the pairs of the list.
+    "reverse!" (list: List) { reverse_in_place(list.0) }
+    // Reverses results that were collected since `%captures` gave this count. A continuation may come back to them.
+    "%in-order" [&vm] (results: Value, captures: usize) {
+        if captures as u64 == vm.captures { reverse_in_place(results) } else { reverse(List(results)) }
+    }
+    "%captures" [&vm] () { vm.captures }
     /// A new list of the same items.
     "list-copy" (list: Value) {
         let end = Some(list.list_end()).filter(|end| !end.is::<Pair>()).ok_or_else(|| Error::expected("a list that ends", list))?;

@@ -71,12 +71,9 @@ primitives! {
     "string-copy" (string: &Text, start: Option<usize>, end: Option<usize>) { text(part(string, start, end)?) }
     /// The strings joined.
     "string-append" (strings: &[Value]) {
-        let mut joined = Vec::new();
-        for string in strings {
-            let characters = string.to::<&Text>()?.0.borrow();
-            Length::new(joined.len() + characters.len())?;
-            joined.extend_from_slice(&characters);
-        }
+        let length = strings.iter().map(|string| Ok(string.to::<&Text>()?.0.borrow().len())).sum::<Result<_>>()?;
+        let mut joined = Vec::with_capacity(Length::new(length)?.0);
+        strings.iter().filter_map(|string| string.get::<Text>()).for_each(|string| joined.extend_from_slice(&string.0.borrow()));
         text(joined)
     }
     /// The strings of a list joined, with a space or the separator between them.

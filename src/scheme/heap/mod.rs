@@ -177,6 +177,18 @@ pub fn allocate<T: Typed>(object: T) -> &'static T {
     at(address)
 }
 
+/// Starts to bring the first 96 bytes of an object into the cache.
+#[inline(always)]
+pub fn prefetch<T>(object: &T) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in [0, size_of::<T>().min(96) / 2, size_of::<T>().min(96) - 1] {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it is only a hint.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(ptr::from_ref(object).cast::<i8>().wrapping_add(offset)) }
+    }
+    let _ = object;
+}
+
 /// Counts memory that an object has taken since it was allocated.
 #[inline]
 pub fn charge(bytes: usize) {

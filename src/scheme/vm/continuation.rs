@@ -51,6 +51,7 @@ impl Vm {
 
     /// The continuation of the frame at `base`. The level is left with no frames.
     pub(super) fn capture(&mut self, base: usize) -> Value {
+        self.captures += 1;
         let frames = self.frames.split_off(self.level.floor + 1);
         self.frames.pop();
         if !frames.is_empty() {

@@ -43,6 +43,8 @@ pub struct Vm {
     level: Level,
     outer_levels: Vec<Level>,
     calls_from_rust: u64,
+    /// How many continuations have been captured.
+    pub captures: u64,
     halt: Box<Op>,
     transfer: Option<Transfer>,
     /// Grows, in steps larger than any number of arguments, whenever compiled code goes out of date.
@@ -102,6 +104,7 @@ impl Vm {
             level: Level::new(0, 0),
             outer_levels: Vec::new(),
             calls_from_rust: 0,
+            captures: 0,
             halt: Box::new(Op::Halt),
             transfer: None,
             epoch: linking::EPOCH_STEP,
