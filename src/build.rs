@@ -57,7 +57,8 @@ fn library(folder: &Path) -> String {
     for (file, path) in paths.enumerate() {
         let path_text = relative(&path, folder);
         writeln!(files, "File {{ path: {path_text:?}, text: include_str!({path:?}) }},").unwrap();
-        let text = fs::read_to_string(&path).unwrap();
+        // The ready models are loaded as a user's own code is.
+        let text = if path_text.starts_with("models/") { String::new() } else { fs::read_to_string(&path).unwrap() };
         let mut doc = Vec::new();
         for (line_number, line) in text.lines().enumerate() {
             if let Some(doc_line) = line.strip_prefix(";;>") {

@@ -20,7 +20,7 @@
           ((null? (cdr rest)) (error who "no value follows the option" (car rest)))
           (else (next (cddr rest) (cons (cons (car rest) (cadr rest)) found))))))
 
-(define %run-options '(mode seed resolution))
+(define %run-options '(mode seed resolution realtime))
 
 ;; Until a coupled model declares a typed port, no run needs to look for one.
 (define %any-typed-coupled-port? #f)
@@ -31,23 +31,24 @@
   (let ((model (if (%is-a? model processors) (send model get-devs-component) model)))
     (when %any-typed-coupled-port?
       (%note-ports-ahead! model))
+    (%set-realtime! root (option 'realtime))
     (%initialize! root model (option 'mode) (option 'seed) (option 'resolution))
     root))
 
 (define (%new-root model option)
   (%start! (make-instance root-co-ordinators 'name 'root) model option))
 
-;;> (initialize root model-or-processor ['mode mode] ['seed n] ['resolution dt])
+;;> (initialize root model-or-processor ['mode mode] ['seed n] ['resolution dt] ['realtime seconds])
 ;;> Gives a root its model, whose present states become those of time 0.
 (define (initialize root model . options)
   (%start! root model (%options 'initialize %run-options options)))
 
-;;> (make-root model ['mode mode] ['seed n] ['resolution dt])
+;;> (make-root model ['mode mode] ['seed n] ['resolution dt] ['realtime seconds])
 ;;> A root for the model, initialized but not yet run. The mode is `classic` or `parallel`.
 (define (make-root model . options)
   (%new-root model (%options 'make-root %run-options options)))
 
-;;> (simulate model ['until time] ['mode mode] ['seed n] ['resolution dt])
+;;> (simulate model ['until time] ['mode mode] ['seed n] ['resolution dt] ['realtime seconds])
 ;;> Runs a model until that time, or until nothing is scheduled. Returns the root.
 (define (simulate model . options)
   (let ((option (%options 'simulate (cons 'until %run-options) options)))
@@ -66,11 +67,7 @@
 ;;> Handles every event at or before the time, and leaves the clock there.
 (define-method (root-co-ordinators run-until) (time) (%run-until! self time))
 
-;;> (send root-co-ordinators step [n])
-;;> Takes one step, or n: an imminent model and its receivers in classic mode, all of them in parallel mode.
-(define-method (root-co-ordinators step) count (%run-steps! self (if (pair? count) (car count) 1)))
-
-;;> Takes up to so many steps, at full speed.
+;;> Takes up to so many steps, at full speed, and keeps no history.
 (define-method (root-co-ordinators run-steps) (count) (%run-steps! self count))
 
 ;;> Handles what is due at the present clock, and then delivers an input to the top model.

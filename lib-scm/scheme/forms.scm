@@ -10,7 +10,7 @@
   (define (choose . arguments)
     (let next ((untried clauses) (count (length arguments)))
       (cond ((null? untried) (error "no clause of this case-lambda takes these arguments:" arguments))
-            ((%accepts? (car untried) count) (apply (car untried) arguments))
+            ((procedure-accepts? (car untried) count) (apply (car untried) arguments))
             (else (next (cdr untried) count)))))
   (%allow-tail-calls! choose)
   choose)

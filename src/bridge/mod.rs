@@ -2,13 +2,16 @@
 
 pub mod activation;
 mod behaviour;
+mod breakpoints;
 pub mod content;
 pub mod copy;
+mod history;
 mod host;
 pub mod isomorphism;
 pub mod kernel;
 pub mod model;
 pub mod name;
+mod pacing;
 pub mod primitives;
 pub mod refusals;
 pub mod root;
@@ -32,3 +35,4 @@ pub fn install(vm: &mut Vm) {
 const MODEL: Kind = FIRST_FREE;
 const BEHAVIOUR: Kind = FIRST_FREE + 1;
 const ROOT: Kind = FIRST_FREE + 2;
+const CHECKPOINT: Kind = FIRST_FREE + 3;

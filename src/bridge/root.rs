@@ -6,14 +6,18 @@ use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
+use rustc_hash::FxHashMap;
+
+use super::breakpoints::Breakpoints;
 use super::content::Loans;
+use super::history::History;
 use super::model::Model;
 use super::snapshot::Snapshot;
 use super::streams::Generations;
 use super::{activation, kernel, time};
 use crate::engine::{self, Coupled, Listener, Mode, Options, Outcome, Run, Status, Timing, preorder};
 use crate::scheme::class::Instance;
-use crate::scheme::error::{Error, Result};
+use crate::scheme::error::{Cause, Error, Result};
 use crate::scheme::heap::{Tracer, allocate};
 use crate::scheme::object::{Object, typed};
 use crate::scheme::primitive::from_value;
@@ -27,6 +31,11 @@ use crate::scheme::{port, random};
 pub trait Observer: Listener<Model> {
     /// Reports every value held.
     fn visit(&self, _tracer: &mut Tracer) {}
+
+    /// The program has control again.
+    fn pause(&self) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// What holds for all the runs of an interpreter.
@@ -37,12 +46,23 @@ pub struct Runs {
     /// For runs that do not name their own.
     pub mode: Cell<Option<Mode>>,
     pub resolution: Cell<Option<f64>>,
+    /// The seconds that one unit of time takes.
+    pub realtime: Cell<Option<f64>>,
+    /// Whether the program ends where its first run is ready to start.
+    pub ends_program: Cell<bool>,
+    pub shows_progress: Cell<bool>,
     pub instant_limit: Cell<Option<u64>>,
     /// Whether summaries are left out.
     pub is_quiet: Cell<bool>,
     pub observers: RefCell<Vec<Rc<dyn Observer>>>,
     /// The one last initialized or run, outside any other.
     pub latest: Cell<Option<Root>>,
+}
+
+impl Runs {
+    pub fn allow_steps(&self) -> Result<()> {
+        if self.ends_program.get() { Err(Error::caused(Cause::Exit(0), "the first run is ready")) } else { Ok(()) }
+    }
 }
 
 impl Singleton for Runs {
@@ -66,13 +86,19 @@ struct Start {
     options: Options,
     seed: u64,
     /// The models that do not start at the beginning of their time advance.
-    timings: rustc_hash::FxHashMap<Model, Timing>,
+    timings: FxHashMap<Model, Timing>,
 }
 
 pub struct RootObject {
+    data: RootData,
+    instance: Instance,
+}
+typed!(RootObject, super::ROOT, "a root co-ordinator");
+
+#[derive(Default)]
+struct RootData {
     run: Run<Model>,
     loans: Loans,
-    instance: Instance,
     start: RefCell<Option<Rc<Start>>>,
     seed: Cell<u64>,
     /// Whether a warning is due if a parallel model joins.
@@ -81,8 +107,11 @@ pub struct RootObject {
     /// Models whose states may have been changed without their knowing.
     exposed: RefCell<Vec<Model>>,
     output_handlers: RefCell<Vec<Value>>,
+    observers: RefCell<Vec<Rc<dyn Observer>>>,
+    breakpoints: Rc<Breakpoints>,
+    history: History,
+    realtime: Cell<Option<f64>>,
 }
-typed!(RootObject, super::ROOT, "a root co-ordinator");
 
 #[derive(Clone, Copy)]
 pub struct Root(&'static RootObject);
@@ -95,28 +124,43 @@ pub fn mode_name(mode: Mode) -> &'static str {
 
 impl Root {
     pub fn new(instance: Instance) -> Root {
-        let (run, loans, start, seed, is_classic_by_default, generations, exposed, output_handlers) =
-            Default::default();
-        Root(allocate(RootObject {
-            run,
-            loans,
-            instance,
-            start,
-            seed,
-            is_classic_by_default,
-            generations,
-            exposed,
-            output_handlers,
-        }))
+        Root(allocate(RootObject { instance, data: RootData::default() }))
     }
 
     #[inline(always)]
     pub(super) fn loans(self) -> &'static Loans {
-        &self.0.loans
+        &self.0.data.loans
+    }
+
+    /// From the next call on, these hear this run.
+    pub fn observers(self) -> &'static RefCell<Vec<Rc<dyn Observer>>> {
+        &self.0.data.observers
+    }
+
+    pub fn breakpoints(self) -> &'static Breakpoints {
+        &self.0.data.breakpoints
+    }
+
+    pub fn history(self) -> &'static History {
+        &self.0.data.history
+    }
+
+    /// The seconds that one unit of time takes, if the run is paced.
+    pub fn realtime(self) -> &'static Cell<Option<f64>> {
+        &self.0.data.realtime
+    }
+
+    pub(super) fn generations(self) -> &'static RefCell<Generations> {
+        &self.0.data.generations
+    }
+
+    /// Those that the run started with.
+    pub(super) fn options(self) -> Options {
+        self.0.data.start.borrow().as_ref().map(|start| start.options).unwrap_or_default()
     }
 
     pub fn seed(self) -> u64 {
-        self.0.seed.get()
+        self.0.data.seed.get()
     }
 
     /// Lets `work` use the engine, which may then call Scheme.
@@ -125,21 +169,28 @@ impl Root {
         vm: &mut Vm,
         work: impl FnOnce(&mut Vm) -> std::result::Result<T, engine::Error<Model>>,
     ) -> Result<T> {
+        let mut observers = Vec::new();
         if self.status() != Status::Stepping {
             let runs = vm.singleton::<Runs>();
             self.set_instant_limit(runs.instant_limit.get());
             self.retain_listeners(|_| false);
-            runs.observers.borrow().iter().for_each(|it| self.add_listener(it.clone()));
-            self.0.exposed.borrow_mut().retain(|model| model.node.run() == Some(self));
-            self.0.exposed.borrow().iter().for_each(|model| model.touch());
+            observers.extend(runs.observers.borrow().iter().chain(&*self.observers().borrow()).cloned());
+            if !self.breakpoints().is_empty() {
+                observers.push(self.0.data.breakpoints.clone());
+            }
+            observers.iter().for_each(|observer| self.add_listener(observer.clone()));
+            self.0.data.exposed.borrow_mut().retain(|model| model.node.run() == Some(self));
+            self.0.data.exposed.borrow().iter().for_each(|model| model.touch());
             if activation::root().is_none() {
                 runs.latest.set(Some(self));
             }
         }
-        activation::within(vm, Some(self), |vm| {
+        let result = activation::within(vm, Some(self), |vm| {
             vm.lend_result(self.loans().output);
             Ok(work(vm)?)
-        })
+        });
+        let paused = observers.iter().try_for_each(|observer| observer.pause());
+        result.and_then(|value| paused.map(|()| value))
     }
 
     /// Takes the present states of `top` as those of time 0.
@@ -171,29 +222,37 @@ impl Root {
             options,
             seed: choices.seed.map_or_else(|| random::seed(vm), |seed| random::combined_seed(vm, seed)),
         });
-        self.0.is_classic_by_default.set(asked_mode.is_none() && mode == Mode::Classic);
-        self.0.start.replace(Some(start.clone()));
+        self.0.data.is_classic_by_default.set(asked_mode.is_none() && mode == Mode::Classic);
+        self.0.data.start.replace(Some(start.clone()));
         drop(models);
-        self.begin(vm, top, &start, start.seed)
+        self.history().clear();
+        self.begin(vm, top, start.options, &start.timings, start.seed)
     }
 
-    fn begin(self, vm: &mut Vm, top: Model, start: &Start, seed: u64) -> Result<()> {
-        self.0.seed.set(seed);
-        self.0.generations.take();
+    pub(super) fn begin(
+        self,
+        vm: &mut Vm,
+        top: Model,
+        options: Options,
+        timings: &FxHashMap<Model, Timing>,
+        seed: u64,
+    ) -> Result<()> {
+        self.0.data.seed.set(seed);
+        self.0.data.generations.take();
         let mut exposed = Vec::new();
         let timing = |_: &mut Vm, model: Model| {
             exposed.extend(model.existing_extras().is_some_and(|extras| extras.is_exposed.get()).then_some(model));
-            start.timings.get(&model).copied().unwrap_or(Timing::Elapsed(0.0))
+            timings.get(&model).copied().unwrap_or(Timing::Elapsed(0.0))
         };
-        self.0.exposed.take();
-        self.drive(vm, |vm| Run::initialize(self, vm, top, start.options, timing))?;
-        self.0.exposed.borrow_mut().extend(exposed);
+        self.0.data.exposed.take();
+        self.drive(vm, |vm| Run::initialize(self, vm, top, options, timing))?;
+        self.0.data.exposed.borrow_mut().extend(exposed);
         Ok(())
     }
 
     /// Goes back to the start, with new random streams if a seed is given.
     pub fn reset(self, vm: &mut Vm, seed: Option<u64>) -> Result<()> {
-        let (Some(top), Some(start)) = (self.top(), self.0.start.borrow().clone()) else {
+        let (Some(top), Some(start)) = (self.top(), self.0.data.start.borrow().clone()) else {
             return Err(engine::Error::NotInitialized.into());
         };
         if self.status() == Status::Stepping {
@@ -205,17 +264,14 @@ impl Root {
             random::restart_streams(vm, seed);
             preorder(top)?.into_iter().for_each(Model::forget_stream);
         }
-        self.begin(vm, top, &start, seed.unwrap_or(start.seed))
+        self.history().clear();
+        self.begin(vm, top, start.options, &start.timings, seed.unwrap_or(start.seed))?;
+        self.breakpoints().take_bearings(vm)
     }
 
-    /// Takes at most so many steps, none after `until`. If that is finite and is reached, the clock is left there.
-    pub fn go(self, vm: &mut Vm, until: f64, steps: u64) -> Result<Outcome> {
-        let limit = vm.singleton::<Runs>().until.get().filter(|&cap| cap < until).unwrap_or(until);
-        let outcome = self.drive(vm, |vm| match self.advance(vm, limit, steps)? {
-            Outcome::Finished if until.is_finite() || self.next_time().is_finite() => self.run_until(vm, limit),
-            outcome => Ok(outcome),
-        })?;
-        self.unless_interrupted(vm, outcome)
+    /// Whether an event is scheduled at or before the time, and before `--until` ends the run.
+    pub fn has_event_by(self, vm: &Vm, time: f64) -> bool {
+        self.next_time() <= time.min(vm.singleton::<Runs>().until.get().unwrap_or(f64::MAX)).min(f64::MAX)
     }
 
     pub fn unless_interrupted(self, vm: &Vm, outcome: Outcome) -> Result<Outcome> {
@@ -235,11 +291,11 @@ impl Root {
     }
 
     pub fn expose(self, model: Model) {
-        self.0.exposed.borrow_mut().push(model);
+        self.0.data.exposed.borrow_mut().push(model);
     }
 
     pub fn on_output(self, handler: Value) {
-        let mut handlers = self.0.output_handlers.borrow_mut();
+        let mut handlers = self.0.data.output_handlers.borrow_mut();
         if !handlers.contains(&handler) {
             handlers.push(handler);
         }
@@ -247,7 +303,7 @@ impl Root {
 
     pub(super) fn announce_output(self, vm: &mut Vm, port: Symbol, value: Value) -> Result<()> {
         for index in 0.. {
-            let Some(handler) = self.0.output_handlers.borrow().get(index).copied() else { break };
+            let Some(handler) = self.0.data.output_handlers.borrow().get(index).copied() else { break };
             activation::enter(None);
             vm.call_within(handler, &[time::to_value(self.clock()), port.into(), value]).map_err(|error| {
                 error.note(format!("in the on-output procedure, at time {}", time::to_string(self.clock())))
@@ -259,11 +315,11 @@ impl Root {
     /// A model joins the run while that is under way.
     pub(super) fn welcome(self, vm: &Vm, model: Model) {
         let extras = model.extras();
-        extras.generation.set(self.0.generations.borrow_mut().next(model, self.clock()));
+        extras.generation.set(self.0.data.generations.borrow_mut().next(model, self.clock()));
         if extras.is_exposed.get() {
             self.expose(model);
         }
-        if model.takes_bags() && self.0.is_classic_by_default.take() {
+        if model.takes_bags() && self.0.data.is_classic_by_default.take() {
             let path = model.brief_path();
             port::warn(
                 vm,
@@ -314,7 +370,7 @@ impl Deref for Root {
 
     #[inline(always)]
     fn deref(&self) -> &Run<Model> {
-        &self.0.run
+        &self.0.data.run
     }
 }
 
@@ -335,18 +391,21 @@ impl From<Root> for Value {
 impl Object for RootObject {
     fn visit(&self, tracer: &mut Tracer) {
         self.instance.visit(tracer);
-        self.run.visit(tracer);
-        self.loans.visit(tracer);
-        self.start.borrow().iter().for_each(|start| start.snapshot.visit(tracer));
-        tracer.visit_all(self.exposed.borrow().iter().copied());
-        tracer.visit_all(self.output_handlers.borrow().iter().copied());
+        self.data.history.visit(tracer);
+        self.data.breakpoints.visit(tracer);
+        self.data.observers.borrow().iter().for_each(|observer| observer.visit(tracer));
+        self.data.run.visit(tracer);
+        self.data.loans.visit(tracer);
+        self.data.start.borrow().iter().for_each(|start| start.snapshot.visit(tracer));
+        tracer.visit_all(self.data.exposed.borrow().iter().copied());
+        tracer.visit_all(self.data.output_handlers.borrow().iter().copied());
     }
 
     fn label(&self) -> Cow<'static, str> {
         let class = self.instance.label();
         let state =
-            |top: Model| format!("{class} of {} at time {}", top.name(), time::to_string(self.run.clock())).into();
-        self.run.top().map(state).unwrap_or(class.clone())
+            |top: Model| format!("{class} of {} at time {}", top.name(), time::to_string(self.data.run.clock())).into();
+        self.data.run.top().map(state).unwrap_or(class.clone())
     }
 
     fn instance(&self) -> Option<&Instance> {

@@ -19,6 +19,7 @@ pub struct Snapshot {
     /// The streams and generations of the models that have any.
     streams: Vec<(Model, Option<Stream>, u64)>,
     shared_streams: Value,
+    size: usize,
 }
 
 impl Snapshot {
@@ -32,6 +33,7 @@ impl Snapshot {
         values.extend(states().flat_map(|(_, state)| state.values()).map(|value| duplicator.copy(value)));
         let stream = |&model: &Model| model.existing_extras().map(|it| (model, it.stream.get(), it.generation.get()));
         Snapshot {
+            size: 128 + 4 * (models.len() + duplicator.count()) + values.len(),
             atomics,
             values,
             wirings: models.iter().filter_map(|&model| Coupled::of(model)).map(|it| (it, it.save())).collect(),
@@ -50,6 +52,10 @@ impl Snapshot {
             let own = values.split_off(..shape.fields.len()).expect("a value for each variable");
             model.state()?.fill(shape, |index| duplicator.copy(own[index]));
         }
+        self.restore_streams(vm)
+    }
+
+    pub fn restore_streams(&self, vm: &Vm) -> Result<()> {
         let models = self.atomics.iter().map(|&(model, _)| model).chain(self.wirings.iter().map(|(it, _)| it.model()));
         models.for_each(Model::forget_stream);
         for &(model, stream, generation) in &self.streams {
@@ -57,6 +63,11 @@ impl Snapshot {
             model.extras().generation.set(generation);
         }
         random::restore(vm, self.shared_streams)
+    }
+
+    /// About how many values it holds.
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     pub fn visit(&self, tracer: &mut Tracer) {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use glob::Pattern;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -10,6 +11,8 @@ Examples:
   devs examples frame                   run a bundled example
   devs model.scm --set rate=2 --seed 7  run a script
   devs run -i model.scm                 run a script, then look around in the REPL
+  devs model.scm --report run.html      look at a run in a browser
+  devs sweep model.scm --set rate=1,2,3 --replications 30
   devs eval '(+ 1 2)'                   print a value";
 
 /// Discrete-event modelling and simulation (DEVS) in Scheme.
@@ -52,6 +55,27 @@ pub enum Command {
     },
     /// List, show, count, prune or run the entity structures of a base
     Ses(Ses),
+    /// Load a script up to its first run, and report what is wrong with its models
+    Check {
+        file: PathBuf,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Draw a coupled model, a phase diagram or an entity structure that a script defines
+    Draw {
+        file: PathBuf,
+        /// A variable, the path of a model, or an expression such as "(send m devs-graph)"
+        name: String,
+        /// An .svg or .dot file
+        #[arg(short, long, value_name = "FILE")]
+        out: PathBuf,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Run a script for every combination of parameters, many times, and estimate what it records
+    Sweep(super::sweep::Sweep),
+    /// Print the script that completes devs commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// Print the reference of every procedure, form, class and method, as Markdown
     Reference,
 }
@@ -117,15 +141,40 @@ pub struct Options {
     /// Enter the REPL afterwards
     #[arg(short, long)]
     pub interactive: bool,
+    /// What (parameter 'NAME default) returns
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub parameters: Vec<(String, String)>,
+    #[command(flatten)]
+    pub semantics: Semantics,
+    /// Write every event to a .txt, .csv, .jsonl or .vcd file
+    #[arg(long = "trace", value_name = "FILE")]
+    pub traces: Vec<PathBuf>,
+    /// Write a page with the structure, timeline, plots and events of the last run
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Trace and report only the models whose path or name matches, and those within them
+    #[arg(long = "watch", value_name = "GLOB", value_parser = pattern)]
+    pub watched: Vec<Pattern>,
+    /// Let each unit of time take so many seconds
+    #[arg(long, value_name = "SCALE", value_parser = positive)]
+    pub realtime: Option<f64>,
+    /// Where a run of a sweep leaves what it found
+    #[arg(long, hide = true)]
+    pub findings: Option<PathBuf>,
+    /// Print no summaries and no progress
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+/// The options that a program's results depend on, beside its parameters.
+#[derive(Args, Clone, Default)]
+pub struct Semantics {
     /// The folder that holds mbase/ and enbase/ [default: the first script's, or else the working folder]
     #[arg(long, value_name = "DIR", value_parser = existing_folder)]
     pub base: Option<PathBuf>,
     /// Read all user code in this dialect
     #[arg(long)]
     pub dialect: Option<Dialect>,
-    /// What (parameter 'NAME default) returns
-    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
-    pub parameters: Vec<(String, String)>,
     /// The seed of all random numbers
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
@@ -136,11 +185,25 @@ pub struct Options {
     #[arg(long)]
     pub mode: Option<Mode>,
     /// Round event times to multiples of this, in runs that do not name their own
-    #[arg(long, value_name = "DT", value_parser = time_step)]
+    #[arg(long, value_name = "DT", value_parser = positive)]
     pub resolution: Option<f64>,
-    /// Print no run summaries
-    #[arg(short, long)]
-    pub quiet: bool,
+}
+
+impl Semantics {
+    /// All but the base and the seed, as they are typed.
+    pub fn flags(&self) -> Vec<String> {
+        let flags = [
+            self.dialect.map(|_| "--dialect=pc-scheme".to_owned()),
+            self.until.map(|time| format!("--until={time}")),
+            self.mode.and_then(|mode| mode.to_possible_value()).map(|mode| format!("--mode={}", mode.get_name())),
+            self.resolution.map(|step| format!("--resolution={step}")),
+        ];
+        flags.into_iter().flatten().collect()
+    }
+}
+
+fn pattern(text: &str) -> Result<Pattern, glob::PatternError> {
+    Pattern::new(&text.to_lowercase())
 }
 
 pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
@@ -158,6 +221,6 @@ fn time(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&time: &f64| time >= 0.0).ok_or("expected a number from 0 up")
 }
 
-fn time_step(text: &str) -> Result<f64, &'static str> {
+pub fn positive(text: &str) -> Result<f64, &'static str> {
     time(text).ok().filter(|&step| step > 0.0 && step.is_finite()).ok_or("expected a number above 0")
 }

@@ -12,6 +12,8 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
 
+use super::commands::COMMANDS;
+use super::reference::entries;
 use crate::scheme::error::{Error, Result};
 use crate::scheme::globals::{Globals, Origin};
 use crate::scheme::singleton::Singleton;
@@ -126,6 +128,10 @@ impl Completer for Assistant {
             Expected::Answer(choices) => choices.clone(),
             Expected::Forms(_) if before_word.matches('"').count() % 2 == 1 => {
                 return FilenameCompleter::new().complete_path(line, cursor);
+            }
+            Expected::Forms(_) if before_word.trim() == "," => COMMANDS.iter().map(|it| it.name.to_owned()).collect(),
+            Expected::Forms(_) if before_word.trim() == ",doc" => {
+                entries().iter().map(|it| it.name.to_owned()).collect()
             }
             Expected::Forms(globals) => {
                 let names = methods_after(before_word, globals).unwrap_or_else(|| globals.visible_names());

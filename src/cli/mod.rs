@@ -1,20 +1,23 @@
 //! The `devs` command.
 
 mod arguments;
+mod commands;
 mod dialogue;
 mod editor;
 mod examples;
+mod inspection;
 mod reference;
 mod repl;
 mod ses;
 mod session;
+mod sweep;
 
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command, Options};
 use self::session::Session;
@@ -53,6 +56,14 @@ fn perform(command: Command) -> Result<u8> {
         Command::Examples { name: Some(name), options, .. } => examples::run(&name, options),
         Command::Examples { .. } => print(&examples::list()),
         Command::Ses(arguments) => ses::perform(arguments),
+        Command::Check { file, options } => inspection::check(&file, options),
+        Command::Draw { file, name, out, options } => inspection::draw(&file, &name, &out, options),
+        Command::Sweep(sweep) => sweep::perform(sweep),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "devs", &mut script);
+            print(&String::from_utf8(script)?)
+        }
         Command::Reference => print(&reference::markdown()),
     }
 }

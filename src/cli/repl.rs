@@ -13,8 +13,11 @@ use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
 use crate::scheme::{port, printer};
 
-const BANNER: &str =
-    concat!("devs-scheme ", env!("CARGO_PKG_VERSION"), ". Tab completes, Ctrl-C stops, Ctrl-D leaves.\n");
+const BANNER: &str = concat!(
+    "devs-scheme ",
+    env!("CARGO_PKG_VERSION"),
+    ". Type ,help for the commands. Tab completes, Ctrl-C stops, Ctrl-D leaves.\n"
+);
 
 /// Returns the exit status. `has_failed` tells of a script that ran before.
 pub fn run(vm: &mut Vm, has_failed: bool) -> Result<u8> {
@@ -50,6 +53,9 @@ pub fn converse(vm: &mut Vm, prompt: &str) -> Result<()> {
 /// Evaluates the forms of one input and prints their values, or an error. Returns whether all went well.
 fn respond(vm: &mut Vm, source: &str, text: String, first_line: usize) -> Result<bool> {
     let evaluate = |vm: &mut Vm| {
+        if let Some(command) = text.trim_start().strip_prefix(',') {
+            return super::commands::obey(vm, command);
+        }
         let (origin, forms) = vm.singleton::<Loader>().read_text(source, text, first_line)?;
         let _kept = Rooted::new(list(forms.iter().map(|&(form, _)| form)));
         for (form, position) in forms {

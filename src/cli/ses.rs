@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::arguments::{Design, Options, Ses, SesAction as Action};
+use super::arguments::{Design, Options, Semantics, Ses, SesAction as Action};
 use super::session::Session;
 use crate::scheme::data::{cons, list};
 use crate::scheme::heap::Rooted;
@@ -17,7 +17,8 @@ impl Design {
 
 pub fn perform(Ses { base, action }: Ses) -> Result<u8> {
     let options = if let Action::Run { options, .. } = &action { options.clone() } else { Options::default() };
-    let session = Session::new(Options { base: options.base.clone().or(base), ..options }, None)?;
+    let semantics = Semantics { base: options.semantics.base.clone().or(base), ..options.semantics.clone() };
+    let session = Session::new(Options { semantics, ..options }, None)?;
     Ok(session.run(|interpreter| {
         let (procedure, arguments) = match &action {
             Action::List => ("show-all-ens", Vec::new()),

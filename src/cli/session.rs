@@ -1,45 +1,55 @@
 //! An interpreter set up by the command line, from its first form to the exit status.
 
+use std::io::IsTerminal;
 use std::path::Path;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use signal_hook::consts::SIGINT;
 
 use super::arguments::{Mode, Options};
+use super::sweep::local::findings_text;
 use super::{INTERRUPTED, PROGRAM_FAILED, repl};
 use crate::bridge::root::Runs;
+use crate::output::event::Recordings;
+use crate::output::report;
+use crate::output::results::Results;
+use crate::output::trace::{self, Format};
 use crate::scheme::error::{Cause, Error, Result};
 use crate::scheme::loading::Loader;
 use crate::scheme::vm::Vm;
-use crate::scheme::{port, random};
+use crate::scheme::{files, inputs, port, random};
 use crate::{Interpreter, engine};
 
 pub struct Session {
     pub interpreter: Interpreter,
-    is_interactive: bool,
+    options: Options,
 }
 
 impl Session {
     pub fn new(options: Options, first_script: Option<&Path>) -> anyhow::Result<Session> {
         let interpreter = Interpreter::with_primitives(super::TABLES);
         let vm = &interpreter.vm;
-        let loader = vm.singleton::<Loader>();
+        let (loader, semantics) = (vm.singleton::<Loader>(), &options.semantics);
         loader
             .base
-            .replace(options.base.as_deref().or(first_script.and_then(Path::parent)).unwrap_or(Path::new("")).into());
-        loader.is_all_period.set(options.dialect.is_some());
+            .replace(semantics.base.as_deref().or(first_script.and_then(Path::parent)).unwrap_or(Path::new("")).into());
+        loader.is_all_period.set(semantics.dialect.is_some());
         options.parameters.iter().for_each(|(name, value)| loader.set_parameter(name, value));
-        options.seed.inspect(|&seed| random::set_seed(vm, seed));
+        semantics.seed.inspect(|&seed| random::set_seed(vm, seed));
         let runs = vm.singleton::<Runs>();
-        runs.until.set(options.until);
-        runs.resolution.set(options.resolution);
+        runs.until.set(semantics.until);
+        runs.resolution.set(semantics.resolution);
         runs.is_quiet.set(options.quiet);
-        runs.mode.set(options.mode.map(|mode| match mode {
+        runs.mode.set(semantics.mode.map(|mode| match mode {
             Mode::Classic => engine::Mode::Classic,
             Mode::Parallel => engine::Mode::Parallel,
         }));
+        runs.realtime.set(options.realtime);
+        runs.shows_progress.set(!options.quiet && std::io::stderr().is_terminal());
+        start_recordings(vm, &options).map_err(|error| anyhow!(error.message.clone()))?;
+        options.findings.iter().for_each(|_| inputs::start_noting());
         catch_interrupts(vm, options.interactive).context("cannot catch Ctrl-C")?;
-        Ok(Session { interpreter, is_interactive: options.interactive })
+        Ok(Session { interpreter, options })
     }
 
     /// Runs the program, then the REPL if that was asked for, and returns the exit status.
@@ -47,7 +57,7 @@ impl Session {
         let mut outcome = program(&mut self.interpreter);
         let vm = &mut self.interpreter.vm;
         let mut status = 0;
-        if self.is_interactive && !outcome.as_ref().is_err_and(|error| matches!(error.cause, Cause::Exit(_))) {
+        if self.options.interactive && !outcome.as_ref().is_err_and(|error| matches!(error.cause, Cause::Exit(_))) {
             let has_failed = outcome.inspect_err(|error| report(vm, error)).is_err();
             outcome = repl::run(vm, has_failed).map(|repl_status| status = repl_status);
         }
@@ -59,11 +69,34 @@ impl Session {
                 );
             }
         }
-        for error in [outcome, port::flush_all(vm)].into_iter().filter_map(Result::err) {
+        if !self.options.quiet {
+            vm.singleton::<Results>()
+                .0
+                .borrow()
+                .iter()
+                .for_each(|(name, value)| port::warn(vm, &format!("{name} = {value}")));
+        }
+        let recorded = vm.singleton::<Recordings>().finish_all(vm);
+        let found =
+            self.options.findings.map_or(Ok(()), |path| files::write_atomically(&path, findings_text(vm).as_bytes()));
+        for error in [outcome, recorded, found, port::flush_all(vm)].into_iter().filter_map(Result::err) {
             status = status.max(conclude(vm, &error));
         }
         status
     }
+}
+
+/// Every name is checked before any file is made.
+fn start_recordings(vm: &Vm, options: &Options) -> Result<()> {
+    let formats = options.traces.iter().map(|path| Format::of(path)).collect::<Result<Vec<_>>>()?;
+    vm.singleton::<Recordings>().watched.replace(options.watched.clone());
+    let report = options.report.iter().map(|path| report::open(vm, path));
+    for recording in
+        report.chain(options.traces.iter().zip(formats).map(|(path, format)| trace::open(vm, path, format)))
+    {
+        vm.singleton::<Runs>().observers.borrow_mut().push(recording?);
+    }
+    Ok(())
 }
 
 fn catch_interrupts(vm: &Vm, is_interactive: bool) -> std::io::Result<()> {
@@ -75,7 +108,9 @@ fn catch_interrupts(vm: &Vm, is_interactive: bool) -> std::io::Result<()> {
 }
 
 pub fn report(vm: &Vm, error: &Error) {
-    port::warn(vm, &error.to_string());
+    let text = error.to_string();
+    let is_coloured = std::io::stderr().is_terminal() && super::editor::wants_colour();
+    port::warn(vm, &if is_coloured { text.replacen("error:", "\x1b[1;31merror:\x1b[0m", 1) } else { text });
 }
 
 /// Reports why the program ended, and gives the exit status.

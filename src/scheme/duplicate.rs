@@ -18,6 +18,11 @@ impl Duplicator {
         self.copies.insert(from, to);
     }
 
+    /// How many objects it has copied or substituted.
+    pub fn count(&self) -> usize {
+        self.copies.len()
+    }
+
     #[inline]
     pub fn copy(&mut self, value: Value) -> Value {
         let copy = self.begin(value);

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{Error, Result, fail};
+use super::inputs;
 use super::limits::FILE_BYTES;
 
 pub const CTRL_Z: u8 = 0x1a;
@@ -51,7 +52,9 @@ pub fn read_text(path: &Path) -> Result<String> {
     if read.map_err(|error| failure("read", path, &error))? as u64 > FILE_BYTES {
         fail!("cannot read {}: it is longer than the limit of {} MiB", path.display(), FILE_BYTES >> 20);
     }
-    Ok(decode(&bytes))
+    let text = decode(&bytes);
+    inputs::note_read(path, &text);
+    Ok(text)
 }
 
 /// Undoes the escapes that the reader saw in a DOS path such as `"mbase\transd.m"`.
@@ -114,7 +117,7 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
         file.as_file().sync_all()?;
         file.persist(&path).map(drop).map_err(|failure| failure.error)
     };
-    write().map_err(|error| failure("write", path, &error))
+    write().map(|()| inputs::note_written(path)).map_err(|error| failure("write", path, &error))
 }
 
 #[cfg(test)]

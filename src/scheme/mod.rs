@@ -13,6 +13,7 @@ pub mod expander;
 pub mod files;
 pub mod globals;
 pub mod heap;
+pub mod inputs;
 pub mod library;
 pub mod limits;
 pub mod loading;

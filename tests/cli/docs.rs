@@ -32,3 +32,12 @@ fn every_public_name_has_its_doc_text() {
     let undocumented: Vec<_> = reference.lines().filter(|line| line.trim_end().ends_with("`:")).collect();
     assert_eq!(undocumented, Vec::<&str>::new());
 }
+
+/// For a file that the product writes. `INSTA_UPDATE=always` brings it up to date.
+pub fn assert_current(file: &str, contents: &str) {
+    let path = repository().join(file);
+    if std::env::var("INSTA_UPDATE").is_ok_and(|when| when == "always") {
+        std::fs::write(&path, contents).unwrap();
+    }
+    assert!(std::fs::read_to_string(path).unwrap() == contents, "{file} is out of date: test with INSTA_UPDATE=always");
+}

@@ -88,6 +88,35 @@ fn ctrl_c_stops_a_run_between_steps_and_breaks_one_that_hangs() {
 }
 
 #[test]
+fn a_long_run_shows_its_progress() {
+    let sandbox = Sandbox::new();
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.enter("(define-atomic clock (phase on (hold 1) (timeout (goto on)))) (simulate clock 'until 1e15)");
+    terminal.expect("of 1000000000000000, ");
+    terminal.press("\x03");
+    terminal.enter(",agen\t");
+    terminal.expect("clock (on)");
+    terminal.leave();
+}
+
+#[test]
+fn a_paced_run_waits_for_the_wall_clock() {
+    let sandbox = Sandbox::new();
+    let mut terminal = sandbox.terminal(&["--realtime", "3600"]);
+    terminal.enter(
+        "(define-atomic clock (phase on (hold 1) (timeout (goto on)))) (writeln (* 111 2)) (simulate clock 'until 5)",
+    );
+    terminal.expect("222");
+    terminal.press("\x03");
+    terminal.expect("interrupted");
+    terminal.enter("(list 'clock (now))");
+    terminal.expect("(clock 0)");
+    terminal.enter("(list 'clock (send (simulate (send clock copy 'quick) 'until 5 'realtime 0.001) get-clock))");
+    terminal.expect("(clock 5)");
+    terminal.leave();
+}
+
+#[test]
 fn bkpt_opens_a_repl_within_the_program() {
     let sandbox = Sandbox::new();
     let mut terminal = sandbox.terminal(&[]);

@@ -57,6 +57,14 @@ impl Sandbox {
         command
     }
 
+    /// The standard output and standard error of another program, which must succeed.
+    pub fn other(&self, program: &str, arguments: &[&str]) -> (String, String) {
+        let output = Command::new(program).args(arguments).current_dir(self.path()).output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        assert!(output.status.success(), "{program}: {stderr}");
+        (stdout, stderr)
+    }
+
     pub fn devs(&self, arguments: &[&str]) -> Finished {
         self.devs_with_input(arguments, "")
     }
@@ -77,6 +85,17 @@ impl Sandbox {
         let options = rexpect::reader::Options::new().timeout_ms(Some(60_000)).strip_ansi_escape_codes(true);
         Terminal(rexpect::session::spawn_with_options(self.command(arguments), options).unwrap())
     }
+}
+
+/// Whether another program is there to test against. Under CI it must be.
+pub fn is_installed(program: &str, probe: &[&str]) -> bool {
+    let is_there = Command::new(program).args(probe).output().is_ok_and(|output| output.status.success());
+    if !is_there {
+        assert!(std::env::var_os("CI").is_none(), "{program} {probe:?} must work under CI");
+        // Unlike `eprintln!`, this is not captured.
+        writeln!(std::io::stderr(), "skipping a test that needs {program} {probe:?}").unwrap();
+    }
+    is_there
 }
 
 pub fn files_below(folder: &Path) -> Vec<PathBuf> {

@@ -73,7 +73,7 @@
 (define (%define-type! name predicate supertype)
   (cond ((not (symbol? name)) (error 'define-type "expected a name, but got" name))
         ((%type-among %built-in-types name) (error 'define-type "this type is built in:" name))
-        ((not (%accepts? predicate 1)) (error 'define-type "expected a predicate of one value, but got" predicate)))
+        ((not (procedure-accepts? predicate 1)) (error 'define-type "expected a predicate of one value, but got" predicate)))
   (let* ((wider (%type supertype #f))
          (test (lambda (value)
                  (or (eq? value %stand-in) (and (%of-type? wider value) (holds? predicate value) #t)))))

@@ -45,7 +45,7 @@
     (confluentfn (and given
                       (lambda (s e xs)
                         (%check-contents (this-model) 'inports xs)
-                        (if (%accepts? given 2) (given s xs) (given s e xs)))))
+                        (if (procedure-accepts? given 2) (given s xs) (given s e xs)))))
     (outputfn (and given
                    (lambda (s)
                      (let ((contents (given s)))

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod coupled;
+mod debugging;
 mod entities;
 mod isomorphism;
 mod kernels;
@@ -19,4 +20,5 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Kernel models", kernels::PRIMITIVES),
     ("Isomorphism", isomorphism::PRIMITIVES),
     ("Runs", runs::PRIMITIVES),
+    ("Debugging", debugging::PRIMITIVES),
 ];

@@ -35,10 +35,16 @@ primitives! {
         let seed = optional(seed)?.map(|Seed(seed)| seed);
         root.initialize(vm, top, Choices { mode: optional(mode)?, seed, resolution: optional(resolution)? })?
     }
+    "%set-realtime!" (root: Root, scale: Value) {
+        let is_valid = |scale: &f64| (0.0..f64::INFINITY).contains(scale);
+        let checked = |seconds| Some(seconds).filter(is_valid).ok_or_else(|| Error::expected("seconds for each unit of time", scale));
+        root.realtime().set(optional(scale)?.map(checked).transpose()?)
+    }
     "%reset!" [vm] (root: Root, seed: Value) { root.reset(vm, optional(seed)?.map(|Seed(seed)| seed))? }
     "%run-until!" [vm] (root: Root, until: f64) { root.go(vm, until, u64::MAX).map(drop)? }
     "%run-steps!" [vm] (root: Root, steps: usize) { root.go(vm, f64::INFINITY, steps as u64).map(drop)? }
     "%inject!" [vm] (root: Root, port: Symbol, value: Value) {
+        vm.singleton::<Runs>().allow_steps()?;
         let outcome = root.drive(vm, |vm| root.inject(vm, port, value))?;
         root.unless_interrupted(vm, outcome).map(drop)?
     }

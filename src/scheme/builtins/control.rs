@@ -78,7 +78,8 @@ primitives! {
     "%allow-tail-calls!" (procedure: &Closure) { procedure.code.keeps_caller.set(false) }
     "%in-dialect?" (procedure: Value) { procedure.is_period_procedure() }
     "%same-code?" (a: Value, b: &Closure) { a.get::<Closure>().is_some_and(|a| std::ptr::eq(a.code, b.code)) }
-    "%accepts?" (procedure: Value, count: usize) { procedure.arity().is_some_and(|arity| arity.accepts(count)) }
+    /// Whether the procedure can be called with so many arguments.
+    "procedure-accepts?" (procedure: Value, count: usize) { procedure.arity().is_some_and(|arity| arity.accepts(count)) }
     // Writes a line to standard error.
     "%notify" [vm] (line: String) { port::warn(vm, &line) }
     "%brief" (value: Value) { printer::brief(expander::scope::strip(value)?) }

@@ -8,11 +8,16 @@ use crate::scheme::expander::expand_top_level;
 use crate::scheme::expander::scope::{Scope, identifier_name, strip};
 use crate::scheme::files;
 use crate::scheme::globals::{Global, Origin};
+use crate::scheme::library;
 use crate::scheme::loading::Loader;
 use crate::scheme::primitive::primitives;
 use crate::scheme::source::Position;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
+
+fn source_value((origin, forms): (Origin, Vec<(Value, Position)>)) -> Value {
+    cons(origin.into(), list(forms.into_iter().map(|(form, position)| cons(form, position.into()))))
+}
 
 primitives! {
     "%expand" [vm] (form: Value, position: Position, origin: Origin) {
@@ -54,8 +59,12 @@ primitives! {
     }
     // `(origin (form . position) ...)`
     "%read-source" [vm] (path: String) {
-        let (origin, forms) = vm.singleton::<Loader>().read(path.as_ref())?;
-        cons(origin.into(), list(forms.into_iter().map(|(form, position)| cons(form, position.into()))))
+        source_value(vm.singleton::<Loader>().read(path.as_ref())?)
+    }
+    // The same for a file of `lib-scm`, or `#f`.
+    "%read-bundled" [vm] (path: String) {
+        let Some(file) = library::FILES.iter().find(|file| file.path == path) else { return Ok(Value::FALSE) };
+        source_value(vm.singleton::<Loader>().read_text(&format!("lib-scm/{path}"), file.text.to_owned(), 1)?)
     }
     "%find-or-join" (folder: String, name: String) {
         let folder = Path::new(&folder);

@@ -113,7 +113,12 @@ impl Input {
     /// The text of the next form, right or wrong, and the number of its first line.
     pub(super) fn form_text(&mut self) -> Option<(String, usize)> {
         let (after_last, folds_case) = (self.offset, self.folds_case);
-        if matches!(self.datum(), Ok(None)) {
+        while skip_atmosphere(&self.text[after_last..]).is_empty() && self.grow() {}
+        // A command of the REPL starts with a comma, and takes the rest of its line.
+        if let Some(command) = skip_atmosphere(&self.text[after_last..]).strip_prefix(',') {
+            self.offset = self.text.len() - command.len();
+            self.line();
+        } else if matches!(self.datum(), Ok(None)) {
             return None;
         }
         let rest = if after_last == 0 { skip_script_line(&self.text) } else { &self.text[after_last..] };

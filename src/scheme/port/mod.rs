@@ -44,6 +44,8 @@ pub struct Ports {
     console: RefCell<BufWriter<Stdout>>,
     is_terminal: bool,
     is_at_line_start: Cell<bool>,
+    /// Whether the terminal's last line is one that the next output must erase.
+    shows_status: Cell<bool>,
     pub transcript: RefCell<Option<Rc<OutputFile>>>,
     files: RefCell<Vec<Weak<OutputFile>>>,
 }
@@ -59,6 +61,7 @@ impl Default for Ports {
             console: BufWriter::new(std::io::stdout()).into(),
             is_terminal: std::io::stdout().is_terminal(),
             is_at_line_start: true.into(),
+            shows_status: false.into(),
             transcript: None.into(),
             files: RefCell::default(),
         }
@@ -81,6 +84,7 @@ fn console_failure(error: std::io::Error) -> Error {
 impl Ports {
     pub fn open_file(&self, path: &Path, appends: bool) -> Result<Rc<OutputFile>> {
         let opened = File::options().create(true).write(true).append(appends).truncate(!appends).open(path);
+        super::inputs::note_written(path);
         let writer = BufWriter::new(opened.map_err(|error| files::failure("write", path, &error))?);
         // Files that are never closed run out long before memory does.
         heap::charge(writer.capacity());
@@ -105,7 +109,14 @@ impl Ports {
         }
     }
 
+    fn erase_status(&self) {
+        if self.shows_status.take() {
+            eprint!("\r\x1b[K");
+        }
+    }
+
     fn write_console(&self, text: &str) -> Result<()> {
+        self.erase_status();
         self.console.borrow_mut().write_all(text.as_bytes()).map_err(console_failure)?;
         self.is_at_line_start.update(|was| text.chars().next_back().map_or(was, |last| last == '\n'));
         self.record(text)?;
@@ -113,6 +124,7 @@ impl Ports {
     }
 
     fn write_errors(&self, text: &str) -> Result<()> {
+        self.erase_status();
         // A failure here comes up again at the last flush, and nothing could report one of standard error.
         let _ = (self.flush_console(), std::io::stderr().write_all(text.as_bytes()));
         self.record(text)
@@ -219,6 +231,16 @@ pub fn warn(vm: &Vm, line: &str) {
     let _ = vm.singleton::<Ports>().write_errors(&format!("{line}\n"));
 }
 
+/// Shows a line at the terminal until the next output, or until this is called with none.
+pub fn show_status(vm: &Vm, line: &str) {
+    let ports = vm.singleton::<Ports>();
+    ports.erase_status();
+    if !line.is_empty() && (ports.is_at_line_start.get() || !ports.is_terminal) {
+        eprint!("{line}");
+        ports.shows_status.set(true);
+    }
+}
+
 /// Adds what the user typed to the transcript.
 pub fn echo(vm: &Vm, text: &str) -> Result<()> {
     vm.singleton::<Ports>().record(text)
@@ -230,7 +252,7 @@ pub fn flush_all(vm: &Vm) -> Result<()> {
     files.and(ports.flush_console())
 }
 
-/// The text of the next form on standard input, right or wrong, and the number of its first line.
+/// The text of the next form or command on standard input, right or wrong, and the number of its first line.
 pub fn read_form_text(vm: &Vm) -> Result<Option<(String, usize)>> {
     let ports = vm.singleton::<Ports>();
     ports.read(ports.standard_input, |input| {

@@ -1,0 +1,233 @@
+;;; Pictures
+
+;; A picture is (title notes nodes edges), or (title notes items #f) for a tree. All texts are lists of strings.
+;;   node: (shape text input-labels output-labels)
+;;   edge: (from-index to-index ports dashed? text), where ports is (output-index . input-index) or #f
+;;   item: (depth strokes entity? text), in preorder
+
+;;> Draws a model, a result of `devs-graph` or an entity structure into an `.svg` or `.dot` file.
+(define (draw thing file) (%write-picture (%picture thing) file))
+
+(define (%picture thing)
+  (cond ((%is-a? thing kernel-models) (%kernel-picture thing))
+        ((%is-a? thing coupled-models) (%coupled-picture thing (%couplings thing) '()))
+        ((%is-a? thing atomic-models) (if (send thing get-diagram) (%diagram-picture thing) (%atomic-picture thing)))
+        ((devs-graph? thing) (%state-graph-picture thing))
+        ((%ses? thing) (%structure-picture thing))
+        (else (error 'draw "expected a model, a devs-graph or an entity structure, but got" thing))))
+
+(define (%shown value) (format #f "~a" value))
+
+(define (%unless-null items text) (if (null? items) '() (list text)))
+
+;; (quote x) as 'x.
+(define (%code-text code)
+  (cond ((and (list? code) (= (length code) 2) (eq? (car code) 'quote)) (string-append "'" (%code-text (cadr code))))
+        ((list? code) (string-append "(" (string-join (map %code-text code)) ")"))
+        (else (%brief code))))
+
+(define (%index-table keys)
+  (alist->hash-table (map cons keys (iota (length keys)))))
+
+;;;; Coupled models
+
+(define (%declared-name declaration) (if (pair? declaration) (car declaration) declaration))
+
+(define (%port-text declaration)
+  (if (and (pair? declaration) (pair? (cdr declaration)))
+      (format #f "~a : ~a" (car declaration) (%code-text (cadr declaration)))
+      (%shown (%declared-name declaration))))
+
+(define (%coupled-picture model couplings notes)
+  ;; By (model . side), the ports that couplings start at (from) or end at (to), the latest first.
+  (define used (make-hash-table))
+  (define (ports-of part side declared)
+    (let ((declared (or declared '())))
+      (append declared
+              (remove (lambda (port) (memq port (map %declared-name declared)))
+                      (delete-duplicates (reverse (hash-table-ref/default used (cons part side) '())))))))
+  ;; By (model side port), the index of its node and its own index there.
+  (define places (make-hash-table))
+  (define nodes '())
+  (define count 0)
+  (define (add-node! part shape text inputs outputs label)
+    (for-each (lambda (side ports)
+                (for-each (lambda (port index) (hash-table-set! places (list part side (%declared-name port)) (cons count index)))
+                          ports
+                          (iota (length ports))))
+              '(to from)
+              (list inputs outputs))
+    (set! nodes (cons (list shape text (map label inputs) (map label outputs)) nodes))
+    (set! count (+ count 1)))
+  (define (no-label port) "")
+  (define (edge coupling)
+    (let ((from (hash-table-ref places (list (car coupling) 'from (caddr coupling))))
+          (to (hash-table-ref places (list (cadr coupling) 'to (cadddr coupling)))))
+      (list (car from) (car to) (cons (cdr from) (cdr to)) #f '())))
+  (for-each (lambda (coupling)
+              (for-each (lambda (key port) (hash-table-update!/default used key (lambda (ports) (cons port ports)) '()))
+                        (list (cons (car coupling) 'from) (cons (cadr coupling) 'to))
+                        (cddr coupling)))
+            couplings)
+  (for-each (lambda (port) (add-node! model 'input (list (%port-text port)) '() (list port) no-label))
+            (ports-of model 'from (send model get-inports)))
+  (for-each (lambda (child)
+              (add-node! child (if (%is-a? child atomic-models) 'atomic 'coupled) (list (%shown (%model-name child)))
+                         (ports-of child 'to (send child get-inports)) (ports-of child 'from (send child get-outports))
+                         %port-text))
+            (%children model))
+  (for-each (lambda (port) (add-node! model 'output (list (%port-text port)) (list port) '() no-label))
+            (ports-of model 'to (send model get-outports)))
+  (list (%shown (%model-name model))
+        (append notes (%unless-null (%priority model) (format #f "priority: ~a" (map %model-name (%priority model)))))
+        (reverse nodes)
+        (map edge couplings)))
+
+(define %most-members-drawn 32)
+
+;; A small kernel model is drawn member by member. Of a large one, the rule is told.
+(define (%kernel-picture model)
+  (let ((count (%child-count model))
+        (rule (cdr (string-split (string-trim (with-output-to-string (lambda () (send model print-graph)))) #\newline))))
+    (if (<= count %most-members-drawn)
+        (%coupled-picture model (%spelled-out-couplings model) (list (format #f "~a, ~a members" (class-of-object model) count)))
+        (list (%shown (%model-name model)) rule
+              (list (list 'coupled (list (format #f "~a members of ~a" count (class-of-object model))) '() '()))
+              '()))))
+
+(define (%spelled-out-couplings model)
+  (define (named name) (if (eq? name (%model-name model)) model (send model get-child name)))
+  (append-map (lambda (entry)
+                (map (lambda (ports) (list (named (car entry)) (named (cadr entry)) (car ports) (cdr ports))) (caddr entry)))
+              (send model get-coupling)))
+
+(define (%atomic-picture model)
+  (list (%shown (%model-name model))
+        (map (lambda (variable) (format #f "~a = ~a" variable (%brief (%state-variable model variable))))
+             (%record-fields (%state model)))
+        (list (list 'atomic (list (%shown (%model-name model)))
+                    (map %port-text (or (send model get-inports) '())) (map %port-text (or (send model get-outports) '()))))
+        '()))
+
+;;;; Phase diagrams, in Song's notation
+
+(define (%guard-text clause)
+  (let ((guard (%part clause 'guard)))
+    (cond ((not guard) '())
+          ((pair? guard) (list (string-append "@ " (%code-text (cadr guard)))))
+          (else '("@ else")))))
+
+(define (%action-text action)
+  (if (and (list? action) (= (length action) 3) (eq? (car action) 'set!))
+      (format #f "~a := ~a" (%code-text (cadr action)) (%code-text (caddr action)))
+      (%code-text action)))
+
+(define (%edge-text event clause)
+  (let ((actions (%part clause 'actions)))
+    (append (list (string-join (append event (%guard-text clause))))
+            (map (lambda (action) (string-append "/ " (%action-text action))) actions)
+            (if (%part clause 'target) '() '("(continue)")))))
+
+(define (%input-text clause)
+  (let ((variable (%part clause 'variable)))
+    (%edge-text (list (format #f "~a?~a" (%part clause 'port) (or variable ""))) clause)))
+
+(define (%timeout-text clause)
+  (%edge-text (map (lambda (output) (format #f "~a!~a" (cadr output) (string-join (map %code-text (cddr output)))))
+                   (%part clause 'outputs))
+              clause))
+
+;; The phase, and those around it.
+(define (%phase-line phases phase)
+  (cons phase (if (%part phase 'parent) (%phase-line phases (%phase-called phases (%part phase 'parent))) '())))
+
+(define (%phase-called phases name)
+  (find (lambda (phase) (eq? (%part phase 'name) name)) phases))
+
+;; The holds, timeouts or inputs that apply in a phase: its own, or else inherited ones. Inputs go port by port.
+(define (%clauses-in-force phases phase key)
+  (define (topic clause) (and (eq? key 'inputs) (%part clause 'port)))
+  (fold (lambda (around found)
+          (append found (remove (lambda (clause) (memq (topic clause) (map topic found))) (%part around key))))
+        '()
+        (%phase-line phases phase)))
+
+(define (%phase-destination phases phase clause)
+  (%part (if (%part clause 'target) (%phase-called phases (%part clause 'target)) phase) 'entry))
+
+(define (%diagram-picture model)
+  (let* ((diagram (send model get-diagram))
+         (phases (%part diagram 'phases))
+         (drawn (%innermost-phases diagram))
+         (indices (%index-table (map (lambda (phase) (%part phase 'name)) drawn))))
+    (define (node phase)
+      (let ((line (reverse (%phase-line phases phase)))
+            (holds (%clauses-in-force phases phase 'holds)))
+        (list (if (eq? phase (car drawn)) 'first-phase 'phase)
+              (append (list (string-join (map (lambda (phase) (%shown (%part phase 'name))) line) " / "))
+                      (if (null? holds) '("ta = ∞") '())
+                      (map (lambda (hold) (string-join (cons* "ta =" (%code-text (%part hold 'time)) (%guard-text hold)))) holds)
+                      (map (lambda (invariant) (format #f "[~a]" (%code-text (%part invariant 'test))))
+                           (append-map (lambda (phase) (%part phase 'invariants)) line)))
+              '() '())))
+    (define (edges phase key text)
+      (map (lambda (clause)
+             (list (hash-table-ref indices (%part phase 'name)) (hash-table-ref indices (%phase-destination phases phase clause))
+                   #f (eq? key 'timeouts) (remove string-null? (text clause))))
+           (%clauses-in-force phases phase key)))
+    (define (ports side heading)
+      (%unless-null (%part diagram side) (string-append heading (string-join (map %port-text (%part diagram side)) ", "))))
+    (list (%shown (%model-name model))
+          (append (ports 'inports "in: ") (ports 'outports "out: ")
+                  (map (lambda (variable)
+                         (format #f "~a = ~a" (%port-text (cons (car variable) (cddr variable))) (%code-text (cadr variable))))
+                       (%part diagram 'variables)))
+          (map node drawn)
+          (append-map (lambda (phase) (append (edges phase 'inputs %input-text) (edges phase 'timeouts %timeout-text))) drawn))))
+
+(define (%state-graph-picture graph)
+  (define (node state)
+    (list (if (zero? (car state)) 'first-phase 'phase)
+          (append (list (%shown (cadr state)) (format #f "ta = ~a" (if (eq? (caddr state) 'inf) "∞" (caddr state))))
+                  (map (lambda (variable) (format #f "~a = ~a" (car variable) (%brief (cadr variable)))) (cadddr state)))
+          '() '()))
+  (define (edge edge)
+    (let ((event (caddr edge)))
+      (list (car edge) (cadr edge) #f (eq? (car event) 'timeout)
+            (if (eq? (car event) 'timeout)
+                (map %code-text (cdr event))
+                (list (format #f "~a?~a" (cadr event) (string-join (map %brief (delete '() (cddr event))))))))))
+  (list (%shown (%part (cdr graph) 'name))
+        (if (%part (cdr graph) 'complete) '() '("only the first states"))
+        (map node (%part (cdr graph) 'states))
+        (map edge (%part (cdr graph) 'edges))))
+
+;;;; Entity structures
+
+;; A name that occurs again is the same node, so what lies below it is drawn once.
+(define (%structure-picture en)
+  (define drawn (make-hash-table eq?))
+  (define items '())
+  (let add ((item (%ses-root en)) (depth 0))
+    (let ((again? (and (hash-table-exists? drawn (%item-name item)) (not (%item-leaf? item)))))
+      (hash-table-set! drawn (%item-name item) #t)
+      (set! items (cons (list depth (cond ((%item-multiple? item) 3) ((%item-specialization? item) 2) (else 1))
+                              (%item-entity? item)
+                              (cons (%shown (%item-name item)) (if again? '("(as elsewhere)") (%item-remarks item))))
+                        items))
+      (unless again?
+        (for-each (lambda (child) (add child (+ depth 1))) (%ses-children en item)))))
+  (list (%shown (%ses-name en)) (map %code-text (%ses-constraints en)) (reverse items) #f))
+
+(define (%item-remarks item)
+  (append (map (lambda (attribute) (format #f "~~~a~a" (car attribute) (if (null? (cadr attribute)) "" (format #f " = ~a" (%brief (cadr attribute))))))
+               (%item-attributes item))
+          (%unless-null (%item-coupling-types item) (string-join (map %shown (%item-coupling-types item)) " or "))
+          (if (%item-count item) (list (format #f "× ~a" (%item-count item))) '())))
+
+;; What a name on the command line stands for, or #f: a variable, a model's path, or a structure, perhaps of the base.
+(define (%thing-to-draw name)
+  (or (%user-value name #f)
+      (name->entity name)
+      (let ((full-name (%full-ses-name 'draw name)))
+        (and (or (%ses-in-memory full-name) (file-exists? (%ses-path full-name))) (%ses-named 'draw name)))))

@@ -1,0 +1,84 @@
+//! Takes a run forward: flat out, by the wall clock, or with its progress on the terminal.
+
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use super::root::{Root, Runs};
+use super::{activation, time};
+use crate::engine::Outcome;
+use crate::scheme::error::Result;
+use crate::scheme::port;
+use crate::scheme::vm::Vm;
+
+/// A run shows its progress once it has taken this long.
+const PATIENCE: Duration = Duration::from_secs(1);
+const GLANCE: Duration = Duration::from_millis(50);
+
+impl Root {
+    /// Takes at most so many steps, none after `until`. If that is finite and is reached, the clock is left there.
+    pub fn go(self, vm: &mut Vm, until: f64, steps: u64) -> Result<Outcome> {
+        let runs = vm.singleton::<Runs>();
+        runs.allow_steps()?;
+        let limit = runs.until.get().filter(|&cap| cap < until).unwrap_or(until);
+        let is_outermost = activation::root().is_none();
+        let scale = self.realtime().get().or(runs.realtime.get().filter(|_| is_outermost));
+        let shows_progress = steps > 1 && is_outermost && runs.shows_progress.get();
+        let outcome = match scale {
+            Some(scale) => self.go_in_real_time(vm, limit, steps, scale, until.is_finite())?,
+            None if shows_progress => self.go_with_progress(vm, limit, steps)?,
+            None => self.drive(vm, |vm| self.advance(vm, limit, steps))?,
+        };
+        if outcome == Outcome::Finished && (until.is_finite() || self.next_time().is_finite()) {
+            self.drive(vm, |vm| self.run_until(vm, limit))?;
+        }
+        self.unless_interrupted(vm, outcome)
+    }
+
+    fn go_in_real_time(
+        self,
+        vm: &mut Vm,
+        limit: f64,
+        steps: u64,
+        scale: f64,
+        waits_for_limit: bool,
+    ) -> Result<Outcome> {
+        let (started, origin, first_step) = (Instant::now(), self.clock(), self.counts().steps);
+        loop {
+            self.catch_up(vm)?;
+            let (left, next) = (steps - (self.counts().steps - first_step), self.next_time());
+            let is_over = next.is_infinite() && !waits_for_limit;
+            let due = if is_over || left == 0 { origin } else { next.min(limit) };
+            while let wait @ f64::MIN_POSITIVE.. = (due - origin) * scale - started.elapsed().as_secs_f64() {
+                if vm.interrupt.load(Ordering::Relaxed) {
+                    return Ok(Outcome::Interrupted);
+                }
+                port::flush_all(vm)?;
+                std::thread::sleep(Duration::from_secs_f64(wait.min(GLANCE.as_secs_f64())));
+            }
+            match self.drive(vm, |vm| self.advance(vm, due, left))? {
+                Outcome::Finished if !is_over && next <= limit => {}
+                outcome => return Ok(outcome),
+            }
+        }
+    }
+
+    fn go_with_progress(self, vm: &mut Vm, limit: f64, mut steps: u64) -> Result<Outcome> {
+        let (started, mut batch) = (Instant::now(), 1);
+        let outcome = loop {
+            let (batch_started, taken) = (Instant::now(), steps.min(batch));
+            steps -= taken;
+            match self.drive(vm, |vm| self.advance(vm, limit, taken)) {
+                Ok(Outcome::OutOfSteps) if steps > 0 => {}
+                outcome => break outcome,
+            }
+            batch = if batch_started.elapsed() < GLANCE { batch.saturating_mul(2) } else { batch.div_ceil(2) };
+            if started.elapsed() > PATIENCE {
+                let end = if limit.is_finite() { format!(" of {}", time::to_string(limit)) } else { String::new() };
+                let (clock, steps, seconds) = (self.clock(), self.counts().steps, started.elapsed().as_secs());
+                port::show_status(vm, &format!("time {clock:.1}{end}, {steps} steps in {seconds} s (Ctrl-C stops)"));
+            }
+        };
+        port::show_status(vm, "");
+        outcome
+    }
+}

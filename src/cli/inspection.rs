@@ -1,0 +1,59 @@
+//! `devs check` and `devs draw`, which load a script up to its first run and then look at what it has built.
+
+use std::path::Path;
+
+use anyhow::{anyhow, ensure};
+
+use super::PROGRAM_FAILED;
+use super::arguments::Options;
+use super::session::Session;
+use crate::Interpreter;
+use crate::bridge::root::Runs;
+use crate::output::drawing::Format;
+use crate::scheme::error::{Cause, Error, Result};
+use crate::scheme::port::{Channel, Port, Ports};
+use crate::scheme::reader::read_data;
+use crate::scheme::value::Value;
+
+/// `inspect` gets the model that was about to run, or `#f`.
+fn before_first_run(
+    file: &Path,
+    options: Options,
+    inspect: impl FnOnce(&mut Interpreter, Value) -> Result<()>,
+) -> anyhow::Result<u8> {
+    ensure!(file.is_file(), "there is no script {}", file.display());
+    Ok(Session::new(options, Some(file))?.run(|interpreter| {
+        let (runs, ports) = (interpreter.vm.singleton::<Runs>(), interpreter.vm.singleton::<Ports>());
+        runs.ends_program.set(true);
+        ports.output.set(Port::allocate(Channel::Text { text: String::new(), is_open: true }));
+        let loaded = interpreter.load_file(file);
+        runs.ends_program.set(false);
+        ports.output.set(Port::allocate(Channel::Console));
+        match loaded {
+            Err(error) if !matches!(error.cause, Cause::Exit(0)) => Err(error),
+            _ => inspect(interpreter, runs.latest.get().and_then(|root| root.top()).into()),
+        }
+    }))
+}
+
+pub fn check(file: &Path, options: Options) -> anyhow::Result<u8> {
+    before_first_run(file, options, |interpreter, top| {
+        match interpreter.vm.call_library("%check-program", &[top])?.as_fixnum() {
+            Some(0) => Ok(()),
+            _ => Err(Error::caused(Cause::Exit(PROGRAM_FAILED), "the check found errors")),
+        }
+    })
+}
+
+pub fn draw(file: &Path, name: &str, out: &Path, options: Options) -> anyhow::Result<u8> {
+    Format::of(out).map_err(|error| anyhow!(error.message.clone()))?;
+    ensure!(std::path::absolute(out)?.with_file_name("").is_dir(), "there is no folder for {}", out.display());
+    before_first_run(file, options, |interpreter, _| {
+        let named = match read_data(name)?[..] {
+            [symbol] if symbol.peek_symbol().is_some() => interpreter.vm.call_library("%thing-to-draw", &[symbol])?,
+            _ => Value::FALSE,
+        };
+        let thing = if named.is_true() { named } else { interpreter.evaluate_text("draw", name)? };
+        interpreter.vm.call_library("draw", &[thing, out.display().to_string().into()]).map(drop)
+    })
+}

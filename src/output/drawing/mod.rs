@@ -1,0 +1,80 @@
+//! Pictures of coupled models, phase diagrams, state graphs and entity structures, as SVG or DOT.
+
+mod dot;
+mod graph;
+mod layers;
+mod layout;
+mod picture;
+pub mod svg;
+mod tree;
+
+use std::path::Path;
+
+use self::picture::{Body, Picture};
+use self::svg::{Anchor, INK, LINE_HEIGHT, Svg, text_width, widest};
+use crate::scheme::error::{Result, fail};
+use crate::scheme::files;
+use crate::scheme::primitive::primitives;
+use crate::scheme::value::Value;
+
+const MOST_NODES: usize = 300;
+const MOST_EDGES: usize = 1200;
+const MARGIN: f64 = 14.0;
+
+#[derive(Clone, Copy)]
+pub enum Format {
+    Svg,
+    Dot,
+}
+
+impl Format {
+    pub fn of(path: &Path) -> Result<Format> {
+        Ok(match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("svg") => Format::Svg,
+            Some("dot") => Format::Dot,
+            _ => fail!("the picture {} must end in .svg or .dot", path.display()),
+        })
+    }
+}
+
+pub fn render(description: Value, format: Format) -> Result<String> {
+    let picture = Picture::parse(description)?;
+    let (body, (width, height), swing) = match (&picture.body, format) {
+        (_, Format::Dot) => return Ok(dot::write(&picture)),
+        (Body::Graph(nodes, edges), _) if nodes.len() > MOST_NODES || edges.len() > MOST_EDGES => {
+            fail!(
+                "an SVG holds at most {MOST_NODES} boxes and {MOST_EDGES} arrows: draw a part of {}, or a .dot file",
+                picture.title
+            )
+        }
+        (Body::Graph(nodes, edges), _) => {
+            let (body, size) = graph::draw(nodes, edges);
+            (body, size, graph::TURN)
+        }
+        (Body::Tree(items), _) => {
+            let (body, size) = tree::draw(items);
+            (body, size, 0.0)
+        }
+    };
+    let Picture { title, notes, .. } = &picture;
+    let mut svg = Svg::default();
+    svg.text((MARGIN, MARGIN + 6.0), Anchor::Start, title, "font-weight=\"bold\" font-size=\"14\"");
+    let (mut top, notes_size) = (MARGIN + 24.0, (widest(notes) + 16.0, LINE_HEIGHT * notes.len() as f64 + 10.0));
+    if !notes.is_empty() {
+        svg.rectangle((MARGIN, top), notes_size, &format!("fill=\"#fbf8ee\" stroke=\"{INK}\""));
+        svg.lines((MARGIN + 8.0, top + 5.0), Anchor::Start, notes, "");
+        top += notes_size.1 + MARGIN;
+    }
+    svg.place((MARGIN + swing, top + 4.0), body);
+    Ok(svg.finish(
+        (width + 2.0 * swing).max(notes_size.0).max(1.2 * text_width(title)) + 2.0 * MARGIN,
+        top + height + 4.0 + MARGIN,
+    ))
+}
+
+primitives! {
+    "%write-picture" (description: Value, file: String) {
+        let text = render(description, Format::of(file.as_ref())?)?;
+        files::write_atomically(file.as_ref(), text.as_bytes())?
+    }
+}

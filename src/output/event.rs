@@ -1,0 +1,180 @@
+//! What happens in a run, in one form for all that write it down.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use glob::Pattern;
+
+use crate::bridge::content::Content;
+use crate::bridge::model::Model;
+use crate::bridge::root::Observer;
+use crate::bridge::state::State;
+use crate::engine::{Change, Coupling, Listener, Transition};
+use crate::scheme::data::list;
+use crate::scheme::error::Result;
+use crate::scheme::printer;
+use crate::scheme::singleton::Singleton;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+
+pub struct Event<'a> {
+    pub time: f64,
+    pub model: Model,
+    pub path: &'a str,
+    pub kind: &'static str,
+    pub port: Option<Symbol>,
+    /// What was sent, or how the structure changed.
+    pub value: Option<Value>,
+    /// After a transition, and at the start.
+    pub state: Option<State>,
+}
+
+/// Something that writes events down.
+pub trait Recorder: 'static {
+    fn record(&mut self, vm: &Vm, event: &Event) -> Result<()>;
+
+    /// A step is complete.
+    fn step_ended(&mut self, _time: f64) {}
+
+    /// The program has control again, and may look at the file.
+    fn pause(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The program has ended.
+    fn finish(&mut self, _vm: &mut Vm) -> Result<()> {
+        self.pause()
+    }
+}
+
+/// What all recordings of an interpreter share.
+#[derive(Default)]
+pub struct Recordings {
+    /// With any, only the models that one matches are recorded.
+    pub watched: RefCell<Vec<Pattern>>,
+    open: RefCell<Vec<Rc<Recording>>>,
+}
+
+impl Singleton for Recordings {}
+
+impl Recordings {
+    pub fn start(self: &Rc<Self>, recorder: impl Recorder) -> Rc<Recording> {
+        let recording =
+            Rc::new(Recording { recorder: RefCell::new(Box::new(recorder)), watched: self.watched.borrow().clone() });
+        self.open.borrow_mut().push(recording.clone());
+        recording
+    }
+
+    pub fn finish(&self, vm: &mut Vm, recording: &Rc<Recording>) -> Result<()> {
+        self.open.borrow_mut().retain(|open| !Rc::ptr_eq(open, recording));
+        recording.recorder.borrow_mut().finish(vm)
+    }
+
+    /// Brings every file up to date, and gives the first failure.
+    pub fn finish_all(&self, vm: &mut Vm) -> Result<()> {
+        let outcomes: Vec<_> = self.open.borrow().iter().map(|open| open.recorder.borrow_mut().finish(vm)).collect();
+        outcomes.into_iter().collect()
+    }
+}
+
+pub struct Recording {
+    recorder: RefCell<Box<dyn Recorder>>,
+    watched: Vec<Pattern>,
+}
+
+impl Recording {
+    /// A pattern may match the path or the name of the model, or of one that it lies within.
+    fn is_watched(&self, path: &str) -> bool {
+        let paths = path.match_indices('.').map(|(dot, _)| &path[..dot]).chain([path]);
+        self.watched.is_empty()
+            || paths.chain(path.split('.')).any(|text| self.watched.iter().any(|it| it.matches(text)))
+    }
+
+    fn tell(&self, vm: &Vm, event: Event) -> Result<()> {
+        let path = event.model.path();
+        if self.is_watched(&path) {
+            self.recorder.borrow_mut().record(vm, &Event { path: &path, ..event })
+        } else {
+            Ok(())
+        }
+    }
+
+    fn tell_state(&self, vm: &Vm, time: f64, model: Model, kind: &'static str) -> Result<()> {
+        self.tell(vm, Event { time, model, path: "", kind, port: None, value: None, state: model.try_state() })
+    }
+
+    fn tell_content(&self, vm: &Vm, time: f64, model: Model, kind: &'static str, (port, value): Content) -> Result<()> {
+        self.tell(vm, Event { time, model, path: "", kind, port: Some(port), value: Some(value), state: None })
+    }
+}
+
+pub fn transition_name(kind: Transition) -> &'static str {
+    match kind {
+        Transition::Internal => "internal",
+        Transition::External => "external",
+        Transition::Confluent => "confluent",
+    }
+}
+
+/// As the message to an executive that makes the change.
+pub fn change_value(change: Change<Model, Symbol>) -> Value {
+    let link = |verb, Coupling { source, from, dest, to }: Coupling<Model, Symbol>| {
+        list([Symbol::new(verb), source.name(), from, dest.name(), to])
+    };
+    match change {
+        Change::Added(model) => list([Symbol::new("add-model"), model.name()]),
+        Change::Removed(model) => list([Symbol::new("remove-model"), model.name()]),
+        Change::Linked(coupling) => link("link", coupling),
+        Change::Unlinked(coupling) => link("unlink", coupling),
+        Change::Rewired => list([Symbol::new("rewire")]),
+    }
+}
+
+/// The variables beside sigma and phase, without the library's own.
+pub fn variables(State(record): State) -> impl Iterator<Item = (Symbol, Value)> {
+    record.shape.fields.iter().copied().zip(record.values()).skip(2).filter(|(name, _)| !name.name().starts_with('%'))
+}
+
+pub fn variables_text(state: State) -> String {
+    variables(state).map(|(name, value)| format!("{name}={}", printer::write(value))).collect::<Vec<_>>().join(" ")
+}
+
+/// A string or a symbol as its bare text, and anything else as `write` shows it.
+pub fn plain_text(value: Value) -> String {
+    value.as_string().or_else(|| Some(value.peek_symbol()?.to_string())).unwrap_or_else(|| printer::write(value))
+}
+
+impl Listener<Model> for Recording {
+    fn init(&self, vm: &mut Vm, time: f64, model: Model) -> Result<()> {
+        self.tell_state(vm, time, model, "init")
+    }
+
+    fn output(&self, vm: &mut Vm, time: f64, model: Model, &content: &Content) -> Result<()> {
+        self.tell_content(vm, time, model, "output", content)
+    }
+
+    fn input(&self, vm: &mut Vm, time: f64, model: Model, &content: &Content) -> Result<()> {
+        self.tell_content(vm, time, model, "input", content)
+    }
+
+    fn transition(&self, vm: &mut Vm, time: f64, model: Model, kind: Transition) -> Result<()> {
+        self.tell_state(vm, time, model, transition_name(kind))
+    }
+
+    fn structure(&self, vm: &mut Vm, time: f64, model: Model, change: Change<Model, Symbol>) -> Result<()> {
+        let value = Some(change_value(change));
+        self.tell(vm, Event { time, model, path: "", kind: "structure", port: None, value, state: None })
+    }
+
+    fn step_ended(&self, _: &mut Vm, time: f64) -> Result<bool> {
+        self.recorder.borrow_mut().step_ended(time);
+        Ok(false)
+    }
+}
+
+impl Observer for Recording {
+    fn pause(&self) -> Result<()> {
+        self.recorder.borrow_mut().pause()
+    }
+}

@@ -1,0 +1,27 @@
+//! The results that a program reports with `record`.
+
+use std::cell::RefCell;
+
+use indexmap::IndexMap;
+
+use super::event::plain_text;
+use crate::scheme::error::Error;
+use crate::scheme::primitive::primitives;
+use crate::scheme::singleton::Singleton;
+use crate::scheme::value::Value;
+
+/// Each as text, in the order of their first recording.
+#[derive(Default)]
+pub struct Results(pub RefCell<IndexMap<String, String>>);
+
+impl Singleton for Results {}
+
+primitives! {
+    /// Reports a result of this program, for its summary, its report and `devs sweep`. A later value replaces an earlier.
+    "record" [&vm] (name: Value, value: Value) {
+        if name.peek_symbol().is_none() && name.as_string().is_none() {
+            return Err(Error::expected("a symbol as the name of the result", name));
+        }
+        vm.singleton::<Results>().0.borrow_mut().insert(plain_text(name), plain_text(value));
+    }
+}

@@ -1,0 +1,122 @@
+//! Value change dumps, for waveform viewers. One unit of time is a second, in ticks of a microsecond.
+//!
+//! A dump declares its signals first, but models may appear at any time. So the changes wait in a file of their own.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::Path;
+
+use vcd::{IdCode, TimescaleUnit, VarType, Writer};
+
+use crate::output::event::{Event, plain_text, variables};
+use crate::scheme::printer;
+use crate::scheme::value::Value;
+
+const TICKS_PER_UNIT: f64 = 1e6;
+/// Up to this size, the dump is written anew whenever the run pauses.
+const CHEAP_BYTES: u64 = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    Number,
+    Truth,
+    Text,
+}
+
+pub struct Waveform {
+    file: File,
+    changes: Writer<BufWriter<File>>,
+    /// By the names along the model's path, the signal's name and its kind.
+    signals: BTreeMap<(Vec<String>, String, Kind), IdCode>,
+    tick: Option<u64>,
+    /// Added to the times of a run that starts after another has been recorded.
+    offset: u64,
+}
+
+/// A dump is made of words, and `$` starts its keywords.
+fn word(text: &str) -> String {
+    let plain =
+        |character: char| if character.is_ascii_graphic() && !"$\\[]".contains(character) { character } else { '_' };
+    if text.is_empty() { "_".to_owned() } else { text.chars().map(plain).collect() }
+}
+
+impl Waveform {
+    pub fn new(file: File, path: &Path) -> io::Result<Waveform> {
+        // Beside the trace there is room for it, which a temporary folder in memory may lack.
+        let changes =
+            tempfile::tempfile_in(std::path::absolute(path)?.with_file_name("")).or_else(|_| tempfile::tempfile())?;
+        Ok(Waveform {
+            file,
+            changes: Writer::new(BufWriter::new(changes)),
+            signals: BTreeMap::new(),
+            tick: None,
+            offset: 0,
+        })
+    }
+
+    pub fn record(&mut self, event: &Event) -> io::Result<()> {
+        let (own_tick, last) = ((event.time * TICKS_PER_UNIT).round() as u64, self.tick.unwrap_or(0));
+        self.offset = self.offset.max(last.saturating_sub(own_tick));
+        let tick = own_tick.saturating_add(self.offset);
+        if self.tick.replace(tick) != Some(tick) {
+            self.changes.timestamp(tick)?;
+        }
+        if let Some((port, value)) = event.port.zip(event.value) {
+            self.change(event.path, &format!("{}:{port}", event.kind), value)?;
+        }
+        let Some(state) = event.state else { return Ok(()) };
+        self.change(event.path, "phase", plain_text(state.phase().get()).into())?;
+        variables(state).try_for_each(|(name, value)| self.change(event.path, &name.name(), value))
+    }
+
+    fn change(&mut self, path: &str, name: &str, value: Value) -> io::Result<()> {
+        let number = value.as_real().filter(|x| x.is_finite());
+        let kind = match value {
+            Value::TRUE | Value::FALSE => Kind::Truth,
+            _ if number.is_some() => Kind::Number,
+            _ => Kind::Text,
+        };
+        let fresh = IdCode::from(self.signals.len() as u64);
+        let code = *self.signals.entry((path.split('.').map(word).collect(), word(name), kind)).or_insert(fresh);
+        match number {
+            Some(number) => self.changes.change_real(code, number),
+            None if kind == Kind::Truth => self.changes.change_scalar(code, value.is_true()),
+            None => {
+                self.changes.change_string(code, &word(&value.as_string().unwrap_or_else(|| printer::brief(value))))
+            }
+        }
+    }
+
+    pub fn write_if_cheap(&mut self) -> io::Result<()> {
+        if self.changes.writer().stream_position()? < CHEAP_BYTES { self.write() } else { Ok(()) }
+    }
+
+    pub fn write(&mut self) -> io::Result<()> {
+        self.changes.flush()?;
+        self.file.rewind()?;
+        let mut dump = Writer::new(BufWriter::new(&self.file));
+        dump.timescale(1, TimescaleUnit::US)?;
+        let (mut open, mut previous): (&[String], _) = (&[], None);
+        for ((scopes, name, kind), &code) in &self.signals {
+            let shared = open.iter().zip(scopes).take_while(|(a, b)| a == b).count();
+            open[shared..].iter().try_for_each(|_| dump.upscope())?;
+            scopes[shared..].iter().try_for_each(|scope| dump.add_module(scope))?;
+            open = scopes;
+            let (var_type, width, suffix) = match kind {
+                Kind::Number => (VarType::Real, 64, ""),
+                Kind::Truth => (VarType::Wire, 1, ":boolean"),
+                Kind::Text => (VarType::String, 1, ":text"),
+            };
+            // A variable that holds values of several kinds has a signal for each.
+            let suffix = if previous.replace((scopes, name)) == Some((scopes, name)) { suffix } else { "" };
+            dump.var_def(var_type, width, code, &format!("{name}{suffix}"), None)?;
+        }
+        open.iter().try_for_each(|_| dump.upscope())?;
+        dump.enddefinitions()?;
+        let changes = self.changes.writer().get_mut();
+        changes.rewind()?;
+        io::copy(changes, dump.writer())?;
+        dump.writer().flush()
+    }
+}

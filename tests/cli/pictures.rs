@@ -1,0 +1,91 @@
+//! `devs draw` and `devs check`.
+
+use crate::support::{Sandbox, is_installed, repository};
+use crate::traces::AWKWARD;
+
+/// The pictures in the docs: each with its example, and what is drawn of it.
+const PICTURES: [(&str, &str, &str); 3] = [
+    ("coupled", "mm1.scm", "queue"),
+    ("diagram", "song-buffer.scm", "buffer"),
+    ("structure", "hypercube/main.scm", "e:study"),
+];
+
+fn with_examples() -> Sandbox {
+    Sandbox::copy_of(&repository().join("examples"))
+}
+
+/// `INSTA_UPDATE=always` draws them anew.
+#[test]
+fn the_pictures_in_the_docs_are_current() {
+    let sandbox = with_examples();
+    for (picture, script, name) in PICTURES {
+        sandbox.devs(&["draw", script, name, "-o", "out.svg"]).output();
+        crate::docs::assert_current(&format!("docs/pictures/{picture}.svg"), &sandbox.read("out.svg"));
+    }
+}
+
+#[test]
+fn graphviz_accepts_every_kind_of_picture() {
+    if is_installed("dot", &["-V"]) {
+        let sandbox = with_examples();
+        sandbox.write("awkward.scm", AWKWARD);
+        let more = [("", "mm1.scm", "(send acceptor devs-graph 9)"), ("", "awkward.scm", "top")];
+        let drawn = PICTURES.into_iter().chain(more).map(|(_, script, name)| {
+            sandbox.devs(&["draw", script, name, "-o", "out.dot"]).output();
+            let (svg, complaints) = sandbox.other("dot", &["-Tsvg", "out.dot"]);
+            assert_eq!(complaints, "");
+            svg
+        });
+        assert!(drawn.collect::<String>().contains("&lt;script&gt;alert(1)&lt;/script&gt; $(x) {\\}"));
+    }
+}
+
+#[test]
+fn names_stay_text_in_svg() {
+    let sandbox = Sandbox::new();
+    sandbox.write("awkward.scm", AWKWARD).devs(&["draw", "awkward.scm", "top", "-o", "out.svg"]).output();
+    let svg = sandbox.read("out.svg");
+    assert!(svg.contains("&#60;script&#62;alert(1)") && !svg.contains("<script"));
+}
+
+#[test]
+fn draw_says_what_it_cannot_do() {
+    let sandbox = with_examples();
+    sandbox.devs(&["draw", "mm1.scm", "queue", "-o", "out.png"]).assert_fails(2, "must end in .svg or .dot");
+    sandbox.devs(&["draw", "mm1.scm", "qeueu", "-o", "out.svg"]).assert_fails(1, "qeueu");
+    sandbox
+        .devs(&["draw", "mm1.scm", "load", "-o", "out.svg"])
+        .assert_fails(1, "expected a model, a devs-graph or an entity structure");
+}
+
+#[test]
+fn check_warns_and_stops_before_the_run() {
+    let script = "(define-atomic lamp (inports on spare) (outports light) (phase dark (on on (goto dark))) (phase lit))
+        (define-coupled room (inports switch) (components lamp) (couple (room switch) (lamp on)))
+        (display 'hidden) (simulate room) (car 'never)";
+    let expected = "warning: lamp: the phase lit is unreachable
+warning: lamp: no edge reads the input port spare
+warning: lamp: no edge writes the output port light
+warning: room.lamp: the input port spare is never coupled
+warning: room.lamp: the output port light is never coupled";
+    let printed = Sandbox::new().write("room.scm", script).devs(&["check", "room.scm"]).output();
+    let sorted = |text: &str| {
+        text.replace("room.lamp", "lamp").lines().map(String::from).collect::<std::collections::BTreeSet<_>>()
+    };
+    assert_eq!(sorted(&printed), sorted(expected));
+}
+
+#[test]
+fn check_fails_for_an_improper_diagram_and_a_leaf_with_no_model() {
+    let script = "(define-atomic gate (inports push) (variables (n 0))
+          (phase shut (on push (given (< n 3)) (set! n (+ n 1)) (continue)) (on push (given (> n 1)) (continue))))
+        (make-entstr 'farm) (add-item e:farm asp 'parts) (set-current-item e:farm 'parts)
+        (add-item e:farm ent 'gate2) (add-item e:farm ent 'barn) (add-priority e:farm '(silo))";
+    let finished = Sandbox::new().write("farm.scm", script).devs(&["check", "farm.scm"]);
+    assert_eq!((finished.status, finished.stdout.lines().filter(|line| !line.starts_with(' ')).count()), (1, 3), "{finished}");
+    for finding in
+        ["error: gate: ", "C1", "names silo, which is not in it", "error: e:farm: the leaf barn has no model"]
+    {
+        assert!(finished.stdout.contains(finding), "{finished}");
+    }
+}

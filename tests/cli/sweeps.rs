@@ -1,0 +1,201 @@
+//! `devs sweep`, on this machine and through an SSH server of its own.
+
+use std::net::{TcpListener, TcpStream};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+use std::{fs, thread};
+
+use crate::support::{Sandbox, is_installed, repository};
+
+const STUDY: &str = "(load \"part.scm\") (record 'draw (+ (parameter 'shift 0) (random-real))) (record 'label (parameter 'label 'none))";
+const FILES: [&str; 3] = ["runs.csv", "summary.csv", "report.html"];
+
+fn study() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("my study.scm", STUDY).write("part.scm", "");
+    sandbox
+}
+
+fn sweep<'a>(out: &'a str, more: &[&'a str]) -> Vec<&'a str> {
+    let label = "label=\"=a,'b' $(touch hit); <i>\",(1 2)";
+    [
+        &["sweep", "my study.scm", "--set", "shift=0.1:0.3:0.1", "--set", label, "--replications", "3", "--out", out],
+        more,
+    ]
+    .concat()
+}
+
+fn files(sandbox: &Sandbox, out: &str) -> [String; 3] {
+    FILES.map(|file| sandbox.read(&format!("{out}/{file}")))
+}
+
+fn rows(text: &str) -> Vec<Vec<String>> {
+    csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
+}
+
+fn number(cell: &str) -> f64 {
+    cell.parse().unwrap()
+}
+
+#[test]
+fn tables_have_common_seeds_and_student_intervals() {
+    let sandbox = study();
+    sandbox.devs(&sweep("out", &[])).output();
+    let [runs, summary, report] = files(&sandbox, "out");
+    assert!(runs.starts_with("shift,label,replication,seed,draw,label\n") && !report.contains("<i>"));
+    assert!(summary.starts_with("shift,label,result,n,mean,sd,ci_low,ci_high\n"));
+    let (runs, summary) = (rows(&runs), rows(&summary));
+    assert_eq!((runs.len(), &runs[17][0][..], &runs[0][5][..]), (18, "0.3", "'=a,'b' $(touch hit); <i>"));
+    assert!(runs[0][3] == runs[15][3] && runs[0][3] != runs[1][3]);
+    let alone = sandbox.devs(&["my study.scm", "--seed", &runs[0][3], "--set", "shift=0.1"]);
+    alone.assert_fails(0, &format!("draw = {}", runs[0][4]));
+    let mean = runs[..3].iter().map(|row| number(&row[4])).sum::<f64>() / 3.0;
+    let [reported, deviation, _, high] = [4, 5, 6, 7].map(|column| number(&summary[0][column]));
+    assert!((reported - mean).abs() < 1e-12 && ((high - mean) / deviation * 3f64.sqrt() - 4.302_652_7).abs() < 1e-6);
+}
+
+#[test]
+fn jobs_shards_and_resuming_change_nothing() {
+    let sandbox = study();
+    sandbox.devs(&sweep("one", &["--jobs", "1"])).output();
+    sandbox.devs(&sweep("shares/a", &["--shard", "1/2", "--jobs", "3"])).output();
+    sandbox.devs(&["sweep", "--merge", "shares/a", "--out", "partial"]).assert_fails(1, "9 runs are missing");
+    sandbox.devs(&sweep("partial", &[])).output();
+    sandbox.devs(&sweep("shares/b", &["--shard", "2/2"])).output();
+    sandbox.devs(&["sweep", "--merge", "shares"]).output();
+    assert_eq!(
+        [files(&sandbox, "shares"), files(&sandbox, "partial")],
+        [files(&sandbox, "one"), files(&sandbox, "one")]
+    );
+}
+
+#[test]
+fn results_from_before_a_change_are_not_mixed_in() {
+    let sandbox = study();
+    sandbox.devs(&sweep("out", &["--shard", "1/9"])).output();
+    sandbox.devs(&sweep("out", &["--seed", "1"])).assert_fails(2, "holds a sweep with another");
+    sandbox.write("part.scm", "1").devs(&sweep("out", &[])).assert_fails(2, "part.scm has changed");
+}
+
+#[test]
+fn failed_runs_are_reported_and_the_others_finish() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.scm", "(case (parameter 'x 0) (1 (car 1)) (2 (let loop () (loop)))) (record 'y 5)");
+    let finished = sandbox.devs(&["sweep", "s.scm", "--set", "x=1,2,3", "--timeout", "5"]);
+    for message in
+        ["failed: devs run s.scm --set=x=1 --seed=", "car: expected a pair", "within the timeout", "2 of 3 runs failed"]
+    {
+        finished.assert_fails(1, message);
+    }
+    assert_eq!(sandbox.read("results/summary.csv"), "x,result,n,mean,sd,ci_low,ci_high\n3,y,1,5,,,\n");
+}
+
+#[test]
+fn a_malformed_sweep_is_refused() {
+    let sandbox = study();
+    for (set, message) in [
+        ("x", "NAME=VALUE"),
+        ("x=1,,2", "missing"),
+        ("x=1:2", "FROM:TO:STEP"),
+        ("x=1:2:0", "never get"),
+        ("x=1:1e9:1", "at most"),
+    ] {
+        sandbox.devs(&["sweep", "my study.scm", "--set", set]).assert_fails(2, message);
+    }
+    sandbox.devs(&["sweep", "my study.scm", "--out", "part.scm/out"]).assert_fails(2, "cannot write into");
+}
+
+#[test]
+fn a_folder_of_version_1_opens_and_a_newer_one_is_refused() {
+    let sandbox = Sandbox::copy_of(&repository().join("tests/samples/sweep-1"));
+    sandbox.devs(&["sweep", "--merge", "."]).output();
+    assert_eq!(sandbox.read("runs.csv"), sandbox.read("expected-runs.csv"));
+    sandbox.write("sweep.json", sandbox.read("sweep.json").replace("\"version\": 1", "\"version\": 2"));
+    sandbox.devs(&["sweep", "--merge", "."]).assert_fails(2, "newer version");
+}
+
+#[test]
+fn the_intervals_of_the_queue_agree_with_theory() {
+    let sandbox = Sandbox::copy_of(&repository().join("examples"));
+    sandbox
+        .devs(&["sweep", "mm1.scm", "--set", "load=0.3,0.6", "--set", "observation=5000", "--replications", "30"])
+        .output();
+    let summary = rows(&sandbox.read("results/summary.csv"));
+    for (load, result, theory) in
+        [("0.3", "turnaround", 1.0 / 0.7), ("0.6", "turnaround", 2.5), ("0.6", "population", 1.5)]
+    {
+        let row = summary.iter().find(|row| row[0] == load && row[2] == result).unwrap();
+        assert!((number(&row[6])..number(&row[7])).contains(&theory) && number(&row[7]) < 1.2 * theory, "{row:?}");
+    }
+}
+
+struct Server(Child);
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).unwrap();
+    }
+}
+
+/// Starts sshd on the loopback address with keys of its own, and returns it with a line for a host file.
+fn start_server(keys: &Sandbox) -> (Server, String) {
+    for key in ["host", "user"] {
+        keys.other("ssh-keygen", &["-q", "-t", "ed25519", "-N", "", "-f", key]);
+    }
+    let (port, folder) =
+        (TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port(), keys.path().display());
+    let settings = format!(
+        "HostKey {folder}/host\nAuthorizedKeysFile {folder}/user.pub\nPasswordAuthentication no\nStrictModes no\nPidFile none"
+    );
+    keys.write("sshd_config", format!("ListenAddress 127.0.0.1:{port}\n{settings}\n"));
+    keys.write("known_hosts", format!("[127.0.0.1]:{port} {}", keys.read("host.pub")));
+    let server = Server(
+        Command::new("/usr/sbin/sshd")
+            .args(["-D", "-e", "-f", &format!("{folder}/sshd_config")])
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap(),
+    );
+    (0..200)
+        .find(|_| {
+            TcpStream::connect(("127.0.0.1", port)).inspect_err(|_| thread::sleep(Duration::from_millis(50))).is_ok()
+        })
+        .expect("sshd listens");
+    (
+        server,
+        format!(
+            "2/ssh -F none -p {port} -i {folder}/user -o IdentitiesOnly=yes -o UserKnownHostsFile={folder}/known_hosts 127.0.0.1"
+        ),
+    )
+}
+
+#[test]
+fn a_sweep_over_ssh_gives_the_same_files_though_a_worker_is_killed() {
+    if !(is_installed("parallel", &["--version"])
+        && is_installed("test", &["-x", "/usr/sbin/sshd", "-a", "-d", "/run/sshd"]))
+    {
+        return;
+    }
+    let (sandbox, keys) = (study(), Sandbox::new());
+    let (trap, victim) = (keys.path().join("trap"), keys.path().join("victim"));
+    // The first run that finds the trap gives away its process, and waits to be killed.
+    let part = format!(
+        "(when (guard (e (#t #f)) (delete-file {trap:?}) #t)
+           (call-with-output-file {victim:?} (lambda (file) (write (call-with-input-file \"/proc/self/stat\" read-line) file)))
+           (let wait () (wait)))"
+    );
+    sandbox.write("part.scm", part).devs(&sweep("here", &[])).output();
+    let (_server, host) = start_server(&keys);
+    keys.write("trap", "");
+    sandbox.write("hosts", format!("\u{feff}# a comment\r\n{host}\r\n"));
+    let mut remote = sandbox.command(&sweep("there", &["--hosts", "hosts"])).stdout(Stdio::null()).spawn().unwrap();
+    let stat = (0..1200).find_map(|_| {
+        thread::sleep(Duration::from_millis(50));
+        fs::read_to_string(&victim).ok().filter(|stat| stat.ends_with('"'))
+    });
+    let stat: Vec<_> = stat.as_deref().expect("a run is trapped").trim_matches('"').split(' ').collect();
+    let (run, worker) = (stat[0], stat[3]);
+    keys.other("kill", &["-KILL", worker, run]);
+    assert!(remote.wait().unwrap().success());
+    assert_eq!(files(&sandbox, "there"), files(&sandbox, "here"));
+}

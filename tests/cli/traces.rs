@@ -1,0 +1,156 @@
+//! Traces and the report, read back by other programs.
+
+use serde_json::{Value, json};
+
+use crate::support::{Sandbox, is_installed};
+
+/// Names and values that would be code in one format or another.
+pub const AWKWARD: &str = r#"
+(define odd (make-model atomic-models '|=a,"b" </script><script>alert(1)</script> $(x) {\\}|))
+(send odd def-state '(count items))
+(send odd set-pairs '((sigma 1.5) (count 0)))
+(send odd set-outputfn (lambda (s) (list (make-content 'port '|<p>| 'value "=1+1,\n\"two\"") (make-content 'port 'list 'value (state-items s)))))
+(send odd set-int-transfn (lambda (s) (set! (state-count s) (+ (state-count s) 1)) (set! (state-items s) (list -1 #t 'x)) (hold-in '@busy 1)))
+(make-pair atomic-models 'ear)
+(make-pair digraph-models 'top)
+(send top specify-children (list odd ear))
+(send top add-couple odd ear '|<p>| 'in)
+(simulate top 'until 3)
+"#;
+const ODD_PATH: &str = r#"top.=a,"b" </script><script>alert(1)</script> $(x) {\}"#;
+
+fn traced(options: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("awkward.scm", AWKWARD).devs(&[&["awkward.scm"], options].concat()).output();
+    sandbox
+}
+
+#[test]
+fn csv_keeps_text_as_text() {
+    let text = traced(&["--trace", "t.csv"]).read("t.csv");
+    let rows: Vec<_> = csv::Reader::from_reader(text.as_bytes()).records().map(Result::unwrap).collect();
+    assert_eq!(rows[2], ["1.5", ODD_PATH, "output", "<p>", "'=1+1,\n\"two\"", "", "", ""][..]);
+    assert_eq!(rows[6], ["1.5", ODD_PATH, "internal", "", "", "'@busy", "1", "count=1 items=(-1 #t x)"][..]);
+}
+
+#[test]
+fn json_lines_have_real_values() {
+    let rows: Vec<Value> =
+        traced(&["--trace", "t.jsonl"]).read("t.jsonl").lines().map(|it| it.parse().unwrap()).collect();
+    assert_eq!(
+        (&rows[2]["value"], &rows[3]["value"], &rows[8]["value"]),
+        (&json!("=1+1,\n\"two\""), &json!([]), &json!([-1, true, "x"]))
+    );
+    let state = json!({"count": 1, "items": [-1, true, "x"]});
+    let expected = json!({"time": 1.5, "model": ODD_PATH, "event": "internal", "port": null, "value": null, "phase": "@busy", "sigma": 1, "state": state});
+    assert_eq!(rows[6], expected);
+}
+
+#[test]
+fn watch_limits_every_trace() {
+    let sandbox = traced(&["--trace", "a.txt", "--trace", "b.csv", "--watch", "E?r"]);
+    assert_eq!(sandbox.read("a.txt").lines().filter(|line| line.contains("top.ear")).count(), 5);
+    assert_eq!((sandbox.read("a.txt").lines().count(), sandbox.read("b.csv").contains("script")), (5, false));
+}
+
+#[test]
+fn another_reader_parses_the_waveform() {
+    if is_installed("python3", &["-c", "import vcdvcd"]) {
+        let reader = "import vcdvcd; dump = vcdvcd.VCDVCD('t.vcd'); print([dump[s].tv for s in dump.signals if s.endswith('.count')])";
+        let (printed, _) = traced(&["--trace", "t.vcd"]).other("python3", &["-c", reader]);
+        assert_eq!(printed, "[[(0, '0'), (1500000, '1'), (2500000, '2')]]\n");
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_written_is_refused_first() {
+    let sandbox = Sandbox::new();
+    for (option, file, message) in [
+        ("--trace", "t.xls", "must end in .txt, .csv, .jsonl or .vcd"),
+        ("--trace", "nowhere/t.csv", "cannot write the trace nowhere/t.csv"),
+        ("--report", "r.pdf", "must end in .html"),
+        ("--report", "nowhere/r.html", "cannot write the report"),
+    ] {
+        let finished = sandbox.devs(&["eval", "(display 'ran)", option, file]);
+        finished.assert_fails(2, message);
+        assert_eq!(finished.stdout, "");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_an_error() {
+    let sandbox = Sandbox::new();
+    for name in ["full.txt", "full.csv", "full.jsonl", "full.vcd"] {
+        std::os::unix::fs::symlink("/dev/full", sandbox.path().join(name)).unwrap();
+        sandbox.write("awkward.scm", AWKWARD).devs(&["awkward.scm", "--trace", name]).assert_fails(1, "No space left");
+    }
+}
+
+/// Opens the report in Chromium, runs the script in it, and returns what that leaves in `found`.
+fn browse(sandbox: &Sandbox, script: &str) -> String {
+    let page = sandbox
+        .read("r.html")
+        .replace("</body>", &format!("<script>{script}; document.title = `[${{found}}]`</script></body>"));
+    let url = format!("file://{}/driven.html", sandbox.write("driven.html", page).path().display());
+    let profile = format!("--user-data-dir={}/profile", sandbox.path().display());
+    let mut flags =
+        vec!["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"];
+    flags.extend([
+        "--disable-component-update",
+        "--disable-sync",
+        "--enable-logging=stderr",
+        &profile,
+        "--dump-dom",
+        &url,
+    ]);
+    // Chromium does not start as root with its sandbox on.
+    flags.extend((sandbox.other("id", &["-u"]).0.trim() == "0").then_some("--no-sandbox"));
+    let (document, log) = sandbox.other("chromium", &flags);
+    assert!(!log.contains(":CONSOLE"), "{log}");
+    document
+        .split_once("<title>[")
+        .and_then(|(_, rest)| rest.split_once("]</title>"))
+        .expect("the script ran")
+        .0
+        .to_owned()
+}
+
+#[test]
+fn the_report_can_be_searched_and_zoomed() {
+    if is_installed("chromium", &["--version"]) {
+        let script = "const box = document.getElementById('search'), rows = document.getElementById('events').rows, all = rows.length;
+            box.value = 'alert(1) internal'; box.dispatchEvent(new Event('input'));
+            document.getElementById('zoom-in').click();
+            const found = [all, rows.length, document.scripts.length, document.getElementById('timeline').title]";
+        assert_eq!(browse(&traced(&["--report", "r.html"]), script), "12,2,3,from 0.75 to 2.25");
+    }
+}
+
+#[test]
+fn the_report_plays_a_cell_space() {
+    if is_installed("chromium", &["--version"]) {
+        let sandbox = Sandbox::new();
+        let spreading = "(define-atomic cell (inports in) (outports out)
+              (phase dry (on in (goto wet))) (phase wet (hold 1) (timeout (output out) (goto soaked))) (phase soaked))
+            (send cell make-class 'cells) (make-cellular cells)
+            (send ce-cells make-init-active-cells 'c '((0 4) (0 4)))
+            (send ce-cells set-infl-origin (von-neumann-neighbours 2)) (send ce-cells add-port-pair 'out 'in)
+            (send c0 inject 'in #t) (simulate ce-cells)";
+        sandbox.devs(&["eval", spreading, "--report", "r.html"]).output();
+        let script = "const slider = document.getElementById('frame'), canvas = document.getElementById('cells'), first = canvas.toDataURL();
+            slider.value = 4; slider.dispatchEvent(new Event('input'));
+            const found = [slider.max, document.getElementById('frame-time').textContent, canvas.toDataURL() !== first]";
+        assert_eq!(browse(&sandbox, script), "9,time 4,true");
+    }
+}
+
+#[test]
+fn the_report_of_a_long_run_is_thinned_and_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox.devs(&["examples", "mm1", "--report", "r.html"]).output();
+    let page = sandbox.read("r.html");
+    let data: Value = page.split("id=\"data\">").nth(1).unwrap().split("</script>").next().unwrap().parse().unwrap();
+    assert!(data["events"]["stride"].as_u64() > Some(1) && data["events"]["items"].as_array().unwrap().len() <= 8000);
+    assert!(page.len() < 2_000_000 && page.contains("<td>turnaround</td>"));
+}
