@@ -103,9 +103,12 @@
 
 ;;> Removes a coupling.
 (define-method (digraph-models remove-couple) (source destination source-port destination-port)
-  (unless (%unlink! self source destination source-port destination-port)
-    (error (format #f "~a has no coupling from ~a of ~a to ~a of ~a"
-                   name source-port (%model-name source) destination-port (%model-name destination)))))
+  (%remove-coupling! self source destination source-port destination-port))
+
+(define (%remove-coupling! coupled source destination source-port destination-port)
+  (unless (%unlink! coupled source destination source-port destination-port)
+    (error (format #f "~a has no coupling from ~a of ~a to ~a of ~a" (%model-name coupled)
+                   source-port (%model-name source) destination-port (%model-name destination)))))
 
 ;;> The couplings, as a list of `(source-name destination-name ((source-port . destination-port) ...))`.
 (define-method (coupled-models get-coupling) () (%couplings-by-ends (%couplings self)))

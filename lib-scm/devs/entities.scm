@@ -108,12 +108,12 @@
 
 (define-method (models get-path) () (%model-path self))
 
-;;> Forgets the entity and its variable. A model also leaves its digraph, and takes its processor with it.
+;;> Forgets the entity and its variable. A model also leaves its digraph or network, and takes its processor with it.
 (define-method (entities destroy) () (%forget-entity! self))
 
 (define-method (models destroy) ()
-  (when (%is-a? parent digraph-models)
-    (send parent remove-child self))
+  (cond ((%is-a? parent digraph-models) (send parent remove-child self))
+        ((and parent (%is-a? parent network-models)) (send (send parent get-executive) remove-model self)))
   (%forget-entity! processor)
   (%forget-entity! self))
 

@@ -27,10 +27,13 @@
 
 (define (%watch-coupled-ports!) (set! %any-typed-coupled-port? #t))
 
+(define (%watch-typed-ports! top)
+  (when %any-typed-coupled-port?
+    (%note-ports-ahead! top)))
+
 (define (%start! root model option)
   (let ((model (if (%is-a? model processors) (send model get-devs-component) model)))
-    (when %any-typed-coupled-port?
-      (%note-ports-ahead! model))
+    (%watch-typed-ports! model)
     (%set-realtime! root (option 'realtime))
     (%initialize! root model (option 'mode) (option 'seed) (option 'resolution))
     root))
@@ -91,4 +94,5 @@
 ;;> (send root-co-ordinators reset ['seed n])
 ;;> Goes back to the states, structure and random streams of `initialize`, or to new streams if a seed is given.
 (define-method (root-co-ordinators reset) options
-  (%reset! self ((%options 'reset '(seed) options) 'seed)))
+  (%reset! self ((%options 'reset '(seed) options) 'seed))
+  (%watch-typed-ports! devs-component))

@@ -102,10 +102,16 @@
       (emit! `(send ,receiver set-e ,(%initial-elapsed model)))))
 
   (define (save-digraph! model)
-    (tell! model 'specify-children (list-of (%children model)))
-    (for-each (lambda (link) (tell! model 'add-couple (variable-of (first link)) (variable-of (second link))
-                                    `',(third link) `',(fourth link)))
-              (%couplings model))
+    (define executive (and (%is-a? model network-models) (%first-child model)))
+    (define (save-link! source destination from to)
+      (if executive
+          (tell! executive 'link (variable-of source) `',from (variable-of destination) `',to)
+          (tell! model 'add-couple (variable-of source) (variable-of destination) `',from `',to)))
+    (cond (executive (tell! model 'set-executive (variable-of executive))
+                     (for-each (lambda (child) (tell! executive 'add-model (variable-of child)))
+                               (cdr (%children model))))
+          ((%is-a? model digraph-models) (tell! model 'specify-children (list-of (%children model)))))
+    (for-each (lambda (link) (apply save-link! link)) (%couplings model))
     (unless (null? (%priority model))
       (tell! model 'set-priority (list-of (%priority model)))))
 
@@ -147,7 +153,7 @@
   (hash-table-set! variables top (%model-name top))
   (let save! ((model top))
     (let ((cell (and (%is-a? model kernel-models) (send model get-init-cell))))
-      (for-each save! (cond (cell (list cell)) ((%is-a? model digraph-models) (%children model)) (else '())))
+      (for-each save! (cond (cell (list cell)) ((%is-a? model coupled-models) (%children model)) (else '())))
       (create! model)
       (cond ((%is-a? model atomic-models) (save-state! model (variable-of model)))
             (else (if cell (save-kernel! model cell) (save-digraph! model))
@@ -161,7 +167,8 @@
 
 ;; A class from make-class adds nothing that the model itself does not hold.
 (define (%savable-class model)
-  (let ((known (list atomic-models parallel-models digraph-models broadcast-models hypercube-models cellular-models)))
+  (let ((known (list atomic-models parallel-models executive-models digraph-models network-models
+                     broadcast-models hypercube-models cellular-models)))
     (let next ((classes (%class-lineage (%class-of model))))
       (cond ((memq (car classes) known) (%class-name (car classes)))
             ((and (null? (methods (car classes))) (null? (instvars (car classes)))) (next (cdr classes)))

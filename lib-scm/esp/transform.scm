@@ -143,7 +143,8 @@
                            (source (%with-attributes (%copy-model source name) entity))
                            ((%item-multiple? aspect) (%build-kernel en entity aspect name (car parts)))
                            (else (%build-digraph en aspect name parts)))))))
-      (for-each %mark-transient! (if (%is-a? source digraph-models) (%preorder model) (list model)))
+      (for-each %mark-transient!
+                (if (or (%is-a? source digraph-models) (%is-a? source network-models)) (%preorder model) (list model)))
       (%set-property! model 'entity (%item-attributes entity))
       model)))
 

@@ -141,6 +141,10 @@ impl Model {
         self.0.behaviour.get()
     }
 
+    pub(super) fn restore_behaviour(self, behaviour: &'static Behaviour) {
+        self.0.behaviour.set(behaviour);
+    }
+
     pub(super) fn change_behaviour(self, change: impl FnOnce(&mut Behaviour)) {
         let mut behaviour = self.behaviour().clone();
         change(&mut behaviour);

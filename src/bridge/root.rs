@@ -291,7 +291,14 @@ impl Root {
     }
 
     pub fn expose(self, model: Model) {
-        self.0.data.exposed.borrow_mut().push(model);
+        let mut exposed = self.0.data.exposed.borrow_mut();
+        // Models may come and go without end within one call, so the list is weeded before it grows.
+        if exposed.len() == exposed.capacity() {
+            let mut seen = rustc_hash::FxHashSet::default();
+            exposed.retain(|&model| model.node.run() == Some(self) && seen.insert(model));
+            exposed.reserve(seen.len());
+        }
+        exposed.push(model);
     }
 
     pub fn on_output(self, handler: Value) {

@@ -1,5 +1,6 @@
 //! The states, structure and random streams of a model at one moment, which can be put back any number of times.
 
+use super::behaviour::Behaviour;
 use super::model::Model;
 use crate::engine::{Coupled, SavedWiring};
 use crate::scheme::duplicate::Duplicator;
@@ -15,7 +16,8 @@ pub struct Snapshot {
     atomics: Vec<(Model, &'static Shape)>,
     /// The variables of one state after another.
     values: Vec<Value>,
-    wirings: Vec<(Coupled<Model>, SavedWiring<Model>)>,
+    /// The behaviour has the select function and the declared ports.
+    wirings: Vec<(Coupled<Model>, SavedWiring<Model>, &'static Behaviour)>,
     /// The streams and generations of the models that have any.
     streams: Vec<(Model, Option<Stream>, u64)>,
     shared_streams: Value,
@@ -36,7 +38,11 @@ impl Snapshot {
             size: 128 + 4 * (models.len() + duplicator.count()) + values.len(),
             atomics,
             values,
-            wirings: models.iter().filter_map(|&model| Coupled::of(model)).map(|it| (it, it.save())).collect(),
+            wirings: models
+                .iter()
+                .filter_map(|&model| Coupled::of(model))
+                .map(|it| (it, it.save(), it.model().behaviour()))
+                .collect(),
             streams: models.iter().filter_map(stream).collect(),
             shared_streams: random::save(vm),
         }
@@ -44,8 +50,9 @@ impl Snapshot {
 
     /// The run that has the models must be initialized again afterwards.
     pub fn restore(&self, vm: &Vm) -> Result<()> {
-        for (coupled, wiring) in &self.wirings {
+        for (coupled, wiring, behaviour) in &self.wirings {
             coupled.restore(wiring)?;
+            coupled.model().restore_behaviour(behaviour);
         }
         let (mut duplicator, mut values) = (Duplicator::default(), &self.values[..]);
         for &(model, shape) in &self.atomics {
@@ -56,7 +63,7 @@ impl Snapshot {
     }
 
     pub fn restore_streams(&self, vm: &Vm) -> Result<()> {
-        let models = self.atomics.iter().map(|&(model, _)| model).chain(self.wirings.iter().map(|(it, _)| it.model()));
+        let models = self.atomics.iter().map(|&(model, _)| model).chain(self.wirings.iter().map(|(it, ..)| it.model()));
         models.for_each(Model::forget_stream);
         for &(model, stream, generation) in &self.streams {
             model.extras().stream.set(stream);
@@ -74,7 +81,10 @@ impl Snapshot {
         tracer.visit(self.shared_streams);
         tracer.visit_all(self.values.iter().copied());
         // Each model is the top one, or a child in some wiring.
-        tracer.visit(self.wirings.first().map(|(top, _)| top.model()).or(self.atomics.first().map(|&(top, _)| top)));
-        self.wirings.iter().for_each(|(_, wiring)| wiring.visit(tracer));
+        tracer.visit(self.wirings.first().map(|(top, ..)| top.model()).or(self.atomics.first().map(|&(top, _)| top)));
+        for (_, wiring, behaviour) in &self.wirings {
+            wiring.visit(tracer);
+            tracer.visit(*behaviour);
+        }
     }
 }

@@ -47,6 +47,10 @@ impl<M: Model> Coupled<M> {
         self.wiring().children()
     }
 
+    pub fn first_child(self) -> Option<M> {
+        self.member(0).or_else(|| self.digraph().ok()?.children.values().next().copied())
+    }
+
     pub fn has_child(self, model: M) -> bool {
         self.wiring().slot_of(model).is_some()
     }
@@ -107,6 +111,13 @@ impl<M: Model> Coupled<M> {
     pub fn couplings(self) -> Vec<Coupling<M, M::Port>> {
         let links = self.digraph().map(|digraph| digraph.links()).unwrap_or_default();
         links.into_iter().map(|link| self.coupling(link)).collect()
+    }
+
+    /// The couplings of a digraph that start or end at a child, or at the model's own ports.
+    pub fn couplings_at(self, model: M) -> Result<Vec<Coupling<M, M::Port>>, Error<M>> {
+        let end = self.end(model)?;
+        let links = self.digraph()?.links_at(end);
+        Ok(links.into_iter().map(|link| self.coupling(link)).collect())
     }
 
     /// The children that were given a priority, if that is how ties are settled.
@@ -216,10 +227,7 @@ impl<M: Model> Coupled<M> {
 
     /// Removes the couplings that start or end at a port, and returns how many there were.
     pub fn unlink_port(self, model: M, port: M::Port) -> Result<usize, Error<M>> {
-        self.digraph()?;
-        let end = (self.end(model)?, port);
-        let mut links = self.edit_digraph(|digraph| digraph.links_at(end.0));
-        links.retain(|&(source, from, dest, to)| (source, from) == end || (dest, to) == end);
+        let links = self.digraph()?.links_at_port(self.end(model)?, port);
         links.iter().for_each(|&link| self.remove_link(link));
         Ok(links.len())
     }

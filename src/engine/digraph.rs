@@ -1,5 +1,6 @@
 //! Children and couplings that are stored one by one.
 
+use std::cell::OnceCell;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -38,7 +39,7 @@ pub(super) struct Digraph<M: Model> {
     /// Each link has the number of its declaration.
     links: BTreeMap<Link<M::Port>, u32>,
     /// The links reversed. Most digraphs never lose a child, so this is built on first need.
-    incoming: Option<BTreeSet<Link<M::Port>>>,
+    incoming: OnceCell<BTreeSet<Link<M::Port>>>,
     next_slot: Slot,
     next_link: u32,
 }
@@ -51,7 +52,7 @@ impl<M: Model> Digraph<M> {
 
     pub fn new() -> Self {
         let (children, names, links) = Default::default();
-        Self { children, names, links, incoming: None, next_slot: 1, next_link: 0 }
+        Self { children, names, links, incoming: OnceCell::new(), next_slot: 1, next_link: 0 }
     }
 
     pub fn named(&self, name: M::Name) -> Option<Slot> {
@@ -118,7 +119,7 @@ impl<M: Model> Digraph<M> {
         let Entry::Vacant(entry) = self.links.entry(link) else { return false };
         entry.insert(self.next_link);
         self.next_link += 1;
-        if let Some(incoming) = &mut self.incoming {
+        if let Some(incoming) = self.incoming.get_mut() {
             incoming.insert(reversed(link));
         }
         true
@@ -126,7 +127,7 @@ impl<M: Model> Digraph<M> {
 
     pub fn unlink(&mut self, link: Link<M::Port>) {
         self.links.remove(&link);
-        if let Some(incoming) = &mut self.incoming {
+        if let Some(incoming) = self.incoming.get_mut() {
             incoming.remove(&reversed(link));
         }
     }
@@ -150,12 +151,24 @@ impl<M: Model> Digraph<M> {
     }
 
     /// The links that start or end at `slot`.
-    pub fn links_at(&mut self, slot: Slot) -> Vec<Link<M::Port>> {
+    pub fn links_at(&self, slot: Slot) -> Vec<Link<M::Port>> {
         let Some(key) = self.some_key(slot) else { return Vec::new() };
         let mut links = self.links_from(slot);
-        let incoming = self.incoming.get_or_insert_with(|| self.links.keys().copied().map(reversed).collect());
+        let incoming = self.incoming();
         links.extend(around(slot, incoming.range(..key), incoming.range(key..)).map(reversed));
         links
+    }
+
+    /// The links that start or end at one port.
+    pub fn links_at_port(&self, slot: Slot, port: M::Port) -> Vec<Link<M::Port>> {
+        let at_port = |link: &Link<M::Port>| (link.0, link.1) == (slot, port);
+        let from = self.links.range(before(slot, port)..).map(|(&link, _)| link).take_while(at_port);
+        let to = self.incoming().range(before(slot, port)..).copied().take_while(at_port).map(reversed);
+        self.declared(from.chain(to).collect())
+    }
+
+    fn incoming(&self) -> &BTreeSet<Link<M::Port>> {
+        self.incoming.get_or_init(|| self.links.keys().copied().map(reversed).collect())
     }
 
     /// All links, in the order of declaration.

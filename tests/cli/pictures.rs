@@ -82,7 +82,11 @@ fn check_fails_for_an_improper_diagram_and_a_leaf_with_no_model() {
         (make-entstr 'farm) (add-item e:farm asp 'parts) (set-current-item e:farm 'parts)
         (add-item e:farm ent 'gate2) (add-item e:farm ent 'barn) (add-priority e:farm '(silo))";
     let finished = Sandbox::new().write("farm.scm", script).devs(&["check", "farm.scm"]);
-    assert_eq!((finished.status, finished.stdout.lines().filter(|line| !line.starts_with(' ')).count()), (1, 3), "{finished}");
+    assert_eq!(
+        (finished.status, finished.stdout.lines().filter(|line| !line.starts_with(' ')).count()),
+        (1, 3),
+        "{finished}"
+    );
     for finding in
         ["error: gate: ", "C1", "names silo, which is not in it", "error: e:farm: the leaf barn has no model"]
     {

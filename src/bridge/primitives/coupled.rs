@@ -21,6 +21,7 @@ fn coupling_list(couplings: &[Coupling<Model, Symbol>]) -> Value {
 
 primitives! {
     "%children" (coupled: Coupled<Model>) { list(coupled.children()) }
+    "%first-child" (coupled: Coupled<Model>) { coupled.first_child() }
     "%child-count" (coupled: Coupled<Model>) { coupled.child_count() }
     "%child-named" (coupled: Coupled<Model>, name: Name) { kernel::child_named(coupled, name.0) }
     "%has-child?" (coupled: Coupled<Model>, model: Model) { coupled.has_child(model) }
@@ -33,11 +34,14 @@ primitives! {
     "%couplings" (coupled: Coupled<Model>) {
         coupling_list(&coupled.couplings())
     }
+    // Those that start or end at one model.
+    "%couplings-at" (coupled: Coupled<Model>, model: Model) { coupling_list(&coupled.couplings_at(model)?) }
     // The same for the couplings that a kernel model's rule makes between its members.
     "%member-couplings" (kernel: Coupled<Model>) { coupling_list(&kernel.spelled_out()?) }
     "%priority" (coupled: Coupled<Model>) { list(coupled.priority().unwrap_or_default()) }
 
     "%set-children!" (coupled: Coupled<Model>, children: Value) { coupled.set_children(&children.to_list_of()?)? }
+    "%append-child!" (coupled: Coupled<Model>, child: Model) { coupled.add_children(&[child])? }
     "%replace-child!" (coupled: Coupled<Model>, old: Model, new: Model) { coupled.replace_child(old, new)? }
     "%remove-child!" (coupled: Coupled<Model>, child: Model) { coupled.remove_child(child)? }
     "%link!" (coupled: Coupled<Model>, source: Model, destination: Model, from: Port, to: Port) {
@@ -47,6 +51,7 @@ primitives! {
     "%unlink!" (coupled: Coupled<Model>, source: Model, destination: Model, from: Port, to: Port) {
         coupled.unlink(source, from.0, destination, to.0)?
     }
+    "%unlink-port!" (coupled: Coupled<Model>, model: Model, port: Port) { coupled.unlink_port(model, port.0).map(drop)? }
     "%set-priority!" (coupled: Coupled<Model>, children: Value) { coupled.set_priority(&children.to_list_of()?)? }
     // While the select function runs, the user's variables that bear the names of these children hold them.
     "%name-for-select!" [vm] (coupled: Coupled<Model>, children: Value) {

@@ -79,6 +79,11 @@ primitives! {
     }
 
     "%model-root" (model: Model) { model.node.run() }
+    // Whether `other` is in a run, and `model` is in that too, or in another that has more to do.
+    "%running-beside?" (model: Model, other: Model) {
+        let runs = model.node.run().zip(other.node.run()).filter(|_| model.node.is_running());
+        runs.is_some_and(|(own, others)| own == others || own.next_time().is_finite())
+    }
     // The times of the last and the next event within a model.
     "%event-times" [vm] (model: Model) {
         model.node.run().map_or(Ok(()), |root| root.catch_up(vm))?;

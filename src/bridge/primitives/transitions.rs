@@ -31,6 +31,8 @@ primitives! {
     /// The model whose function is running.
     "this-model" () { activation::model()? }
 
+    "%running-model" () { activation::try_model() }
+
     /// The clock of the run that is under way, or else of the latest one.
     "now" [&vm] () {
         let root = match activation::try_model() {

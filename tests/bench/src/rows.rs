@@ -101,6 +101,20 @@ pub fn all() -> Vec<Row> {
         structures("ses-prune", "prune"),
         structures("ses-transform", "transform"),
         Row {
+            name: "network-change",
+            measure: Measure::Simulation,
+            ours: network(100_000, 200_000),
+            peer: Some(("1,000", network(1_000, 200_000))),
+            targets: Some([3.0; 3]),
+        },
+        Row {
+            name: "memory-changes",
+            measure: Measure::PeakMemory,
+            ours: network(1_000, 1_000_000),
+            peer: Some(("10,000", network(1_000, 10_000))),
+            targets: Some([1.1; 3]),
+        },
+        Row {
             name: "start-up",
             measure: Measure::WholeProcess,
             ours: Job::new("devs eval 1", ""),
@@ -113,6 +127,12 @@ pub fn all() -> Vec<Row> {
 /// The size is the side of a square of cells, the number of members of a broadcast, or the dimension of a hypercube.
 fn kernel(kind: &str, size: u32, steps: u32, expected: &str) -> Job {
     Job::new(format!("devs run kernels.scm --set kind={kind} --set size={size} --set steps={steps}"), expected)
+}
+
+/// Each change adds, links and removes one model, whose name and port no other has had.
+fn network(size: u32, changes: u32) -> Job {
+    let command = format!("devs run network.scm --set size={size} --set changes={changes}");
+    Job::new(command, format!("models={size} reports={changes}"))
 }
 
 fn memory(name: &'static str, ours: Job, targets: Option<[f64; 3]>) -> Row {
