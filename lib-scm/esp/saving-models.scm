@@ -11,7 +11,7 @@
   (let* ((stem (%name->file-stem (%model-name model)))
          (path (%find-or-join (%model-base) (string-append stem ".scm")))
          (source (%explain-errors (lambda () (format #f "save-model: cannot save ~a" (%model-name model)))
-                                  (lambda () (%forms->text (%model-forms model))))))
+                                  (lambda () (%forms->text (%model-forms model (make-hash-table)))))))
     (for-each (lambda (path)
                 (when (and (file-exists? path) (not (%written-by-save-model? (%file-text path))))
                   (error (format #f "save-model: ~a exists, and is not as save-model wrote it, so it was not replaced"
@@ -37,8 +37,9 @@
   (syntax-rules ()
     ((_ form) (%period-eval 'form))))
 
-;; Components get variables such as shop/oven, so that they hide no name that a function uses.
-(define (%model-forms top)
+;; Components get variables such as shop/oven, so that they hide no name that a function uses. `seen` is the set of
+;; the global definitions that the file has already.
+(define (%model-forms top seen)
   (define variables (make-hash-table eq?))
   (define taken (make-hash-table eq?))
   (define forms '())
@@ -57,7 +58,7 @@
              (or (memq model parts) (find-tail (lambda (part) (eq? (%model-name part) (%model-name model))) parts)))
            => (lambda (parts) (variable-of (car parts))))
           (else #f)))
-  (define needs (%make-needs part-variable))
+  (define needs (%make-needs part-variable seen (lambda (other) (%model-forms other seen))))
   (define (tell! model . message) (emit! `(send ,(variable-of model) ,@message)))
   (define (list-of models) (list 'quasiquote (map (lambda (model) (list 'unquote (variable-of model))) models)))
 
@@ -151,6 +152,7 @@
           (else (error (format #f "the member ~a has other components than its init-cell" (%model-path part))))))
 
   (hash-table-set! variables top (%model-name top))
+  (hash-table-set! seen (%model-name top) #t)
   (let save! ((model top))
     (let ((cell (and (%is-a? model kernel-models) (send model get-init-cell))))
       (for-each save! (cond (cell (list cell)) ((%is-a? model coupled-models) (%children model)) (else '())))

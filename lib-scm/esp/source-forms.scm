@@ -1,11 +1,13 @@
 ;;; Values as source, with the global definitions that they need
 
 ;; `early` are the definitions that go before the model, each after those that it needs, and `late` the variables that
-;; name its parts. (part-variable model) is the variable of a part, or #f.
-(define-record-type %needs (%new-needs part-variable seen early late) #f
-  (part-variable %needs-part-variable) (seen %needs-seen) (early %needs-early) (late %needs-late))
+;; name its parts. (part-variable model) is the variable of a part, or #f, and (model-forms model) the source of
+;; another model, such as one that an executive copies.
+(define-record-type %needs (%new-needs part-variable seen model-forms early late) #f
+  (part-variable %needs-part-variable) (seen %needs-seen) (model-forms %needs-model-forms) (early %needs-early)
+  (late %needs-late))
 
-(define (%make-needs part-variable) (%new-needs part-variable (make-hash-table) '() '()))
+(define (%make-needs part-variable seen model-forms) (%new-needs part-variable seen model-forms '() '()))
 
 (define (%forms-with-needs needs forms) (append (reverse (%needs-early needs)) forms (reverse (%needs-late needs))))
 
@@ -27,6 +29,8 @@
            => (lambda (variable)
                 (when (and (not (eq? variable name)) (%first-visit? (%needs-seen needs) name))
                   (set! (%needs-late needs) (cons `(define ,name ,variable) (%needs-late needs))))))
+          ((and (%is-a? value models) (eq? (%model-name value) name))
+           (%need! needs name (lambda () `(begin ,@((%needs-model-forms needs) value)))))
           (else (%need! needs name
                         (lambda ()
                           (let ((form (%value-form needs value (format #f "the global ~a" name))))
@@ -187,4 +191,5 @@
       (%refuse-closure (format #f "the phase diagram of ~a" (%model-name model)) (%distinct captured)))
     (%need-types! needs source)
     (%need-mentioned! needs source)
+    (for-each (lambda (name) (%need-global! needs name)) (append-map fifth functions))
     (%in-dialect-of (car functions) `(,(car source) ,name ,@(cdr source)))))
