@@ -39,8 +39,9 @@
 ;; The executive's network, provided that whoever sends the message may.
 (define (%network-for executive message)
   (let ((network (or (%network-of executive)
-                     (error message (format #f "~a is not the executive of a network: use (send NETWORK set-executive ~a)"
-                                            (%model-path executive) (%model-name executive))))))
+                     (error message
+                            (format #f "~a is not the executive of a network: use (send NETWORK set-executive ~a)"
+                                    (%model-path executive) (%model-name executive))))))
     (%check-caller network message)
     network))
 
@@ -96,7 +97,8 @@
 (define (%check-leaver network model message)
   (cond ((not (%is-a? model models)) (error message "expected a model, but got" model))
         ((eq? model (%first-child network))
-         (error message (format #f "~a is the executive of ~a, and must stay" (%model-name model) (%model-path network))))))
+         (error message
+                (format #f "~a is the executive of ~a, and must stay" (%model-name model) (%model-path network))))))
 
 (define (%dismiss! network model)
   (%changing-links network (if (%has-child? network model) (%couplings-at network model) '())
@@ -140,7 +142,8 @@
       ((0) (%changing-links network (%couplings-at network model) (%unlink-port! network model port)))
       ((2) (let ((link (list model (car other-end) port (cadr other-end))))
              (%changing-links network (list link) (apply %remove-coupling! network link))))
-      (else (error 'unlink "expected a model and a port, or two of each, but got" (cons model (cons port other-end)))))))
+      (else (error 'unlink "expected a model and a port, or two of each, but got"
+                   (cons model (cons port other-end)))))))
 
 ;;> The model of this name in the network, or `#f`.
 (define-method (executive-models find) (model-name) (%child-named (%network-for self 'find) model-name))

@@ -37,6 +37,10 @@ impl Function {
         Function::ALL.iter().map(|entry| entry.0)
     }
 
+    pub fn variable(self) -> &'static str {
+        Function::ALL[self as usize].1
+    }
+
     pub fn in_words(self) -> &'static str {
         Function::ALL[self as usize].2
     }

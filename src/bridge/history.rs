@@ -75,8 +75,7 @@ impl Root {
         self.drive(vm, |vm| self.advance(vm, f64::INFINITY, 0).and_then(|_| self.settle(vm)))?;
         let top = self.top().expect("the run is ready");
         let models = preorder(top)?;
-        let timing =
-            |&model: &Model| (model, Timing::Saved { last: model.node.last_time(), next: model.node.next_time() });
+        let timing = |&model: &Model| (model, model.node.timing());
         Ok(allocate(Checkpoint {
             top,
             snapshot: Snapshot::take(vm, &models),
@@ -96,8 +95,6 @@ impl Root {
         let Checkpoint { top, snapshot, timings, options, seed, generations } = checkpoint;
         snapshot.restore(vm)?;
         self.begin(vm, *top, *options, timings, *seed)?;
-        // A time-advance function may have drawn random numbers meanwhile.
-        snapshot.restore_streams(vm)?;
         self.generations().replace(generations.clone());
         self.breakpoints().take_bearings(vm)
     }

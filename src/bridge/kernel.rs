@@ -58,6 +58,11 @@ impl Model {
         Ok(())
     }
 
+    /// Takes `cell` itself, which nothing may change afterwards.
+    pub(super) fn share_init_cell(self, cell: Model) {
+        self.extras().init_cell.set(Some(InitCell::Shared(cell)));
+    }
+
     pub(super) fn inherit_init_cell(self, vm: &Vm, original: Model) -> Result<()> {
         match original.stored_init_cell() {
             Some(InitCell::Own(cell)) => with_stack(|| self.set_init_cell(vm, cell))?,
@@ -109,6 +114,21 @@ pub fn make_members(vm: &mut Vm, kernel: Coupled<Model>, stem: Symbol, count: us
     Ok(())
 }
 
+/// Gives a kernel model members that are numbered in order. Those that it had already keep their priority.
+pub fn replace_members(vm: &mut Vm, kernel: Coupled<Model>, members: &[Model], rule: Rule<Symbol>) -> Result<()> {
+    let (priority, was_empty) = (kernel.priority(), kernel.child_count() == 0);
+    kernel.set_members(members, rule)?;
+    if let Some(mut ranked) = priority {
+        ranked.retain(|member| member.node.parent() == Some(kernel.model()));
+        kernel.set_priority(&ranked)?;
+    }
+    if let Some(stem) = stem_of(kernel).filter(|_| was_empty) {
+        vm.singleton::<Directory>().enter(kernel, stem);
+        vm.send(kernel.model().into(), "rewire", &[])?;
+    }
+    Ok(())
+}
+
 /// Gives all other members the states and the elapsed times of this one.
 pub fn spread_state(kernel: Coupled<Model>, source: Model) -> Result<()> {
     let elapsed = |model: &Model| model.existing_extras().map_or(0.0, |extras| extras.elapsed.get());
@@ -134,7 +154,7 @@ pub fn within_init_cells(models: &[Model]) -> Vec<Model> {
     found
 }
 
-fn stem_of(kernel: Coupled<Model>) -> Option<Symbol> {
+pub fn stem_of(kernel: Coupled<Model>) -> Option<Symbol> {
     kernel.member(0).map(|first| first.lazy_name().stem)
 }
 

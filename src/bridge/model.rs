@@ -3,13 +3,17 @@
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::Deref;
+use std::rc::Rc;
 
+use super::activation;
 use super::behaviour::Behaviour;
 pub use super::behaviour::Function;
 use super::kernel::InitCell;
+use super::moment::Resumption;
 use super::name::ModelName;
 use super::root::{Observer, Root};
 use super::state::State;
+use super::streams::Aliases;
 use crate::engine::{Coupled, Node, Visitor};
 use crate::scheme::class::Instance;
 use crate::scheme::data::Vector;
@@ -41,6 +45,11 @@ pub struct Extras {
     pub stream: Cell<Option<Stream>>,
     /// Tells its stream from those of earlier models with the same path.
     pub generation: Cell<u64>,
+    pub aliases: Cell<Aliases>,
+    /// Whether a model's function made it, so that a later process does not have it.
+    pub is_made_in_run: Cell<bool>,
+    /// Where its next run starts, if it was resumed from a file.
+    pub(super) resumption: RefCell<Option<Rc<Resumption>>>,
     /// How much of its time advance has passed when its next run starts.
     pub elapsed: Cell<f64>,
     /// Whether Scheme code outside the model holds its state, and so may change it at any time.
@@ -59,12 +68,42 @@ pub struct Model(&'static ModelObject);
 from_value!(Model, "a model", |value| value.get().map(Model));
 from_value!(Coupled<Model>, "a coupled model", |value| Coupled::of(Model(value.get()?)));
 
+fn look_up(associations: Value, key: &str) -> Option<Value> {
+    associations.items().filter_map(Value::split).find(|entry| entry.0 == Symbol::new(key).into()).map(|entry| entry.1)
+}
+
 impl Model {
     /// A model with no functions yet. An atomic one is passive.
     pub fn new(instance: Instance, name: Symbol, node: Node<Model>, takes_bags: bool) -> Model {
         let behaviour =
             allocate(Behaviour { instance, functions: [Value::FALSE; 6], takes_bags, properties: Value::NIL });
-        Model::assemble(name.into(), node.is_atomic().then(State::passive), behaviour, node)
+        Model::assemble(name.into(), node.is_atomic().then(State::passive), behaviour, node).newly_made()
+    }
+
+    /// Notes whether a model's function is making it.
+    pub fn newly_made(self) -> Model {
+        if activation::try_model().is_some() {
+            self.extras().is_made_in_run.set(true);
+        }
+        self
+    }
+
+    pub fn is_made_in_run(self) -> bool {
+        self.existing_extras().is_some_and(|extras| extras.is_made_in_run.get())
+    }
+
+    pub fn is_network(self) -> bool {
+        let mut classes = self.behaviour().instance.class.lineage();
+        !self.node.is_atomic() && classes.any(|class| class.library_name == Some(Symbol::new("network-models")))
+    }
+
+    /// One that `lib-scm` has set.
+    pub fn property(self, key: &str) -> Option<Value> {
+        look_up(self.behaviour().properties, key)
+    }
+
+    pub fn note(self, key: &str) -> Option<Value> {
+        look_up(self.existing_extras()?.notes.get()?, key)
     }
 
     /// A model with the class and the functions of this one, and a shallow copy of its slots.
@@ -102,8 +141,12 @@ impl Model {
 
     /// The names from the top model down, joined by dots.
     pub fn path(self) -> String {
+        self.path_by(Model::lazy_name)
+    }
+
+    pub(super) fn path_by(self, name: impl Fn(Model) -> ModelName) -> String {
         let line = std::iter::successors(Some(self), |model| model.node.parent());
-        let mut names: Vec<_> = line.map(|model| model.lazy_name().to_string()).collect();
+        let mut names: Vec<_> = line.map(|model| name(model).to_string()).collect();
         names.reverse();
         names.join(".")
     }
@@ -154,6 +197,12 @@ impl Model {
     #[inline(always)]
     pub fn function(self, function: Function) -> Option<Value> {
         self.behaviour().function(function)
+    }
+
+    /// As the user gave it, without the check of typed ports that it may run within.
+    pub fn given_function(self, function: Function) -> Option<Value> {
+        let given = self.property("checked-functions").and_then(|checked| look_up(checked, function.variable()));
+        given.or(self.function(function)).filter(|procedure| procedure.is_true())
     }
 
     pub fn takes_bags(self) -> bool {
@@ -213,6 +262,7 @@ impl Object for ModelObject {
         self.node.visit(tracer);
         if let Some(extras) = self.extras.get() {
             tracer.visit(extras.notes.get());
+            extras.resumption.borrow().iter().for_each(|resumption| resumption.visit(tracer));
             tracer.visit(extras.init_cell.get().map(InitCell::model));
             tracer.visit_all(extras.counterparts.borrow().iter().map(|&(_, model)| model));
         }
@@ -248,7 +298,7 @@ impl Visitor<Model> for Tracer {
         self.visit(port);
     }
 
-    fn listener(&mut self, observer: &std::rc::Rc<dyn Observer>) {
+    fn listener(&mut self, observer: &Rc<dyn Observer>) {
         observer.visit(self);
     }
 }

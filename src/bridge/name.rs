@@ -17,6 +17,11 @@ impl ModelName {
         ModelName { stem, number: number as u32 }
     }
 
+    /// The same number after another stem. A name without a number stays as it is.
+    pub fn with_stem(self, stem: Symbol) -> ModelName {
+        if self.number == NO_NUMBER { self } else { ModelName { stem, ..self } }
+    }
+
     pub fn symbol(self) -> Symbol {
         if self.number == NO_NUMBER { self.stem } else { Symbol::transient(&self.to_string()) }
     }

@@ -77,7 +77,10 @@ impl From<engine::Error<Model>> for Error {
                 "the run was broken off in the middle of a step, and cannot go on: reset or restore it".to_owned()
             }
             Superseded { model } => {
-                format!("this root no longer has its models: {} was initialized in another run since", model.name())
+                format!(
+                    "this root no longer has its models: {} was resumed or initialized in another run since",
+                    model.name()
+                )
             }
             Busy { model } => format!("{} is in a run that is in the middle of a step", path(model)),
             OccursTwice { model } => format!("{} would occur twice in one run: use a copy of it", model.name()),

@@ -6,12 +6,13 @@ use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::breakpoints::Breakpoints;
 use super::content::Loans;
 use super::history::History;
 use super::model::Model;
+use super::moment::Resumption;
 use super::snapshot::Snapshot;
 use super::streams::Generations;
 use super::{activation, kernel, time};
@@ -87,6 +88,9 @@ struct Start {
     seed: u64,
     /// The models that do not start at the beginning of their time advance.
     timings: FxHashMap<Model, Timing>,
+    generations: Generations,
+    /// Resumed models whose saved times may be out of date.
+    changed: Vec<Model>,
 }
 
 pub struct RootObject {
@@ -193,7 +197,7 @@ impl Root {
         result.and_then(|value| paused.map(|()| value))
     }
 
-    /// Takes the present states of `top` as those of time 0.
+    /// Takes the present states of `top` as those of time 0 or, if it was resumed, of the saved clock.
     pub fn initialize(self, vm: &mut Vm, top: Model, choices: Choices) -> Result<()> {
         let models = preorder(top)?;
         let mut earlier_runs = models.iter().filter_map(|model| model.node.run());
@@ -209,24 +213,46 @@ impl Root {
             );
         }
         let runs = vm.singleton::<Runs>();
-        let asked_mode = choices.mode.or(runs.mode.get());
+        let resumptions = Resumption::among(models.iter().copied());
+        let moment = resumptions.first().map(|first| &first.moment);
+        let asked_mode = choices.mode.or(runs.mode.get()).or(moment.map(|moment| moment.options.mode));
         let mode = asked_mode.unwrap_or_else(|| default_mode(vm, &models));
-        let options = Options { mode, resolution: choices.resolution.or(runs.resolution.get()), ..Options::default() };
-        models.iter().for_each(|model| model.forget_stream());
+        let saved = moment.map(|moment| moment.options).unwrap_or_default();
+        let resolution = choices.resolution.or(runs.resolution.get()).or(saved.resolution);
         let with_extras = || models.iter().filter_map(|&model| Some((model, model.existing_extras()?)));
+        if moment.is_none() {
+            with_extras().for_each(|(model, extras)| {
+                model.forget_stream();
+                extras.aliases.take();
+            });
+        }
+        resumptions.iter().rev().try_for_each(|resumption| resumption.attach(vm, self))?;
+        let changed: FxHashSet<_> = resumptions.iter().flat_map(|resumption| resumption.changed_models()).collect();
+        let saved_timings = resumptions.iter().flat_map(|it| it.timings.iter().map(|(&model, &times)| (model, times)));
+        let seed = choices.seed.map_or_else(|| random::seed(vm), |seed| random::combined_seed(vm, seed));
         let elapsed =
             with_extras().map(|(model, extras)| (model, extras.elapsed.take())).filter(|&(_, elapsed)| elapsed != 0.0);
         let start = Rc::new(Start {
-            timings: elapsed.map(|(model, elapsed)| (model, Timing::Elapsed(elapsed))).collect(),
+            timings: saved_timings.chain(elapsed.map(|(model, elapsed)| (model, Timing::Elapsed(elapsed)))).collect(),
             snapshot: Snapshot::take(vm, &models),
-            options,
-            seed: choices.seed.map_or_else(|| random::seed(vm), |seed| random::combined_seed(vm, seed)),
+            options: Options { mode, resolution, ..saved },
+            seed: moment.map_or(seed, |moment| moment.seed),
+            generations: moment.map(|moment| moment.generations.clone()).unwrap_or_default(),
+            changed: models.iter().copied().filter(|model| changed.contains(model)).collect(),
         });
+        with_extras().for_each(|(_, extras)| drop(extras.resumption.take()));
         self.0.data.is_classic_by_default.set(asked_mode.is_none() && mode == Mode::Classic);
         self.0.data.start.replace(Some(start.clone()));
         drop(models);
+        self.begin_at_start(vm, top, &start, start.seed)
+    }
+
+    fn begin_at_start(self, vm: &mut Vm, top: Model, start: &Start, seed: u64) -> Result<()> {
         self.history().clear();
-        self.begin(vm, top, start.options, &start.timings, start.seed)
+        self.begin(vm, top, start.options, &start.timings, seed)?;
+        self.generations().replace(start.generations.clone());
+        start.changed.iter().for_each(|model| model.touch());
+        Ok(())
     }
 
     pub(super) fn begin(
@@ -264,8 +290,7 @@ impl Root {
             random::restart_streams(vm, seed);
             preorder(top)?.into_iter().for_each(Model::forget_stream);
         }
-        self.history().clear();
-        self.begin(vm, top, start.options, &start.timings, seed.unwrap_or(start.seed))?;
+        self.begin_at_start(vm, top, &start, seed.unwrap_or(start.seed))?;
         self.breakpoints().take_bearings(vm)
     }
 
@@ -294,7 +319,7 @@ impl Root {
         let mut exposed = self.0.data.exposed.borrow_mut();
         // Models may come and go without end within one call, so the list is weeded before it grows.
         if exposed.len() == exposed.capacity() {
-            let mut seen = rustc_hash::FxHashSet::default();
+            let mut seen = FxHashSet::default();
             exposed.retain(|&model| model.node.run() == Some(self) && seen.insert(model));
             exposed.reserve(seen.len());
         }

@@ -59,10 +59,6 @@ impl Snapshot {
             let own = values.split_off(..shape.fields.len()).expect("a value for each variable");
             model.state()?.fill(shape, |index| duplicator.copy(own[index]));
         }
-        self.restore_streams(vm)
-    }
-
-    pub fn restore_streams(&self, vm: &Vm) -> Result<()> {
         let models = self.atomics.iter().map(|&(model, _)| model).chain(self.wirings.iter().map(|(it, ..)| it.model()));
         models.for_each(Model::forget_stream);
         for &(model, stream, generation) in &self.streams {

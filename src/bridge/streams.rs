@@ -6,10 +6,38 @@ use rustc_hash::FxHashMap;
 
 use super::activation;
 use super::model::Model;
+use super::name::ModelName;
 use crate::scheme::random::{self, Stream};
+use crate::scheme::symbol::Symbol;
 use crate::scheme::vm::Vm;
 
+/// The names that a resumed model, and its members, had in the saved run. Their streams go on to be derived from these.
+#[derive(Clone, Copy, Default)]
+pub struct Aliases {
+    pub name: Option<Symbol>,
+    pub stem: Option<Symbol>,
+}
+
 impl Model {
+    fn aliases(self) -> Aliases {
+        self.existing_extras().map(|extras| extras.aliases.get()).unwrap_or_default()
+    }
+
+    pub(super) fn stream_name(self) -> ModelName {
+        let stem = self.node.parent().and_then(|parent| parent.aliases().stem);
+        let own = stem.map_or(self.lazy_name(), |stem| self.lazy_name().with_stem(stem));
+        self.aliases().name.map_or(own, Into::into)
+    }
+
+    pub(super) fn stream_path(self) -> String {
+        self.path_by(Model::stream_name)
+    }
+
+    /// Whether it joined a run that was under way.
+    pub(super) fn has_joined(self) -> bool {
+        self.existing_extras().is_some_and(|extras| extras.generation.get() != 0)
+    }
+
     pub(super) fn forget_stream(self) {
         if let Some(extras) = self.existing_extras() {
             extras.stream.set(None);
@@ -24,7 +52,7 @@ pub fn current(vm: &Vm) -> Option<&'static Cell<Option<Stream>>> {
     let extras = model.extras();
     if extras.stream.get().is_none() {
         let seed = model.node.run().map_or_else(|| random::seed(vm), |root| root.seed());
-        extras.stream.set(Some(Stream::derive(seed, &model.path(), extras.generation.get())));
+        extras.stream.set(Some(Stream::derive(seed, &model.stream_path(), extras.generation.get())));
     }
     Some(&extras.stream)
 }
@@ -33,10 +61,10 @@ pub fn current(vm: &Vm) -> Option<&'static Cell<Option<Stream>>> {
 /// joins and on its namesakes, and not on other models.
 #[derive(Default, Clone)]
 pub struct Generations {
-    instant: f64,
+    pub instant: f64,
     /// How often `namesakes` has been emptied within this instant, to keep it small.
-    overflows: u64,
-    namesakes: FxHashMap<String, u64>,
+    pub overflows: u64,
+    pub namesakes: FxHashMap<String, u64>,
 }
 
 impl Generations {
@@ -48,7 +76,7 @@ impl Generations {
             self.instant = now;
             self.namesakes.clear();
         }
-        let count = self.namesakes.entry(model.lazy_name().to_string()).or_default();
+        let count = self.namesakes.entry(model.stream_name().to_string()).or_default();
         *count += 1;
         now.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ (self.overflows << 32 | *count)
     }

@@ -9,7 +9,7 @@ use super::agenda::NOWHERE;
 use super::digraph::Digraph;
 use super::routes::ShortRoute;
 use super::wiring::{Layout, Slot, Ties, Wiring};
-use super::{Error, Model, Rule, Visitor};
+use super::{Error, Model, Rule, Timing, Visitor};
 
 #[derive(Clone, Copy)]
 pub(super) enum Flag {
@@ -154,6 +154,16 @@ impl<M: Model> Node<M> {
     /// The time of an atomic model's next event. [`Run::settle`](super::Run::settle) brings it up to date.
     pub fn next_time(&self) -> f64 {
         self.next.get()
+    }
+
+    /// What makes a later run go on from where an atomic model stands.
+    pub fn timing(&self) -> Timing {
+        Timing::Saved { last: self.last.get(), advance: self.advance.get(), next: self.next.get() }
+    }
+
+    /// Supersedes the run that owns `model`, which must be between two steps.
+    pub fn withdraw(model: M) {
+        model.node().run().inspect(|run| run.supersede(model));
     }
 
     /// Says that the state of `model` was changed from outside. Its run, if any, reschedules it from its last event.

@@ -8,22 +8,23 @@ use super::{Content, Error, Listener, Model, Run, Transition};
 pub enum Timing {
     /// So much of its time advance has passed.
     Elapsed(f64),
-    /// The exact times of its last and next event, as a run once had them.
-    Saved { last: f64, next: f64 },
+    /// The exact times of its last and next event, and its time advance, as a run once had them. No function is asked.
+    Saved { last: f64, advance: f64, next: f64 },
 }
 
 // `HEARD` says whether the run has listeners, so that a run without them has a step without them.
 impl<M: Model> Run<M> {
     pub(super) fn start(&self, host: &mut M::Host, model: M, timing: Timing) -> Result<(), Error<M>> {
         let now = self.clock();
-        let advance = self.checked(model, model.time_advance(host))?;
-        let (last, next) = match timing {
-            Timing::Elapsed(elapsed) if (0.0..=advance).contains(&elapsed) && elapsed.is_finite() => {
-                (now - elapsed, self.after(now, advance - elapsed))
-            }
-            Timing::Elapsed(elapsed) => return Err(Error::BadElapsed { model, elapsed, advance }),
-            Timing::Saved { last, next } if last <= now && now <= next => (last, next),
-            Timing::Saved { last, next } => return Err(Error::BadSavedTimes { model, last, next }),
+        let (last, advance, next) = match timing {
+            Timing::Elapsed(elapsed) => match self.checked(model, model.time_advance(host))? {
+                advance if (0.0..=advance).contains(&elapsed) && elapsed.is_finite() => {
+                    (now - elapsed, advance, self.after(now, advance - elapsed))
+                }
+                advance => return Err(Error::BadElapsed { model, elapsed, advance }),
+            },
+            Timing::Saved { last, advance, next } if last <= now && now <= next => (last, advance, next),
+            Timing::Saved { last, next, .. } => return Err(Error::BadSavedTimes { model, last, next }),
         };
         self.schedule(model, last, advance, next);
         self.tell(model, |listener, time| listener.init(host, time, model))

@@ -111,7 +111,9 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
         if present.as_ref().is_some_and(|present| !present.is_file()) {
             return fs::write(&path, contents);
         }
-        let mut file = builder.tempfile_in(path.parent().unwrap_or(&path)).map_err(|error| error.kind())?;
+        let folder = path.parent().unwrap_or(&path);
+        fs::metadata(folder)?;
+        let mut file = builder.tempfile_in(folder).map_err(|error| error.kind())?;
         present.map_or(Ok(()), |present| file.as_file().set_permissions(present.permissions()))?;
         file.as_file_mut().write_all(contents)?;
         file.as_file().sync_all()?;

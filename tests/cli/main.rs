@@ -6,6 +6,7 @@ mod errors;
 mod initialization;
 mod pictures;
 mod repl;
+mod saved_states;
 mod scripts;
 mod ses;
 mod support;

@@ -48,7 +48,11 @@ fn a_bad_start_is_refused() {
         (Options { resolution: Some(0.0), ..usual }, Timing::Elapsed(0.0), Error::BadResolution(0.0)),
         (Options { clock: NEVER, ..usual }, Timing::Elapsed(0.0), Error::BadTime(NEVER)),
         (usual, Timing::Elapsed(2.0), Error::BadElapsed { model, elapsed: 2.0, advance: 1.0 }),
-        (usual, Timing::Saved { last: 1.0, next: 2.0 }, Error::BadSavedTimes { model, last: 1.0, next: 2.0 }),
+        (
+            usual,
+            Timing::Saved { last: 1.0, advance: 1.0, next: 2.0 },
+            Error::BadSavedTimes { model, last: 1.0, next: 2.0 },
+        ),
     ] {
         assert_eq!(Run::initialize(run, host, model, options, |_, _| timing), Err(error));
     }

@@ -64,7 +64,9 @@ fn a_run_starts_from_elapsed_or_saved_times() {
     let (world, mut outputs) = (World::new(), Vec::new());
     let (first, second) = (world.atomic("first", Timer::once(5.0)), world.atomic("second", Timer::once(9.0)));
     let (run, top) = (world.new_run(), line("top", &[first, second]).model());
-    let timing = |model| if model == first { Timing::Elapsed(2.0) } else { Timing::Saved { last: 7.0, next: 16.0 } };
+    let timing = |model| {
+        if model == first { Timing::Elapsed(2.0) } else { Timing::Saved { last: 7.0, advance: 9.0, next: 16.0 } }
+    };
     let options = Options { clock: 10.0, ..Options::default() };
     Run::initialize(run, &mut outputs, top, options, |_, model| timing(model)).unwrap();
     assert_eq!(run.scheduled(), [first, second]);

@@ -12,26 +12,24 @@ use crate::scheme::symbol::Symbol;
 impl Comparison<'_> {
     /// The first difference that is found on the way down, if there is any.
     pub fn difference(&mut self, a: Model, b: Model) -> Result<Option<String>> {
-        if self.are_isomorphic(a, b)? {
-            return Ok(None);
-        }
-        let (mut models, mut paths) = ([a, b], [a, b].map(|model| model.name().to_string()));
+        let paths = [a, b].map(|model| model.name().to_string());
+        (!self.are_isomorphic(a, b)?).then(|| self.difference_between([a, b], paths)).transpose()
+    }
+
+    /// For two models that have been found to differ, and what to call them.
+    pub fn difference_between(&mut self, mut models: [Model; 2], mut paths: [String; 2]) -> Result<String> {
         loop {
             let traits = [self.traits(models[0])?, self.traits(models[1])?];
             if traits[0] != traits[1] {
-                return Ok(Some(difference_in_traits(&traits, &paths)));
+                return Ok(difference_in_traits(&traits, &paths));
             }
-            let [ours, theirs] = models.map(parts);
+            let [ours, theirs] = models.map(|model| self.parts(model));
             if ours.len() != theirs.len() {
                 let ([a, b], parts) = (paths, if traits[0].is_digraph() { "children" } else { "init-cells" });
-                return Ok(Some(format!(
-                    "the number of {parts} is {} in {a}, but {} in {b}",
-                    ours.len(),
-                    theirs.len()
-                )));
+                return Ok(format!("the number of {parts} is {} in {a}, but {} in {b}", ours.len(), theirs.len()));
             }
             let (ours, theirs) = (self.unmatched(&ours, &theirs), self.unmatched(&theirs, &ours));
-            let Some(&first) = ours.first() else { return Ok(Some(difference_in_couplings(models, &paths))) };
+            let Some(&first) = ours.first() else { return Ok(difference_in_couplings(models, &paths)) };
             let namesakes: FxHashMap<_, _> = theirs.iter().map(|&other| (other.name(), other)).collect();
             let with_namesake = ours.iter().find_map(|&child| Some([child, *namesakes.get(&child.name())?]));
             models = with_namesake.unwrap_or([first, theirs[0]]);

@@ -12,14 +12,16 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use self::search::{Edge, GaveUp, Graph, Search};
-use self::traits::{Sources, Traits};
+use self::traits::Sources;
+pub use self::traits::{SETTINGS, TOPOLOGY_METHODS, Texts, Traits, atomic_texts};
 use super::model::Model;
 use crate::engine::Coupled;
 use crate::scheme::error::{Error, Result};
 use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
 
-type Type = u32;
+pub type Type = u32;
 
 /// Numbers things in the order in which they are met.
 fn number<K: Hash + Eq>(numbers: &mut FxHashMap<K, u32>, key: K) -> u32 {
@@ -27,9 +29,11 @@ fn number<K: Hash + Eq>(numbers: &mut FxHashMap<K, u32>, key: K) -> u32 {
     *numbers.entry(key).or_insert(next)
 }
 
-/// What is known of the models met so far. It must not be kept across a call into Scheme.
+/// What is known of the models met so far. It must not be kept across a collection.
 pub struct Comparison<'vm> {
-    vm: &'vm mut Vm,
+    pub vm: &'vm mut Vm,
+    /// While states are saved or resumed: the traits of the models that only stand in for those of a file.
+    stand_ins: Option<FxHashMap<Model, &'vm Traits>>,
     sources: Sources,
     search: Search,
     types: FxHashMap<Model, Type>,
@@ -57,10 +61,35 @@ fn gave_up(model: Model) -> Error {
     ))
 }
 
-impl Comparison<'_> {
-    pub fn new(vm: &mut Vm) -> Comparison<'_> {
+impl<'vm> Comparison<'vm> {
+    pub fn new(vm: &'vm mut Vm) -> Self {
         let (sources, types, type_numbers, variants, labels) = Default::default();
-        Comparison { vm, sources, search: Search::new(), types, type_numbers, variants, labels }
+        Comparison { vm, stand_ins: None, sources, search: Search::new(), types, type_numbers, variants, labels }
+    }
+
+    /// Compares networks by their executives alone, since the rest of their structure is state.
+    pub fn for_resuming(vm: &'vm mut Vm, stand_ins: FxHashMap<Model, &'vm Traits>) -> Self {
+        Comparison { stand_ins: Some(stand_ins), ..Comparison::new(vm) }
+    }
+
+    fn counts_executive_only(&self, model: Model) -> bool {
+        let is_network = |stand_ins: &FxHashMap<_, &Traits>| match stand_ins.get(&model) {
+            Some(&traits) => *traits == Traits::Network,
+            None => model.is_network(),
+        };
+        !model.node.is_atomic() && self.stand_ins.as_ref().is_some_and(is_network)
+    }
+
+    fn parts(&self, model: Model) -> Vec<Model> {
+        match Coupled::of(model).filter(|_| self.counts_executive_only(model)) {
+            Some(network) => network.first_child().into_iter().collect(),
+            None => parts(model),
+        }
+    }
+
+    /// Of its source text.
+    pub fn digest(&mut self, procedure: Value) -> Result<u64> {
+        self.sources.of_procedure(procedure)
     }
 
     pub fn are_isomorphic(&mut self, a: Model, b: Model) -> Result<bool> {
@@ -103,7 +132,7 @@ impl Comparison<'_> {
         Ok(Some(pairs))
     }
 
-    fn paired_children(&mut self, a: Coupled<Model>, b: Coupled<Model>) -> Result<Vec<(Model, Model)>> {
+    pub fn paired_children(&mut self, a: Coupled<Model>, b: Coupled<Model>) -> Result<Vec<(Model, Model)>> {
         if a.rule().is_ok() {
             let counterpart = |(number, member)| match a.position_of(member).ok()? {
                 Some(position) => Some((member, b.cell_at(&position).ok()??)),
@@ -118,8 +147,11 @@ impl Comparison<'_> {
         Ok(pairs.map(|(child, partner)| (child, partners[partner as usize])).collect())
     }
 
-    fn traits(&mut self, model: Model) -> Result<Traits> {
-        Traits::of(self.vm, &mut self.sources, model)
+    pub fn traits(&mut self, model: Model) -> Result<Traits> {
+        match self.stand_ins.as_ref().and_then(|stand_ins| stand_ins.get(&model)) {
+            Some(&traits) => Ok(traits.clone()),
+            None => Traits::of(self.vm, &mut self.sources, model),
+        }
     }
 
     fn sorted_types(&mut self, model: Model) -> Result<Vec<Type>> {
@@ -128,7 +160,7 @@ impl Comparison<'_> {
         Ok(types)
     }
 
-    fn type_of(&mut self, top: Model) -> Result<Type> {
+    pub fn type_of(&mut self, top: Model) -> Result<Type> {
         let mut pending = vec![(top, false)];
         while let Some((model, has_typed_parts)) = pending.pop() {
             if has_typed_parts {
@@ -136,7 +168,7 @@ impl Comparison<'_> {
                 self.types.insert(model, found);
             } else if !self.types.contains_key(&model) {
                 pending.push((model, true));
-                pending.extend(parts(model).into_iter().map(|part| (part, false)));
+                pending.extend(self.parts(model).into_iter().map(|part| (part, false)));
             }
         }
         Ok(self.types[&top])
@@ -170,11 +202,14 @@ impl Comparison<'_> {
 
     /// The children in order, and then the digraph itself. That and an executive have colours of their own.
     fn graph(&mut self, digraph: Model, type_of: impl Fn(&Self, Model) -> Type) -> Result<Graph> {
-        let children = parts(digraph);
+        let children = self.parts(digraph);
         let mut colours: Vec<_> = children.iter().map(|&child| 2 * type_of(self, child) + 2).chain([0]).collect();
         colours[0] += u32::from(self.traits(digraph)? == Traits::Network);
         let vertices: FxHashMap<_, _> = children.into_iter().chain([digraph]).zip(0..).collect();
-        let couplings = Coupled::of(digraph).into_iter().flat_map(Coupled::couplings);
+        let couplings = Coupled::of(digraph)
+            .filter(|_| !self.counts_executive_only(digraph))
+            .into_iter()
+            .flat_map(Coupled::couplings);
         let edges = couplings.map(|it| Edge {
             from: vertices[&it.source],
             to: vertices[&it.dest],

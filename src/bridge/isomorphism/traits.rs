@@ -6,17 +6,18 @@ use crate::bridge::model::{Function, Model};
 use crate::bridge::rule::{setting, topology_name};
 use crate::engine::{Coupled, Rule};
 use crate::scheme::data::list;
-use crate::scheme::equality::{equal, equal_hash};
 use crate::scheme::error::Result;
 use crate::scheme::expander::scope::strip;
+use crate::scheme::globals::Origin;
 use crate::scheme::printer;
 use crate::scheme::procedure::Closure;
+use crate::scheme::random::mix;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
 
-/// Pieces of source text, each with its name in words, and its number in [`Sources`] unless it is missing.
-pub type Texts = Vec<(&'static str, Option<usize>)>;
+/// Pieces of source text, each with its name in words, and its digest unless it is missing.
+pub type Texts = Vec<(&'static str, Option<u64>)>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Traits {
@@ -26,36 +27,39 @@ pub enum Traits {
     Kernel { topology: &'static str, settings: Vec<(&'static str, String)>, texts: Texts },
 }
 
-/// Numbers source texts, so that equal ones have one number.
-#[derive(Default)]
-pub struct Sources {
-    by_identity: FxHashMap<Value, usize>,
-    by_hash: FxHashMap<u64, Vec<(Value, usize)>>,
+pub const TOPOLOGY_METHODS: [&str; 3] = ["get-receivers", "get-influencees", "translate"];
+pub const SETTINGS: [&str; 7] =
+    ["dimension", "ext-coup", "num-infl", "infl-origin", "structure", "wrap", "out-in-coup"];
+
+/// The names of an atomic model's [`Texts`]. One with a diagram has only that.
+pub fn atomic_texts() -> impl Iterator<Item = &'static str> {
+    ["phase diagram"].into_iter().chain(Function::all().filter(|&it| it != Function::Select).map(Function::in_words))
 }
+
+/// Digests of source texts. Files of saved states hold them, so they must be the same in every version.
+#[derive(Default)]
+pub struct Sources(FxHashMap<Value, u64>);
 
 impl Sources {
     /// `text` is asked only if `holder` is new.
-    fn number(&mut self, holder: Value, text: impl FnOnce() -> Value) -> Result<usize> {
-        if let Some(&number) = self.by_identity.get(&holder) {
-            return Ok(number);
+    fn digest(&mut self, holder: Value, text: impl FnOnce() -> Value) -> Result<u64> {
+        if let Some(&digest) = self.0.get(&holder) {
+            return Ok(digest);
         }
-        let (text, fresh) = (strip(text())?, self.by_identity.len());
-        let alike = self.by_hash.entry(equal_hash(text)).or_default();
-        let number = alike.iter().find(|known| equal(known.0, text)).map_or(fresh, |known| known.1);
-        alike.extend((number == fresh).then_some((text, number)));
-        self.by_identity.insert(holder, number);
-        Ok(number)
+        let digest = printer::write(strip(text())?).bytes().fold(0, |digest, byte| mix(digest, byte.into()));
+        self.0.insert(holder, digest);
+        Ok(digest)
     }
 
-    fn of_procedure(&mut self, procedure: Option<Value>) -> Result<Option<usize>> {
-        let source = procedure.map(|it| it.get::<Closure>().map_or(it, |closure| closure.code.lambda.source));
-        source.map(|source| self.number(source, || source)).transpose()
+    pub fn of_procedure(&mut self, procedure: Value) -> Result<u64> {
+        let source = procedure.get::<Closure>().map_or(procedure, |closure| closure.code.lambda.source);
+        self.digest(source, || source)
     }
 
     /// The clause of variables is left out, since it gives their values.
-    fn of_diagram(&mut self, source: Value) -> Result<usize> {
+    fn of_diagram(&mut self, source: Value) -> Result<u64> {
         let variables = Value::from(Symbol::new("variables"));
-        self.number(source, || list(source.items().filter(|clause| clause.split().is_none_or(|it| it.0 != variables))))
+        self.digest(source, || list(source.items().filter(|clause| clause.split().is_none_or(|it| it.0 != variables))))
     }
 }
 
@@ -64,12 +68,14 @@ impl Traits {
         let Some(coupled) = Coupled::of(model) else { return Traits::of_atomic(sources, model) };
         let class = model.behaviour().instance.class;
         let Ok(rule) = coupled.rule() else {
-            let is_network = class.lineage().any(|it| it.library_name == Some(Symbol::new("network-models")));
-            return Ok(if is_network { Traits::Network } else { Traits::Digraph });
+            return Ok(if model.is_network() { Traits::Network } else { Traits::Digraph });
         };
+        let is_users =
+            |method: &Value| method.get::<Closure>().is_none_or(|it| it.code.lambda.origin != Origin::Library);
         let mut texts = Vec::new();
-        for selector in ["get-receivers", "get-influencees", "translate"] {
-            texts.push((selector, sources.of_procedure(vm.find_method(class, Symbol::new(selector))?)?));
+        for selector in TOPOLOGY_METHODS {
+            let method = vm.find_method(class, Symbol::new(selector))?.filter(is_users);
+            texts.push((selector, method.map(|method| sources.of_procedure(method)).transpose()?));
         }
         Ok(Traits::Kernel { topology: topology_name(&rule.topology), settings: settings(&rule), texts })
     }
@@ -77,13 +83,15 @@ impl Traits {
     fn of_atomic(sources: &mut Sources, model: Model) -> Result<Traits> {
         let mut variables = model.state()?.0.shape.fields.to_vec();
         variables.sort();
-        let key = Value::from(Symbol::new("diagram-source"));
-        let diagram = model.behaviour().properties.items().filter_map(Value::split).find(|entry| entry.0 == key);
-        let mut texts = vec![("phase diagram", diagram.map(|(_, source)| sources.of_diagram(source)).transpose()?)];
-        for function in Function::all().filter(|_| diagram.is_none()) {
-            texts.push((function.in_words(), sources.of_procedure(model.function(function))?));
-        }
-        let takes_bags = model.takes_bags() && model.function(Function::External).is_some();
+        let digests = match model.property("diagram-source") {
+            Some(diagram) => vec![Some(sources.of_diagram(diagram)?)],
+            None => {
+                let given = [None].into_iter().chain(Function::all().map(|function| model.given_function(function)));
+                given.map(|it| it.map(|it| sources.of_procedure(it)).transpose()).collect::<Result<_>>()?
+            }
+        };
+        let texts = atomic_texts().zip(digests).collect();
+        let takes_bags = model.takes_bags() && model.given_function(Function::External).is_some();
         Ok(Traits::Atomic { variables, texts, takes_bags })
     }
 
@@ -111,6 +119,5 @@ fn settings(rule: &Rule<Symbol>) -> Vec<(&'static str, String)> {
         }
         None => printer::write(value),
     };
-    let names = ["dimension", "ext-coup", "num-infl", "infl-origin", "structure", "wrap", "out-in-coup"];
-    names.into_iter().filter_map(|name| Some((name, printed(setting(rule, name)?)))).collect()
+    SETTINGS.into_iter().filter_map(|name| Some((name, printed(setting(rule, name)?)))).collect()
 }

@@ -1,37 +1,16 @@
 //! Making and copying models, and finding entities by name.
 
-use std::cell::RefCell;
-
-use rustc_hash::FxHashMap;
-
 use crate::bridge::model::{Function, Model};
+use crate::bridge::{registry, saved};
 use crate::engine::Node;
 use crate::scheme::class::{Class, Instance};
 use crate::scheme::data::list;
 use crate::scheme::duplicate::Duplicator;
 use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::heap::Tracer;
 use crate::scheme::primitive::{from_value, primitives};
 use crate::scheme::printer;
-use crate::scheme::singleton::Singleton;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
-use crate::scheme::vm::Vm;
-
-/// The latest entity of each name.
-#[derive(Default)]
-struct Registry(RefCell<FxHashMap<Symbol, Value>>);
-
-impl Singleton for Registry {
-    fn visit(&self, tracer: &mut Tracer) {
-        self.0.borrow().iter().for_each(|(&name, &entity)| tracer.visit_all([name.into(), entity]));
-    }
-}
-
-/// Forgets the entities whose names now stand for something else.
-pub(super) fn unregister_names(vm: &Vm, is_taken: impl Fn(Symbol) -> bool) {
-    vm.singleton::<Registry>().0.borrow_mut().retain(|&name, _| !is_taken(name));
-}
 
 /// The name of an entity. Unlike a `Symbol` argument, it is freed with the entity.
 pub struct Name(pub Symbol);
@@ -60,7 +39,7 @@ primitives! {
         Model::new(Instance::new(class), name.0, Node::atomic(), takes_bags)
     }
     "%make-digraph" (class: &'static Class, name: Name) { Model::new(Instance::new(class), name.0, Node::digraph(), false) }
-    "%copy-model" [&vm] (model: Model, name: Name) { model.copy(vm, name.0.into())? }
+    "%copy-model" [&vm] (model: Model, name: Name) { model.copy(vm, name.0.into())?.newly_made() }
     "%move-to-class!" (model: Model, class: &'static Class) { model.move_to_class(class) }
     "%copy-states!" (model: Model, source: Model) { model.copy_states_from(source)? }
 
@@ -89,20 +68,22 @@ primitives! {
     "%set-model-notes!" (model: Model, notes: Value) { model.extras().notes.set(Some(notes)) }
 
     "%register!" [&vm] (name: Name, entity: Value) {
-        vm.singleton::<Registry>().0.borrow_mut().insert(name.0, entity);
+        registry::insert(vm, name.0, entity);
         entity
     }
     "%unregister!" [&vm] (name: Name, entity: Value) {
-        let registry = vm.singleton::<Registry>();
-        if registry.0.borrow().get(&name.0) == Some(&entity) {
-            registry.0.borrow_mut().remove(&name.0);
+        if registry::get(vm, name.0) == Some(entity) {
+            registry::remove(vm, name.0);
         }
     }
-    "%registered" [&vm] (name: Name) { vm.singleton::<Registry>().0.borrow().get(&name.0).copied() }
+    "%registered" [&vm] (name: Name) { registry::get(vm, name.0) }
     // In the order of their names.
-    "%all-registered" [vm] () {
-        let mut entities: Vec<_> = vm.singleton::<Registry>().0.borrow().iter().map(|(name, &it)| (name.name(), it)).collect();
-        entities.sort_by(|a, b| a.0.cmp(&b.0));
-        list(entities.into_iter().map(|(_, entity)| entity))
+    "%all-registered" [&vm] () {
+        let mut names = registry::names(vm);
+        names.sort_by_cached_key(|name| name.name());
+        list(names.into_iter().filter_map(|name| registry::get(vm, name)))
     }
+
+    "%save-all-state" [vm] (model: Model, file: String) { saved::save(vm, model, &file)? }
+    "%resume-all-state!" [vm] (model: Model, file: String) { saved::resume(vm, model, &file)? }
 }

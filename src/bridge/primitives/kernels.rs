@@ -1,9 +1,9 @@
 //! Kernel models: their rule, their init-cell and their members.
 
-use super::entities::{Name, unregister_names};
+use super::entities::Name;
 use crate::bridge::model::Model;
 use crate::bridge::rule::{self, Bounds, Point};
-use crate::bridge::{kernel, rule::topology_name};
+use crate::bridge::{kernel, registry, rule::topology_name};
 use crate::engine::{Cellular, Coupled, Hypercube, Node, Rule, Topology};
 use crate::scheme::class::{Class, Instance};
 use crate::scheme::data::list;
@@ -50,7 +50,8 @@ primitives! {
         let rule = changed_rule(kernel, settings)?;
         stem.0.pin();
         kernel::make_members(vm, kernel, stem.0, rule.places().unwrap_or(count), rule)?;
-        unregister_names(vm, |name| kernel::child_named(kernel, name).is_some());
+        let taken = registry::names(vm).into_iter().filter(|&name| kernel::child_named(kernel, name).is_some());
+        taken.for_each(|name| registry::remove(vm, name));
     }
     // Gives all other members the states and the elapsed times of this one.
     "%spread-state!" (kernel: Coupled<Model>, member: Model) { kernel::spread_state(kernel, member)? }

@@ -69,16 +69,26 @@ impl Cells {
 
     /// Cells at these positions, and no box.
     pub fn at(positions: &[Vec<i64>]) -> Result<Self, RuleError> {
-        let mut cells = Self::default();
+        Self::default().with(positions)
+    }
+
+    /// With more cells, at positions that have none.
+    pub fn with(mut self, positions: &[Vec<i64>]) -> Result<Self, RuleError> {
         for position in positions {
-            check_dimension(position, positions[0].len())?;
+            check_dimension(position, self.dimension().unwrap_or(position.len()))?;
             if position.is_empty() {
                 return Err(RuleError::NoDimensions);
-            } else if !cells.outside.insert(Position::from_slice(position)) {
+            } else if self.index(position).is_some() {
                 return Err(RuleError::SharedPosition { position: position.clone() });
             }
+            self.push(position);
         }
-        Ok(cells)
+        Ok(self)
+    }
+
+    /// The positions that are not in the box, in member order.
+    pub fn outside_box(&self) -> impl Iterator<Item = &[i64]> {
+        self.outside.iter().map(Position::as_slice)
     }
 
     /// The box, as it was given.

@@ -132,7 +132,7 @@ impl<P: Copy + Eq> Rule<P> {
         }
     }
 
-    pub(super) fn position(&self, member: usize) -> Option<Vec<i64>> {
+    pub fn position(&self, member: usize) -> Option<Vec<i64>> {
         match &self.topology {
             Topology::Hypercube(cube) => Some(cube.position(member)),
             Topology::Cellular(space) => Some(space.cells.position(member).to_vec()),

@@ -16,7 +16,7 @@ mod random;
 mod records;
 mod storage;
 mod strings;
-mod symbols;
+pub mod symbols;
 mod system;
 mod tables;
 mod values;

@@ -14,12 +14,18 @@ use crate::scheme::primitive::{List, from_value, primitives};
 use crate::scheme::singleton::Singleton;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
 use crate::scheme::{number, printer};
 
 #[derive(Default)]
 struct Symbols {
     generated: Cell<u64>,
     properties: RefCell<FxHashMap<Symbol, Vec<(Value, Value)>>>,
+}
+
+/// The counter has the number of the next `gensym`.
+pub fn with_gensym_counter<T>(vm: &Vm, use_counter: impl FnOnce(&Cell<u64>) -> T) -> T {
+    use_counter(&vm.singleton::<Symbols>().generated)
 }
 
 impl Singleton for Symbols {

@@ -106,5 +106,6 @@
       (error "the traces differ:" mode plan))
     (length expected)))
 
-(for-each (lambda (mode) (writeln mode ": " (apply + (map (lambda (_) (checked-events mode)) (iota 100))) " events agree"))
+(for-each (lambda (mode)
+            (writeln mode ": " (apply + (map (lambda (_) (checked-events mode)) (iota 100))) " events agree"))
           '(classic parallel))

@@ -1,0 +1,21 @@
+//! Files of saved states, whose format `docs/saved-states.md` describes.
+//!
+//! A file holds enough of the structure to build a *stand-in* for the saved model, which isomorphism pairs with the
+//! model that takes the states. Resuming first finds or makes a model for each saved one, and reads all values. Only
+//! then does it change anything. Nothing is collected meanwhile, so Rust may hold any value.
+
+mod file;
+mod forms;
+mod kinds;
+mod origins;
+mod pairing;
+mod read_values;
+mod resume;
+mod save;
+mod write_values;
+
+pub use resume::resume;
+pub use save::save;
+
+const HEADING: &str = "devs-state";
+const VERSION: usize = 1;

@@ -1,0 +1,201 @@
+//! Gives a model the states and the structure of a file, or leaves it unchanged.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::file::{Entry, File, explained};
+use super::forms::{Natural, Time, exactly, named_values};
+use super::origins::variable_value;
+use super::pairing::{Pairing, pair};
+use super::read_values::ValueReader;
+use crate::bridge::isomorphism::{Comparison, Traits};
+use crate::bridge::model::{Function, Model};
+use crate::bridge::moment::Resumption;
+use crate::bridge::streams::Aliases;
+use crate::bridge::{kernel, registry};
+use crate::engine::{self, Coupled, Node, Status, Timing};
+use crate::scheme::error::{Result, fail};
+use crate::scheme::random::Stream;
+use crate::scheme::symbol::Symbol;
+use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
+use crate::scheme::{files, heap};
+
+pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
+    let text = files::read_text(&files::find("".as_ref(), name)?.unwrap_or_else(|| name.into()))?;
+    let _pause = heap::pause();
+    let unreadable = |error| explained(error, &format!("cannot read {name}"));
+    let misfit = |error| explained(error, &format!("{name} does not fit {}", target.brief_path()));
+    let file = File::read(vm, &text, target).map_err(unreadable)?;
+    let mut comparison = Comparison::for_resuming(vm, file.stand_in_traits());
+    let pairing = pair(&mut comparison, &file, target).map_err(misfit)?;
+    let models = &pairing.models;
+    if let Some(&model) = models.iter().find(|it| it.node.run().is_some_and(|root| root.status() == Status::Stepping)) {
+        return Err(engine::Error::Busy { model }.into());
+    }
+    let networks = (0..models.len()).filter(|&number| *file.traits(number) == Traits::Network);
+    let networks = networks.map(|number| NetworkPlan::new(&mut comparison, &file.entries[number], models[number]));
+    let networks = networks.collect::<Result<Vec<_>>>().map_err(misfit)?;
+    drop(comparison);
+
+    let mut values = ValueReader::new(vm, models, &file.objects, text.len()).map_err(unreadable)?;
+    let details = file.entries.iter().zip(models).map(|(entry, &model)| {
+        let details = read_state(&mut values, entry, model).and_then(|()| Details::read(&file, entry));
+        details.map_err(|error| unreadable(explained(error, &format!("in the saved {}", entry.name()))))
+    });
+    let details = details.collect::<Result<Vec<_>>>()?;
+    let (assignments, root_fields) = values.finish().map_err(unreadable)?;
+
+    // From here on the models change, and nothing is left to refuse.
+    models.iter().for_each(|&model| Node::withdraw(model));
+    restructure(vm, &file, &pairing, &networks)?;
+    assignments.into_iter().for_each(|(place, value)| place.set(value));
+    for (&model, details) in models.iter().zip(&details) {
+        details.apply(vm, model, model == target, models)?;
+    }
+    let scheduled = models.iter().zip(details).filter_map(|(&model, details)| Some((model, details.timing?)));
+    let timings = scheduled.filter(|(_, timing)| matches!(timing, Timing::Saved { .. })).collect();
+    let resumption = file.moment.clone().map(|moment| Rc::new(Resumption::new(moment, timings, root_fields)));
+    target.extras().resumption.replace(resumption);
+    Ok(())
+}
+
+fn read_state(values: &mut ValueReader, entry: &Entry, model: Model) -> Result<()> {
+    if let Some(state) = model.try_state() {
+        let saved = named_values(&entry.fields.list("state")?)?;
+        for (name, place) in state.0.shape.fields.iter().zip(&state.0.fields) {
+            let Some(&(_, form)) = saved.iter().find(|it| it.0 == *name) else {
+                fail!("the variable {name} is missing")
+            };
+            values.assign(place, form)?;
+        }
+    }
+    values.assign_slots(&model.behaviour().instance, &entry.fields.list("slots")?)
+}
+
+/// What a model has beside its state and its structure.
+struct Details {
+    timing: Option<Timing>,
+    stream: Option<Stream>,
+    generation: u64,
+    stream_name: Symbol,
+    stream_stem: Option<Symbol>,
+    network_left: Option<usize>,
+}
+
+impl Details {
+    fn read(file: &File, entry: &Entry) -> Result<Details> {
+        let fields = entry.fields;
+        let timing = match (fields.get("times"), fields.optional("elapsed")?) {
+            (Some(times), _) => {
+                let [last, advance, next] = exactly(times)?.map(|time| time.to().map(|Time(time)| time));
+                let (last, advance, next) = (last?, advance?, next?);
+                let clock = file.moment.as_ref().map_or(f64::NAN, |moment| moment.options.clock);
+                if !(last.is_finite() && last <= clock && clock <= next && advance >= 0.0) {
+                    fail!("its last and its next event do not enclose the clock");
+                }
+                Some(Timing::Saved { last, advance, next })
+            }
+            (_, elapsed) => elapsed.map(|Time(elapsed)| Timing::Elapsed(elapsed)),
+        };
+        Ok(Details {
+            timing,
+            stream: fields.optional("stream")?,
+            generation: fields.optional("generation")?.map_or(0, |Natural(generation)| generation),
+            stream_name: fields.optional::<String>("stream-name")?.map_or(entry.name(), |name| Symbol::new(&name)),
+            stream_stem: fields.optional("stream-stem")?.or(fields.optional("stem")?),
+            network_left: fields.optional("left")?.filter(|&network| network < file.entries.len()),
+        })
+    }
+
+    /// A parent comes before its children, whose stream names may follow from its stem.
+    fn apply(&self, vm: &mut Vm, model: Model, is_top: bool, models: &[Model]) -> Result<()> {
+        let elapsed = if let Some(Timing::Elapsed(elapsed)) = self.timing { elapsed } else { 0.0 };
+        if model.existing_extras().is_some() || self.stream.is_some() || self.generation != 0 || elapsed != 0.0 {
+            let extras = model.extras();
+            extras.stream.set(self.stream);
+            extras.generation.set(self.generation);
+            extras.elapsed.set(elapsed);
+            extras.aliases.take();
+            extras.resumption.take();
+        }
+        let own_name = if is_top { model.stream_path() } else { model.stream_name().to_string() };
+        let name = Some(self.stream_name).filter(|name| *name.name() != own_name);
+        let stem = self.stream_stem.filter(|&stem| Coupled::of(model).and_then(kernel::stem_of) != Some(stem));
+        if name.or(stem).is_some() {
+            model.extras().aliases.set(Aliases { name, stem });
+        }
+        match self.network_left {
+            Some(network) => vm.call_library("%let-go!", &[models[network].into(), model.into()]).map(drop),
+            None => Ok(()),
+        }
+    }
+}
+
+/// A network, with the select function and the declared ports that it is to get.
+struct NetworkPlan<'a> {
+    entry: &'a Entry,
+    network: Coupled<Model>,
+    select: Option<Value>,
+    ports: Value,
+}
+
+impl<'a> NetworkPlan<'a> {
+    fn new(comparison: &mut Comparison, entry: &'a Entry, network: Model) -> Result<Self> {
+        let mut select = None;
+        if let Some(Natural(digest)) = entry.fields.optional("select")? {
+            let held = entry.fields.optional("select-variable")?.and_then(|name| variable_value(comparison.vm, name));
+            let mut offered = network.function(Function::Select).into_iter().chain(held);
+            select =
+                offered.find(|&it| Function::Select.fits(it) && comparison.digest(it).is_ok_and(|it| it == digest));
+            if select.is_none() {
+                fail!("the saved {} and {} differ in their select function", entry.name(), network.brief_path());
+            }
+        }
+        let declarations = ["inports", "outports"].map(|side| entry.fields.get(side).into());
+        let ports = comparison.vm.call_library("%parse-network-ports", &declarations)?;
+        Ok(NetworkPlan { entry, network: Value::from(network).to()?, select, ports })
+    }
+}
+
+fn restructure(vm: &mut Vm, file: &File, pairing: &Pairing, networks: &[NetworkPlan]) -> Result<()> {
+    let (models, staying) = (&pairing.models, pairing.models.iter().copied().collect::<FxHashSet<_>>());
+    // All networks are emptied first, as a model may move from any to any other.
+    for &NetworkPlan { network, .. } in networks {
+        let mut staff = network.children();
+        network.set_children(&staff.drain(..staff.len().min(1)).collect::<Vec<_>>())?;
+        for link in network.couplings() {
+            network.unlink(link.source, link.from, link.dest, link.to)?;
+        }
+        for model in staff.into_iter().filter(|model| !staying.contains(model)) {
+            vm.call_library("%let-go!", &[network.model().into(), model.into()])?;
+        }
+    }
+    for &NetworkPlan { entry, network, select, ports } in networks {
+        if select != network.model().function(Function::Select) {
+            vm.call_library("%set-selectfn!", &[network.model().into(), select.into()])?;
+        }
+        entry.wire(network, entry.children.get(1..).unwrap_or_default(), models)?;
+        vm.call_library("%set-network-ports!", &[network.model().into(), ports])?;
+    }
+    for (number, rule) in &pairing.rules {
+        let members: Vec<_> = file.entries[*number].children.iter().map(|&child| models[child]).collect();
+        kernel::replace_members(vm, Value::from(models[*number]).to()?, &members, rule.clone())?;
+    }
+    for (entry, model) in file.entries.iter().zip(models) {
+        entry.init_cell.inspect(|&cell| model.share_init_cell(models[cell]));
+    }
+    for &number in &pairing.made {
+        let (model, fields) = (models[number], file.entries[number].fields);
+        let is_made_in_run = fields.get("made-in-run").is_some();
+        model.extras().is_made_in_run.set(is_made_in_run);
+        let has_own_variable = fields.optional("variable").ok().flatten() == Some(model.name());
+        if has_own_variable && variable_value(vm, model.name()).is_none() {
+            vm.call_library("%define-pair!", &[model.into()])?;
+        } else if is_made_in_run || registry::get(vm, model.name()).is_none() {
+            registry::insert(vm, model.name(), model.into());
+        }
+    }
+    Ok(())
+}

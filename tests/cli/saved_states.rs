@@ -1,0 +1,21 @@
+//! Saving at any step and resuming in a new process gives the same rest of the run.
+
+use crate::support::{Sandbox, repository};
+
+#[test]
+fn a_resumed_run_goes_on_as_the_uninterrupted_one() {
+    for case in 0..12 {
+        let sandbox = Sandbox::copy_of(&repository().join("tests/scripts/saved-states/parts"));
+        let run = |script, setting: &str| {
+            sandbox.devs(&["run", script, "--quiet", "--set", &format!("case={case}"), "--set", setting]).output()
+        };
+        let whole = run("whole-run.scm", "steps=150");
+        for step in (case..150).step_by(13).chain([0]) {
+            let (_, rest) = whole.split_once(&format!("step {step}\n")).unwrap();
+            let rest: Vec<_> = rest.lines().filter(|line| !line.starts_with("step ")).collect();
+            assert!(rest.len() > 50);
+            let resumed = run("rest-of-run.scm", &format!("step={step}"));
+            assert_eq!(resumed.lines().collect::<Vec<_>>(), rest, "case {case}, from step {step}");
+        }
+    }
+}

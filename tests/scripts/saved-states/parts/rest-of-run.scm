@@ -1,0 +1,8 @@
+(load "world.scm")
+(define step (parameter 'step 0))
+(define world (make-world (if (odd? step) '-again '||)))
+(send world resume-all-state (file-of step))
+(when (= (modulo step 3) 0)
+  (send world save-all-state "again.state")
+  (send world resume-all-state "again.state"))
+(finish (watch (make-root world)))
