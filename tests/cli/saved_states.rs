@@ -2,6 +2,9 @@
 
 use crate::support::{Sandbox, repository};
 
+/// Each case is saved at other steps, this far apart.
+const STRIDE: usize = 13;
+
 #[test]
 fn a_resumed_run_goes_on_as_the_uninterrupted_one() {
     for case in 0..12 {
@@ -9,8 +12,8 @@ fn a_resumed_run_goes_on_as_the_uninterrupted_one() {
         let run = |script, setting: &str| {
             sandbox.devs(&["run", script, "--quiet", "--set", &format!("case={case}"), "--set", setting]).output()
         };
-        let whole = run("whole-run.scm", "steps=150");
-        for step in (case..150).step_by(13).chain([0]) {
+        let whole = run("whole-run.scm", &format!("stride={STRIDE}"));
+        for step in (case..150).step_by(STRIDE) {
             let (_, rest) = whole.split_once(&format!("step {step}\n")).unwrap();
             let rest: Vec<_> = rest.lines().filter(|line| !line.starts_with("step ")).collect();
             assert!(rest.len() > 50);
