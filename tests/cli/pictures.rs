@@ -7,7 +7,7 @@ use crate::traces::AWKWARD;
 const PICTURES: [(&str, &str, &str); 3] = [
     ("coupled", "mm1.scm", "queue"),
     ("diagram", "song-buffer.scm", "buffer"),
-    ("structure", "hypercube/main.scm", "e:study"),
+    ("structure", "multicomputer/main.scm", "e:study"),
 ];
 
 fn with_examples() -> Sandbox {

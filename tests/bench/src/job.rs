@@ -10,7 +10,8 @@ use anyhow::{Context, Result, ensure};
 use wait4::Wait4;
 
 pub struct Job {
-    /// A command, run in this folder. `devs` is the program under test, and `peer` a built-in peer.
+    /// A command, run in this folder. `SCRATCH` in it is an empty folder.
+    /// `devs` is the program under test, and `peer` a built-in peer.
     pub command: String,
     /// Fields that it must print.
     pub expected: String,
@@ -20,6 +21,8 @@ pub struct Sample {
     fields: HashMap<String, String>,
     pub seconds: f64,
     pub peak_bytes: u64,
+    /// The bytes of the files in the scratch folder.
+    pub written: u64,
 }
 
 fn fields(text: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -37,12 +40,13 @@ impl Job {
         Self { command: command.into(), expected: expected.into() }
     }
 
-    /// `None` if the program is not installed.
+    /// `None` if the program, or a Python module that it needs, is not installed.
     pub fn run(&self, devs: &Path) -> Result<Option<Sample>> {
         self.sample(devs).with_context(|| self.command.clone())
     }
 
     fn sample(&self, devs: &Path) -> Result<Option<Sample>> {
+        let scratch = tempfile::tempdir()?;
         let mut words = self.command.split_whitespace();
         let (program, flag) = match words.next().context("an empty command")? {
             "devs" => (devs.into(), None),
@@ -53,7 +57,7 @@ impl Job {
         let (reader, writer) = std::io::pipe()?;
         let began = Instant::now();
         let started = Command::new(program)
-            .args(flag.into_iter().chain(words))
+            .args(flag.into_iter().chain(words).map(|word| word.replace("SCRATCH", &scratch.path().to_string_lossy())))
             .current_dir(crate::HERE)
             .stdin(Stdio::null())
             .stdout(writer.try_clone()?)
@@ -66,6 +70,9 @@ impl Job {
         let output = read_to_string(reader)?;
         let usage = child.wait4()?;
         let seconds = began.elapsed().as_secs_f64();
+        if output.contains("No module named") {
+            return Ok(None);
+        }
         ensure!(usage.status.success(), "{}\n{}", usage.status, output.trim_end());
 
         let printed: HashMap<_, _> = fields(&output).map(|(name, value)| (name.to_owned(), value.to_owned())).collect();
@@ -73,6 +80,7 @@ impl Job {
             let found = printed.get(name).map_or("missing", String::as_str);
             ensure!(found == expected, "{name} is {found}, and should be {expected}");
         }
-        Ok(Some(Sample { fields: printed, seconds, peak_bytes: usage.rusage.maxrss }))
+        let written = std::fs::read_dir(scratch.path())?.map(|file| Ok(file?.metadata()?.len())).sum::<Result<_>>()?;
+        Ok(Some(Sample { fields: printed, written, seconds, peak_bytes: usage.rusage.maxrss }))
     }
 }

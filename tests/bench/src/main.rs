@@ -2,7 +2,9 @@
 //! process of its own, and the figure is the ratio of their medians.
 
 mod job;
+mod nexosim_ring;
 mod peers;
+mod plot;
 mod rows;
 
 use std::path::{Path, PathBuf};
@@ -12,7 +14,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Parser;
 
 use job::Job;
-use rows::{Measure, Row};
+use rows::Row;
 
 const HERE: &str = env!("CARGO_MANIFEST_DIR");
 const COLUMNS: [&str; 3] = ["first", "tuned", "goal"];
@@ -28,6 +30,9 @@ struct Arguments {
     /// Time this program, instead of building one
     #[arg(long, value_name = "FILE")]
     devs: Option<PathBuf>,
+    /// Draw the growth-* rows into this SVG file
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
     /// Run one built-in peer, and print its fields
     #[arg(long, hide = true, num_args = 1..)]
     peer: Vec<String>,
@@ -52,11 +57,19 @@ fn main() -> Result<ExitCode> {
 
     print_line(["row", "measure", "devs", "peer", "", "figure", COLUMNS[0], COLUMNS[1], COLUMNS[2], "meets"]);
     let mut status = ExitCode::SUCCESS;
+    let mut growth = Vec::new();
     for row in rows {
-        if let Err(error) = compare(&row, &devs, arguments.rounds.into()) {
-            println!("{:<20} FAILED: {error:#}", row.name);
-            status = ExitCode::FAILURE;
+        let stations = row.name.strip_prefix("growth-").and_then(|size| size.parse().ok());
+        match compare(&row, &devs, arguments.rounds.into()) {
+            Ok(medians) => growth.extend(stations.zip(medians.map(|times| times.map(|ms| 1e6 * ms / rows::GROWTH_HOPS)))),
+            Err(error) => {
+                println!("{:<20} FAILED: {error:#}", row.name);
+                status = ExitCode::FAILURE;
+            }
         }
+    }
+    if let Some(file) = arguments.plot {
+        std::fs::write(&file, plot::growth(&growth)).with_context(|| format!("cannot write {}", file.display()))?;
     }
     Ok(status)
 }
@@ -75,10 +88,11 @@ fn build_devs() -> Result<PathBuf> {
     executable.context("cargo did not say where devs is")
 }
 
-fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<()> {
+/// Prints the row, and returns both medians if there are two.
+fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<Option<[f64; 2]>> {
     let measure = |job: &Job| job.run(devs)?.map(|sample| row.measure.of(&sample)).transpose();
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
-    for _ in 0..rounds * row.measure.repeats() {
+    for _ in 0..row.measure.samples(rounds) {
         ours.push(measure(&row.ours)?.context("devs has gone")?);
         if let Some((_, job)) = &row.peer {
             theirs.extend(measure(job)?);
@@ -93,13 +107,13 @@ fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<()> {
             targets.iter().rposition(|&most| figure <= most).map_or("none", |i| COLUMNS[i])
         }
     };
-    let unit = if row.measure == Measure::PeakMemory { "MiB" } else { "ms" };
+    let unit = if row.measure.is_size() { "MiB" } else { "ms" };
     let amount = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.1} {unit}"));
     let figure = figure.map_or(String::new(), |figure| format!("{figure:.2}"));
     let [first, tuned, goal] = row.targets.map_or(Default::default(), |targets| targets.map(|most| most.to_string()));
     let (label, peer) = (row.measure.label(), row.peer.as_ref().map_or("", |(name, _)| name));
     print_line([row.name, label, &amount(ours), &amount(theirs), peer, &figure, &first, &tuned, &goal, meets]);
-    Ok(())
+    Ok(ours.zip(theirs).map(Into::into))
 }
 
 fn print_line([row, measure, ours, theirs, peer, figure, first, tuned, goal, meets]: [&str; 10]) {

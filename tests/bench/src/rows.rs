@@ -10,7 +10,9 @@ pub enum Measure {
     Simulation,
     BuildAndSimulation,
     WholeProcess,
+    StartUp,
     PeakMemory,
+    Written,
     /// A time that the program prints under this name.
     Printed(&'static str),
 }
@@ -21,15 +23,24 @@ impl Measure {
             Self::Build => "build",
             Self::Simulation => "simulation",
             Self::BuildAndSimulation => "build + sim",
-            Self::WholeProcess => "process",
+            Self::WholeProcess | Self::StartUp => "process",
+            Self::Written => "file size",
             Self::PeakMemory => "peak memory",
             Self::Printed(name) => name,
         }
     }
 
-    /// How many samples make a round. Start-up is brief, and varies most.
-    pub fn repeats(self) -> usize {
-        if self == Self::WholeProcess { 10 } else { 1 }
+    pub fn is_size(self) -> bool {
+        matches!(self, Self::PeakMemory | Self::Written)
+    }
+
+    /// Sizes hardly vary. Start-up is brief, and varies most.
+    pub fn samples(self, rounds: usize) -> usize {
+        match self {
+            _ if self.is_size() => 1,
+            Self::StartUp => 10 * rounds,
+            _ => rounds,
+        }
     }
 
     /// In milliseconds or MiB.
@@ -39,7 +50,8 @@ impl Measure {
             Self::Simulation => 1e3 * sample.number("sim")?,
             Self::BuildAndSimulation => 1e3 * (sample.number("build")? + sample.number("sim")?),
             Self::Printed(name) => 1e3 * sample.number(name)?,
-            Self::WholeProcess => 1e3 * sample.seconds,
+            Self::WholeProcess | Self::StartUp => 1e3 * sample.seconds,
+            Self::Written => sample.written as f64 / f64::from(1 << 20),
             Self::PeakMemory => sample.peak_bytes as f64 / f64::from(1 << 20),
         })
     }
@@ -63,6 +75,26 @@ pub fn all() -> Vec<Row> {
         ring("ring-1000", 1_000, 802_122_641_835, [8.0, 4.0, 2.0]),
         large_ring("ring-100000", [10.0, 5.0, 3.0]),
         diagram_ring(),
+        against("ring-nexosim", "nexosim", "peer nexosim-ring 1000 802122641835", ""),
+        against("ring-simpy", "SimPy", "python3 ring_simpy.py 1000 1000000", "clock=802122641835"),
+        growth("growth-1000", 1_000),
+        growth("growth-10000", 10_000),
+        growth("growth-100000", 100_000),
+        growth("growth-1000000", 1_000_000),
+        workload("tandem", "tandem.scm", "steps=2000000"),
+        workload("life-300", "life.scm", "steps=51"),
+        workload("ties", "ties.scm", "steps=500000"),
+        plain("scheme-calls", "calls", 9_227_465),
+        plain("scheme-lists", "lists", 2_250_000_000),
+        plain("scheme-floats", "floats", 0),
+        plain("scheme-sends", "sends", 10_000_000),
+        flat_memory("flat-100m-events", "", 50_000_000),
+        flat_memory("flat-10m-traced", " --trace SCRATCH/t.csv", 2_500_000),
+        Row {
+            measure: Measure::Written,
+            ..memory("report-1m-events", Job::new("devs run ring.scm --set hops=250000 --report SCRATCH/r.html", ""), Some([9.5; 3]))
+        },
+        sweep(),
         devstone("devstone-hi-200", "hi", 200, [39_602, chained(200), chained(200)], dense),
         devstone("devstone-ho-200", "ho", 200, [39_602, chained(200), chained(200)], dense),
         devstone("devstone-homod-20", "homod", 20, [3_972, 689_872, 4_097_389], dense),
@@ -116,12 +148,52 @@ pub fn all() -> Vec<Row> {
         },
         Row {
             name: "start-up",
-            measure: Measure::WholeProcess,
+            measure: Measure::StartUp,
             ours: Job::new("devs eval 1", ""),
             peer: Some(("guile", Job::new("guile -c 1", ""))),
             targets: Some([4.0, 1.5, 0.5]),
         },
     ]
+}
+
+pub const GROWTH_HOPS: f64 = 5e6;
+
+/// The ring of 1,000, beside another simulator.
+fn against(name: &'static str, peer: &'static str, command: &str, expected: &str) -> Row {
+    Row { peer: Some((peer, Job::new(command, expected))), targets: None, ..ring(name, 1_000, 802_122_641_835, [0.0; 3]) }
+}
+
+fn growth(name: &'static str, size: u32) -> Row {
+    Row {
+        name,
+        measure: Measure::Simulation,
+        ours: Job::new(format!("devs run ring.scm --set size={size} --set hops={GROWTH_HOPS}"), ""),
+        peer: Some(("bare loop", Job::new(format!("peer bare-ring {size} {GROWTH_HOPS}"), ""))),
+        targets: None,
+    }
+}
+
+/// A model with no twin elsewhere, beside the bare loop's million hops as a yardstick of the machine.
+fn workload(name: &'static str, script: &str, expected: &str) -> Row {
+    Row { ours: Job::new(format!("devs run {script}"), expected), ..against(name, "bare loop", "peer bare-ring 1000 1000000", "") }
+}
+
+fn plain(name: &'static str, task: &str, result: u64) -> Row {
+    let job = |command: &str| Job::new(format!("{command}{task}"), format!("result={result}"));
+    let peer = Some(("guile", job("guile plain-guile.scm ")));
+    Row { name, measure: Measure::Simulation, ours: job("devs run plain-devs.scm --set task="), peer, targets: None }
+}
+
+/// The memory of a long run, against that of a run a hundredth as long.
+fn flat_memory(name: &'static str, options: &str, hops: u64) -> Row {
+    let job = |hops| Job::new(format!("devs run ring.scm --set hops={hops}{options}"), "");
+    Row { peer: Some(("1/100", job(hops / 100))), ..memory(name, job(hops), Some([1.1; 3])) }
+}
+
+/// Two cores should be at least 1.7 times as fast as one.
+fn sweep() -> Row {
+    let job = |jobs| Job::new(format!("devs sweep ring.scm --set hops=4000000 --replications 4 --out SCRATCH --jobs {jobs}"), "");
+    Row { name: "sweep-2-cores", measure: Measure::WholeProcess, ours: job(2), peer: Some(("1 core", job(1))), targets: Some([0.588; 3]) }
 }
 
 /// The size is the side of a square of cells, the number of members of a broadcast, or the dimension of a hypercube.

@@ -1,0 +1,25 @@
+;;; Life on a torus, from a dense start.
+(define side (parameter 'side 300))
+
+(make-pair parallel-models 'cell)
+(send cell def-state '(living neighbours))
+(send cell set-pairs '((living #f) (neighbours 0)))
+(define (plan s)
+  (if (eq? (state-living s) (case (state-neighbours s) ((3) #t) ((2) (state-living s)) (else #f)))
+      (passivate)
+      (hold-in 'turning 1)))
+(send cell set-outputfn (lambda (s) (make-content 'port 'out 'value (if (state-living s) -1 1))))
+(send cell set-int-transfn (lambda (s) (set! (state-living s) (not (state-living s))) (plan s)))
+(send cell set-ext-transfn
+      (lambda (s e xs)
+        (for-each (lambda (x) (set! (state-neighbours s) (+ (state-neighbours s) (content-value x)))) xs)
+        (plan s)))
+
+(define plane (make-cellular (send cell make-class 'cells)))
+(send plane make-init-active-cells 'c `((1 ,side) (1 ,side)))
+(send plane set-infl-origin (moore-neighbours 2))
+(send plane add-port-pair 'out 'in)
+(send plane set-wrap #t)
+(for-each (lambda (cell) (when (< (rand 1) 0.35) (send cell set-sv 'sigma 0))) (send plane get-children))
+(load "timing.scm")
+(time-run (make-root plane) (lambda (root) (send root run-until (parameter 'generations 50))))
