@@ -61,7 +61,9 @@ fn main() -> Result<ExitCode> {
     for row in rows {
         let stations = row.name.strip_prefix("growth-").and_then(|size| size.parse().ok());
         match compare(&row, &devs, arguments.rounds.into()) {
-            Ok(medians) => growth.extend(stations.zip(medians.map(|times| times.map(|ms| 1e6 * ms / rows::GROWTH_HOPS)))),
+            Ok(medians) => {
+                growth.extend(stations.zip(medians.map(|times| times.map(|ms| 1e6 * ms / rows::GROWTH_HOPS))))
+            }
             Err(error) => {
                 println!("{:<20} FAILED: {error:#}", row.name);
                 status = ExitCode::FAILURE;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use nexosim::model::{Context, Model, schedulable};
 use nexosim::ports::Output;
 use nexosim::simulation::{Mailbox, SimInit};
@@ -55,8 +55,13 @@ pub fn run(size: u32, until: u64) -> Result<String> {
         server.out.connect(Server::receive, next);
     }
     let add = |bench: SimInit, (server, mailbox)| bench.add_model(server, mailbox, "station");
-    let mut simulation = servers.into_iter().zip(mailboxes).fold(SimInit::with_num_threads(1), add).init(MonotonicTime::EPOCH)?;
+    let mut simulation = servers
+        .into_iter()
+        .zip(mailboxes)
+        .fold(SimInit::with_num_threads(1), add)
+        .init(MonotonicTime::EPOCH)
+        .map_err(|error| anyhow!("{error}"))?;
     let built = Instant::now();
-    simulation.step_until(Duration::from_nanos(until))?;
+    simulation.step_until(Duration::from_nanos(until)).map_err(|error| anyhow!("{error}"))?;
     Ok(timings(began, built))
 }

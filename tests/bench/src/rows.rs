@@ -92,7 +92,11 @@ pub fn all() -> Vec<Row> {
         flat_memory("flat-10m-traced", " --trace SCRATCH/t.csv", 2_500_000),
         Row {
             measure: Measure::Written,
-            ..memory("report-1m-events", Job::new("devs run ring.scm --set hops=250000 --report SCRATCH/r.html", ""), Some([9.5; 3]))
+            ..memory(
+                "report-1m-events",
+                Job::new("devs run ring.scm --set hops=250000 --report SCRATCH/r.html", ""),
+                Some([9.5; 3]),
+            )
         },
         sweep(),
         devstone("devstone-hi-200", "hi", 200, [39_602, chained(200), chained(200)], dense),
@@ -160,7 +164,11 @@ pub const GROWTH_HOPS: f64 = 5e6;
 
 /// The ring of 1,000, beside another simulator.
 fn against(name: &'static str, peer: &'static str, command: &str, expected: &str) -> Row {
-    Row { peer: Some((peer, Job::new(command, expected))), targets: None, ..ring(name, 1_000, 802_122_641_835, [0.0; 3]) }
+    Row {
+        peer: Some((peer, Job::new(command, expected))),
+        targets: None,
+        ..ring(name, 1_000, 802_122_641_835, [0.0; 3])
+    }
 }
 
 fn growth(name: &'static str, size: u32) -> Row {
@@ -175,7 +183,10 @@ fn growth(name: &'static str, size: u32) -> Row {
 
 /// A model with no twin elsewhere, beside the bare loop's million hops as a yardstick of the machine.
 fn workload(name: &'static str, script: &str, expected: &str) -> Row {
-    Row { ours: Job::new(format!("devs run {script}"), expected), ..against(name, "bare loop", "peer bare-ring 1000 1000000", "") }
+    Row {
+        ours: Job::new(format!("devs run {script}"), expected),
+        ..against(name, "bare loop", "peer bare-ring 1000 1000000", "")
+    }
 }
 
 fn plain(name: &'static str, task: &str, result: u64) -> Row {
@@ -192,8 +203,16 @@ fn flat_memory(name: &'static str, options: &str, hops: u64) -> Row {
 
 /// Two cores should be at least 1.7 times as fast as one.
 fn sweep() -> Row {
-    let job = |jobs| Job::new(format!("devs sweep ring.scm --set hops=4000000 --replications 4 --out SCRATCH --jobs {jobs}"), "");
-    Row { name: "sweep-2-cores", measure: Measure::WholeProcess, ours: job(2), peer: Some(("1 core", job(1))), targets: Some([0.588; 3]) }
+    let job = |jobs| {
+        Job::new(format!("devs sweep ring.scm --set hops=4000000 --replications 4 --out SCRATCH --jobs {jobs}"), "")
+    };
+    Row {
+        name: "sweep-2-cores",
+        measure: Measure::WholeProcess,
+        ours: job(2),
+        peer: Some(("1 core", job(1))),
+        targets: Some([0.588; 3]),
+    }
 }
 
 /// The size is the side of a square of cells, the number of members of a broadcast, or the dimension of a hypercube.
