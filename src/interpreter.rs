@@ -2,6 +2,8 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use crate::scheme::error::Result;
 use crate::scheme::heap::Rooted;
@@ -67,6 +69,11 @@ impl Interpreter {
         let arguments: Vec<_> = arguments.iter().map(|argument| argument.0.get()).collect();
         let result = self.vm.call(procedure.0.get(), &arguments);
         self.finish(result)
+    }
+
+    /// Setting this flag, from any thread, stops the evaluation as Ctrl-C does.
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        self.vm.interrupt.clone()
     }
 
     pub(crate) fn evaluate_text(&mut self, name: &str, text: &str) -> Result {

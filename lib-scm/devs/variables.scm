@@ -7,7 +7,12 @@
 
 (define (%function-setter function)
   (lambda (model procedure)
-    ((if (%checked-function model function) %set-checked-function! %set-model-function!) model function procedure)))
+    ((if (%checked-function model function) %set-checked-function! %set-model-function!) model function procedure)
+    (when (%property model 'diagram #f)
+      (%set-property! model 'replaced-functions (cons function (delete function (%replaced-functions model)))))))
+
+;; The names of the functions that a model no longer takes from its phase diagram.
+(define (%replaced-functions model) (%property model 'replaced-functions '()))
 
 ;; (function . procedure), if the engine runs the user's procedure within a check of typed ports.
 (define (%checked-function model function)

@@ -68,6 +68,7 @@
           (class (%savable-class model)))
       (cond (diagram
              (emit! (%diagram-form needs model (variable-of model) diagram))
+             (for-each (lambda (function) (save-function! model function)) (%replaced-functions model))
              (unless (eq? model top)
                (emit! `(define ,(variable-of model) (send ,(variable-of model) copy ,name)))))
             (else

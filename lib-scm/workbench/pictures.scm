@@ -92,7 +92,7 @@
     (if (<= count %most-members-drawn)
         (%coupled-picture model (%spelled-out-couplings model) (list (format #f "~a, ~a members" (class-of-object model) count)))
         (list (%shown (%model-name model)) rule
-              (list (list 'coupled (list (format #f "~a members of ~a" count (class-of-object model))) '() '()))
+              (list (list 'coupled (list (format #f "~a copies of ~a" count (class-of-object (send model get-init-cell)))) '() '()))
               '()))))
 
 (define (%spelled-out-couplings model)

@@ -2,36 +2,44 @@
 
 use std::cell::RefCell;
 
-use rustc_hash::FxHashMap;
-
 use crate::scheme::heap::Tracer;
 use crate::scheme::singleton::Singleton;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
 
+/// By the index of the symbol, with `#f` for none. A large model has a name for each part, and this costs one word each.
 #[derive(Default)]
-struct Registry(RefCell<FxHashMap<Symbol, Value>>);
+struct Registry(RefCell<Vec<Value>>);
+
+fn entries(entities: &[Value]) -> impl Iterator<Item = (Symbol, Value)> {
+    (0..).map(Symbol::from_index).zip(entities.iter().copied()).filter(|&(_, entity)| entity != Value::FALSE)
+}
 
 impl Singleton for Registry {
     fn visit(&self, tracer: &mut Tracer) {
-        self.0.borrow().iter().for_each(|(&name, &entity)| tracer.visit_all([name.into(), entity]));
+        entries(&self.0.borrow()).for_each(|(name, entity)| tracer.visit_all([name.into(), entity]));
     }
 }
 
 pub fn get(vm: &Vm, name: Symbol) -> Option<Value> {
-    vm.singleton::<Registry>().0.borrow().get(&name).copied()
+    vm.singleton::<Registry>().0.borrow().get(name.index() as usize).copied().filter(|&entity| entity != Value::FALSE)
 }
 
 pub fn insert(vm: &Vm, name: Symbol, entity: Value) {
-    vm.singleton::<Registry>().0.borrow_mut().insert(name, entity);
+    let registry = vm.singleton::<Registry>();
+    let (mut entities, index) = (registry.0.borrow_mut(), name.index() as usize);
+    if index >= entities.len() {
+        entities.resize(index + 1, Value::FALSE);
+    }
+    entities[index] = entity;
 }
 
 pub fn remove(vm: &Vm, name: Symbol) {
-    vm.singleton::<Registry>().0.borrow_mut().remove(&name);
+    insert(vm, name, Value::FALSE);
 }
 
 /// In no particular order.
 pub fn names(vm: &Vm) -> Vec<Symbol> {
-    vm.singleton::<Registry>().0.borrow().keys().copied().collect()
+    entries(&vm.singleton::<Registry>().0.borrow()).map(|(name, _)| name).collect()
 }

@@ -1,16 +1,18 @@
-//! The future: an indexed heap of models, keyed by time alone.
+//! The future: an indexed heap of models, keyed by finite times alone.
 //!
 //! A model holds a ticket, and a dense table says where each ticket is. So moving an entry does not touch the model,
 //! which in a large run would miss the cache at every level.
 
-use std::hint::select_unpredictable;
+use std::hint::{black_box, select_unpredictable};
 
 use ordered_float::NotNan;
 
 /// Four children fill one cache line, and halve the depth of the heap.
 const ARITY: usize = 4;
+/// The top is the last entry of the first line.
+const TOP: usize = ARITY - 1;
 /// The indices of the third level below the top.
-const THIRD_LEVEL: std::ops::Range<usize> = 21..85;
+const THIRD_LEVEL: std::ops::Range<usize> = 24..88;
 /// From this size on, the models no longer fit in the processor's nearer caches.
 const LARGE: usize = 4096;
 
@@ -18,19 +20,20 @@ pub(super) type Ticket = u32;
 
 #[derive(Clone, Copy)]
 struct Entry {
-    time: NotNan<f64>,
+    time: f64,
     ticket: Ticket,
 }
 
-impl Entry {
-    #[inline(always)]
-    fn is_before(&self, other: &Self) -> bool {
-        *self.time < *other.time
-    }
-}
+const VACANT: Entry = Entry { time: f64::INFINITY, ticket: 0 };
+
+/// The children of one entry.
+#[repr(align(64))]
+struct Line([Entry; ARITY]);
 
 pub(super) struct Heap<M> {
-    entries: Vec<Entry>,
+    /// Entries before `TOP`, and from `end` on, are vacant. There are at least two lines.
+    lines: Vec<Line>,
+    end: usize,
     /// By ticket. Those of `spare` tickets mean nothing.
     indices: Vec<u32>,
     holders: Vec<M>,
@@ -41,49 +44,53 @@ pub(super) struct Heap<M> {
 
 impl<M: Copy> Heap<M> {
     pub fn new() -> Self {
-        Self { entries: Vec::new(), indices: Vec::new(), holders: Vec::new(), spare: Vec::new(), risen: 0 }
+        let lines = vec![Line([VACANT; ARITY]), Line([VACANT; ARITY])];
+        Self { lines, end: TOP, indices: Vec::new(), holders: Vec::new(), spare: Vec::new(), risen: 0 }
+    }
+
+    /// Room that is never used costs no memory, whereas growing leaves the old storage behind.
+    pub fn reserve(&mut self, models: usize) {
+        self.lines.reserve(models / ARITY);
+        self.indices.reserve(models);
+        self.holders.reserve(models);
     }
 
     #[inline(always)]
-    fn holder(&self, entry: &Entry) -> M {
-        self.holders[entry.ticket as usize]
+    fn holder(&self, index: usize) -> M {
+        self.holders[entry(&self.lines, index).ticket as usize]
     }
 
     /// In no particular order.
     pub fn models(&self) -> impl Iterator<Item = M> {
-        self.entries.iter().map(|entry| self.holder(entry))
+        (TOP..self.end).map(|index| self.holder(index))
     }
 
     #[inline(always)]
     pub fn first_time(&self) -> f64 {
-        self.entries.first().map_or(f64::INFINITY, |top| *top.time)
+        entry(&self.lines, TOP).time
     }
 
     #[inline(always)]
     pub fn first(&self) -> Option<M> {
-        self.entries.first().map(|top| self.holder(top))
+        (self.end > TOP).then(|| self.holder(TOP))
     }
 
     /// The first model, if nothing ties with it.
     #[inline(always)]
     pub fn sole_first(&self) -> Option<M> {
-        let (top, rest) = self.entries.split_first()?;
-        let alone = match rest.first_chunk::<ARITY>() {
-            Some(children) => children.iter().fold(true, |alone, child| alone & top.is_before(child)),
-            None => rest.iter().all(|child| top.is_before(child)),
-        };
-        alone.then(|| self.holder(top))
+        let (children, time) = (&self.lines[line_below(TOP)].0, self.first_time());
+        children.iter().fold(true, |alone, child| alone & (time < child.time)).then(|| self.holder(TOP))
     }
 
     /// In a large heap, the models that have just risen into the three levels below the top, the highest first. They
     /// will be first in about 4, 16 and 64 steps.
     #[inline(always)]
     pub fn take_risen(&mut self) -> Option<[M; 3]> {
-        if self.entries.len() < LARGE || self.risen == 0 {
+        if self.end < LARGE || self.risen == 0 {
             return None;
         }
         let third = std::mem::take(&mut self.risen);
-        Some([above(above(third)), above(third), third].map(|index| self.holder(&self.entries[index])))
+        Some([above(above(third)), above(third), third].map(|index| self.holder(index)))
     }
 
     #[inline]
@@ -94,79 +101,93 @@ impl<M: Copy> Heap<M> {
             self.holders.len() as Ticket - 1
         });
         self.holders[ticket as usize] = model;
-        self.entries.push(Entry { time, ticket });
-        self.sift_up(self.entries.len() - 1, Entry { time, ticket });
+        if self.end == ARITY * self.lines.len() {
+            self.lines.push(Line([VACANT; ARITY]));
+        }
+        self.end += 1;
+        self.sift_up(self.end - 1, Entry { time: *time, ticket });
         ticket
     }
 
     #[inline(always)]
     pub fn update(&mut self, ticket: Ticket, time: NotNan<f64>) {
-        self.refill(self.indices[ticket as usize] as usize, Entry { time, ticket });
+        self.refill(self.indices[ticket as usize] as usize, Entry { time: *time, ticket });
     }
 
     #[inline(always)]
     pub fn remove(&mut self, ticket: Ticket) {
         self.spare.push(ticket);
-        if let Some(last) = self.entries.pop().filter(|last| last.ticket != ticket) {
+        self.end -= 1;
+        let last = std::mem::replace(&mut self.lines[self.end / ARITY].0[self.end % ARITY], VACANT);
+        if last.ticket != ticket {
             self.refill(self.indices[ticket as usize] as usize, last);
         }
     }
 
-    /// Puts `entry` into the heap, which has a hole at `index`.
-    fn refill(&mut self, mut index: usize, entry: Entry) {
-        if index > 0 && entry.is_before(&self.entries[above(index)]) {
-            return self.sift_up(index, entry);
+    /// Puts `new` into the heap, which has a hole at `index`.
+    fn refill(&mut self, mut index: usize, new: Entry) {
+        if index > TOP && new.time < entry(&self.lines, above(index)).time {
+            return self.sift_up(index, new);
         }
-        let (entries, indices) = (self.entries.as_mut_slice(), self.indices.as_mut_slice());
-        loop {
-            let first = ARITY * index + 1;
-            let children = entries.get(first..).unwrap_or_default();
-            let earliest = match children.first_chunk::<ARITY>() {
-                Some(four) => earliest_of(four),
-                None => match (0..children.len()).min_by_key(|&child| children[child].time) {
-                    Some(earliest) => earliest,
-                    None => break,
-                },
-            };
+        let (lines, indices) = (self.lines.as_mut_slice(), self.indices.as_mut_slice());
+        while let Some(Line(children)) = lines.get(line_below(index)) {
+            let first = ARITY * line_below(index);
+            // One of these lines is needed next, and they can all be on their way meanwhile.
+            if first >= LARGE
+                && let Some(next) = lines.get(line_below(first)..line_below(first) + ARITY)
+            {
+                next.iter().for_each(|line| _ = black_box(line.0[0].ticket));
+            }
+            let earliest = earliest_of(children);
             let child = children[earliest];
-            if !child.is_before(&entry) {
+            if child.time >= new.time {
                 break;
             }
-            put(entries, indices, index, child);
+            put(lines, indices, index, child);
             if THIRD_LEVEL.contains(&index) {
                 self.risen = index;
             }
             index = first + earliest;
         }
-        put(entries, indices, index, entry);
+        put(lines, indices, index, new);
     }
 
     #[inline]
-    fn sift_up(&mut self, mut index: usize, entry: Entry) {
-        let (entries, indices) = (self.entries.as_mut_slice(), self.indices.as_mut_slice());
-        while index > 0 && entry.is_before(&entries[above(index)]) {
-            put(entries, indices, index, entries[above(index)]);
+    fn sift_up(&mut self, mut index: usize, new: Entry) {
+        let (lines, indices) = (self.lines.as_mut_slice(), self.indices.as_mut_slice());
+        while index > TOP && new.time < entry(lines, above(index)).time {
+            put(lines, indices, index, entry(lines, above(index)));
             index = above(index);
         }
-        put(entries, indices, index, entry);
+        put(lines, indices, index, new);
     }
+}
+
+#[inline(always)]
+fn line_below(index: usize) -> usize {
+    index + 1 - TOP
 }
 
 #[inline(always)]
 fn above(index: usize) -> usize {
-    (index - 1) / ARITY
+    index / ARITY + TOP - 1
 }
 
 #[inline(always)]
-fn put(entries: &mut [Entry], indices: &mut [u32], index: usize, entry: Entry) {
-    entries[index] = entry;
+fn entry(lines: &[Line], index: usize) -> Entry {
+    lines[index / ARITY].0[index % ARITY]
+}
+
+#[inline(always)]
+fn put(lines: &mut [Line], indices: &mut [u32], index: usize, entry: Entry) {
+    lines[index / ARITY].0[index % ARITY] = entry;
     indices[entry.ticket as usize] = index as u32;
 }
 
 /// Which child is earliest cannot be predicted, so this does not branch.
 #[inline(always)]
 fn earliest_of([a, b, c, d]: &[Entry; ARITY]) -> usize {
-    let earlier = |x: &Entry, y: &Entry| if y.is_before(x) { *y.time } else { *x.time };
-    let (left, right) = (usize::from(b.is_before(a)), 2 + usize::from(d.is_before(c)));
+    let earlier = |x: &Entry, y: &Entry| if y.time < x.time { y.time } else { x.time };
+    let (left, right) = (usize::from(b.time < a.time), 2 + usize::from(d.time < c.time));
     select_unpredictable(earlier(c, d) < earlier(a, b), right, left)
 }

@@ -198,6 +198,7 @@ impl<M: Model> Run<M> {
         run.guard.new_instant();
         run.join(&models);
         run.label_all();
+        run.agenda.borrow_mut().heap.reserve(models.len());
         run.whole(Phase::Transitions, || {
             for &model in models.iter().filter(|model| model.node().is_atomic()) {
                 let timing = timing(host, model);

@@ -141,7 +141,7 @@ impl Object for Pair {
 
 /// A mutable string.
 pub struct Text(pub RefCell<Vec<char>>);
-typed!(Text, kind::TEXT, "a string");
+typed!(Text, kind::TEXT, "a string", SHARES_BOX);
 
 pub fn text(characters: impl IntoIterator<Item = char>) -> Value {
     allocate(Text(RefCell::new(characters.into_iter().collect()))).into()

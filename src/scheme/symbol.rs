@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::fmt;
 use std::hash::BuildHasher;
-use std::rc::Rc;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+use smol_str::SmolStr;
 
 use super::heap;
 
@@ -38,7 +38,7 @@ enum Life {
 
 #[derive(Default)]
 struct Table {
-    names: Vec<Option<Rc<str>>>,
+    names: Vec<Option<SmolStr>>,
     lives: Vec<Life>,
     by_name: HashTable<u32>,
     free: Vec<u32>,
@@ -84,11 +84,11 @@ impl Symbol {
 
     /// The symbol of this name, for as long as a value refers to it.
     pub fn transient(name: &str) -> Symbol {
-        heap::charge(name.len() + 48);
+        heap::charge(name.len() + 32);
         TABLE.with_borrow_mut(|table| table.intern(name, Life::Unmarked))
     }
 
-    pub fn name(self) -> Rc<str> {
+    pub fn name(self) -> SmolStr {
         TABLE.with_borrow(|table| table.names[self.0 as usize].clone()).expect("a symbol in use is not freed")
     }
 
@@ -105,11 +105,12 @@ impl Symbol {
         });
     }
 
-    pub(super) const fn index(self) -> u32 {
+    /// Small and dense, and given to another symbol when this one is freed.
+    pub const fn index(self) -> u32 {
         self.0
     }
 
-    pub(super) const fn from_index(index: u32) -> Symbol {
+    pub const fn from_index(index: u32) -> Symbol {
         Symbol(index)
     }
 }

@@ -13,3 +13,4 @@ mod support;
 mod sweeps;
 mod text;
 mod traces;
+mod wrong_arguments;

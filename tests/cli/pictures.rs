@@ -36,7 +36,7 @@ fn graphviz_accepts_every_kind_of_picture() {
             assert_eq!(complaints, "");
             svg
         });
-        assert!(drawn.collect::<String>().contains("&lt;script&gt;alert(1)&lt;/script&gt; $(x) {\\}"));
+        assert!(drawn.collect::<String>().contains("&lt;script&gt;alert(1)&lt;/script&gt;</text>"));
     }
 }
 

@@ -31,7 +31,7 @@ pub const TOPOLOGY_METHODS: [&str; 3] = ["get-receivers", "get-influencees", "tr
 pub const SETTINGS: [&str; 7] =
     ["dimension", "ext-coup", "num-infl", "infl-origin", "structure", "wrap", "out-in-coup"];
 
-/// The names of an atomic model's [`Texts`]. One with a diagram has only that.
+/// The names of an atomic model's [`Texts`]. One with a diagram has only that, until a function is replaced.
 pub fn atomic_texts() -> impl Iterator<Item = &'static str> {
     ["phase diagram"].into_iter().chain(Function::all().filter(|&it| it != Function::Select).map(Function::in_words))
 }
@@ -83,13 +83,13 @@ impl Traits {
     fn of_atomic(sources: &mut Sources, model: Model) -> Result<Traits> {
         let mut variables = model.state()?.0.shape.fields.to_vec();
         variables.sort();
-        let digests = match model.property("diagram-source") {
-            Some(diagram) => vec![Some(sources.of_diagram(diagram)?)],
-            None => {
-                let given = [None].into_iter().chain(Function::all().map(|function| model.given_function(function)));
-                given.map(|it| it.map(|it| sources.of_procedure(it)).transpose()).collect::<Result<_>>()?
-            }
-        };
+        let diagram = model.property("diagram-source");
+        let replaced: Vec<Function> = model.property("replaced-functions").unwrap_or(Value::NIL).to_list_of()?;
+        let mut digests = vec![diagram.map(|source| sources.of_diagram(source)).transpose()?];
+        for function in Function::all().filter(|_| diagram.is_none() || !replaced.is_empty()) {
+            let own = model.given_function(function).filter(|_| diagram.is_none() || replaced.contains(&function));
+            digests.push(own.map(|procedure| sources.of_procedure(procedure)).transpose()?);
+        }
         let texts = atomic_texts().zip(digests).collect();
         let takes_bags = model.takes_bags() && model.given_function(Function::External).is_some();
         Ok(Traits::Atomic { variables, texts, takes_bags })

@@ -36,7 +36,7 @@ impl Singleton for Symbols {
 
 /// The name of a symbol, which can still be freed afterwards.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Name(std::rc::Rc<str>);
+struct Name(smol_str::SmolStr);
 
 from_value!(Name, "a symbol", |value| value.peek_symbol().map(|symbol| Name(symbol.name())));
 

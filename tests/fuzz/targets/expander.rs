@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| devs_fuzz::evaluate(&format!("(lambda () {text}\n#t)")));
