@@ -6,8 +6,10 @@
 
 ;;> Calls `thunk`. `before` runs whenever control enters that call, and `after` whenever it leaves.
 (define (dynamic-wind before thunk after)
+  (define handlers (%handlers))
+  (define (under-these-handlers procedure) (lambda () (%with-handlers handlers procedure)))
   (before)
-  (%set-winders! (cons (cons before after) (%winders)))
+  (%set-winders! (cons (cons (under-these-handlers before) (under-these-handlers after)) (%winders)))
   (let ((result (thunk)))
     (%set-winders! (cdr (%winders)))
     (after)

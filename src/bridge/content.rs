@@ -37,50 +37,55 @@ pub fn allocate_bag(bag: &[Content]) -> Value {
 /// Contents and bags that a run lends, over and over, to functions that do not keep them.
 pub struct Loans {
     pub output: &'static Record,
-    input: &'static Record,
-    /// Element n is a list of n + 1 contents, whose tail is the element before. With each list is its first content.
-    bags: RefCell<Vec<(Value, &'static Record)>>,
+    input: (Value, &'static Fields),
+    /// Element n is a list of n + 1 contents, whose tail is the element before. With each list are the fields of its first content.
+    bags: RefCell<Vec<(Value, &'static Fields)>>,
 }
 
 fn blank() -> &'static Record {
     Record::allocate(shape(), [Value::NIL; 2])
 }
 
+type Fields = [Cell<Value>; 2];
+
+fn blank_with_fields() -> (Value, &'static Fields) {
+    let record = blank();
+    (record.into(), record.fields.first_chunk().expect("a port and a value"))
+}
+
 #[inline(always)]
-fn fill(record: &Record, (port, value): Content) {
-    if let [port_field, value_field] = &record.fields[..] {
-        port_field.set(port.into());
-        value_field.set(value);
-    }
+fn fill([port_field, value_field]: &Fields, (port, value): Content) {
+    port_field.set(port.into());
+    value_field.set(value);
 }
 
 impl Default for Loans {
     fn default() -> Loans {
-        Loans { output: blank(), input: blank(), bags: RefCell::default() }
+        Loans { output: blank(), input: blank_with_fields(), bags: RefCell::default() }
     }
 }
 
 impl Loans {
     #[inline(always)]
     pub fn content(&self, content: Content) -> Value {
-        fill(self.input, content);
-        self.input.into()
+        fill(self.input.1, content);
+        self.input.0
     }
 
     #[inline(always)]
     pub fn bag(&self, bag: &[Content]) -> Value {
         let mut bags = self.bags.borrow_mut();
         while bags.len() < bag.len() {
-            let (record, rest) = (blank(), bags.last().map_or(Value::NIL, |&(list, _)| list));
-            bags.push((cons(record.into(), rest), record));
+            let ((content, fields), rest) = (blank_with_fields(), bags.last().map_or(Value::NIL, |&(list, _)| list));
+            bags.push((cons(content, rest), fields));
         }
         let lent = &bags[..bag.len()];
-        lent.iter().rev().zip(bag).for_each(|(&(_, record), &content)| fill(record, content));
+        lent.iter().rev().zip(bag).for_each(|(&(_, fields), &content)| fill(fields, content));
         lent.last().map_or(Value::NIL, |&(list, _)| list)
     }
 
     pub fn visit(&self, tracer: &mut Tracer) {
-        tracer.visit_all([self.output, self.input]);
+        tracer.visit_all([self.output.into(), self.input.0]);
         tracer.visit(self.bags.borrow().last().map(|&(list, _)| list));
     }
 }

@@ -162,6 +162,7 @@ impl engine::Model for Model {
         Ok(Advance { time: self.time_advance(vm)?, continued })
     }
 
+    #[inline(always)]
     fn confluent(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<f64> {
         let Some(procedure) = self.function(Function::Confluent) else {
             self.change_internally(vm)?;

@@ -1,7 +1,5 @@
 //! A step in parallel mode: all imminent models output, and then every model concerned makes one transition.
 
-use smallvec::SmallVec;
-
 use super::routes::Arrival;
 use super::run::Phase;
 use super::{Content, Error, Model, Run, Visitor};
@@ -9,22 +7,25 @@ use super::{Content, Error, Model, Run, Visitor};
 /// The most contents that one step may deliver.
 pub const MAX_MESSAGES: usize = 1 << 27;
 
-/// Larger bags are freed after their step: bags change owners, so in time all of them would be large.
-const KEPT_BAG: usize = 64;
-
-/// A model that makes a transition in this step, with its input.
-struct Bag<M: Model> {
+/// A model that makes a transition in this step.
+struct Bag<M> {
     owner: M,
-    contents: SmallVec<[Content<M>; 1]>,
+    size: u32,
+    /// Where its contents end, once they are packed.
+    end: u32,
 }
 
-/// The bags of one step. Their storage is used again and again.
+/// The bags of one step. They share their storage, which keeps a dense step within the processor's caches.
 pub(super) struct Bags<M: Model> {
-    /// The first `turns.len()` are in use, and the rest are empty. Those of imminent models come first.
+    /// Those of imminent models come first.
     bags: Vec<Bag<M>>,
     imminent: usize,
     /// The owners' labels in preorder, each with the index of its bag.
     turns: Vec<(u64, u32)>,
+    /// In the order of sending, each with the index of its bag.
+    posted: Vec<(u32, M::Port, M::Value)>,
+    /// The same, bag after bag.
+    packed: Vec<Content<M>>,
     top_outputs: Vec<Content<M>>,
     /// How many contents have ever been posted.
     pub delivered: u64,
@@ -32,13 +33,14 @@ pub(super) struct Bags<M: Model> {
 
 impl<M: Model> Bags<M> {
     pub fn new() -> Self {
-        Self { bags: Vec::new(), imminent: 0, turns: Vec::new(), top_outputs: Vec::new(), delivered: 0 }
+        let (bags, turns, posted, packed, top_outputs) = Default::default();
+        Self { bags, imminent: 0, turns, posted, packed, top_outputs, delivered: 0 }
     }
 
     pub fn visit(&self, visitor: &mut impl Visitor<M>) {
-        let used = &self.bags[..self.turns.len()];
-        used.iter().for_each(|bag| visitor.model(bag.owner));
-        used.iter().flat_map(|bag| &bag.contents).chain(&self.top_outputs).for_each(|content| visitor.content(content));
+        self.bags.iter().for_each(|bag| visitor.model(bag.owner));
+        self.posted.iter().for_each(|(_, port, value)| visitor.content(&(*port, value.clone())));
+        self.packed.iter().chain(&self.top_outputs).for_each(|content| visitor.content(content));
     }
 
     pub fn refresh_labels(&mut self) {
@@ -47,41 +49,55 @@ impl<M: Model> Bags<M> {
 
     #[inline]
     pub fn clear(&mut self) {
-        for Bag { contents, .. } in &mut self.bags[..self.turns.len()] {
-            if contents.len() > KEPT_BAG { *contents = SmallVec::new() } else { contents.clear() }
-        }
         self.imminent = 0;
+        self.bags.clear();
         self.turns.clear();
+        self.posted.clear();
+        self.packed.clear();
         self.top_outputs.clear();
     }
 
     #[inline(always)]
-    fn activate(&mut self, owner: M) -> &mut Bag<M> {
-        let (node, index) = (owner.node(), self.turns.len());
-        node.active.set(index as u32);
-        self.turns.push((node.order.get(), index as u32));
-        if index == self.bags.len() {
-            self.bags.push(Bag { owner, contents: SmallVec::new() });
-        }
-        self.bags[index].owner = owner;
-        &mut self.bags[index]
+    fn activate(&mut self, owner: M, size: u32) -> u32 {
+        let (node, index) = (owner.node(), self.bags.len() as u32);
+        node.active.set(index);
+        self.turns.push((node.order.get(), index));
+        self.bags.push(Bag { owner, size, end: 0 });
+        index
     }
 
     #[inline(always)]
     fn post(&mut self, arrivals: &[Arrival<M>], value: &M::Value) {
         self.delivered += arrivals.len() as u64;
-        for arrival in arrivals {
-            let content = (arrival.port, value.clone());
-            let Some(receiver) = arrival.receiver else {
-                self.top_outputs.push(content);
+        for &Arrival { receiver, port } in arrivals {
+            let Some(receiver) = receiver else {
+                self.top_outputs.push((port, value.clone()));
                 continue;
             };
             // The node's index is never reset: it counts if it leads back to the node.
-            let index = receiver.node().active.get() as usize;
-            match self.bags.get_mut(index) {
-                Some(bag) if bag.owner == receiver && index < self.turns.len() => bag.contents.push(content),
-                _ => self.activate(receiver).contents.push(content),
+            let mut index = receiver.node().active.get();
+            match self.bags.get_mut(index as usize) {
+                Some(bag) if bag.owner == receiver => bag.size += 1,
+                _ => index = self.activate(receiver, 1),
             }
+            self.posted.push((index, port, value.clone()));
+        }
+    }
+
+    /// A counting sort of the contents by their bags.
+    #[inline]
+    fn pack(&mut self) {
+        let Some((_, port, value)) = self.posted.first() else { return };
+        self.packed.resize(self.posted.len(), (*port, value.clone()));
+        let mut start = 0;
+        for bag in &mut self.bags {
+            bag.end = start;
+            start += bag.size;
+        }
+        for (index, port, value) in self.posted.drain(..) {
+            let end = &mut self.bags[index as usize].end;
+            self.packed[*end as usize] = (port, value);
+            *end += 1;
         }
     }
 
@@ -98,7 +114,7 @@ impl<M: Model> Run<M> {
     #[inline(never)]
     pub(super) fn parallel_step<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         let mut bags = self.bags.borrow_mut();
-        self.agenda.borrow_mut().take_imminent(self.clock(), |model| _ = bags.activate(model));
+        self.agenda.borrow_mut().take_imminent(self.clock(), |model| _ = bags.activate(model, 0));
         bags.sort();
         bags.imminent = bags.turns.len();
         let (imminent, earlier) = (bags.imminent, bags.delivered);
@@ -133,16 +149,17 @@ impl<M: Model> Run<M> {
 
     fn take_bags<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         self.phase.set(Phase::Transitions);
+        self.bags.borrow_mut().pack();
         let bags = self.bags.borrow();
         for content in &bags.top_outputs {
             self.top_output(host, content)?;
         }
         for &(_, index) in &bags.turns {
-            let Bag { owner, contents } = &bags.bags[index as usize];
-            match &contents[..] {
-                [] => self.internal::<HEARD>(host, *owner)?,
-                bag if (index as usize) < bags.imminent => self.confluent::<HEARD>(host, *owner, bag)?,
-                bag => self.external::<HEARD>(host, *owner, bag)?,
+            let Bag { owner, size, end } = bags.bags[index as usize];
+            match &bags.packed[(end - size) as usize..end as usize] {
+                [] => self.internal::<HEARD>(host, owner)?,
+                bag if (index as usize) < bags.imminent => self.confluent::<HEARD>(host, owner, bag)?,
+                bag => self.external::<HEARD>(host, owner, bag)?,
             }
         }
         drop(bags);

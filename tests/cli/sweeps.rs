@@ -204,7 +204,8 @@ fn a_sweep_over_ssh_gives_the_same_files_though_a_worker_is_killed() {
 fn a_sweep_over_prunings_ranks_the_designs_of_the_case_study() {
     let sandbox = Sandbox::copy_of(&repository().join("examples/multicomputer"));
     sandbox.devs(&["sweep", "design.scm", "--prunings", "study", "--replications", "2", "--out", "out"]).output();
-    let mut losses: Vec<_> = rows(&sandbox.read("out/summary.csv")).into_iter().filter(|row| row[1] == "lost").collect();
+    let mut losses: Vec<_> =
+        rows(&sandbox.read("out/summary.csv")).into_iter().filter(|row| row[1] == "lost").collect();
     losses.sort_by(|a, b| number(&a[3]).total_cmp(&number(&b[3])));
     let entries: Vec<_> = losses.iter().map(|row| row[0].contains("buffer&origin")).collect();
     assert_eq!(entries, [false, false, true, true], "a single entry loses more problems");

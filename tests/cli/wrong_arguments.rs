@@ -3,13 +3,16 @@
 use crate::support::Sandbox;
 
 /// These end the program or redirect what follows, when they are called rightly.
-const SPARED: [&str; 6] = ["exit", "change-dir", "transcript-on", "start-log", "current-output-port", "set-instant-limit!"];
+const SPARED: [&str; 7] =
+    ["exit", "change-dir", "transcript-on", "start-log", "current-output-port", "current-error-port", "set-instant-limit!"];
 
 #[test]
 fn every_procedure_and_method_survives_wrong_arguments() {
     let sandbox = Sandbox::new();
     let reference = sandbox.devs(&["reference"]).output();
-    let names = reference.lines().filter_map(|line| line.strip_prefix("- `")?.trim_start_matches('(').split([' ', ')', '`']).next());
+    let names = reference
+        .lines()
+        .filter_map(|line| line.strip_prefix("- `")?.trim_start_matches('(').split([' ', ')', '`']).next());
     let names: Vec<_> = names.filter(|name| !SPARED.contains(name)).collect();
     sandbox.write("names", format!("({})", names.join(" "))).write("calls.scm", include_str!("wrong_arguments.scm"));
     let finished = sandbox.devs(&["--quiet", "calls.scm"]);

@@ -47,7 +47,9 @@ impl Comparison<'_> {
 }
 
 fn differing_text(ours: &Texts, theirs: &Texts) -> Option<&'static str> {
-    ours.iter().zip(theirs).find(|(ours, theirs)| ours != theirs).map(|(ours, _)| ours.0)
+    let digest = |texts: &Texts, index: usize| texts.get(index)?.1;
+    let (longer, other) = if ours.len() < theirs.len() { (theirs, ours) } else { (ours, theirs) };
+    (0..longer.len()).find(|&index| digest(longer, index) != digest(other, index)).map(|index| longer[index].0)
 }
 
 fn difference_in_traits(traits: &[Traits; 2], [a, b]: &[String; 2]) -> String {

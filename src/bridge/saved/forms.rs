@@ -29,7 +29,7 @@ pub struct Natural(pub u64);
 from_value!(Natural, "an exact integer from 0 to 2^64", |value| u64::try_from(&*value.as_exact()?).ok().map(Natural));
 
 /// The name at the head of a list, and the rest.
-pub fn headed(form: Value) -> Result<(std::rc::Rc<str>, Value)> {
+pub fn headed(form: Value) -> Result<(smol_str::SmolStr, Value)> {
     let parts = form.split().filter(|_| form.list_length().is_some());
     let parts = parts.and_then(|(head, rest)| Some((head.peek_symbol()?.name(), rest)));
     parts.ok_or_else(|| Error::expected("a list that starts with a name", form))

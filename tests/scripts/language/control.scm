@@ -52,3 +52,4 @@
 (show "promises" (let* ((n 0) (p (delay (begin (set! n (+ n 1)) n)))) (list (force p) (force p))))
 (show "case-lambda" (let ((f (case-lambda ((a) 'one) ((a b) 'two) (all 'many)))) (list (f 1) (f 1 2) (f))))
 (show "eval" (call/cc (lambda (k) (eval (list k ''escaped) (interaction-environment)))))
+(show "raised while unwinding" (guard (e (#t e)) (dynamic-wind list (lambda () (raise 'body)) (lambda () (raise 'after)))))
