@@ -70,6 +70,8 @@ fn perform(command: Command) -> Result<u8> {
 
 fn run(files: &[PathBuf], mut options: Options) -> Result<u8> {
     for file in files {
+        let is_command = || Arguments::command().find_subcommand(file).is_some();
+        ensure!(file.exists() || !is_command(), "put the command {} first, and its options after it", file.display());
         ensure!(file.exists(), "there is no file or command named {} (see devs --help)", file.display());
         ensure!(!file.is_dir(), "{} is a folder, not a script", file.display());
     }

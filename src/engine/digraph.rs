@@ -45,9 +45,15 @@ pub(super) struct Digraph<M: Model> {
 }
 
 impl<M: Model> Digraph<M> {
-    /// Both ports of every link.
-    pub fn ports(&self) -> impl Iterator<Item = M::Port> {
-        self.links.keys().flat_map(|&(_, from, _, to)| [from, to])
+    /// Every port of a link, at least once.
+    pub fn each_port(&self, mut visit: impl FnMut(M::Port)) {
+        let mut last = None;
+        for &(_, from, _, to) in self.links.keys() {
+            if last.replace((from, to)) != Some((from, to)) {
+                visit(from);
+                visit(to);
+            }
+        }
     }
 
     pub fn new() -> Self {

@@ -7,6 +7,9 @@ use super::{Content, Error, Model, Run, Visitor};
 /// The most contents that one step may deliver.
 pub const MAX_MESSAGES: usize = 1 << 27;
 
+/// Stands for the index of a bag, in an output of the top model.
+const NO_BAG: u32 = u32::MAX;
+
 /// A model that makes a transition in this step.
 struct Bag<M> {
     owner: M,
@@ -58,46 +61,42 @@ impl<M: Model> Bags<M> {
     }
 
     #[inline(always)]
-    fn activate(&mut self, owner: M, size: u32) -> u32 {
-        let (node, index) = (owner.node(), self.bags.len() as u32);
-        node.active.set(index);
-        self.turns.push((node.order.get(), index));
-        self.bags.push(Bag { owner, size, end: 0 });
-        index
-    }
-
-    #[inline(always)]
     fn post(&mut self, arrivals: &[Arrival<M>], value: &M::Value) {
-        self.delivered += arrivals.len() as u64;
-        for &Arrival { receiver, port } in arrivals {
-            let Some(receiver) = receiver else {
-                self.top_outputs.push((port, value.clone()));
-                continue;
-            };
+        let Self { bags, turns, posted, delivered, .. } = self;
+        *delivered += arrivals.len() as u64;
+        let mut count_in = |receiver: M| {
             // The node's index is never reset: it counts if it leads back to the node.
-            let mut index = receiver.node().active.get();
-            match self.bags.get_mut(index as usize) {
-                Some(bag) if bag.owner == receiver => bag.size += 1,
-                _ => index = self.activate(receiver, 1),
+            let index = receiver.node().active.get();
+            match bags.get_mut(index as usize) {
+                Some(bag) if bag.owner == receiver => {
+                    bag.size += 1;
+                    index
+                }
+                _ => activate(bags, turns, receiver, 1),
             }
-            self.posted.push((index, port, value.clone()));
-        }
+        };
+        posted.extend(arrivals.iter().map(|it| (it.receiver.map_or(NO_BAG, &mut count_in), it.port, value.clone())));
     }
 
     /// A counting sort of the contents by their bags.
     #[inline]
     fn pack(&mut self) {
         let Some((_, port, value)) = self.posted.first() else { return };
-        self.packed.resize(self.posted.len(), (*port, value.clone()));
         let mut start = 0;
         for bag in &mut self.bags {
             bag.end = start;
             start += bag.size;
         }
+        self.packed.resize(start as usize, (*port, value.clone()));
+        let (bags, packed) = (self.bags.as_mut_slice(), self.packed.as_mut_slice());
         for (index, port, value) in self.posted.drain(..) {
-            let end = &mut self.bags[index as usize].end;
-            self.packed[*end as usize] = (port, value);
-            *end += 1;
+            match bags.get_mut(index as usize) {
+                Some(Bag { end, .. }) => {
+                    packed[*end as usize] = (port, value);
+                    *end += 1;
+                }
+                None => self.top_outputs.push((port, value)),
+            }
         }
     }
 
@@ -110,11 +109,22 @@ impl<M: Model> Bags<M> {
     }
 }
 
+/// Gives a model a bag and a turn. Returns the index of the bag.
+#[inline(always)]
+fn activate<M: Model>(bags: &mut Vec<Bag<M>>, turns: &mut Vec<(u64, u32)>, owner: M, size: u32) -> u32 {
+    let (node, index) = (owner.node(), bags.len() as u32);
+    node.active.set(index);
+    turns.push((node.order.get(), index));
+    bags.push(Bag { owner, size, end: 0 });
+    index
+}
+
 impl<M: Model> Run<M> {
     #[inline(never)]
     pub(super) fn parallel_step<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         let mut bags = self.bags.borrow_mut();
-        self.agenda.borrow_mut().take_imminent(self.clock(), |model| _ = bags.activate(model, 0));
+        let Bags { bags: list, turns, .. } = &mut *bags;
+        self.agenda.borrow_mut().take_imminent(self.clock(), |model| _ = activate(list, turns, model, 0));
         bags.sort();
         bags.imminent = bags.turns.len();
         let (imminent, earlier) = (bags.imminent, bags.delivered);

@@ -76,7 +76,7 @@ impl<M: Model> Wiring<M> {
     pub fn visit(&self, visitor: &mut impl Visitor<M>) {
         self.each_child(|_, child| visitor.model(child));
         if let Layout::Digraph(digraph) = &self.layout {
-            digraph.ports().for_each(|port| visitor.port(port));
+            digraph.each_port(|port| visitor.port(port));
         }
     }
 }

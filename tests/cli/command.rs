@@ -108,6 +108,7 @@ fn load_looks_beside_the_file_then_in_the_working_folder_then_in_the_base() {
 fn a_wrong_call_has_status_2() {
     let sandbox = Sandbox::new();
     sandbox.devs(&["missing.scm"]).assert_fails(2, "there is no file or command named missing.scm");
+    sandbox.devs(&["--quiet", "eval", "1"]).assert_fails(2, "put the command eval first");
     sandbox.devs(&["eval", "1", "--set", "rate"]).assert_fails(2, "expected NAME=VALUE");
     sandbox.devs(&["eval", "1", "--until", "soon"]).assert_fails(2, "expected a number");
     sandbox.devs(&["eval", "1", "--base", "nowhere"]).assert_fails(2, "there is no such folder");

@@ -93,7 +93,7 @@ pub fn is_installed(program: &str, probe: &[&str]) -> bool {
     if !is_there {
         assert!(std::env::var_os("CI").is_none(), "{program} {probe:?} must work under CI");
         // Unlike `eprintln!`, this is not captured.
-        writeln!(std::io::stderr(), "skipping a test that needs {program} {probe:?}").unwrap();
+        std::io::stderr().write_all(format!("skipping a test that needs {program} {probe:?}\n").as_bytes()).unwrap();
     }
     is_there
 }

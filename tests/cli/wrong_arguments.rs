@@ -3,8 +3,15 @@
 use crate::support::Sandbox;
 
 /// These end the program or redirect what follows, when they are called rightly.
-const SPARED: [&str; 7] =
-    ["exit", "change-dir", "transcript-on", "start-log", "current-output-port", "current-error-port", "set-instant-limit!"];
+const SPARED: [&str; 7] = [
+    "exit",
+    "change-dir",
+    "transcript-on",
+    "start-log",
+    "current-output-port",
+    "current-error-port",
+    "set-instant-limit!",
+];
 
 #[test]
 fn every_procedure_and_method_survives_wrong_arguments() {
@@ -17,5 +24,5 @@ fn every_procedure_and_method_survives_wrong_arguments() {
     sandbox.write("names", format!("({})", names.join(" "))).write("calls.scm", include_str!("wrong_arguments.scm"));
     let finished = sandbox.devs(&["--quiet", "calls.scm"]);
     let counts: Vec<usize> = finished.stdout.split_whitespace().map(|count| count.parse().unwrap()).collect();
-    assert!(matches!(counts[..], [450.., 70_000..]), "{finished}");
+    assert!(matches!(counts[..], [procedures, calls] if procedures > 500 && calls > 70_000), "{finished}");
 }

@@ -25,6 +25,7 @@ use crate::scheme::value::{Kind, Value, kind};
 
 /// The least that is allocated between two collections.
 const NURSERY_BYTES: usize = 1 << 20;
+const MOST_BETWEEN_COLLECTIONS: usize = 512 << 20;
 /// What the `gc` crate puts in front of each object.
 const HEADER_BYTES: usize = 24;
 /// What is larger is a block, whose objects count for themselves.
@@ -226,7 +227,7 @@ pub fn collect(roots: impl FnOnce() -> Vec<Value>) -> usize {
 }
 
 fn allowance(live: usize) -> usize {
-    STRESS.with(|stress| *stress).unwrap_or(NURSERY_BYTES.max(live / 2))
+    STRESS.with(|stress| *stress).unwrap_or(live.clamp(NURSERY_BYTES, MOST_BETWEEN_COLLECTIONS))
 }
 
 /// While one exists nothing is collected, so Rust may hold many values across calls into Scheme.
