@@ -86,7 +86,7 @@ impl<M: Copy> Heap<M> {
     /// will be first in about 4, 16 and 64 steps.
     #[inline(always)]
     pub fn take_risen(&mut self) -> Option<[M; 3]> {
-        if self.end < LARGE || self.risen == 0 {
+        if self.risen == 0 || self.risen >= self.end {
             return None;
         }
         let third = std::mem::take(&mut self.risen);
@@ -125,17 +125,24 @@ impl<M: Copy> Heap<M> {
     }
 
     /// Puts `new` into the heap, which has a hole at `index`.
-    fn refill(&mut self, mut index: usize, new: Entry) {
+    fn refill(&mut self, index: usize, new: Entry) {
         if index > TOP && new.time < entry(&self.lines, above(index)).time {
-            return self.sift_up(index, new);
+            self.sift_up(index, new)
+        } else if self.end < LARGE {
+            self.sift_down::<false>(index, new)
+        } else {
+            self.sift_down::<true>(index, new)
         }
+    }
+
+    #[inline(always)]
+    fn sift_down<const IS_LARGE: bool>(&mut self, mut index: usize, new: Entry) {
         let (lines, indices) = (self.lines.as_mut_slice(), self.indices.as_mut_slice());
+        let mut hole = (index / ARITY, index % ARITY);
         while let Some(Line(children)) = lines.get(line_below(index)) {
             let first = ARITY * line_below(index);
             // One of these lines is needed next, and they can all be on their way meanwhile.
-            if first >= LARGE
-                && let Some(next) = lines.get(line_below(first)..line_below(first) + ARITY)
-            {
+            if IS_LARGE && let Some(next) = lines.get(line_below(first)..line_below(first) + ARITY) {
                 next.iter().for_each(|line| _ = black_box(line.0[0].ticket));
             }
             let earliest = earliest_of(children);
@@ -143,11 +150,12 @@ impl<M: Copy> Heap<M> {
             if child.time >= new.time {
                 break;
             }
-            put(lines, indices, index, child);
-            if THIRD_LEVEL.contains(&index) {
+            lines[hole.0].0[hole.1] = child;
+            indices[child.ticket as usize] = index as u32;
+            if IS_LARGE && THIRD_LEVEL.contains(&index) {
                 self.risen = index;
             }
-            index = first + earliest;
+            (hole, index) = ((line_below(index), earliest), first + earliest);
         }
         put(lines, indices, index, new);
     }

@@ -27,7 +27,7 @@ pub(super) struct Bags<M: Model> {
     turns: Vec<(u64, u32)>,
     /// In the order of sending, each with the index of its bag.
     posted: Vec<(u32, M::Port, M::Value)>,
-    /// The same, bag after bag.
+    /// The same, bag after bag. Each step writes over those of the one before.
     packed: Vec<Content<M>>,
     top_outputs: Vec<Content<M>>,
     /// How many contents have ever been posted.
@@ -56,38 +56,48 @@ impl<M: Model> Bags<M> {
         self.bags.clear();
         self.turns.clear();
         self.posted.clear();
-        self.packed.clear();
         self.top_outputs.clear();
     }
 
     #[inline(always)]
+    fn activate(&mut self, owner: M, size: u32) -> u32 {
+        let (node, index) = (owner.node(), self.bags.len() as u32);
+        node.active.set(index);
+        self.turns.push((node.order.get(), index));
+        self.bags.push(Bag { owner, size, end: 0 });
+        index
+    }
+
+    #[inline(always)]
     fn post(&mut self, arrivals: &[Arrival<M>], value: &M::Value) {
-        let Self { bags, turns, posted, delivered, .. } = self;
-        *delivered += arrivals.len() as u64;
-        let mut count_in = |receiver: M| {
-            // The node's index is never reset: it counts if it leads back to the node.
-            let index = receiver.node().active.get();
-            match bags.get_mut(index as usize) {
-                Some(bag) if bag.owner == receiver => {
-                    bag.size += 1;
-                    index
+        for &Arrival { receiver, port } in arrivals {
+            let index = receiver.map_or(NO_BAG, |receiver| {
+                // The node's index is never reset: it counts if it leads back to the node.
+                let index = receiver.node().active.get();
+                match self.bags.get_mut(index as usize) {
+                    Some(bag) if bag.owner == receiver => bag.size += 1,
+                    _ => return self.activate(receiver, 1),
                 }
-                _ => activate(bags, turns, receiver, 1),
-            }
-        };
-        posted.extend(arrivals.iter().map(|it| (it.receiver.map_or(NO_BAG, &mut count_in), it.port, value.clone())));
+                index
+            });
+            self.posted.push((index, port, value.clone()));
+        }
     }
 
     /// A counting sort of the contents by their bags.
     #[inline]
     fn pack(&mut self) {
         let Some((_, port, value)) = self.posted.first() else { return };
+        self.delivered += self.posted.len() as u64;
         let mut start = 0;
         for bag in &mut self.bags {
             bag.end = start;
             start += bag.size;
         }
-        self.packed.resize(start as usize, (*port, value.clone()));
+        if self.packed.len() < start as usize {
+            self.packed.resize(start as usize, (*port, value.clone()));
+        }
+        self.packed.truncate(start as usize);
         let (bags, packed) = (self.bags.as_mut_slice(), self.packed.as_mut_slice());
         for (index, port, value) in self.posted.drain(..) {
             match bags.get_mut(index as usize) {
@@ -109,25 +119,14 @@ impl<M: Model> Bags<M> {
     }
 }
 
-/// Gives a model a bag and a turn. Returns the index of the bag.
-#[inline(always)]
-fn activate<M: Model>(bags: &mut Vec<Bag<M>>, turns: &mut Vec<(u64, u32)>, owner: M, size: u32) -> u32 {
-    let (node, index) = (owner.node(), bags.len() as u32);
-    node.active.set(index);
-    turns.push((node.order.get(), index));
-    bags.push(Bag { owner, size, end: 0 });
-    index
-}
-
 impl<M: Model> Run<M> {
     #[inline(never)]
     pub(super) fn parallel_step<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         let mut bags = self.bags.borrow_mut();
-        let Bags { bags: list, turns, .. } = &mut *bags;
-        self.agenda.borrow_mut().take_imminent(self.clock(), |model| _ = activate(list, turns, model, 0));
+        self.agenda.borrow_mut().take_imminent(self.clock(), |model| _ = bags.activate(model, 0));
         bags.sort();
         bags.imminent = bags.turns.len();
-        let (imminent, earlier) = (bags.imminent, bags.delivered);
+        let imminent = bags.imminent;
         drop(bags);
         for index in 0..imminent {
             let bags = self.bags.borrow();
@@ -135,8 +134,19 @@ impl<M: Model> Run<M> {
             drop(bags);
             self.output::<HEARD>(host, sender)?;
             for (port, value) in self.outbox.borrow().iter() {
-                self.route_output(host, sender, *port, |arrivals| self.bags.borrow_mut().post(arrivals, value))?;
-                self.check_messages((self.bags.borrow().delivered - earlier) as usize)?;
+                let mut posted = 0;
+                self.route_output(
+                    host,
+                    sender,
+                    *port,
+                    #[inline(always)]
+                    |arrivals| {
+                        let mut bags = self.bags.borrow_mut();
+                        bags.post(arrivals, value);
+                        posted = bags.posted.len();
+                    },
+                )?;
+                self.check_messages(posted)?;
             }
         }
         if self.bags.borrow().turns.len() > imminent {

@@ -85,12 +85,16 @@ impl Value {
     #[inline]
     pub fn list_length(self) -> Option<usize> {
         // Most lists end before it is worth looking for a circle.
-        let (mut rest, mut length) = (self, 0);
-        while let Some(pair) = rest.as_pair().filter(|_| length < 1000) {
-            (rest, length) = (pair.cdr.get(), length + 1);
+        const SHORT: usize = 1000;
+        let mut rest = self;
+        for length in 0..SHORT {
+            match rest.as_pair() {
+                Some(pair) => rest = pair.cdr.get(),
+                None => return (rest == Value::NIL).then_some(length),
+            }
         }
         let mut pairs = rest.pairs();
-        length += pairs.by_ref().count();
+        let length = SHORT + pairs.by_ref().count();
         (pairs.rest == Value::NIL).then_some(length)
     }
 

@@ -4,6 +4,7 @@ mod command;
 mod docs;
 mod errors;
 mod initialization;
+mod interrupted_writes;
 mod pictures;
 mod repl;
 mod saved_states;

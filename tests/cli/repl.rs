@@ -130,3 +130,12 @@ fn bkpt_opens_a_repl_within_the_program() {
     terminal.expect("555");
     terminal.leave();
 }
+
+#[test]
+fn lines_that_are_typed_ahead_are_kept() {
+    let sandbox = Sandbox::new();
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.enter("(define x 11)\r(car x)\r(* x 101)");
+    terminal.expect("1111");
+    terminal.leave();
+}

@@ -1,6 +1,6 @@
 //! `syntax-rules`: matching a form against patterns, and filling in a template.
 
-use super::scope::{Alias, Scope, identifier_name};
+use super::scope::{Alias, Meaning, Scope, identifier_name};
 use crate::scheme::data::{Vector, cons_at, list, vector};
 use crate::scheme::equality::equal;
 use crate::scheme::error::{Error, Result, fail};
@@ -55,6 +55,9 @@ impl SyntaxRules {
             _ => None,
         };
         let rules = rules.iter().map(rule).collect::<Option<_>>().ok_or_else(malformed)?;
+        // Where `...` is bound, it is a plain identifier, and nothing is the ellipsis.
+        let is_rebound = matches!(scope.resolve(Symbol::ELLIPSIS.into()), Some(Meaning::Bound(_)));
+        let ellipsis = ellipsis.or(is_rebound.then_some(Value::UNBOUND));
         Ok(SyntaxRules { source, scope, ellipsis, literals: literals.to_vec().ok_or_else(malformed)?, rules })
     }
 

@@ -57,6 +57,15 @@ impl Vm {
                         }
                     }};
                 }
+                // The cell of a record's field. The instruction remembers where the last shape had it.
+                macro_rules! field {
+                    ($record:expr, $index:expr, $shape:expr, $accessor:expr) => {
+                        match at.get($record).get::<Record>() {
+                            Some(record) if record.shape.id == $shape.get() => &record.fields[$index.get() as usize],
+                            _ => attempt!(find_field(at.get($record), $index, $shape, $accessor)),
+                        }
+                    };
+                }
                 macro_rules! finish {
                     ($result:expr) => {{
                         let result = $result;
@@ -144,10 +153,10 @@ impl Vm {
                     Op::CheckList { a } => break Error::expected("a list", at.get(a)).in_procedure("for-each"),
                     Op::Record { to, first, shape } => at.set(to, new_record(shape, at, first)),
                     Op::Field { to, record, ref index, ref shape, accessor } => {
-                        at.set(to, attempt!(field(at.get(record), index, shape, accessor)).get())
+                        at.set(to, field!(record, index, shape, accessor).get())
                     }
                     Op::StepField { step, record, ref index, ref shape, accessor } => {
-                        let field = attempt!(field(at.get(record), index, shape, accessor));
+                        let field = field!(record, index, shape, accessor);
                         let (a, b) = (field.get(), Value::small(step.into()));
                         match a.fixnum_add(b) {
                             Some(sum) => field.set(sum),
@@ -159,7 +168,7 @@ impl Vm {
                         }
                     }
                     Op::SetField { from, record, ref index, ref shape, accessor } => {
-                        attempt!(field(at.get(record), index, shape, accessor)).set(at.get(from))
+                        field!(record, index, shape, accessor).set(at.get(from))
                     }
 
                     Op::Primitive1 { to, a, primitive } => at.set(to, attempt!(self.invoke(primitive, at.slice(a, 1)))),
@@ -312,19 +321,12 @@ fn element(vector: Value, index: Value) -> Option<Value> {
     vector.get::<Vector>()?.0.get(index.as_fixnum()? as usize).map(Cell::get)
 }
 
-#[inline(always)]
-fn field(value: Value, index: &Cell<u16>, shape: &Cell<u32>, accessor: Accessor) -> Result<&'static Cell<Value>> {
-    #[cold]
-    fn find(value: Value, index: &Cell<u16>, shape: &Cell<u32>, accessor: Accessor) -> Result<&'static Cell<Value>> {
-        let (record, found) = accessor.locate(value)?;
-        if let Ok(found) = found.try_into() {
-            index.set(found);
-            shape.set(record.shape.id);
-        }
-        Ok(&record.fields[found])
+#[cold]
+fn find_field(value: Value, index: &Cell<u16>, shape: &Cell<u32>, accessor: Accessor) -> Result<&'static Cell<Value>> {
+    let (record, found) = accessor.locate(value)?;
+    if let Ok(found) = found.try_into() {
+        index.set(found);
+        shape.set(record.shape.id);
     }
-    match value.get::<Record>() {
-        Some(record) if record.shape.id == shape.get() => Ok(&record.fields[index.get() as usize]),
-        _ => find(value, index, shape, accessor),
-    }
+    Ok(&record.fields[found])
 }

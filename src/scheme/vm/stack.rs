@@ -153,7 +153,7 @@ impl Cursor {
     /// Replaces the frame by the call in the window.
     #[inline(always)]
     pub fn replace(&mut self, window: Register, count: u16, entry: *const Op) {
-        for register in 0..=count {
+        for register in 0..count + 1 {
             self.set(register, std::hint::black_box(self.get(window + register)));
         }
         self.next = entry;
