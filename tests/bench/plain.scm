@@ -10,7 +10,7 @@
 (define (floats)
   (do ((i 0 (+ i 1))
        (x 0.5 (* 3.7 x (- 1.0 x)))
-       (sum 0.0 (+ sum (sqrt x))))
+       (sum 0.0 (+ sum (* x x))))
       ((= i 5000000) (inexact->exact (round sum)))))
 
 (define (sends)

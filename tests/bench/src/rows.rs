@@ -86,7 +86,7 @@ pub fn all() -> Vec<Row> {
         workload("ties", "ties.scm", "steps=500000"),
         plain("scheme-calls", "calls", 9_227_465),
         plain("scheme-lists", "lists", 2_250_000_000),
-        plain("scheme-floats", "floats", 4_028_889),
+        plain("scheme-floats", "floats", 2_436_631),
         plain("scheme-sends", "sends", 10_000_000),
         flat_memory("flat-100m-events", "", 50_000_000),
         flat_memory("flat-10m-traced", " --trace SCRATCH/t.csv", 2_500_000),
