@@ -35,7 +35,7 @@ pub struct Breakpoints {
 
 fn holds(vm: &mut Vm, trigger: Trigger) -> Result<bool> {
     let Trigger::Condition(thunk) = trigger else { return Ok(false) };
-    let result = activation::within(vm, activation::root(), |vm| vm.call_within(thunk, &[]));
+    let result = activation::within(vm, activation::root(), |vm| vm.call_within(thunk, []));
     let result = result.map_err(|error| error.note("in the condition of a breakpoint"))?;
     Ok(result.is_true() && !(result == Value::NIL && thunk.is_period_procedure()))
 }

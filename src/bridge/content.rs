@@ -37,55 +37,48 @@ pub fn allocate_bag(bag: &[Content]) -> Value {
 /// Contents and bags that a run lends, over and over, to functions that do not keep them.
 pub struct Loans {
     pub output: &'static Record,
-    input: (Value, &'static Fields),
-    /// Element n is a list of n + 1 contents, whose tail is the element before. With each list are the fields of its first content.
-    bags: RefCell<Vec<(Value, &'static Fields)>>,
+    input: &'static Record,
+    /// Element n is a list of n + 1 contents, whose tail is the element before. With each list is its first content.
+    bags: RefCell<Vec<(Value, &'static Record)>>,
 }
 
 fn blank() -> &'static Record {
     Record::allocate(shape(), [Value::NIL; 2])
 }
 
-type Fields = [Cell<Value>; 2];
-
-fn blank_with_fields() -> (Value, &'static Fields) {
-    let record = blank();
-    (record.into(), record.fields.first_chunk().expect("a port and a value"))
-}
-
 #[inline(always)]
-fn fill([port_field, value_field]: &Fields, (port, value): Content) {
-    port_field.set(port.into());
-    value_field.set(value);
+fn fill(content: &Record, (port, value): Content) {
+    content.field(0).set(port.into());
+    content.field(1).set(value);
 }
 
 impl Default for Loans {
     fn default() -> Loans {
-        Loans { output: blank(), input: blank_with_fields(), bags: RefCell::default() }
+        Loans { output: blank(), input: blank(), bags: RefCell::default() }
     }
 }
 
 impl Loans {
     #[inline(always)]
     pub fn content(&self, content: Content) -> Value {
-        fill(self.input.1, content);
-        self.input.0
+        fill(self.input, content);
+        self.input.into()
     }
 
     #[inline(always)]
     pub fn bag(&self, bag: &[Content]) -> Value {
         let mut bags = self.bags.borrow_mut();
         while bags.len() < bag.len() {
-            let ((content, fields), rest) = (blank_with_fields(), bags.last().map_or(Value::NIL, |&(list, _)| list));
-            bags.push((cons(content, rest), fields));
+            let (content, rest) = (blank(), bags.last().map_or(Value::NIL, |&(list, _)| list));
+            bags.push((cons(content.into(), rest), content));
         }
         let lent = &bags[..bag.len()];
-        lent.iter().rev().zip(bag).for_each(|(&(_, fields), &content)| fill(fields, content));
+        lent.iter().rev().zip(bag).for_each(|(&(_, record), &content)| fill(record, content));
         lent.last().map_or(Value::NIL, |&(list, _)| list)
     }
 
     pub fn visit(&self, tracer: &mut Tracer) {
-        tracer.visit_all([self.output.into(), self.input.0]);
+        tracer.visit_all([self.output, self.input]);
         tracer.visit(self.bags.borrow().last().map(|&(list, _)| list));
     }
 }
@@ -94,7 +87,7 @@ impl Loans {
 #[inline(always)]
 pub fn parts(value: Value) -> Option<(Value, Value)> {
     let record = value.get::<Record>().filter(|record| std::ptr::eq(record.shape, shape()))?;
-    Some((record.fields[0].get(), record.fields[1].get()))
+    Some((record.field(0).get(), record.field(1).get()))
 }
 
 /// The port and the value that `'port P 'value V` give, in either order. What is left out is `()`.

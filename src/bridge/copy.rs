@@ -106,7 +106,7 @@ impl Model {
         }
         for (model, source) in models.into_iter().zip(sources).filter(|(model, _)| model.node.is_atomic()) {
             let State(from) = source.state()?;
-            model.state()?.fill(from.shape, |index| duplicator.copy(from.fields[index].get()));
+            model.state()?.fill(from.shape, |index| duplicator.copy(from.field(index).get()));
             model.touch();
         }
         Ok(())

@@ -39,7 +39,13 @@ impl Model {
     }
 
     #[inline(always)]
-    fn run(self, vm: &mut Vm, function: Function, procedure: Value, arguments: &[Value]) -> Result {
+    fn run<const COUNT: usize>(
+        self,
+        vm: &mut Vm,
+        function: Function,
+        procedure: Value,
+        arguments: [Value; COUNT],
+    ) -> Result {
         vm.call_within(procedure, arguments).map_err(|error| self.blame(function, error))
     }
 
@@ -48,7 +54,7 @@ impl Model {
     pub(super) fn output_value(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result {
         let Some(procedure) = self.function(Function::Output) else { return Ok(Value::NIL) };
         activation::enter(Some(self));
-        let output = self.run(vm, Function::Output, procedure, &[self.state()?.0.into()])?;
+        let output = self.run(vm, Function::Output, procedure, [self.state()?.0.into()])?;
         content::collect_output(output, contents)
             .map_err(|error| self.blame(Function::Output, error.in_definition_of(procedure)))?;
         Ok(output)
@@ -60,7 +66,7 @@ impl Model {
         let state = self.state()?;
         let Some(procedure) = self.function(Function::TimeAdvance) else { return Ok(state.sigma().get()) };
         activation::enter(Some(self));
-        self.run(vm, Function::TimeAdvance, procedure, &[state.0.into()])
+        self.run(vm, Function::TimeAdvance, procedure, [state.0.into()])
     }
 
     /// A phase diagram leaves sigma pending until it is first needed. Whatever else is no time is an error.
@@ -68,7 +74,7 @@ impl Model {
     fn pending_advance(self, vm: &mut Vm, advance: Value) -> Result<f64> {
         let take = vm.library_value("%take-pending-advance")?;
         activation::enter(Some(self));
-        let advance = self.run(vm, Function::TimeAdvance, take, &[self.into(), advance])?;
+        let advance = self.run(vm, Function::TimeAdvance, take, [self.into(), advance])?;
         time::from_value(advance).ok_or_else(|| self.non_numeric_advance(advance))
     }
 
@@ -87,7 +93,7 @@ impl Model {
         match self.function(Function::Internal) {
             Some(procedure) => {
                 activation::enter(Some(self));
-                self.run(vm, Function::Internal, procedure, &[state.0.into()])?;
+                self.run(vm, Function::Internal, procedure, [state.0.into()])?;
             }
             None => state.hold_in(Symbol::PASSIVE.into(), time::INFINITY),
         }
@@ -103,21 +109,27 @@ impl Model {
             return activation::continue_schedule().map(|()| activation::has_continued(state));
         };
         let loans = loans_for(vm, procedure);
-        let (mut rest, mut elapsed, mut has_continued) = (bag, elapsed, true);
-        while let Some((&content, others)) = rest.split_first() {
-            let input;
-            (input, rest) = match loans {
-                _ if self.takes_bags() => (bag_value(loans, bag), &[][..]),
-                Some(loans) => (loans.content(content), others),
-                None => (content::allocate(content.0.into(), content.1), others),
+        if self.takes_bags() && !bag.is_empty() {
+            return self.take_input(vm, procedure, elapsed, bag_value(loans, bag));
+        }
+        let (mut elapsed, mut has_continued) = (elapsed, true);
+        for &content in bag {
+            let input = match loans {
+                Some(loans) => loans.content(content),
+                None => content::allocate(content.0.into(), content.1),
             };
-            let state = self.state()?;
-            activation::enter_with_elapsed(self, state, elapsed);
-            self.run(vm, Function::External, procedure, &[state.0.into(), time::to_value(elapsed), input])?;
-            has_continued &= activation::has_continued(self.state()?);
-            elapsed = 0.0;
+            has_continued &= self.take_input(vm, procedure, std::mem::take(&mut elapsed), input)?;
         }
         Ok(has_continued)
+    }
+
+    /// One call of the external function. Returns whether it continued.
+    #[inline(always)]
+    fn take_input(self, vm: &mut Vm, procedure: Value, elapsed: f64, input: Value) -> Result<bool> {
+        let state = self.state()?;
+        activation::enter_with_elapsed(self, state, elapsed);
+        self.run(vm, Function::External, procedure, [state.0.into(), time::to_value(elapsed), input])?;
+        Ok(activation::has_continued(self.state()?))
     }
 }
 
@@ -172,9 +184,11 @@ impl engine::Model for Model {
         let state = self.state()?;
         activation::enter_with_elapsed(self, state, elapsed);
         let (s, e, xs) = (state.0.into(), time::to_value(elapsed), bag_value(loans_for(vm, procedure), bag));
-        let takes_elapsed = procedure.arity().is_some_and(|arity| !arity.accepts(2));
-        let arguments: &[Value] = if takes_elapsed { &[s, e, xs] } else { &[s, xs] };
-        self.run(vm, Function::Confluent, procedure, arguments)?;
+        if procedure.arity().is_some_and(|arity| !arity.accepts(2)) {
+            self.run(vm, Function::Confluent, procedure, [s, e, xs])?;
+        } else {
+            self.run(vm, Function::Confluent, procedure, [s, xs])?;
+        }
         self.time_advance(vm)
     }
 
@@ -182,7 +196,7 @@ impl engine::Model for Model {
         let Some(procedure) = self.function(Function::Select) else { return Ok(imminent[0]) };
         activation::enter(Some(self));
         let chosen =
-            self.with_counterparts(|| self.run(vm, Function::Select, procedure, &[list(imminent.iter().copied())]))?;
+            self.with_counterparts(|| self.run(vm, Function::Select, procedure, [list(imminent.iter().copied())]))?;
         chosen.to().ok().filter(|chosen| imminent.contains(chosen)).ok_or_else(|| {
             let (chosen, offered) =
                 (printer::brief(chosen), printer::brief(list(imminent.iter().map(|child| child.name()))));

@@ -17,7 +17,7 @@ use super::streams::Aliases;
 use crate::engine::{Coupled, Node, Visitor};
 use crate::scheme::class::Instance;
 use crate::scheme::data::Vector;
-use crate::scheme::error::{Result, fail};
+use crate::scheme::error::{Error, Result};
 use crate::scheme::globals::Global;
 use crate::scheme::heap::{Tracer, allocate};
 use crate::scheme::object::{Object, typed};
@@ -169,10 +169,13 @@ impl Model {
 
     #[inline(always)]
     pub fn state(self) -> Result<State> {
-        match self.try_state() {
-            Some(state) => Ok(state),
-            None => fail!("{} is a coupled model, and has no state of its own", self.brief_path()),
-        }
+        self.try_state().ok_or_else(|| self.lack_of_state())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn lack_of_state(self) -> Error {
+        Error::new(format!("{} is a coupled model, and has no state of its own", self.brief_path()))
     }
 
     pub fn replace_state(self, state: State) {

@@ -67,7 +67,7 @@ impl Resumption {
 
     /// Puts back what belongs to no model, and ties the saved data to the new run.
     pub fn attach(&self, vm: &Vm, root: Root) -> Result<()> {
-        self.root_fields.iter().for_each(|&(record, index)| record.fields[index].set(root.into()));
+        self.root_fields.iter().for_each(|&(record, index)| record.field(index).set(root.into()));
         symbols::with_gensym_counter(vm, |counter| counter.set(self.moment.gensyms));
         random::restore(vm, self.moment.shared_streams)
     }

@@ -200,10 +200,11 @@ impl Root {
     /// Takes the present states of `top` as those of time 0 or, if it was resumed, of the saved clock.
     pub fn initialize(self, vm: &mut Vm, top: Model, choices: Choices) -> Result<()> {
         let models = preorder(top)?;
-        let mut earlier_runs = models.iter().filter_map(|model| model.node.run());
-        if earlier_runs.clone().any(|root| root.status() == Status::Stepping) {
+        let mut earlier_runs: Vec<_> = models.iter().filter_map(|model| model.node.run()).collect();
+        earlier_runs.dedup();
+        if earlier_runs.iter().any(|root| root.status() == Status::Stepping) {
             return Err(engine::Error::Busy { model: top }.into());
-        } else if earlier_runs.any(|root| root.counts() != Default::default()) {
+        } else if earlier_runs.iter().any(|root| root.counts() != Default::default()) {
             let name = top.name();
             port::warn(
                 vm,
@@ -213,13 +214,14 @@ impl Root {
             );
         }
         let runs = vm.singleton::<Runs>();
-        let resumptions = Resumption::among(models.iter().copied());
+        let unusual: Vec<_> = models.iter().copied().filter(|model| model.existing_extras().is_some()).collect();
+        let with_extras = || unusual.iter().map(|&model| (model, model.extras()));
+        let resumptions = Resumption::among(unusual.iter().copied());
         let moment = resumptions.first().map(|first| &first.moment);
         let asked_mode = choices.mode.or(runs.mode.get()).or(moment.map(|moment| moment.options.mode));
         let mode = asked_mode.unwrap_or_else(|| default_mode(vm, &models));
         let saved = moment.map(|moment| moment.options).unwrap_or_default();
         let resolution = choices.resolution.or(runs.resolution.get()).or(saved.resolution);
-        let with_extras = || models.iter().filter_map(|&model| Some((model, model.existing_extras()?)));
         if moment.is_none() {
             with_extras().for_each(|(model, extras)| {
                 model.forget_stream();
@@ -337,7 +339,7 @@ impl Root {
         for index in 0.. {
             let Some(handler) = self.0.data.output_handlers.borrow().get(index).copied() else { break };
             activation::enter(None);
-            vm.call_within(handler, &[time::to_value(self.clock()), port.into(), value]).map_err(|error| {
+            vm.call_within(handler, [time::to_value(self.clock()), port.into(), value]).map_err(|error| {
                 error.note(format!("in the on-output procedure, at time {}", time::to_string(self.clock())))
             })?;
         }

@@ -2,6 +2,7 @@
 
 use super::behaviour::Behaviour;
 use super::model::Model;
+use super::state::State;
 use crate::engine::{Coupled, SavedWiring};
 use crate::scheme::duplicate::Duplicator;
 use crate::scheme::error::Result;
@@ -28,24 +29,19 @@ impl Snapshot {
     /// `models` are a model and all within it.
     pub fn take(vm: &Vm, models: &[Model]) -> Snapshot {
         let mut duplicator = Duplicator::default();
-        let states = || models.iter().filter_map(|&model| Some((model, model.try_state()?.0)));
-        let mut atomics = Vec::with_capacity(models.len());
-        atomics.extend(states().map(|(model, state)| (model, state.shape)));
-        let mut values = Vec::with_capacity(atomics.iter().map(|(_, shape)| shape.fields.len()).sum());
-        values.extend(states().flat_map(|(_, state)| state.values()).map(|value| duplicator.copy(value)));
-        let stream = |&model: &Model| model.existing_extras().map(|it| (model, it.stream.get(), it.generation.get()));
-        Snapshot {
-            size: 128 + 4 * (models.len() + duplicator.count()) + values.len(),
-            atomics,
-            values,
-            wirings: models
-                .iter()
-                .filter_map(|&model| Coupled::of(model))
-                .map(|it| (it, it.save(), it.model().behaviour()))
-                .collect(),
-            streams: models.iter().filter_map(stream).collect(),
-            shared_streams: random::save(vm),
+        let (mut atomics, mut values) = (Vec::with_capacity(models.len()), Vec::new());
+        let (mut wirings, mut streams) = (Vec::new(), Vec::new());
+        for &model in models {
+            if let Some(State(state)) = model.try_state() {
+                atomics.push((model, state.shape));
+                values.extend(state.values().map(|value| duplicator.copy(value)));
+            }
+            wirings.extend(Coupled::of(model).map(|coupled| (coupled, coupled.save(), model.behaviour())));
+            streams.extend(model.existing_extras().map(|it| (model, it.stream.get(), it.generation.get())));
         }
+        values.shrink_to_fit();
+        let size = 128 + 4 * (models.len() + duplicator.count()) + values.len();
+        Snapshot { atomics, values, wirings, streams, shared_streams: random::save(vm), size }
     }
 
     /// The run that has the models must be initialized again afterwards.

@@ -49,12 +49,12 @@ impl State {
 
     #[inline(always)]
     pub fn sigma(self) -> &'static Cell<Value> {
-        &self.0.fields[0]
+        self.0.field(0)
     }
 
     #[inline(always)]
     pub fn phase(self) -> &'static Cell<Value> {
-        &self.0.fields[1]
+        self.0.field(1)
     }
 
     #[inline(always)]
@@ -64,20 +64,20 @@ impl State {
     }
 
     pub fn variable(self, name: Symbol) -> Result<&'static Cell<Value>> {
-        Ok(&self.0.fields[self.0.shape.require(name)?])
+        self.0.named_field(name)
     }
 
     /// A state of another shape, with the values of the variables that both have.
     pub fn reshaped(self, shape: &'static Shape) -> State {
         let state = State::blank(shape);
-        state.fill(self.0.shape, |index| self.0.fields[index].get());
+        state.fill(self.0.shape, |index| self.0.field(index).get());
         state
     }
 
     /// Takes values by name from a record of some shape. A variable which that lacks becomes `()`.
     pub fn fill(self, shape: &Shape, mut value_at: impl FnMut(usize) -> Value) {
         let is_same = std::ptr::eq(shape, self.0.shape);
-        for (index, (field, &name)) in self.0.fields.iter().zip(&self.0.shape.fields).enumerate() {
+        for (index, (field, &name)) in self.0.fields().zip(&self.0.shape.fields).enumerate() {
             let source = if is_same { Some(index) } else { shape.index_of(name) };
             field.set(source.map_or(Value::NIL, &mut value_at));
         }

@@ -78,58 +78,55 @@ impl<M: Model> Agenda<M> {
         self.mode == Mode::Classic && model.node().place.get() == DUE
     }
 
-    /// Parallel mode: hands over all that is scheduled for `now`. Each must be scheduled again.
+    /// Parallel mode: replaces `imminent` by all that is scheduled for `now`. Each must be scheduled again.
     #[inline]
-    pub fn take_imminent(&mut self, now: f64, mut take: impl FnMut(M)) {
+    pub fn take_imminent(&mut self, now: f64, imminent: &mut Vec<M>) {
+        imminent.clear();
         if let Some(model) = self.sole_imminent() {
-            return take(model);
+            return imminent.push(model);
         }
-        for model in self.listed.drain(..) {
-            model.node().place.set(NOWHERE);
-            take(model);
-        }
-        while let Some(model) = self.pop_at(now) {
-            take(model);
-        }
+        std::mem::swap(imminent, &mut self.listed);
+        imminent.iter().for_each(|model| model.node().place.set(NOWHERE));
+        imminent.extend(std::iter::from_fn(|| self.pop_at(now)));
     }
 
     /// Puts a model down for `time`, which is not before `now`, wherever it was.
     #[inline(always)]
     pub fn schedule(&mut self, model: M, time: f64, now: f64) {
         let place = model.node().place.get();
-        match NotNan::new(time) {
-            Ok(later) if now < time && time < f64::INFINITY => {
-                if place < DUE {
-                    self.heap.update(place, later);
-                } else {
-                    self.remove(model);
-                    model.node().place.set(self.heap.insert(model, later));
-                }
-            }
-            _ if time == now && (DUE..NOWHERE).contains(&place) => {}
-            _ => {
+        if time <= now {
+            if !(DUE..NOWHERE).contains(&place) {
                 self.remove(model);
-                if time == now {
-                    self.make_due(model);
-                }
+                self.make_due(model);
             }
+            return;
+        }
+        match NotNan::new(time) {
+            Ok(later) if time < f64::INFINITY && place < DUE => self.heap.update(place, later),
+            Ok(later) if time < f64::INFINITY => {
+                self.remove(model);
+                model.node().place.set(self.heap.insert(model, later));
+            }
+            _ => self.remove(model),
         }
     }
 
     /// Adds a model that is not on the agenda to what is due.
-    #[inline]
+    #[inline(always)]
     pub fn make_due(&mut self, model: M) {
-        let node = model.node();
         match self.mode {
-            Mode::Classic => {
-                node.place.set(DUE);
-                self.ranked.insert(node.tie.get(), model);
-            }
+            Mode::Classic => self.rank(model),
             Mode::Parallel => {
-                node.place.set(DUE + self.listed.len() as u32);
+                model.node().place.set(DUE + self.listed.len() as u32);
                 self.listed.push(model);
             }
         }
+    }
+
+    #[inline(never)]
+    fn rank(&mut self, model: M) {
+        model.node().place.set(DUE);
+        self.ranked.insert(model.node().tie.get(), model);
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@
 //! [`SavedWiring::visit`] report all that the engine will use afterwards. Nothing here recurses over the hierarchy.
 
 mod agenda;
+mod bags;
 mod changes;
 mod classic;
 mod coupled;

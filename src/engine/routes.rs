@@ -166,45 +166,43 @@ impl<M: Model> Run<M> {
     /// Hands `take` the arrivals of an output. Those at one receiver come in the order in which the couplings were
     /// declared, and in classic mode receivers come in preorder.
     #[inline(always)]
-    pub(super) fn route_output(
+    pub(super) fn route_output<T>(
         &self,
         host: &mut M::Host,
         sender: M,
         port: M::Port,
-        take: impl FnOnce(&[Arrival<M>]),
-    ) -> Result<(), Error<M>> {
+        take: impl FnOnce(&[Arrival<M>]) -> T,
+    ) -> Result<T, Error<M>> {
         match self.short_route(sender, port) {
-            Some(ShortRoute { receiver: None, .. }) => {}
-            Some(ShortRoute { receiver, to, .. }) => take(&[Arrival { receiver, port: to }]),
-            None => return self.long_route(host, sender, port, take),
+            Some(ShortRoute { receiver: None, .. }) => Ok(take(&[])),
+            Some(ShortRoute { receiver, to, .. }) => Ok(take(&[Arrival { receiver, port: to }])),
+            None => self.long_route(host, sender, port, take),
         }
-        Ok(())
     }
 
     #[inline(never)]
-    fn long_route(
+    fn long_route<T>(
         &self,
         host: &mut M::Host,
         sender: M,
         port: M::Port,
-        take: impl FnOnce(&[Arrival<M>]),
-    ) -> Result<(), Error<M>> {
+        take: impl FnOnce(&[Arrival<M>]) -> T,
+    ) -> Result<T, Error<M>> {
         let mut routes = self.routes.borrow_mut();
         if let Some(&(start, end)) = routes.spans.get(&(sender.node().address(), port)) {
-            take(&routes.arrivals[start as usize..end as usize]);
-            return Ok(());
+            return Ok(take(&routes.arrivals[start as usize..end as usize]));
         }
         let mut search = std::mem::take(&mut routes.spare);
         drop(routes);
         search.leave(sender, port);
         self.search(host, &mut search, sender, port)?;
-        take(&search.arrivals);
+        let taken = take(&search.arrivals);
         if !std::mem::take(&mut search.by_rule) {
             self.remember(sender, port, &search.arrivals);
         }
         search.arrivals.clear();
         self.routes.borrow_mut().spare = search;
-        Ok(())
+        Ok(taken)
     }
 
     /// The arrivals of an input to the top model.

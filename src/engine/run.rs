@@ -5,10 +5,10 @@ use std::num::NonZeroU64;
 use std::ops::Deref;
 
 use super::agenda::Agenda;
+use super::bags::Bags;
 use super::changes::Pending;
 use super::grid::Grid;
 use super::guard::Guard;
-use super::parallel::Bags;
 use super::routes::{Arrival, Routes};
 use super::{Content, Error, Listener, Model, Timing, Visitor, preorder};
 
@@ -127,6 +127,8 @@ pub struct Run<M: Model> {
     injected: RefCell<Option<M::Value>>,
     /// Storage for a classic step's arrivals, each with its index in the outbox.
     pub(super) deliveries: Cell<Vec<(Arrival<M>, usize)>>,
+    /// Storage for the imminent models of a parallel step, which its bags keep alive.
+    pub(super) senders: RefCell<Vec<M>>,
     pub(super) bags: RefCell<Bags<M>>,
 
     listeners: RefCell<Vec<M::Listener>>,
@@ -156,6 +158,7 @@ impl<M: Model> Default for Run<M> {
             outbox: RefCell::default(),
             injected: RefCell::default(),
             deliveries: Cell::default(),
+            senders: RefCell::default(),
             bags: RefCell::new(Bags::new()),
             listeners: RefCell::default(),
             heard: Cell::default(),
@@ -396,7 +399,10 @@ impl<M: Model> Run<M> {
         self.top().iter().chain(&self.cause.get()).chain(suspects.iter()).for_each(|&model| visitor.model(model));
         self.pending.borrow().visit(visitor);
         self.bags.borrow().visit(visitor);
-        self.outbox.borrow().iter().for_each(|content| visitor.content(content));
+        // An output function that is running has the outbox to itself.
+        if let Ok(outbox) = self.outbox.try_borrow() {
+            outbox.iter().for_each(|content| visitor.content(content));
+        }
         self.injected.borrow().iter().for_each(|value| visitor.value(value));
         self.listeners.borrow().iter().for_each(|listener| visitor.listener(listener));
     }

@@ -45,12 +45,10 @@ impl<M: Model> Run<M> {
     #[inline(always)]
     pub(super) fn output<const HEARD: bool>(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
         self.guard.note_imminent(model);
-        let mut contents = self.outbox.take();
+        let mut contents = self.outbox.borrow_mut();
         contents.clear();
-        let result = model.output(host, &mut contents);
-        // The placeholder is empty, and forgetting it spares a check.
-        std::mem::forget(self.outbox.replace(contents));
-        result.map_err(Error::of(model))?;
+        model.output(host, &mut contents).map_err(Error::of(model))?;
+        drop(contents);
         if HEARD {
             for content in self.outbox.borrow().iter() {
                 self.tell(model, |listener, time| listener.output(host, time, model, content))?;

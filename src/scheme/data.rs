@@ -5,6 +5,7 @@ use std::cell::{Cell, RefCell};
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
+use smallvec::SmallVec;
 
 use super::heap::{Tracer, allocate};
 use super::object::{Object, typed};
@@ -143,12 +144,21 @@ impl Object for Pair {
     }
 }
 
+/// Names and numbers are short, and need no allocation of their own.
+pub type Characters = SmallVec<[char; 10]>;
+
 /// A mutable string.
-pub struct Text(pub RefCell<Vec<char>>);
+pub struct Text(pub RefCell<Characters>);
 typed!(Text, kind::TEXT, "a string", SHARES_BOX);
 
 pub fn text(characters: impl IntoIterator<Item = char>) -> Value {
-    allocate(Text(RefCell::new(characters.into_iter().collect()))).into()
+    Characters::from_iter(characters).into()
+}
+
+impl From<Characters> for Value {
+    fn from(characters: Characters) -> Value {
+        allocate(Text(RefCell::new(characters))).into()
+    }
 }
 
 impl Text {
@@ -161,7 +171,8 @@ impl Object for Text {
     fn visit(&self, _: &mut Tracer) {}
 
     fn extra_bytes(&self) -> usize {
-        size_of_val(&self.0.borrow()[..])
+        let characters = self.0.borrow();
+        if characters.spilled() { size_of_val(&characters[..]) } else { 0 }
     }
 
     fn label(&self) -> Cow<'static, str> {

@@ -25,6 +25,10 @@ impl Duplicator {
 
     #[inline]
     pub fn copy(&mut self, value: Value) -> Value {
+        if value.is_object() { self.copy_object(value) } else { value }
+    }
+
+    fn copy_object(&mut self, value: Value) -> Value {
         let copy = self.begin(value);
         while let Some(object) = self.unfinished.pop().and_then(Value::object) {
             object.replace_values(&mut |part| self.begin(part));

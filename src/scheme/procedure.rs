@@ -127,7 +127,7 @@ pub struct Closure {
 typed!(Closure, kind::CLOSURE, "a procedure written in Scheme", SHARES_BOX);
 
 impl Closure {
-    #[inline]
+    #[inline(never)]
     pub fn allocate(code: &'static Code, captured: &[Value]) -> Value {
         allocate(Closure { code, captured: SmallVec::from_slice(captured) }).into()
     }
@@ -151,6 +151,13 @@ impl Object for Closure {
 /// The home of a local or class variable that can change.
 pub struct VariableBox(pub Cell<Value>);
 typed!(VariableBox, kind::VARIABLE_BOX, "a box", SHARES_BOX);
+
+impl VariableBox {
+    #[inline(never)]
+    pub fn allocate(value: Value) -> &'static VariableBox {
+        allocate(VariableBox(value.into()))
+    }
+}
 
 impl Object for VariableBox {
     fn visit(&self, tracer: &mut Tracer) {

@@ -8,7 +8,6 @@ use std::cell::{Cell, RefCell};
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::error::{Error, Result, suggestion};
 use super::heap::{Tracer, allocate};
@@ -55,11 +54,14 @@ impl Shape {
     }
 }
 
-const INLINE_FIELDS: usize = 5;
+/// So many fields lie in the record itself, where one load reaches them.
+const NEAR_FIELDS: usize = 5;
 
+#[repr(C)]
 pub struct Record {
     pub shape: &'static Shape,
-    pub fields: SmallVec<[Cell<Value>; INLINE_FIELDS]>,
+    near: [Cell<Value>; NEAR_FIELDS],
+    far: Box<[Cell<Value>]>,
 }
 typed!(Record, kind::RECORD, "a structure or record", SHARES_BOX);
 
@@ -68,18 +70,32 @@ impl Record {
     #[inline]
     pub fn allocate(shape: &'static Shape, values: impl IntoIterator<Item = Value>) -> &'static Record {
         let mut values = values.into_iter().map(Cell::new);
-        let fields = match shape.fields.len() {
-            // Far quicker than collecting.
-            count @ ..=INLINE_FIELDS => {
-                SmallVec::from_buf_and_len(std::array::from_fn(|_| values.next().unwrap_or_default()), count)
-            }
-            _ => values.collect(),
-        };
-        allocate(Record { shape, fields })
+        let near = std::array::from_fn(|_| values.next().unwrap_or_default());
+        let far = if shape.fields.len() > NEAR_FIELDS { values.collect() } else { Box::default() };
+        allocate(Record { shape, near, far })
     }
 
+    /// The field at an index of the shape.
+    #[inline(always)]
+    pub fn field(&self, index: usize) -> &Cell<Value> {
+        self.near.get(index).unwrap_or_else(|| {
+            std::hint::cold_path();
+            &self.far[index - NEAR_FIELDS]
+        })
+    }
+
+    pub fn named_field(&self, name: Symbol) -> Result<&Cell<Value>> {
+        self.shape.require(name).map(|index| self.field(index))
+    }
+
+    #[inline]
+    pub fn fields(&self) -> impl DoubleEndedIterator<Item = &Cell<Value>> + ExactSizeIterator + Clone {
+        (0..self.shape.fields.len()).map(|index| self.field(index))
+    }
+
+    #[inline]
     pub fn values(&self) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator + Clone {
-        self.fields.iter().map(Cell::get)
+        self.fields().map(Cell::get)
     }
 }
 
@@ -89,7 +105,7 @@ impl Object for Record {
     }
 
     fn extra_bytes(&self) -> usize {
-        if self.fields.spilled() { size_of_val(&self.fields[..]) } else { 0 }
+        size_of_val(&*self.far)
     }
 
     fn label(&self) -> Cow<'static, str> {
@@ -101,7 +117,7 @@ impl Object for Record {
     }
 
     fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {
-        self.fields.iter().for_each(|field| field.set(replace(field.get())));
+        self.fields().for_each(|field| field.set(replace(field.get())));
     }
 }
 

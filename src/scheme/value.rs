@@ -127,6 +127,7 @@ impl Value {
     }
 
     /// Zero and the infinities fit in a payload; only other very large or small doubles need the heap.
+    #[cold]
     fn extreme_float(x: f64) -> Value {
         match x.to_bits() {
             bits if bits as u8 == 0 => Value::tagged(kind::SHORT_FLOAT, bits >> 8),
@@ -135,14 +136,22 @@ impl Value {
     }
 
     #[inline(always)]
+    fn as_ordinary_float(self) -> Option<f64> {
+        (self.0 & 3 == 2).then(|| f64::from_bits(self.0.rotate_right(3).wrapping_sub(EXPONENT_SHIFT)))
+    }
+
+    /// Both numbers, if both values are doubles of ordinary size.
+    #[inline(always)]
+    pub fn ordinary_floats(self, other: Value) -> Option<(f64, f64)> {
+        self.as_ordinary_float().zip(other.as_ordinary_float())
+    }
+
+    #[inline(always)]
     pub fn as_float(self) -> Option<f64> {
-        if self.0 & 3 == 2 {
-            return Some(f64::from_bits(self.0.rotate_right(3).wrapping_sub(EXPONENT_SHIFT)));
-        }
-        match self.payload(kind::SHORT_FLOAT) {
+        self.as_ordinary_float().or_else(|| match self.payload(kind::SHORT_FLOAT) {
             Some(bits) => Some(f64::from_bits(bits << 8)),
             None => self.get::<BoxedFloat>().map(|boxed| boxed.0),
-        }
+        })
     }
 
     pub fn as_char(self) -> Option<char> {

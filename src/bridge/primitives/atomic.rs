@@ -62,7 +62,7 @@ primitives! {
         let is_state = |record: &&Record| record.shape.family == own.shape.family;
         let given = given.get().filter(is_state).ok_or_else(|| Error::expected("a state from make-state", given))?;
         given.shape.fields.iter().try_for_each(|&name| variable(model, name).map(drop))?;
-        State(own).fill(given.shape, |index| given.fields[index].get());
+        State(own).fill(given.shape, |index| given.field(index).get());
         model.touch();
     }
 

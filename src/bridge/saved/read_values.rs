@@ -134,7 +134,7 @@ impl<'a> ValueReader<'a> {
                 if form.split() == Some((Symbol::new("root").into(), Value::NIL)) {
                     self.root_fields.push((record, index));
                 } else {
-                    record.fields[index].set(self.value(form)?);
+                    record.field(index).set(self.value(form)?);
                 }
             }
             return Ok(());

@@ -64,7 +64,7 @@ pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
 fn read_state(values: &mut ValueReader, entry: &Entry, model: Model) -> Result<()> {
     if let Some(state) = model.try_state() {
         let saved = named_values(&entry.fields.list("state")?)?;
-        for (name, place) in state.0.shape.fields.iter().zip(&state.0.fields) {
+        for (name, place) in state.0.shape.fields.iter().zip(state.0.fields()) {
             let Some(&(_, form)) = saved.iter().find(|it| it.0 == *name) else {
                 fail!("the variable {name} is missing")
             };

@@ -42,7 +42,7 @@ primitives! {
         for variable in variables.items() {
             let parts = variable.to_list_of::<Value>()?;
             let member = match parts[1..] {
-                [value] => Member::ClassVariable(allocate(VariableBox(value.into()))),
+                [value] => Member::ClassVariable(VariableBox::allocate(value)),
                 [getter, setter] => Member::Computed { getter, setter },
                 _ => {
                     class.slot_count += 1;

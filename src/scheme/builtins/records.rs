@@ -15,7 +15,7 @@ pub fn with_fields(prototype: &Record, names_and_values: &[Value]) -> Result<&'s
     for pair in names_and_values.chunks(2) {
         let name = pair[0].peek_symbol().ok_or_else(|| Error::expected("the quoted name of a slot", pair[0]))?;
         let &[_, value] = pair else { fail!("the slot {name} is given no value") };
-        record.fields[record.shape.require(name)?].set(value);
+        record.named_field(name)?.set(value);
     }
     Ok(record)
 }
@@ -40,8 +40,8 @@ primitives! {
     "%record-family" (record: &Record) { record.shape.family }
     "%record-fields" (record: &Record) { list(record.shape.fields.iter().copied()) }
     "%record-values" (record: &Record) { list(record.values()) }
-    "%record-ref" (record: &Record, field: Symbol) { record.fields[record.shape.require(field)?].get() }
-    "%record-set!" (record: &Record, field: Symbol, value: Value) { record.fields[record.shape.require(field)?].set(value) }
+    "%record-ref" (record: &Record, field: Symbol) { record.named_field(field)?.get() }
+    "%record-set!" (record: &Record, field: Symbol, value: Value) { record.named_field(field)?.set(value) }
 
     "%make-accessor" (procedure: Symbol, family: Symbol, field: Symbol) {
         Accessor::new(AccessorNames { procedure, family, field })
@@ -52,7 +52,7 @@ primitives! {
         match (place.as_accessor(), arguments) {
             (Some(accessor), &[record, value]) => {
                 let (record, index) = accessor.locate(record)?;
-                record.fields[index].set(value);
+                record.field(index).set(value);
                 Value::UNSPECIFIED
             }
             _ => match vm.call_library("%setter", &[place])? {

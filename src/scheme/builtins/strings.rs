@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::characters::is_chain;
 use super::vectors::{checked_index, checked_range, checked_target};
-use crate::scheme::data::{Text, list, text, vector};
+use crate::scheme::data::{Characters, Text, list, text, vector};
 use crate::scheme::error::Result;
 use crate::scheme::limits::Length;
 use crate::scheme::primitive::{from_value, primitives};
@@ -23,9 +23,9 @@ from_value!(Separator, "a character, or a string that is not empty", |value| {
     value.as_char().map(String::from).or_else(|| value.as_string()).filter(|it| !it.is_empty()).map(Separator)
 });
 
-fn part(string: &Text, start: Option<usize>, end: Option<usize>) -> Result<Vec<char>> {
+fn part(string: &Text, start: Option<usize>, end: Option<usize>) -> Result<Characters> {
     let characters = string.0.borrow();
-    Ok(characters[checked_range(start, end, characters.len())?].to_vec())
+    Ok(Characters::from_slice(&characters[checked_range(start, end, characters.len())?]))
 }
 
 fn search(string: &Text, pattern: &str, start: usize) -> Result<Option<usize>> {
@@ -66,15 +66,15 @@ primitives! {
         to.0.borrow_mut()[range].copy_from_slice(&characters);
     }
     /// The characters from `start` up to, but not including, `end`.
-    "substring" (string: &Text, start: usize, end: Option<usize>) { text(part(string, Some(start), end)?) }
+    "substring" (string: &Text, start: usize, end: Option<usize>) { part(string, Some(start), end)? }
     /// A new string of the same characters, or of some of them.
-    "string-copy" (string: &Text, start: Option<usize>, end: Option<usize>) { text(part(string, start, end)?) }
+    "string-copy" (string: &Text, start: Option<usize>, end: Option<usize>) { part(string, start, end)? }
     /// The strings joined.
     "string-append" (strings: &[Value]) {
         let length = strings.iter().map(|string| Ok(string.to::<&Text>()?.0.borrow().len())).sum::<Result<_>>()?;
-        let mut joined = Vec::with_capacity(Length::new(length)?.0);
+        let mut joined = Characters::with_capacity(Length::new(length)?.0);
         strings.iter().filter_map(|string| string.get::<Text>()).for_each(|string| joined.extend_from_slice(&string.0.borrow()));
-        text(joined)
+        joined
     }
     /// The strings of a list joined, with a space or the separator between them.
     "string-join" (strings: Value, separator: Option<String>) {

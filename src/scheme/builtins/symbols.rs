@@ -4,9 +4,10 @@ use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 
 use super::characters::is_chain;
-use crate::scheme::data::list;
+use crate::scheme::data::{Text, list};
 use crate::scheme::error::{Error, Result};
 use crate::scheme::heap::Tracer;
 use crate::scheme::limits::Length;
@@ -62,7 +63,7 @@ primitives! {
     /// The name of the symbol.
     "symbol->string" (symbol: Name) { &*symbol.0 }
     /// The symbol of exactly this name, in its letter case.
-    "string->symbol" (name: String) { Symbol::transient(&name) }
+    "string->symbol" (name: &Text) { Symbol::transient(&SmolStr::from_iter(name.0.borrow().iter().copied())) }
     /// Whether the symbols are the same.
     "symbol=?" (first: Name, rest: &[Value]) { is_chain(first, rest, Ordering::is_eq)? }
     /// Whether the names are in increasing order.

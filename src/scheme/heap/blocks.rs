@@ -4,13 +4,11 @@
 //! a box for each pair, that took most of the time of a program that allocates. A block is one box: the crate keeps it
 //! while any of its slots is reached, and a slot that was not reached is taken by the next allocation that passes it.
 
-use std::borrow::Cow;
 use std::cell::{Cell, RefCell, UnsafeCell};
 use std::mem::MaybeUninit;
-use std::ptr;
 
-use super::{Tracer, at, count_and_visit, keep_box, new_box};
-use crate::scheme::object::{Object, Typed};
+use super::{Tracer, at, keep_box, new_box};
+use crate::scheme::object::Typed;
 use crate::scheme::value::kind;
 
 const SLOTS: usize = 256;
@@ -84,11 +82,14 @@ pub fn begin_collection() {
     SURVIVORS.with_borrow_mut(|survivors| survivors.iter_mut().for_each(Vec::clear));
 }
 
-pub fn mark<T: Typed>(address: usize) {
+pub fn mark<T: Typed>(address: usize, tracer: &mut Tracer) {
     let slot = at::<Slot<T>>(address);
     if slot.collection.replace(COLLECTION.get()) != COLLECTION.get() {
-        keep_box::<Block<T>>(address - slot.index as usize * size_of::<Slot<T>>());
-        count_and_visit(at::<T>(address), size_of::<Slot<T>>());
+        let block = address - slot.index as usize * size_of::<Slot<T>>();
+        if keep_box::<Block<T>>(block) {
+            SURVIVORS.with_borrow_mut(|survivors| survivors[T::KIND as usize].push(block));
+        }
+        tracer.count_and_visit(at::<T>(address), size_of::<Slot<T>>());
     }
 }
 
@@ -105,17 +106,5 @@ impl<T> Slot<T> {
 impl<T> Drop for Block<T> {
     fn drop(&mut self) {
         self.slots.iter().for_each(Slot::clear);
-    }
-}
-
-impl<T: Typed> Object for Block<T> {
-    /// The crate calls this once, when the first of the block's objects is marked. Those visit their own values.
-    fn visit(&self, _: &mut Tracer) {
-        SURVIVORS
-            .with_borrow_mut(|survivors| survivors[T::KIND as usize].push(ptr::from_ref(self).expose_provenance()));
-    }
-
-    fn label(&self) -> Cow<'static, str> {
-        "block".into()
     }
 }

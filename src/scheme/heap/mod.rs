@@ -12,7 +12,7 @@
 mod blocks;
 
 use std::any::{Any, TypeId};
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ptr;
 
@@ -28,15 +28,13 @@ const NURSERY_BYTES: usize = 1 << 20;
 const MOST_BETWEEN_COLLECTIONS: usize = 512 << 20;
 /// What the `gc` crate puts in front of each object.
 const HEADER_BYTES: usize = 24;
-/// What is larger is a block, whose objects count for themselves.
-const LARGEST_OBJECT: usize = 4096;
 
 /// How to treat an address once its kind is known.
 #[derive(Clone, Copy)]
 struct KindEntry {
     owner: TypeId,
     object: fn(usize) -> &'static dyn Object,
-    mark: fn(usize),
+    mark: fn(usize, &mut Tracer),
 }
 
 thread_local! {
@@ -47,16 +45,18 @@ thread_local! {
     static IS_MARKING: Cell<bool> = const { Cell::new(false) };
     static PAUSES: Cell<u32> = const { Cell::new(0) };
     static STRESS: Option<usize> = std::env::var("DEVS_GC_STRESS").ok().and_then(|bytes| bytes.parse().ok());
-    static TRACER: RefCell<Tracer> = const { RefCell::new(Tracer { pending: Vec::new() }) };
+    /// Set when the crate marks a box that it had not marked yet.
+    static IS_NEWLY_KEPT: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Takes the values that an object holds. They wait in a list, so that marking deep data needs no deep stack.
 pub struct Tracer {
     pending: Vec<(Kind, usize)>,
+    bytes: usize,
 }
 
 impl Tracer {
-    #[inline]
+    #[inline(always)]
     pub fn visit(&mut self, value: impl Into<Value>) {
         let value = value.into();
         if let Some(location) = value.location() {
@@ -68,6 +68,12 @@ impl Tracer {
 
     pub fn visit_all<V: Into<Value>>(&mut self, values: impl IntoIterator<Item = V>) {
         values.into_iter().for_each(|value| self.visit(value));
+    }
+
+    #[inline(always)]
+    fn count_and_visit(&mut self, object: &impl Object, own_bytes: usize) {
+        self.bytes += own_bytes + object.extra_bytes();
+        object.visit(self);
     }
 }
 
@@ -94,11 +100,11 @@ unsafe impl Trace for EndOfMarking {
     gc::unsafe_empty_trace!();
 }
 
-// SAFETY: `visit` reports every value held, and an anchor marks all that is reported. Values carry no root counts, and
-// no object reads another one when it is dropped.
-unsafe impl<T: Object> Trace for Managed<T> {
+// SAFETY: such a box is never a root. Only an anchor marks it, and goes on to all that the object's `visit` reports.
+// Values carry no root counts, and no object reads another one when it is dropped.
+unsafe impl<T> Trace for Managed<T> {
     unsafe fn trace(&self) {
-        count_and_visit(&self.0, if size_of::<T>() < LARGEST_OBJECT { HEADER_BYTES + size_of::<T>() } else { 0 });
+        IS_NEWLY_KEPT.set(true);
     }
     unsafe fn root(&self) {}
     unsafe fn unroot(&self) {}
@@ -111,33 +117,35 @@ unsafe impl Trace for Anchor {
         if !IS_MARKING.get() {
             return;
         }
-        LIVE_BYTES.set(LIVE_BYTES.get() + size_of_val(&self.0[..]));
-        TRACER.with_borrow_mut(|tracer| tracer.visit_all(self.0.iter().copied()));
-        while let Some((kind, address)) = TRACER.with_borrow_mut(|tracer| tracer.pending.pop()) {
-            (entry(kind).mark)(address);
+        let mut tracer = Tracer { pending: Vec::new(), bytes: size_of_val(&self.0[..]) };
+        tracer.visit_all(self.0.iter().copied());
+        while let Some((kind, address)) = tracer.pending.pop() {
+            (entry(kind).mark)(address, &mut tracer);
         }
+        LIVE_BYTES.set(LIVE_BYTES.get() + tracer.bytes);
     }
     unsafe fn root(&self) {}
     unsafe fn unroot(&self) {}
     fn finalize_glue(&self) {}
 }
 
-#[inline]
-fn count_and_visit(object: &impl Object, own_bytes: usize) {
-    LIVE_BYTES.set(LIVE_BYTES.get() + own_bytes + object.extra_bytes());
-    TRACER.with_borrow_mut(|tracer| object.visit(tracer));
-}
-
 /// Returns the address of the object.
-fn new_box<T: Object>(object: T) -> usize {
+fn new_box<T: 'static>(object: T) -> usize {
     Gc::as_ptr(&Gc::new(Managed(object))).expose_provenance()
 }
 
-/// Has the crate mark the box of this address.
-#[inline]
-fn keep_box<T: Object>(address: usize) {
+/// Has the crate mark the box of this address. Returns whether that is the first time in this collection.
+#[inline(always)]
+fn keep_box<T: 'static>(address: usize) -> bool {
     // SAFETY: the address is that of a `Gc<Managed<T>>`, which is only borrowed here, while the crate marks.
     unsafe { ManuallyDrop::new(Gc::<Managed<T>>::from_raw(ptr::with_exposed_provenance(address))).trace() }
+    IS_NEWLY_KEPT.take()
+}
+
+fn mark<T: Typed>(address: usize, tracer: &mut Tracer) {
+    if keep_box::<T>(address) {
+        tracer.count_and_visit(at::<T>(address), HEADER_BYTES + size_of::<T>());
+    }
 }
 
 #[inline]
@@ -156,7 +164,7 @@ fn at<T>(address: usize) -> &'static T {
 
 #[cold]
 fn register<T: Typed>() {
-    let mark = if T::SHARES_BOX { blocks::mark::<T> } else { keep_box::<T> };
+    let mark = if T::SHARES_BOX { blocks::mark::<T> } else { mark::<T> };
     let entry = KindEntry { owner: TypeId::of::<T>(), object: |address| at::<T>(address), mark };
     KINDS.with(|kinds| kinds[T::KIND as usize].set(Some(entry)));
     forbid_automatic_collection();

@@ -8,7 +8,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::tokens::{Token, skip_atmosphere, skip_script_line, token};
 use super::data::{cons_at, vector};
 use super::error::{Error, Result};
-use super::heap::allocate;
 use super::limits::{INTEGER_BITS, NESTING};
 use super::number;
 use super::procedure::VariableBox;
@@ -124,7 +123,7 @@ impl<'a> Reader<'a> {
             Token::Abbreviation(symbol) => Open::Abbreviation(symbol),
             Token::DatumComment => Open::DatumComment,
             Token::Label(label) => {
-                self.labels.insert(label, (allocate(VariableBox(Value::NIL.into())).into(), false));
+                self.labels.insert(label, (VariableBox::allocate(Value::NIL).into(), false));
                 Open::Label(label)
             }
             Token::Close(mark) => return self.close(mark).map(Some),

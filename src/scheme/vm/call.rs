@@ -63,7 +63,7 @@ impl Vm {
                         self.push_frame(place, window);
                     }
                     let continuation = self.capture(place.base);
-                    (*place, window, kind) = (self.halted(), 0, CallKind::Plain);
+                    (*place, window, kind) = (self.halted(), 0, CallKind::Tail);
                     (receiver, vec![continuation])
                 }
                 Transfer::Resume(continuation, value) => {
@@ -86,7 +86,7 @@ impl Vm {
         match (callee.as_primitive(), callee.as_accessor(), &arguments[..]) {
             (Some(primitive), ..) if primitive.arity.accepts(count) => self.invoke(primitive, &arguments),
             (Some(primitive), ..) => Err(primitive.arity.mismatch(primitive.name, count)),
-            (_, Some(accessor), &[record]) => accessor.locate(record).map(|(record, index)| record.fields[index].get()),
+            (_, Some(accessor), &[record]) => accessor.locate(record).map(|(record, index)| record.field(index).get()),
             (_, Some(accessor), _) => {
                 Err(Arity { least: 1, most: 1 }.mismatch(&accessor.names().procedure.name(), count))
             }

@@ -40,8 +40,8 @@ pub struct Continuation {
 typed!(Continuation, kind::CONTINUATION, "a continuation");
 
 impl Vm {
-    fn current_call(&self) -> Option<u64> {
-        (!self.is_outermost()).then_some(self.level.call)
+    fn current_call(&mut self) -> Option<u64> {
+        (!self.is_outermost()).then(|| self.call_number())
     }
 
     pub(super) fn set_rest(&mut self, rest: Rest) {
@@ -52,8 +52,7 @@ impl Vm {
     /// The continuation of the frame at `base`. The level is left with no frames.
     pub(super) fn capture(&mut self, base: usize) -> Value {
         self.captures += 1;
-        let frames = self.frames.split_off(self.level.floor + 1);
-        self.frames.pop();
+        let frames = self.frames.split_off(self.level.floor);
         if !frames.is_empty() {
             let (below, count) = (self.level.rest, frames.len());
             let segment = allocate(Segment { frames, values: self.stack[self.level.bottom..base].to_vec(), below });
@@ -65,7 +64,7 @@ impl Vm {
             .into()
     }
 
-    pub fn check_reachable(&self, continuation: &Continuation) -> Result<()> {
+    pub fn check_reachable(&mut self, continuation: &Continuation) -> Result<()> {
         if continuation.call != self.current_call() {
             fail!("a continuation cannot jump into or out of a running transition function or macro");
         }
@@ -91,7 +90,6 @@ impl Vm {
         let remaining = Rest { segment: Some(segment), frames: frames - 1, values: values - window, depth: depth - 1 };
         self.level.rest = if frames > 1 { remaining } else { segment.below };
         self.frame_limit += 1;
-        self.frames.push(Frame { next: self.halted().next, window: 0 });
         Place { next, base }
     }
 }

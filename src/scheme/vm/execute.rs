@@ -1,40 +1,33 @@
 //! The instruction loop. Each arm handles the common case, and leaves the rest to a function.
 
 use std::cell::Cell;
+use std::hint::cold_path;
 
 use super::Vm;
+use super::arithmetic::{Add, Divide, Modulo, Multiply, Operation, Quotient, Subtract, is_ordered, step_slowly};
 use super::call::CallKind;
-use super::stack::Cursor;
-use crate::scheme::bytecode::{Op, Orders, Register};
+use super::stack::{Cursor, Frame};
+use crate::scheme::bytecode::{Op, Register};
 use crate::scheme::data::{Vector, cons};
 use crate::scheme::error::{Error, Result};
-use crate::scheme::heap::allocate;
-use crate::scheme::number;
 use crate::scheme::primitive::Primitive;
 use crate::scheme::procedure::{Closure, Code, VariableBox};
 use crate::scheme::record::{Accessor, Record, Shape};
 use crate::scheme::value::Value;
 
 impl Vm {
-    /// Runs the call whose window is at the bottom of the level.
-    pub(super) fn execute(&mut self, count: usize) -> Result {
-        let mut at = self.stack.cursor(self.halted());
-        if let Some(code) = self.ready_code(at.get(0), count) {
-            self.frames.push(at.enter(0, code.entry.get()));
-        } else {
-            let mut place = self.halted();
-            if let Err(error) = self.call_slowly(&mut place, 0, count, CallKind::Plain) {
-                place = self.signal(place, error)?;
-            }
-            at = self.stack.cursor(place);
-        }
+    /// Runs until the level's call returns.
+    pub(super) fn execute(&mut self, mut at: Cursor) -> Result {
         loop {
             let error = 'ops: loop {
                 macro_rules! attempt {
                     ($result:expr) => {
                         match $result {
                             Ok(value) => value,
-                            Err(error) => break 'ops error,
+                            Err(error) => {
+                                cold_path();
+                                break 'ops error;
+                            }
                         }
                     };
                 }
@@ -49,11 +42,14 @@ impl Vm {
                     }};
                 }
                 macro_rules! arithmetic {
-                    ($to:expr, $a:expr, $b:expr, $quick:expr, $general:ident, $name:literal) => {{
+                    ($operation:ident, $to:expr, $a:expr, $b:expr) => {{
                         let (a, b) = (at.get($a), $b);
-                        match $quick(a, b) {
+                        match $operation::on_fixnums(a, b) {
                             Some(result) => at.set($to, result),
-                            None => at.set($to, attempt!(number::$general(a, b).map_err(|it| it.in_procedure($name)))),
+                            None => {
+                                cold_path();
+                                at.set($to, attempt!($operation::on_others(a, b)))
+                            }
                         }
                     }};
                 }
@@ -61,19 +57,22 @@ impl Vm {
                 macro_rules! field {
                     ($record:expr, $index:expr, $shape:expr, $accessor:expr) => {
                         match at.get($record).get::<Record>() {
-                            Some(record) if record.shape.id == $shape.get() => &record.fields[$index.get() as usize],
-                            _ => attempt!(find_field(at.get($record), $index, $shape, $accessor)),
+                            Some(record) if record.shape.id == $shape.get() => record.field($index.get().into()),
+                            _ => attempt!(find_field(at.get($record), $index, $shape, *$accessor)),
                         }
                     };
                 }
                 macro_rules! finish {
                     ($result:expr) => {{
                         let result = $result;
-                        if self.returns_to_rust() {
-                            self.frames.pop();
+                        if self.frames.len() > self.level.floor {
+                            at.leave(self.frames.pop().expect("a caller"), result)
+                        } else if self.level.rest.segment.is_none() {
                             return Ok(result);
+                        } else {
+                            cold_path();
+                            at.leave(Frame { next: self.halted().next, window: 0 }, result)
                         }
-                        at.leave(self.frames.pop().expect("a caller"), result)
                     }};
                 }
                 match *at.advance() {
@@ -83,6 +82,7 @@ impl Vm {
                     Op::Global { to, global } => {
                         let mut value = global.value.get();
                         if value == Value::UNBOUND {
+                            cold_path();
                             value = outside!(|place| self.above(place).value_of(global));
                         }
                         at.set(to, value);
@@ -93,7 +93,7 @@ impl Vm {
                         outside!(|place| self.above(place).assign(global, value));
                     }
                     Op::DefineGlobal { from, global } => self.define(global, at.get(from)),
-                    Op::Box { register } => at.set(register, allocate(VariableBox(at.get(register).into())).into()),
+                    Op::Box { register } => at.set(register, VariableBox::allocate(at.get(register)).into()),
                     Op::Unbox { to, from, name } => match variable_box(at.get(from)).get() {
                         Value::UNBOUND => break Error::new(format!("{name} is used before its definition")),
                         value => at.set(to, value),
@@ -106,6 +106,7 @@ impl Vm {
                     Op::Jump { offset } => at.jump(offset),
                     Op::Repeat { live, offset } => {
                         if self.needs_attention() {
+                            cold_path();
                             outside!(|place| {
                                 self.top = place.base + live as usize;
                                 self.attend()
@@ -125,17 +126,17 @@ impl Vm {
                         at.jump_if(attempt!(is_ordered(orders, at.get(a), b)), offset)
                     }
 
-                    Op::Add { to, a, b } => arithmetic!(to, a, at.get(b), Value::fixnum_add, add, "+"),
-                    Op::AddConstant { to, a, b } => arithmetic!(to, a, b, Value::fixnum_add, add, "+"),
-                    Op::Subtract { to, a, b } => arithmetic!(to, a, at.get(b), Value::fixnum_subtract, subtract, "-"),
-                    Op::SubtractConstant { to, a, b } => arithmetic!(to, a, b, Value::fixnum_subtract, subtract, "-"),
-                    Op::Multiply { to, a, b } => arithmetic!(to, a, at.get(b), Value::fixnum_multiply, multiply, "*"),
-                    Op::MultiplyConstant { to, a, b } => arithmetic!(to, a, b, Value::fixnum_multiply, multiply, "*"),
-                    Op::Divide { to, a, b } => arithmetic!(to, a, at.get(b), |_, _| None, divide, "/"),
-                    Op::Quotient { to, a, b } => arithmetic!(to, a, at.get(b), natural_quotient, quotient, "quotient"),
-                    Op::QuotientConstant { to, a, b } => arithmetic!(to, a, b, natural_quotient, quotient, "quotient"),
-                    Op::Modulo { to, a, b } => arithmetic!(to, a, at.get(b), natural_modulo, modulo, "modulo"),
-                    Op::ModuloConstant { to, a, b } => arithmetic!(to, a, b, natural_modulo, modulo, "modulo"),
+                    Op::Add { to, a, b } => arithmetic!(Add, to, a, at.get(b)),
+                    Op::AddConstant { to, a, b } => arithmetic!(Add, to, a, b),
+                    Op::Subtract { to, a, b } => arithmetic!(Subtract, to, a, at.get(b)),
+                    Op::SubtractConstant { to, a, b } => arithmetic!(Subtract, to, a, b),
+                    Op::Multiply { to, a, b } => arithmetic!(Multiply, to, a, at.get(b)),
+                    Op::MultiplyConstant { to, a, b } => arithmetic!(Multiply, to, a, b),
+                    Op::Divide { to, a, b } => arithmetic!(Divide, to, a, at.get(b)),
+                    Op::Quotient { to, a, b } => arithmetic!(Quotient, to, a, at.get(b)),
+                    Op::QuotientConstant { to, a, b } => arithmetic!(Quotient, to, a, b),
+                    Op::Modulo { to, a, b } => arithmetic!(Modulo, to, a, at.get(b)),
+                    Op::ModuloConstant { to, a, b } => arithmetic!(Modulo, to, a, b),
                     Op::Car { to, a } => match at.get(a).as_pair() {
                         Some(pair) => at.set(to, pair.car.get()),
                         None => break Error::expected("a pair", at.get(a)).in_procedure("car"),
@@ -152,22 +153,18 @@ impl Vm {
                     Op::CheckList { a } if at.get(a).list_length().is_some() => {}
                     Op::CheckList { a } => break Error::expected("a list", at.get(a)).in_procedure("for-each"),
                     Op::Record { to, first, shape } => at.set(to, new_record(shape, at, first)),
-                    Op::Field { to, record, ref index, ref shape, accessor } => {
+                    Op::Field { to, record, ref index, ref shape, ref accessor } => {
                         at.set(to, field!(record, index, shape, accessor).get())
                     }
-                    Op::StepField { step, record, ref index, ref shape, accessor } => {
+                    Op::StepField { step, record, ref index, ref shape, ref accessor } => {
                         let field = field!(record, index, shape, accessor);
-                        let (a, b) = (field.get(), Value::small(step.into()));
-                        match a.fixnum_add(b) {
+                        let a = field.get();
+                        match a.fixnum_add(Value::small(step.into())) {
                             Some(sum) => field.set(sum),
-                            None => field.set(attempt!(number::add(a, b).map_err(|it| it.in_procedure(if step < 0 {
-                                "-"
-                            } else {
-                                "+"
-                            })))),
+                            None => field.set(attempt!(step_slowly(a, step))),
                         }
                     }
-                    Op::SetField { from, record, ref index, ref shape, accessor } => {
+                    Op::SetField { from, record, ref index, ref shape, ref accessor } => {
                         field!(record, index, shape, accessor).set(at.get(from))
                     }
 
@@ -183,6 +180,7 @@ impl Vm {
                             self.frames.push(at.enter(window, code.entry.get()))
                         }
                         _ => {
+                            cold_path();
                             outside!(|place| self.call_slowly(&mut place, window.into(), count.into(), CallKind::Plain))
                         }
                     },
@@ -191,24 +189,21 @@ impl Vm {
                             at.replace(window, count, code.entry.get())
                         }
                         _ => {
+                            cold_path();
                             let kind = if is_users { CallKind::UsersTail } else { CallKind::Tail };
                             outside!(|place| self.call_slowly(&mut place, window.into(), count.into(), kind))
                         }
                     },
                     Op::Return { from } => finish!(at.get(from)),
                     Op::ReturnConstant { value } => finish!(value),
-                    Op::ReturnRecord { first, shape } => finish!(match self.level.lent_result {
-                        Some(lent)
-                            if std::ptr::eq(lent.shape, shape)
-                                && self.returns_to_rust()
-                                && let [a, b] = &lent.fields[..] =>
-                        {
-                            a.set(at.get(first));
-                            b.set(at.get(first + 1));
-                            lent.into()
+                    Op::ReturnRecord { first, shape } => match self.level.lent_result {
+                        Some(lent) if std::ptr::eq(lent.shape, shape) && self.returns_to_rust() => {
+                            lent.field(0).set(at.get(first));
+                            lent.field(1).set(at.get(first + 1));
+                            return Ok(lent.into());
                         }
-                        _ => new_record(shape, at, first),
-                    }),
+                        _ => finish!(new_record(shape, at, first)),
+                    },
                     Op::ReturnPrimitive { first, count, primitive } => {
                         finish!(attempt!(self.invoke(primitive, at.slice(first, count))))
                     }
@@ -254,14 +249,20 @@ impl Vm {
 
     #[inline(always)]
     fn returns_to_rust(&self) -> bool {
-        self.frames.len() == self.level.floor + 1 && self.level.rest.segment.is_none()
+        self.frames.len() == self.level.floor && self.level.rest.segment.is_none()
+    }
+
+    /// The callee's code, if that is up to date and takes just so many arguments.
+    #[inline(always)]
+    pub(super) fn compiled_code(&self, callee: Value, count: usize) -> Option<&'static Code> {
+        let code = callee.get::<Closure>()?.code;
+        (code.entry_key.get() == self.epoch + count as u64).then_some(code)
     }
 
     /// The callee's code, if it can be entered at once.
     #[inline(always)]
     fn ready_code(&self, callee: Value, count: usize) -> Option<&'static Code> {
-        let code = callee.get::<Closure>()?.code;
-        (code.entry_key.get() == self.epoch + count as u64 && !self.needs_attention()).then_some(code)
+        self.compiled_code(callee, count).filter(|_| !self.needs_attention())
     }
 
     #[inline(always)]
@@ -277,6 +278,7 @@ impl Vm {
     }
 }
 
+#[inline(never)]
 fn new_record(shape: &'static Shape, at: Cursor, first: Register) -> Value {
     Record::allocate(shape, at.slice(first, shape.fields.len() as u16).iter().copied()).into()
 }
@@ -292,31 +294,6 @@ fn variable_box(value: Value) -> &'static Cell<Value> {
 }
 
 #[inline(always)]
-fn is_ordered(orders: Orders, a: Value, b: Value) -> Result<bool> {
-    match a.fixnum_words(b) {
-        Some((a, b)) => Ok(orders.contains(Some(a.cmp(&b)))),
-        None => Ok(orders.contains(number::compare(a, b).map_err(|error| error.in_procedure(orders.name()))?)),
-    }
-}
-
-#[inline(always)]
-fn naturals(a: Value, b: Value) -> Option<(u64, u64)> {
-    a.fixnum_words(b).filter(|&(a, b)| a > 0 && b > 1).map(|(a, b)| (a as u64 >> 1, b as u64 >> 1))
-}
-
-#[inline(always)]
-fn natural_quotient(a: Value, b: Value) -> Option<Value> {
-    let (a, b) = naturals(a, b)?;
-    Value::fixnum(if b.is_power_of_two() { a >> b.trailing_zeros() } else { a / b } as i64)
-}
-
-#[inline(always)]
-fn natural_modulo(a: Value, b: Value) -> Option<Value> {
-    let (a, b) = naturals(a, b)?;
-    Value::fixnum(if b.is_power_of_two() { a & (b - 1) } else { a % b } as i64)
-}
-
-#[inline(always)]
 fn element(vector: Value, index: Value) -> Option<Value> {
     vector.get::<Vector>()?.0.get(index.as_fixnum()? as usize).map(Cell::get)
 }
@@ -328,5 +305,5 @@ fn find_field(value: Value, index: &Cell<u16>, shape: &Cell<u32>, accessor: Acce
         index.set(found);
         shape.set(record.shape.id);
     }
-    Ok(&record.fields[found])
+    Ok(record.field(found))
 }

@@ -1,5 +1,6 @@
 //! The virtual machine. It is re-entrant: a primitive may call back into Scheme.
 
+mod arithmetic;
 mod assumptions;
 mod call;
 pub mod continuation;
@@ -16,6 +17,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
+use self::call::CallKind;
 pub use self::call::Transfer;
 use self::continuation::Rest;
 use self::stack::{Frame, Place, Stack};
@@ -42,7 +44,8 @@ pub struct Vm {
     top: usize,
     level: Level,
     outer_levels: Vec<Level>,
-    calls_from_rust: u64,
+    /// How many calls from Rust have been given a number.
+    numbered_calls: u64,
     /// How many continuations have been captured.
     pub captures: u64,
     halt: Box<Op>,
@@ -66,6 +69,7 @@ pub struct Vm {
 /// The dynamic state of one call from Rust. Handlers and continuations do not reach across its edge.
 #[derive(Clone, Copy)]
 struct Level {
+    /// The number of the running call, or 0 until it needs one.
     call: u64,
     /// Where its registers and its frames start.
     bottom: usize,
@@ -103,7 +107,7 @@ impl Vm {
             top: 0,
             level: Level::new(0, 0),
             outer_levels: Vec::new(),
-            calls_from_rust: 0,
+            numbered_calls: 0,
             captures: 0,
             halt: Box::new(Op::Halt),
             transfer: None,
@@ -128,7 +132,13 @@ impl Vm {
 
     /// Calls a Scheme procedure. Any object that is not reachable may be freed meanwhile.
     pub fn call(&mut self, procedure: Value, arguments: &[Value]) -> Result {
-        self.nested(|vm| vm.call_within(procedure, arguments))
+        self.nested(|vm| {
+            let base = vm.level.bottom;
+            vm.stack.reserve(base + arguments.len());
+            vm.stack[base] = procedure;
+            vm.stack[base + 1..][..arguments.len()].copy_from_slice(arguments);
+            vm.call_from_bottom(arguments.len())
+        })
     }
 
     /// Sets up a level, in which `work` can make any number of calls with [`Vm::call_within`].
@@ -147,18 +157,39 @@ impl Vm {
 
     /// A cheaper [`Vm::call`], for use directly within [`Vm::nested`].
     #[inline(always)]
-    pub fn call_within(&mut self, procedure: Value, arguments: &[Value]) -> Result {
+    pub fn call_within<const COUNT: usize>(&mut self, procedure: Value, arguments: [Value; COUNT]) -> Result {
         debug_assert!(self.frames.len() == self.level.floor, "Scheme code of this level is still running");
-        self.calls_from_rust += 1;
-        self.level.call = self.calls_from_rust;
-        let base = self.level.bottom;
-        self.stack.reserve(base + arguments.len());
-        let window = &mut self.stack[base..=base + arguments.len()];
-        window[0] = procedure;
-        window[1..].copy_from_slice(arguments);
-        let result = self.execute(arguments.len());
-        self.top = base;
+        self.level.call = 0;
+        let at = self.stack.cursor(self.halted());
+        at.set(0, procedure);
+        (1..).zip(arguments).for_each(|(register, argument)| at.set(register, argument));
+        // The caller watches for Ctrl-C between its calls.
+        let result = match self.compiled_code(procedure, COUNT) {
+            Some(code) if !heap::is_collection_due() => self.execute(at.moved_to(code.entry.get())),
+            _ => self.call_from_bottom(COUNT),
+        };
+        self.top = self.level.bottom;
         result
+    }
+
+    /// Makes the call whose window is at the bottom of the level.
+    #[cold]
+    fn call_from_bottom(&mut self, count: usize) -> Result {
+        let mut place = self.halted();
+        if let Err(error) = self.call_slowly(&mut place, 0, count, CallKind::Tail) {
+            place = self.signal(place, error)?;
+        }
+        let at = self.stack.cursor(place);
+        self.execute(at)
+    }
+
+    /// Tells the running call from Rust from all others.
+    fn call_number(&mut self) -> u64 {
+        if self.level.call == 0 {
+            self.numbered_calls += 1;
+            self.level.call = self.numbered_calls;
+        }
+        self.level.call
     }
 
     /// Until this level ends, a call from Rust may return this record of two fields, filled anew, in place of a fresh one of its shape.
@@ -200,7 +231,7 @@ impl Vm {
             _ if self.is_outermost() => true,
             Some((call, since)) if call == self.level.call => since.elapsed() > GRACE,
             _ => {
-                self.level.interrupted_since = Some((self.level.call, Instant::now()));
+                self.level.interrupted_since = Some((self.call_number(), Instant::now()));
                 false
             }
         }

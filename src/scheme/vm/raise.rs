@@ -110,7 +110,7 @@ impl Vm {
 
     /// The code and next instruction of each waiting call of this level, innermost first.
     fn waiting_calls(&self, place: Place) -> impl Iterator<Item = (&'static Code, Frame)> {
-        let on_stack = (self.frames.get(self.level.floor + 1..).unwrap_or_default(), &self.stack[..place.base]);
+        let on_stack = (self.frames.get(self.level.floor..).unwrap_or_default(), &self.stack[..place.base]);
         let rests = std::iter::successors(Some(self.level.rest), |rest| Some(rest.segment?.below));
         let saved =
             rests.filter_map(|rest| rest.segment.map(|it| (&it.frames[..rest.frames], &it.values[..rest.values])));

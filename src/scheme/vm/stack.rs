@@ -110,6 +110,11 @@ impl Cursor {
     }
 
     #[inline(always)]
+    pub fn moved_to(self, next: *const Op) -> Cursor {
+        Cursor { next, ..self }
+    }
+
+    #[inline(always)]
     pub fn jump(&mut self, offset: Offset) {
         self.next = self.next.wrapping_offset(offset as isize);
     }
@@ -153,8 +158,9 @@ impl Cursor {
     /// Replaces the frame by the call in the window.
     #[inline(always)]
     pub fn replace(&mut self, window: Register, count: u16, entry: *const Op) {
-        for register in 0..count + 1 {
-            self.set(register, std::hint::black_box(self.get(window + register)));
+        for register in 0..count as usize + 1 {
+            // SAFETY: the compiler allocated the window. Volatile, or these few moves become a call of `memmove`.
+            unsafe { *self.registers.add(register) = self.registers.add(window as usize + register).read_volatile() }
         }
         self.next = entry;
     }
