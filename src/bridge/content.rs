@@ -19,6 +19,7 @@ thread_local! {
 #[inline(always)]
 pub fn shape() -> &'static Shape {
     SHAPE.get().unwrap_or_else(|| {
+        std::hint::cold_path();
         let shape = Shape::new(Symbol::new("content"), &[Symbol::PORT, Symbol::VALUE]);
         SHAPE.set(Some(shape));
         shape
@@ -30,6 +31,7 @@ pub fn allocate(port: Value, value: Value) -> Value {
     Record::allocate(shape(), [port, value]).into()
 }
 
+#[cold]
 pub fn allocate_bag(bag: &[Content]) -> Value {
     bag.iter().rfold(Value::NIL, |rest, &(port, value)| cons(allocate(port.into(), value), rest))
 }
@@ -69,6 +71,7 @@ impl Loans {
     pub fn bag(&self, bag: &[Content]) -> Value {
         let mut bags = self.bags.borrow_mut();
         while bags.len() < bag.len() {
+            std::hint::cold_path();
             let (content, rest) = (blank(), bags.last().map_or(Value::NIL, |&(list, _)| list));
             bags.push((cons(content.into(), rest), content));
         }
@@ -115,6 +118,7 @@ pub fn collect_output(output: Value, contents: &mut Vec<Content>) -> Result<()> 
     Ok(())
 }
 
+#[cold]
 fn collect_unusual_output(output: Value, contents: &mut Vec<Content>) -> Result<()> {
     let mut add = |item: Value| match parts(item) {
         Some((port, value)) if let Some(port) = port.peek_symbol() => {

@@ -1,5 +1,6 @@
 //! The engine's callbacks: they run a model's Scheme functions, or the defaults of those that are not set.
 
+use std::hint::cold_path;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
@@ -52,7 +53,10 @@ impl Model {
     /// What the output function returns, once that is known to be well formed and has been added to `contents`.
     #[inline(always)]
     pub(super) fn output_value(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result {
-        let Some(procedure) = self.function(Function::Output) else { return Ok(Value::NIL) };
+        let Some(procedure) = self.function(Function::Output) else {
+            cold_path();
+            return Ok(Value::NIL);
+        };
         activation::enter(Some(self));
         let output = self.run(vm, Function::Output, procedure, [self.state()?.0.into()])?;
         content::collect_output(output, contents)
@@ -65,6 +69,7 @@ impl Model {
     pub(super) fn time_advance_value(self, vm: &mut Vm) -> Result {
         let state = self.state()?;
         let Some(procedure) = self.function(Function::TimeAdvance) else { return Ok(state.sigma().get()) };
+        cold_path();
         activation::enter(Some(self));
         self.run(vm, Function::TimeAdvance, procedure, [state.0.into()])
     }
@@ -95,7 +100,10 @@ impl Model {
                 activation::enter(Some(self));
                 self.run(vm, Function::Internal, procedure, [state.0.into()])?;
             }
-            None => state.hold_in(Symbol::PASSIVE.into(), time::INFINITY),
+            None => {
+                cold_path();
+                state.hold_in(Symbol::PASSIVE.into(), time::INFINITY)
+            }
         }
         Ok(())
     }
@@ -104,6 +112,7 @@ impl Model {
     #[inline(always)]
     pub(super) fn change_externally(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<bool> {
         let Some(procedure) = self.function(Function::External) else {
+            cold_path();
             let state = self.state()?;
             activation::enter_with_elapsed(self, state, elapsed);
             return activation::continue_schedule().map(|()| activation::has_continued(state));
@@ -181,6 +190,7 @@ impl engine::Model for Model {
             self.change_externally(vm, 0.0, bag)?;
             return self.time_advance(vm);
         };
+        cold_path();
         let state = self.state()?;
         activation::enter_with_elapsed(self, state, elapsed);
         let (s, e, xs) = (state.0.into(), time::to_value(elapsed), bag_value(loans_for(vm, procedure), bag));

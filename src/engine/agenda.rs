@@ -69,9 +69,9 @@ impl<M: Model> Agenda<M> {
         self.ranked.first_key_value().map(|(_, &model)| model)
     }
 
-    /// Classic mode: the first of the due models whose labels are in this range.
-    pub fn first_ranked(&self, labels: Range<u64>) -> Option<M> {
-        self.ranked.range(labels).next().map(|(_, &model)| model)
+    /// Classic mode: the due models whose labels are in this range, the least first.
+    pub fn ranked(&self, labels: Range<u64>) -> impl Iterator<Item = M> {
+        self.ranked.range(labels).map(|(_, &model)| model)
     }
 
     pub fn is_ranked(&self, model: M) -> bool {

@@ -1,53 +1,62 @@
 //! The models of one parallel step, and the contents that reach each of them.
+//!
+//! All bags share one array, which keeps a dense step within the processor's caches. Each starts with as much room as
+//! its owner has needed before. What does not fit waits aside until the size of every bag is known.
 
 use super::routes::Arrival;
 use super::{Content, Model, Visitor};
 
-/// Stands for the index of a bag, in an output of the top model.
-const NO_BAG: u32 = u32::MAX;
+/// The most room that a bag is given in advance.
+const MOST_ROOM: u32 = 64;
 
 /// A model that makes a transition in this step.
 struct Bag<M> {
     /// The owner's label in preorder.
     order: u64,
     owner: M,
+    start: u32,
+    room: u32,
     size: u32,
-    /// Where its contents end, once they are packed.
-    end: u32,
 }
 
-/// They share their storage, which keeps a dense step within the processor's caches.
 pub(super) struct Bags<M: Model> {
-    /// Until they are packed, those of imminent models come first, and each owner's node has the index of its own.
+    /// Until they are closed, those of imminent models come first, and each owner's node has the index of its own.
     bags: Vec<Bag<M>>,
     imminent: u32,
+    /// Each step writes over those of the one before.
+    contents: Vec<Content<M>>,
+    /// How much of `contents` the bags have taken.
+    taken: u32,
     /// In the order of sending, each with the index of its bag.
-    posted: Vec<(u32, M::Port, M::Value)>,
-    /// The same, bag after bag. Each step writes over those of the one before.
-    packed: Vec<Content<M>>,
+    overflow: Vec<(u32, M::Port, M::Value)>,
     pub top_outputs: Vec<Content<M>>,
-    /// How many contents have ever been posted.
+    /// How many contents this step has posted, and how many the steps before it.
+    posted: usize,
     pub delivered: u64,
 }
 
 impl<M: Model> Bag<M> {
+    /// Takes room from `taken` on, if the array is long enough.
     #[inline(always)]
-    fn new(owner: M, index: u32) -> Self {
-        owner.node().active.set(index);
-        Bag { order: owner.node().order.get(), owner, size: 0, end: 0 }
+    fn new(owner: M, index: u32, taken: &mut u32, length: usize) -> Self {
+        let (node, start) = (owner.node(), *taken);
+        let room = Some(node.bag_room.get().into()).filter(|room| (start + room) as usize <= length).unwrap_or(0);
+        *taken += room;
+        node.active.set(index);
+        Bag { order: node.order.get(), owner, start, room, size: 0 }
     }
 }
 
 impl<M: Model> Bags<M> {
     pub fn new() -> Self {
-        let (bags, posted, packed, top_outputs) = Default::default();
-        Self { bags, imminent: 0, posted, packed, top_outputs, delivered: 0 }
+        let (bags, contents, overflow, top_outputs) = Default::default();
+        Self { bags, imminent: 0, contents, taken: 0, overflow, top_outputs, posted: 0, delivered: 0 }
     }
 
     pub fn visit(&self, visitor: &mut impl Visitor<M>) {
         self.bags.iter().for_each(|bag| visitor.model(bag.owner));
-        self.posted.iter().for_each(|(_, port, value)| visitor.content(&(*port, value.clone())));
-        self.packed.iter().chain(&self.top_outputs).for_each(|content| visitor.content(content));
+        self.overflow.iter().for_each(|(_, port, value)| visitor.content(&(*port, value.clone())));
+        self.contents.iter().chain(&self.top_outputs).for_each(|content| visitor.content(content));
     }
 
     pub fn refresh_labels(&mut self) {
@@ -56,17 +65,20 @@ impl<M: Model> Bags<M> {
 
     #[inline]
     pub fn clear(&mut self) {
-        self.imminent = 0;
+        self.delivered += self.posted as u64;
+        (self.imminent, self.taken, self.posted) = (0, 0, 0);
         self.bags.clear();
-        self.posted.clear();
+        self.overflow.clear();
         self.top_outputs.clear();
     }
 
     /// Starts a step. It puts the imminent models in preorder.
     #[inline]
     pub fn open(&mut self, imminent: &mut [M]) {
-        self.imminent = imminent.len() as u32;
-        self.bags.extend(imminent.iter().enumerate().map(|(index, &owner)| Bag::new(owner, index as u32)));
+        let (mut taken, length) = (0, self.contents.len());
+        let bag = |(index, &owner): (usize, &M)| Bag::new(owner, index as u32, &mut taken, length);
+        self.bags.extend(imminent.iter().enumerate().map(bag));
+        (self.imminent, self.taken) = (imminent.len() as u32, taken);
         if !self.bags.is_sorted_by_key(|bag| bag.order) {
             self.sort();
             for ((index, bag), model) in (0..).zip(&self.bags).zip(imminent) {
@@ -79,39 +91,65 @@ impl<M: Model> Bags<M> {
     /// Returns how many contents this step has posted.
     #[inline(always)]
     pub fn post(&mut self, arrivals: &[Arrival<M>], value: &M::Value) -> usize {
-        let (bags, value) = (&mut self.bags, value.clone());
-        match *arrivals {
-            [Arrival { receiver, port }] => self.posted.push((count_in(bags, receiver), port, value)),
-            _ => {
-                self.posted.extend(arrivals.iter().map(move |it| (count_in(bags, it.receiver), it.port, value.clone())))
+        for &Arrival { receiver, port } in arrivals {
+            // The node's index is never reset: it counts if it leads back to the node.
+            if let Some(receiver) = receiver
+                && let Some(bag) = self.bags.get_mut(receiver.node().active.get() as usize)
+                && bag.owner == receiver
+                && bag.size < bag.room
+            {
+                self.contents[(bag.start + bag.size) as usize] = (port, value.clone());
+                bag.size += 1;
+            } else {
+                self.post_otherwise(receiver, port, value.clone());
             }
         }
-        self.posted.len()
+        self.posted += arrivals.len();
+        self.posted
     }
 
-    /// Sorts the contents into their bags, by counting, and then the bags into preorder.
+    /// For an output of the top model, a receiver without a bag, or a bag that is full.
+    #[cold]
+    fn post_otherwise(&mut self, receiver: Option<M>, port: M::Port, value: M::Value) {
+        let Some(receiver) = receiver else { return self.top_outputs.push((port, value)) };
+        let active = &receiver.node().active;
+        if self.bags.get(active.get() as usize).is_none_or(|bag| bag.owner != receiver) {
+            self.bags.push(Bag::new(receiver, self.bags.len() as u32, &mut self.taken, self.contents.len()));
+        }
+        let bag = &mut self.bags[active.get() as usize];
+        if bag.size < bag.room {
+            self.contents[(bag.start + bag.size) as usize] = (port, value);
+        } else {
+            self.overflow.push((active.get(), port, value));
+        }
+        bag.size += 1;
+    }
+
+    /// Ends the posting, and puts the bags in preorder.
     #[inline]
-    pub fn pack(&mut self) {
-        let Some((_, port, value)) = self.posted.first() else { return };
-        self.delivered += self.posted.len() as u64;
-        let mut start = 0;
-        for bag in &mut self.bags {
-            bag.end = start;
-            start += bag.size;
-        }
-        self.packed.resize(start as usize, (*port, value.clone()));
-        let (bags, packed) = (self.bags.as_mut_slice(), self.packed.as_mut_slice());
-        for (index, port, value) in self.posted.drain(..) {
-            match bags.get_mut(index as usize) {
-                Some(Bag { end, .. }) => {
-                    packed[*end as usize] = (port, value);
-                    *end += 1;
-                }
-                None => self.top_outputs.push((port, value)),
-            }
-        }
+    pub fn close(&mut self) {
+        self.contents.truncate(self.taken as usize);
+        self.take_in_overflow();
         if self.bags.len() > self.imminent as usize {
             self.sort();
+        }
+    }
+
+    /// Moves each bag that has run over to the end of the array, and completes it there.
+    #[inline]
+    fn take_in_overflow(&mut self) {
+        let Some((_, port, value)) = self.overflow.first() else { return };
+        for bag in self.bags.iter_mut().filter(|bag| bag.size > bag.room) {
+            let (old, new) = (bag.start as usize, self.contents.len());
+            self.contents.extend_from_within(old..old + bag.room as usize);
+            self.contents.resize(new + bag.size as usize, (*port, value.clone()));
+            bag.start = new as u32;
+            bag.owner.node().bag_room.update(|room| room.max(bag.size.min(MOST_ROOM) as u8));
+        }
+        for (index, port, value) in self.overflow.drain(..) {
+            let bag = &mut self.bags[index as usize];
+            self.contents[(bag.start + bag.room) as usize] = (port, value);
+            bag.room += 1;
         }
     }
 
@@ -121,31 +159,12 @@ impl<M: Model> Bags<M> {
         self.bags.sort_by_key(|bag| bag.order);
     }
 
-    /// Once they are packed: each model, whether it is imminent, and its contents.
+    /// Once they are closed: each model, whether it is imminent, and its contents.
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (M, bool, &[Content<M>])> {
-        self.bags.iter().map(|&Bag { owner, size, end, .. }| {
-            (owner, owner.node().active.get() < self.imminent, &self.packed[(end - size) as usize..end as usize])
+        self.bags.iter().map(|&Bag { owner, start, size, .. }| {
+            let start = start as usize;
+            (owner, owner.node().active.get() < self.imminent, &self.contents[start..start + size as usize])
         })
     }
-}
-
-/// Counts one more content for the receiver, and returns the index of its bag.
-#[inline(always)]
-fn count_in<M: Model>(bags: &mut Vec<Bag<M>>, receiver: Option<M>) -> u32 {
-    let Some(receiver) = receiver else { return NO_BAG };
-    // The node's index is never reset: it counts if it leads back to the node.
-    let index = receiver.node().active.get();
-    match bags.get_mut(index as usize) {
-        Some(bag) if bag.owner == receiver => bag.size += 1,
-        _ => return add_bag(bags, receiver),
-    }
-    index
-}
-
-#[cold]
-fn add_bag<M: Model>(bags: &mut Vec<Bag<M>>, receiver: M) -> u32 {
-    let index = bags.len() as u32;
-    bags.push(Bag { size: 1, ..Bag::new(receiver, index) });
-    index
 }

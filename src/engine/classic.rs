@@ -70,7 +70,7 @@ impl<M: Model> Run<M> {
         let mut first = first.expect("a step has an imminent model");
         let mut chosen = None;
         while let Some(coupled) = self.highest_contest(first, chosen) {
-            let (children, firsts): (Vec<M>, Vec<M>) = self.imminent_children(coupled).unzip();
+            let (children, firsts) = self.imminent_children(coupled);
             let choice = coupled.select(host, &children).map_err(Error::of(coupled))?;
             let index = children.iter().position(|&child| child == choice);
             first = firsts[index.ok_or(Error::BadSelection { coupled, chosen: choice })?];
@@ -87,7 +87,7 @@ impl<M: Model> Run<M> {
             && let Some(parent) = child.node().parent()
         {
             let later = Labels::of(child).ties().end..Labels::of(parent).ties().end;
-            if parent.node().is(Flag::Selects) && self.agenda.borrow().first_ranked(later).is_some() {
+            if parent.node().is(Flag::Selects) && self.agenda.borrow().ranked(later).next().is_some() {
                 contest = Some(parent);
             }
             child = parent;
@@ -95,15 +95,19 @@ impl<M: Model> Run<M> {
         contest
     }
 
-    /// Each child that holds a due model, with the first of those.
-    fn imminent_children(&self, coupled: M) -> impl Iterator<Item = (M, M)> {
-        let mut rest = Labels::of(coupled).ties();
-        std::iter::from_fn(move || {
-            let first = self.agenda.borrow().first_ranked(rest.clone())?;
+    /// The children that hold a due model, and the first such model in each.
+    fn imminent_children(&self, coupled: M) -> (Vec<M>, Vec<M>) {
+        let (agenda, labels) = (self.agenda.borrow(), Labels::of(coupled).ties());
+        let mut due = agenda.ranked(labels.clone());
+        let next = || {
+            let first = due.next()?;
             let mut line = std::iter::successors(Some(first), |model| model.node().parent());
             let child = line.find(|model| model.node().parent() == Some(coupled))?;
-            rest.start = Labels::of(child).ties().end;
+            if child != first {
+                due = agenda.ranked(Labels::of(child).ties().end..labels.end);
+            }
             Some((child, first))
-        })
+        };
+        std::iter::from_fn(next).unzip()
     }
 }

@@ -24,6 +24,7 @@ impl Grid {
         Some(exact.unwrap_or(Self { numerator: resolution, denominator: 1.0 }))
     }
 
+    #[cold]
     pub fn round(self, time: f64) -> f64 {
         let ticks = time * self.denominator / self.numerator;
         if ticks.abs() < EXACT_LIMIT { ticks.round() * self.numerator / self.denominator } else { time }

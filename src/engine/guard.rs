@@ -42,6 +42,7 @@ impl<M: Model> Guard<M> {
     pub fn new_instant(&self) {
         self.steps.set(0);
         if self.watching.get() {
+            std::hint::cold_path();
             self.watching.set(false);
             self.suspects.take();
         }
@@ -81,7 +82,7 @@ impl<M: Model> Run<M> {
         if taken < self.guard.quiet.get() { Ok(()) } else { self.check_instant(taken) }
     }
 
-    #[inline(never)]
+    #[cold]
     fn check_instant(&self, taken: u64) -> Result<(), Error<M>> {
         let (guard, counts) = (&self.guard, self.counts());
         let work = counts.internal + counts.external + counts.confluent + self.bags.borrow().delivered;

@@ -43,6 +43,8 @@ pub struct Node<M: Model> {
     pub(super) active: Cell<u32>,
     pub(super) slot: Cell<Slot>,
     flags: Cell<u8>,
+    /// For how many contents its next bag has room.
+    pub(super) bag_room: Cell<u8>,
     /// An atomic model owns 2^`width_log2` labels.
     pub(super) width_log2: Cell<u8>,
     /// Its first label in preorder.
@@ -93,6 +95,7 @@ impl<M: Model> Node<M> {
             active: Cell::new(NOWHERE),
             slot: Cell::new(0),
             flags: Cell::new(0),
+            bag_room: Cell::new(0),
             width_log2: Cell::new(0),
             order: Cell::new(0),
             tie: Cell::new(0),

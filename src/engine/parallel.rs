@@ -42,7 +42,7 @@ impl<M: Model> Run<M> {
 
     fn take_bags<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         self.phase.set(Phase::Transitions);
-        self.bags.borrow_mut().pack();
+        self.bags.borrow_mut().close();
         let bags = self.bags.borrow();
         for content in &bags.top_outputs {
             self.top_output(host, content)?;

@@ -240,6 +240,7 @@ impl<M: Model> Run<M> {
     fn take_steps(&self, host: &mut M::Host, until: f64, steps: u64) -> Result<Outcome, Error<M>> {
         for _ in 0..steps {
             if self.unsettled.get() {
+                std::hint::cold_path();
                 self.settle(host)?;
             }
             let time = self.next_time();
@@ -281,7 +282,7 @@ impl<M: Model> Run<M> {
         )
     }
 
-    #[inline(never)]
+    #[cold]
     fn heard_step(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         self.step::<true>(host)?;
         self.tell_step_ended(host)

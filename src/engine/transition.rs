@@ -144,6 +144,7 @@ impl<M: Model> Run<M> {
         let mut agenda = self.agenda.borrow_mut();
         agenda.schedule(model, next, self.clock());
         if let Some(risen) = agenda.heap.take_risen() {
+            std::hint::cold_path();
             self.prefetch(risen);
         }
     }

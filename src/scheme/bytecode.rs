@@ -57,6 +57,7 @@ pub enum Op {
     ModuloConstant { to: Register, a: Register, b: Value },
     Car { to: Register, a: Register },
     Cdr { to: Register, a: Register },
+    Length { to: Register, a: Register },
     Cons { to: Register, a: Register, b: Register },
     VectorRef { to: Register, a: Register, b: Register },
     /// For the `for-each` that is compiled as a loop.

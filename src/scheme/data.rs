@@ -94,6 +94,7 @@ impl Value {
                 None => return (rest == Value::NIL).then_some(length),
             }
         }
+        std::hint::cold_path();
         let mut pairs = rest.pairs();
         let length = SHORT + pairs.by_ref().count();
         (pairs.rest == Value::NIL).then_some(length)

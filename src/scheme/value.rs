@@ -128,6 +128,7 @@ impl Value {
 
     /// Zero and the infinities fit in a payload; only other very large or small doubles need the heap.
     #[cold]
+    #[inline(never)]
     fn extreme_float(x: f64) -> Value {
         match x.to_bits() {
             bits if bits as u8 == 0 => Value::tagged(kind::SHORT_FLOAT, bits >> 8),

@@ -22,6 +22,7 @@ struct Analysis<'a> {
     calls: u32,
 }
 
+#[cold]
 pub fn only_reads_last_argument(code: &Code, assumptions: &mut dyn Assumptions) -> bool {
     let count = code.lambda.parameters.len();
     let arguments: Vec<_> = (1..=count).map(|number| number == count).collect();

@@ -113,6 +113,7 @@ impl Compiler<'_> {
             }
             ("car", [a]) => self.unary(a, target, |to, a| Op::Car { to, a }),
             ("cdr", [a]) => self.unary(a, target, |to, a| Op::Cdr { to, a }),
+            ("length", [a]) => self.unary(a, target, |to, a| Op::Length { to, a }),
             ("1+" | "add1", [a]) => self.fold("+", a, &[one], target),
             ("-1+" | "sub1", [a]) => self.fold("-", a, &[one], target),
             ("+" | "*", [a @ Expr { form: Form::Constant(_), .. }, b]) => {

@@ -67,11 +67,11 @@ impl Vm {
                         let result = $result;
                         if self.frames.len() > self.level.floor {
                             at.leave(self.frames.pop().expect("a caller"), result)
-                        } else if self.level.rest.segment.is_none() {
-                            return Ok(result);
-                        } else {
+                        } else if self.level.rest.segment.is_some() {
                             cold_path();
                             at.leave(Frame { next: self.halted().next, window: 0 }, result)
+                        } else {
+                            return Ok(result);
                         }
                     }};
                 }
@@ -144,6 +144,10 @@ impl Vm {
                     Op::Cdr { to, a } => match at.get(a).as_pair() {
                         Some(pair) => at.set(to, pair.cdr.get()),
                         None => break Error::expected("a pair", at.get(a)).in_procedure("cdr"),
+                    },
+                    Op::Length { to, a } => match at.get(a).list_length() {
+                        Some(length) => at.set(to, length.into()),
+                        None => break self.refusal_of("length", &[at.get(a)]),
                     },
                     Op::Cons { to, a, b } => at.set(to, cons(at.get(a), at.get(b))),
                     Op::VectorRef { to, a, b } => match element(at.get(a), at.get(b)) {

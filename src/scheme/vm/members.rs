@@ -83,7 +83,7 @@ impl Vm {
         (instance.class.id, self.method_changes)
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn cached_method(&self, receiver: Value, site: &MemberSite) -> Option<Value> {
         match site.member.get() {
             Some(Member::Method(method)) if site.key.get() == self.key(receiver.as_instance()?) => Some(method),
