@@ -34,11 +34,15 @@ enum Life {
     Permanent,
     Marked,
     Unmarked,
+    Free,
 }
+
+/// About what the table takes for each symbol with a short name.
+const SYMBOL_BYTES: usize = 40;
 
 #[derive(Default)]
 struct Table {
-    names: Vec<Option<SmolStr>>,
+    names: Vec<SmolStr>,
     lives: Vec<Life>,
     by_name: HashTable<u32>,
     free: Vec<u32>,
@@ -54,24 +58,35 @@ thread_local! {
     };
 }
 
+fn hash(name: &str) -> u64 {
+    FxBuildHasher.hash_one(name)
+}
+
 impl Table {
     fn intern(&mut self, name: &str, life: Life) -> Symbol {
         let Table { names, lives, by_name, free } = self;
-        let hash = FxBuildHasher.hash_one(name);
-        if let Some(&index) = by_name.find(hash, |&index| names[index as usize].as_deref() == Some(name)) {
+        if let Some(&index) = by_name.find(hash(name), |&index| names[index as usize] == name) {
             if life == Life::Permanent {
                 lives[index as usize] = life;
             }
             return Symbol(index);
         }
         let index = free.pop().unwrap_or_else(|| {
-            names.push(None);
+            names.push(SmolStr::default());
             lives.push(life);
             names.len() as u32 - 1
         });
-        (names[index as usize], lives[index as usize]) = (Some(name.into()), life);
-        let rehash = |&index: &u32| FxBuildHasher.hash_one(names[index as usize].as_deref().unwrap_or_default());
-        by_name.insert_unique(hash, index, rehash);
+        (names[index as usize], lives[index as usize]) = (name.into(), life);
+        let rehash = |&index: &u32| hash(&names[index as usize]);
+        if by_name.len() < by_name.capacity() {
+            by_name.insert_unique(hash(name), index, rehash);
+        } else {
+            // Left to grow by itself, the table would read the names in no order, and miss the cache for each.
+            *by_name = HashTable::with_capacity(names.len() * 3 / 2);
+            for (index, _) in (0..).zip(&*lives).filter(|&(_, &life)| life != Life::Free) {
+                by_name.insert_unique(rehash(&index), index, rehash);
+            }
+        }
         Symbol(index)
     }
 }
@@ -84,12 +99,15 @@ impl Symbol {
 
     /// The symbol of this name, for as long as a value refers to it.
     pub fn transient(name: &str) -> Symbol {
-        heap::charge(name.len() + 32);
+        heap::charge(name.len() + SYMBOL_BYTES);
         TABLE.with_borrow_mut(|table| table.intern(name, Life::Unmarked))
     }
 
     pub fn name(self) -> SmolStr {
-        TABLE.with_borrow(|table| table.names[self.0 as usize].clone()).expect("a symbol in use is not freed")
+        TABLE.with_borrow(|table| {
+            assert!(table.lives[self.0 as usize] != Life::Free, "a symbol in use is not freed");
+            table.names[self.0 as usize].clone()
+        })
     }
 
     pub fn pin(self) {
@@ -115,22 +133,23 @@ impl Symbol {
     }
 }
 
-/// Frees the symbols that the collection just ended did not reach.
-pub(super) fn sweep() {
+/// Frees the symbols that the collection just ended did not reach. Returns the bytes that the others take.
+pub(super) fn sweep() -> usize {
     TABLE.with_borrow_mut(|Table { names, lives, by_name, free }| {
-        by_name.retain(|&mut index| match lives[index as usize] {
-            Life::Permanent => true,
-            Life::Marked => {
-                lives[index as usize] = Life::Unmarked;
-                true
+        for (index, life) in (0..).zip(lives) {
+            match life {
+                Life::Permanent | Life::Free => {}
+                Life::Marked => *life = Life::Unmarked,
+                Life::Unmarked => {
+                    let hash = hash(&std::mem::take(&mut names[index as usize]));
+                    by_name.find_entry(hash, |&found| found == index).expect("a symbol has an entry").remove();
+                    free.push(index);
+                    *life = Life::Free;
+                }
             }
-            Life::Unmarked => {
-                names[index as usize] = None;
-                free.push(index);
-                false
-            }
-        });
-    });
+        }
+        by_name.len() * SYMBOL_BYTES
+    })
 }
 
 impl fmt::Display for Symbol {

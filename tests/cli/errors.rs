@@ -11,6 +11,7 @@ fn assert_refused(script: &str, message: &str) {
 #[test]
 fn runaway_recursion() {
     assert_refused("(define (f n) (+ 1 (f n))) (f 0)", "recursion too deep in f");
+    assert_refused("(define (f n) (map f (list n))) (f 0)", "recursion too deep: past the limit");
 }
 
 #[test]

@@ -13,6 +13,13 @@ const MODELS: &str = "(define name (string->symbol (make-string (parameter 'size
     (make-pair digraph-models 'whole)
     (send whole specify-children (map (lambda (n) (send part copy (symbol-append 'p n))) (iota (min 70 (parameter 'size 1)))))";
 
+/// The kernel kills a process whose file outgrows the limit.
+fn kill_while_writing(sandbox: &Sandbox, arguments: &[&str]) {
+    let limited = ["-c", "ulimit -f 2; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_devs")];
+    let killed = Command::new("sh").args(limited).args(arguments).current_dir(sandbox.path()).output().unwrap();
+    assert!(killed.status.signal().is_some(), "{arguments:?}: {killed:?}");
+}
+
 #[test]
 fn each_kind_of_stored_file_survives() {
     let writes: [(&str, &str, &[&str]); 5] = [
@@ -26,11 +33,21 @@ fn each_kind_of_stored_file_survives() {
         let sandbox = Sandbox::new();
         sandbox.write("write.scm", format!("{MODELS} {write}")).devs(&[&["write.scm"], options].concat()).output();
         let old = sandbox.read(file);
-        // The kernel kills a process whose file outgrows the limit.
-        let limited =
-            ["-c", "ulimit -f 2; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_devs"), "write.scm", "--set", "size=5000"];
-        let killed = Command::new("sh").args(limited).args(options).current_dir(sandbox.path()).output().unwrap();
-        assert!(killed.status.signal().is_some(), "{file}: {killed:?}");
+        kill_while_writing(&sandbox, &[&["write.scm", "--set", "size=5000"], options].concat());
         assert_eq!(sandbox.read(file), old, "{file}");
     }
+}
+
+#[test]
+fn a_sweep_keeps_its_runs_and_tables_and_can_go_on() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.scm", "(record 'draw (random-real))");
+    let sweep = |replications, out| ["sweep", "s.scm", "--replications", replications, "--out", out];
+    sandbox.devs(&sweep("2", "out")).output();
+    let old = sandbox.read("out/runs.csv");
+    kill_while_writing(&sandbox, &sweep("100", "out"));
+    assert_eq!(sandbox.read("out/runs.csv"), old);
+    sandbox.devs(&sweep("100", "out")).output();
+    sandbox.devs(&sweep("100", "undisturbed")).output();
+    assert_eq!(sandbox.read("out/runs.csv"), sandbox.read("undisturbed/runs.csv"));
 }

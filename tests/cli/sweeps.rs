@@ -91,6 +91,17 @@ fn failed_runs_are_reported_and_the_others_finish() {
 }
 
 #[test]
+fn a_sweep_goes_on_when_nobody_reads_its_warnings() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.scm", "(record 'y (/ 6 (parameter 'x 0)))");
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let finished = sandbox.command(&["sweep", "s.scm", "--set", "x=0,2"]).stderr(writer).output().unwrap();
+    assert_eq!(finished.status.code(), Some(1));
+    assert_eq!(sandbox.read("results/summary.csv"), "x,result,n,mean,sd,ci_low,ci_high\n2,y,1,3,,,\n");
+}
+
+#[test]
 fn a_malformed_sweep_is_refused() {
     let sandbox = study();
     for (set, message) in [

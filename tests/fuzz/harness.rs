@@ -10,13 +10,27 @@ use devs_scheme::Interpreter;
 /// A program may loop, but must then heed Ctrl-C.
 const PATIENCE: Duration = Duration::from_millis(100);
 
-/// Evaluates a program in a new interpreter, unless it might name a file outside the working folder.
+/// A new interpreter takes longer to load the library than most programs take to run.
+const PROGRAMS_PER_INTERPRETER: u32 = 20;
+
+/// Evaluates a program, unless it might name a file outside the working folder.
 pub fn evaluate(program: &str) {
+    thread_local!(static SCHEME: RefCell<(Interpreter, u32)> = RefCell::default());
     if program.replace("(/ ", "").contains(['/', '\\']) {
         return;
     }
-    let mut scheme = Interpreter::new();
+    SCHEME.with_borrow_mut(|(scheme, programs)| {
+        *programs += 1;
+        if programs.is_multiple_of(PROGRAMS_PER_INTERPRETER) {
+            *scheme = Interpreter::new();
+        }
+        evaluate_patiently(scheme, program);
+    });
+}
+
+fn evaluate_patiently(scheme: &mut Interpreter, program: &str) {
     let (interrupt, (finished, waiting)) = (scheme.interrupt_flag(), channel::<()>());
+    interrupt.store(false, Ordering::Relaxed);
     std::thread::spawn(move || {
         while waiting.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
             interrupt.store(true, Ordering::Relaxed);

@@ -24,6 +24,7 @@ use super::arguments::{Semantics, positive};
 use super::{PROGRAM_FAILED, print};
 use crate::Interpreter;
 use crate::scheme::loading::Loader;
+use crate::scheme::port::{ERASE_LINE, remark};
 use crate::scheme::symbol::Symbol;
 use crate::scheme::{files, inputs, printer};
 
@@ -128,7 +129,7 @@ pub fn perform(sweep: Sweep) -> Result<u8> {
         print(&tables::write(&store, &store.findings()?)?)?;
     }
     if ledger.failures > 0 {
-        eprintln!("{} of {} runs failed; the same command tries them again", ledger.failures, runs.len());
+        remark(&format!("{} of {} runs failed; the same command tries them again\n", ledger.failures, runs.len()));
     }
     Ok(if ledger.failures > 0 { PROGRAM_FAILED } else { 0 })
 }
@@ -168,7 +169,7 @@ struct Ledger<'a> {
 impl Ledger<'_> {
     fn take(&mut self, run: RunId, outcome: Outcome) -> Result<()> {
         let is_watched = std::io::stderr().is_terminal();
-        eprint!("{}", if is_watched { "\r\x1b[K" } else { "" });
+        remark(if is_watched { ERASE_LINE } else { "" });
         self.pending.remove(&run);
         match outcome {
             Outcome::Succeeded { findings, warnings } => {
@@ -176,7 +177,7 @@ impl Ledger<'_> {
                 warnings
                     .into_iter()
                     .filter(|it| self.warnings.insert(it.clone()))
-                    .for_each(|warning| eprintln!("{warning}"));
+                    .for_each(|warning| remark(&format!("{warning}\n")));
             }
             Outcome::Failed(why) | Outcome::Lost(why) => {
                 self.failures += 1;
@@ -187,11 +188,11 @@ impl Ledger<'_> {
                 } else {
                     String::new()
                 };
-                eprintln!("failed: devs {}{why}", command.join(" "));
+                remark(&format!("failed: devs {}{why}\n", command.join(" ")));
             }
         }
         if is_watched && !self.pending.is_empty() {
-            eprint!("{} runs to go", self.pending.len());
+            remark(&format!("{} runs to go", self.pending.len()));
         }
         Ok(())
     }
@@ -236,7 +237,7 @@ fn merge(folders: &[PathBuf], out: Option<&Path>) -> Result<u8> {
     print(&tables::write(&store, &store.findings()?)?)?;
     let missing = store.plan.runs().count() - all.len();
     if missing > 0 {
-        eprintln!("{missing} runs are missing: some share has failed or has not been run");
+        remark(&format!("{missing} runs are missing: some share has failed or has not been run\n"));
     }
     Ok(if missing > 0 { PROGRAM_FAILED } else { 0 })
 }

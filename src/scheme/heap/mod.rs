@@ -226,8 +226,7 @@ pub fn collect(roots: impl FnOnce() -> Vec<Value>) -> usize {
         LIVE_BYTES.set(0);
         blocks::begin_collection();
         gc::force_collect();
-        symbol::sweep();
-        LIVE_BYTES.get()
+        LIVE_BYTES.get() + symbol::sweep()
     };
     LIVE_BYTES.set(live);
     ALLOWANCE.set(allowance(live) as isize);

@@ -111,7 +111,7 @@ impl Ports {
 
     fn erase_status(&self) {
         if self.shows_status.take() {
-            eprint!("\r\x1b[K");
+            remark(ERASE_LINE);
         }
     }
 
@@ -231,12 +231,20 @@ pub fn warn(vm: &Vm, line: &str) {
     let _ = vm.singleton::<Ports>().write_errors(&format!("{line}\n"));
 }
 
+/// Takes back what the terminal shows on the cursor's line.
+pub const ERASE_LINE: &str = "\r\x1b[K";
+
+/// Writes to standard error, outside any transcript. If nobody is listening, the work goes on.
+pub fn remark(text: &str) {
+    let _ = std::io::stderr().write_all(text.as_bytes());
+}
+
 /// Shows a line at the terminal until the next output, or until this is called with none.
 pub fn show_status(vm: &Vm, line: &str) {
     let ports = vm.singleton::<Ports>();
     ports.erase_status();
     if !line.is_empty() && (ports.is_at_line_start.get() || !ports.is_terminal) {
-        eprint!("{line}");
+        remark(line);
         ports.shows_status.set(true);
     }
 }

@@ -8,6 +8,7 @@ use super::stack::{Frame, Place};
 use crate::scheme::compiler::compile;
 use crate::scheme::data::list;
 use crate::scheme::error::{Error, Result, fail};
+use crate::scheme::globals::Origin;
 use crate::scheme::limits::{HEAP_BYTES, RECURSION};
 use crate::scheme::primitive::Arity;
 use crate::scheme::printer;
@@ -112,7 +113,8 @@ impl Vm {
         } else if self.frames.len() < self.frame_limit && start < HEAP_BYTES / size_of::<Value>() {
             self.push_frame(place, window);
         } else {
-            let name = code.lambda.name.map_or_else(String::new, |name| format!(" in {name}"));
+            let name = code.lambda.name.filter(|_| code.lambda.origin != Origin::Library);
+            let name = name.map_or_else(String::new, |name| format!(" in {name}"));
             fail!("recursion too deep{name}: past the limit of {RECURSION} calls that wait for a result");
         }
         place.next = code.entry.get();
