@@ -44,6 +44,8 @@ thread_local! {
     static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
     static IS_MARKING: Cell<bool> = const { Cell::new(false) };
     static PAUSES: Cell<u32> = const { Cell::new(0) };
+    /// Whether a collection fell due during the present pauses.
+    static IS_POSTPONED: Cell<bool> = const { Cell::new(false) };
     static STRESS: Option<usize> = std::env::var("DEVS_GC_STRESS").ok().and_then(|bytes| bytes.parse().ok());
     /// Set when the crate marks a box that it had not marked yet.
     static IS_NEWLY_KEPT: Cell<bool> = const { Cell::new(false) };
@@ -217,6 +219,7 @@ pub fn is_collection_long_overdue() -> bool {
 /// Frees what neither `roots` nor a [`Rooted`] reaches, unless paused. Returns the bytes in use.
 pub fn collect(roots: impl FnOnce() -> Vec<Value>) -> usize {
     let is_fresh = LIVE_BYTES.get() == 0;
+    IS_POSTPONED.set(PAUSES.get() > 0 && !is_fresh);
     let live = if PAUSES.get() > 0 || is_fresh {
         LIVE_BYTES.get() + allowance(LIVE_BYTES.get()) + ALLOWANCE.get().unsigned_abs()
     } else {
@@ -248,6 +251,9 @@ pub fn pause() -> Pause {
 impl Drop for Pause {
     fn drop(&mut self) {
         PAUSES.set(PAUSES.get() - 1);
+        if PAUSES.get() == 0 && IS_POSTPONED.take() {
+            ALLOWANCE.set(-1);
+        }
     }
 }
 
@@ -302,5 +308,21 @@ impl<T: Typed + Any> From<&T> for Value {
 impl From<&'static Primitive> for Value {
     fn from(primitive: &'static Primitive) -> Value {
         Value::tagged(kind::PRIMITIVE, ptr::from_ref(primitive).expose_provenance() as u64)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_collection_that_a_pause_has_put_off_is_due_when_that_ends() {
+        collect(Vec::new);
+        let paused = pause();
+        charge(2 * NURSERY_BYTES);
+        collect(Vec::new);
+        assert!(!is_collection_due());
+        drop(paused);
+        assert!(is_collection_due());
     }
 }
