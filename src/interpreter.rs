@@ -20,6 +20,15 @@ pub(crate) fn tables() -> impl Iterator<Item = (&'static str, &'static [Primitiv
     [scheme::builtins::TABLES, bridge::primitives::TABLES, output::TABLES].into_iter().flatten().copied()
 }
 
+const HINTS: &[(&str, &str)] = &[
+    ("help", "at the REPL, ,help lists the commands"),
+    ("quit", "(exit) ends a program, and ,quit leaves the REPL"),
+    ("unquote", "a comma belongs in a quasiquote, or before a command at the REPL"),
+    ("output", "in a phase diagram, (output ...) stands directly in a timeout, and guards choose among timeouts"),
+    ("given", "in a phase diagram, a guard stands first in its clause"),
+    ("phase", "use (in-phase? 'NAME), or (state-phase s) in a function of the state"),
+];
+
 /// A Scheme with the DEVS classes. It belongs to the thread that made it.
 pub struct Interpreter {
     pub(crate) vm: Vm,
@@ -44,6 +53,7 @@ impl Interpreter {
     pub(crate) fn with_primitives(more: &[(&'static str, &'static [Primitive])]) -> Interpreter {
         let mut vm = Vm::new(tables().chain(more.iter().copied()).map(|(_, table)| table));
         bridge::install(&mut vm);
+        vm.hints = HINTS;
         Interpreter { vm }
     }
 

@@ -58,10 +58,12 @@
 
 ;;> The values of the state variables in a list.
 (define-method (atomic-models get-vals) (variables)
+  (%check-list variables 'get-vals)
   (map (lambda (variable) (send self get-sv variable)) variables))
 
 ;;> Sets several state variables, given as `((variable value) ...)`.
 (define-method (atomic-models set-pairs) (pairs)
+  (%check-list pairs 'set-pairs)
   (for-each (lambda (pair)
               (unless (and (list? pair) (= (length pair) 2))
                 (error 'set-pairs "expected (variable value), but got" pair))

@@ -25,8 +25,6 @@
     (%define-for-user! 'model-base_directory (%base-subfolder "mbase"))
     (%define-for-user! 'entstr-base_directory (%base-subfolder "enbase"))))
 
-(define (%loading-folder) (if (pair? %loading-folders) (car %loading-folders) ""))
-
 (define (%model-base) (%chosen-folder 'model-base_directory "mbase"))
 (define (%entstr-base) (%chosen-folder 'entstr-base_directory "enbase"))
 

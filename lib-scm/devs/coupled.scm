@@ -74,10 +74,14 @@
 
 ;;> Checks a list of `(source influencee ...)`. The influences themselves follow from the couplings.
 (define-method (digraph-models set-inf-dig) (influences)
-  (for-each (lambda (influence) (for-each (lambda (child) (%influencees self child)) influence)) influences))
+  (unless (and (list? influences) (every list? influences))
+    (error 'set-inf-dig "expected a list of (source influencee ...), but got" influences))
+  (for-each (lambda (child) (%influencees self child)) (concatenate influences)))
 
 ;;> Couples two children by a list of `(source-port . destination-port)`.
 (define-method (digraph-models set-int-coup) (source destination pairs)
+  (unless (list? pairs)
+    (error "expected a list of (from-port . to-port), but got" pairs))
   (for-each (lambda (ports) (send self add-couple source destination (car ports) (cdr ports)))
             (map %checked-port-pair pairs)))
 

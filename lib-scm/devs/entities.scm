@@ -49,7 +49,7 @@
 
 ;;> Makes a model, and defines no variable.
 (define (make-model class name)
-  (unless (and (%class? class) (memq models (%class-lineage class)))
+  (unless (%subclass? class models)
     (error 'make-model "expected a class of models, but got" class))
   (%register! name (make-instance class 'name name)))
 
@@ -73,7 +73,7 @@
     ((_ class name) (%make-entity class (%name name)))))
 
 (define (%make-entity class name)
-  (unless (and (%class? class) (memq entities (%class-lineage class)))
+  (unless (%subclass? class entities)
     (error 'mk-ent "expected a class of entities, but got" class))
   (%define-entity! (make-instance class 'name (if (string? name) (string->symbol name) name))))
 

@@ -86,7 +86,7 @@
          (aspect (%current-aspect 'add-priority en)))
     (unless (and (list? names) (every symbol? names))
       (error 'add-priority "expected a list of the names of entities, but got" names))
-    (set! (%item-priority aspect) (%distinct names))
+    (set! (%item-priority aspect) (delete-duplicates names))
     (unless (null? (%priority-strangers aspect))
       (%warn (format #f "in ~a, the priority of ~a names ~a, which the aspect does not have"
                      (%ses-name en) (%item-name aspect) (%in-words (%priority-strangers aspect)))))))

@@ -82,7 +82,7 @@
 (define (%conceivable-aspects en entity)
   (let ((parents (%parent-table en))
         (seen (make-hash-table eq?)))
-    (%distinct
+    (delete-duplicates
      (let visit ((item entity))
        (cond ((not (%first-visit? seen item)) '())
              ((%item-aspect? item) (list (%item-name item)))
@@ -120,8 +120,8 @@
 ;; aspects are those of them all. The choice among them belongs to the one that has them, so that it is the same
 ;; wherever that occurs, or else to the first.
 (define (%aspect-candidates en lineage)
-  (%distinct (append-map (lambda (entity) (map %item-name (%ses-aspects en entity))) lineage)))
+  (delete-duplicates (append-map (lambda (entity) (map %item-name (%ses-aspects en entity))) lineage)))
 
 (define (%aspect-chooser en lineage)
-  (let ((owners (%distinct (map %item-name (filter (lambda (entity) (pair? (%ses-aspects en entity))) lineage)))))
+  (let ((owners (delete-duplicates (map %item-name (filter (lambda (entity) (pair? (%ses-aspects en entity))) lineage)))))
     (if (= (length owners) 1) (car owners) (%item-name (car lineage)))))

@@ -42,3 +42,11 @@
          (root (%user-value (symbol-append 'r: (%model-name model)) #f)))
     (send root on-output (lambda (time port value) (format #t "~a ~a ~a~%" time port value)))
     (restart root)))
+
+;; For devs sweep.
+(define (%prunings-to-sweep name most)
+  (let* ((en (%ses-named 'prunings name))
+         (count (count-prunings en)))
+    (unless (<= 1 count most)
+      (error (format #f "~a has ~a prunings, but a sweep takes from 1 to ~a runs" name count most)))
+    (all-prunings en)))

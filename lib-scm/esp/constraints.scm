@@ -46,7 +46,7 @@
 
 ;; The names in each (chosen NAME) or each (total NAME).
 (define (%mentioned key constraints)
-  (%distinct (reverse (fold (rec (collect part found)
+  (delete-duplicates (reverse (fold (rec (collect part found)
                               (cond ((not (pair? part)) found)
                                     ((eq? (car part) key) (cons (cadr part) found))
                                     (else (fold collect found (cdr part)))))

@@ -23,6 +23,7 @@
           (map (lambda (choice) (cons 'choice choice)) (%item-choices item))))
 
 (define (%ses->text en)
+  (%check-couplings-of 'save-entstr en)
   (call-with-output-string
    (lambda (port)
      (format port "(entity-structure~%  (version ~a)~%  (root ~s)" %ses-format-version (%ses-root-name en))
@@ -48,6 +49,11 @@
                 (%ses-error 'save-entstr en "the attribute ~a of ~a cannot be saved, as ~a is not plain data"
                             (car attribute) (%item-name item) (%brief (cadr attribute)))))
             (%item-attributes item)))
+
+(define (%check-couplings-of who en)
+  (for-each (lambda (aspect)
+              (for-each (lambda (link) (%check-aspect-coupling who en aspect link)) (%item-couplings aspect)))
+            (filter %item-plain-aspect? (%ses-items en))))
 
 ;;;; Reading
 
@@ -86,9 +92,7 @@
     (let ((en (%make-ses name (setting 'root symbol?))))
       (for-each (lambda (clause) (%read-clause! en clause)) clauses)
       (%check-whole en)
-      (for-each (lambda (aspect)
-                  (for-each (lambda (link) (%check-aspect-coupling 'read en aspect link)) (%item-couplings aspect)))
-                (filter %item-plain-aspect? (%ses-items en)))
+      (%check-couplings-of 'read en)
       (set! (%ses-constraints en) (reverse (%ses-constraints en)))
       en)))
 
@@ -129,7 +133,7 @@
     ((priority) (store! (and names? (%item-plain-aspect? item)) %item-priority parts))
     ((count) (store! (and multiple? (= (length parts) 1) (%member-count? (car parts))) %item-count (car parts)))
     ((coupling) (store! (and multiple? (every (lambda (type) (memq type %coupling-types)) parts))
-                        %item-coupling-types (%distinct parts)))
+                        %item-coupling-types (delete-duplicates parts)))
     ((stands-for) (store! names? %item-aliases parts))
     ((inherits) (store! names? %item-inherited parts))
     ((choice) (store! (%choice-form? parts) %item-choices (append (%item-choices item) (list parts))))

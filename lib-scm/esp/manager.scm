@@ -78,7 +78,7 @@
     (and (or (string-suffix? ".e" file) (string-suffix? ".p" file))
          (let ((dot (- (string-length file) 2)))
            (symbol-append (string-ref file (+ dot 1)) ': (%file-stem->name (substring file 0 dot))))))
-  (sort (%distinct (filter-map name-of (map string-downcase (%folder-files (%entstr-base))))) symbol<?))
+  (sort (delete-duplicates (filter-map name-of (map string-downcase (%folder-files (%entstr-base))))) symbol<?))
 
 (define (%read-saved-ses who name) (%read-ses who name (%ses-path name)))
 
@@ -119,7 +119,7 @@
                                              (else #f)))
                                      (%user-variables))))
          (on-disk (%set-of (%saved-ses-names)))
-         (names (sort (%distinct (append (hash-table-keys in-memory) (hash-table-keys on-disk))) symbol<?)))
+         (names (sort (delete-duplicates (append (hash-table-keys in-memory) (hash-table-keys on-disk))) symbol<?)))
     (define (show heading names)
       (format #t "~a:~a~%" heading (if (null? names) " none" ""))
       (for-each (lambda (name)

@@ -56,7 +56,7 @@
     (unless (every (lambda (type) (memq type %coupling-types)) types)
       (%ses-error 'set-mult-coup-type en "~a is no coupling type for ~a; choose from: ~a"
                   (%brief type) aspect-name (%in-words %coupling-types)))
-    (set! (%item-coupling-types aspect) (%distinct types))))
+    (set! (%item-coupling-types aspect) (delete-duplicates types))))
 
 ;;> (add-mult-couple en aspect [offset] from-port to-port)
 ;;> Couples a port of each member of a multiple aspect to a port of its influencees, or of the one at the offset.

@@ -84,7 +84,7 @@
     (%set-item-children! item (if aspect (list (%item-name aspect)) '()))
     (set! (%item-model item) (%item-model (last lineage)))
     (set! (%item-aliases item)
-          (%distinct (append (append-map %item-aliases lineage)
+          (delete-duplicates (append (append-map %item-aliases lineage)
                              (if (null? path) '() (map %item-name (append lineage (map car path)))))))
     (set! (%item-choices item)
           (append (append-map %item-choices lineage)
@@ -148,7 +148,7 @@
                                                 (lambda (name) (taken? place name)))
                                     name))))
               (remove kept? places))
-    (for-each (lambda (item) (set! (%item-aliases item) (%distinct (%item-aliases item))))
+    (for-each (lambda (item) (set! (%item-aliases item) (delete-duplicates (%item-aliases item))))
               (hash-table-values (%ses-table pruned)))
     names))
 
@@ -172,4 +172,4 @@
                 (unless (or (%in-set? reached name) (%in-set? constrained name))
                   (%warn (format #f "in ~a, the choice for ~a changes nothing: that is not part of this pruning"
                                  (%ses-name en) name))))
-              (%distinct (map (lambda (key) (if (pair? key) (cadr key) key)) (hash-table-keys given))))))
+              (delete-duplicates (map (lambda (key) (if (pair? key) (cadr key) key)) (hash-table-keys given))))))

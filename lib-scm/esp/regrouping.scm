@@ -132,7 +132,7 @@
 
 (define (%group! en aspect name members)
   (define (member? name) (%in-set? members name))
-  (define (grouped names) (%distinct (map (lambda (child) (if (member? child) name child)) names)))
+  (define (grouped names) (delete-duplicates (map (lambda (child) (if (member? child) name child)) names)))
   (let ((entity (%make-item 'ent name))
         (inner (%make-item 'asp (%free-name (symbol-append name '-dec) (lambda (name) (%ses-find en name)))))
         (order (%tie-order aspect)))

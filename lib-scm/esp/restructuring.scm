@@ -24,7 +24,7 @@
                                               (%item-in-words present) (%item-in-words item) (%ses-name other))))))
             (%ses-items other))
   (set! (%ses-constraints en)
-        (%distinct (append (%ses-constraints en)
+        (delete-duplicates (append (%ses-constraints en)
                            (map (lambda (constraint) `(implies (chosen ,(%ses-root-name other)) ,constraint))
                                 (%ses-constraints other))))))
 
@@ -143,7 +143,7 @@
                (%inherited-attributes (list general special) (make-hash-table))))
     (set! (%item-inherited item) (filter (lambda (name) (%item-specialization? (%ses-find en name))) others))
     (set! (%item-aliases item)
-          (%distinct (append (%item-aliases general) (%item-aliases special)
+          (delete-duplicates (append (%item-aliases general) (%item-aliases special)
                              (map %item-name (list general kinds special)))))
     (set! (%item-choices item) (append (%item-choices general) (list (map %item-name (list kinds special)))))
     (%set-item-children! general others)
@@ -229,4 +229,4 @@
   (let* ((input? (eq? side 'in))
          (ports (append (ports-at owner (%ses-parents en owner) (if input? second first) (if input? fourth third))
                         (ports-at member (%ses-aspects en member) (if input? first second) (if input? third fourth)))))
-    (if (null? ports) (list side) (%distinct ports))))
+    (if (null? ports) (list side) (delete-duplicates ports))))

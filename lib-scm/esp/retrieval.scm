@@ -75,7 +75,7 @@
 
 ;; A copy of the model of this name that the file defines, made before another file can change it, or #f.
 (define (%load-model name path)
-  (let* ((names (%distinct (list name (%folded name))))
+  (let* ((names (delete-duplicates (list name (%folded name))))
          (before (map (lambda (name) (%user-value name #f)) names)))
     (%explain-errors (lambda () (format #f "cannot load the model ~a from ~a" name path)) (lambda () (%load-file path)))
     (any (lambda (name old)
@@ -112,7 +112,9 @@
 
   (define (from-file files name)
     (let ((path (files name)))
-      (and path (model-find (once path (lambda () (%load-model name path))) name (format #f "from ~a" path) 5))))
+      (and path
+           (not (member path %loading-files))
+           (model-find (once path (lambda () (%load-model name path))) name (format #f "from ~a" path) 5))))
 
   (define (from-structure name avoided)
     (let ((pruned (%pruning-of-leaf name)))
@@ -147,7 +149,7 @@
 
 (define (%where-it-looked name)
   (let* ((tried (%names-to-try name))
-         (names (%distinct (append-map (lambda (name) (list (%base-name name) name)) tried)))
+         (names (delete-duplicates (append-map (lambda (name) (list (%base-name name) name)) tried)))
          (in-model-base (%model-files (%model-base))))
     (format #f "looked for ~a in memory, for ~a in ~a, and for ~a in ~a~a"
             (%in-words names)

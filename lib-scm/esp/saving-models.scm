@@ -90,8 +90,11 @@
   (define (save-function! model function)
     (let ((procedure ((%function-getter function) model)))
       (when procedure
-        (tell! model (symbol-append 'set- function)
-               (%value-form needs procedure (format #f "the ~a of ~a" function (%model-name model)))))))
+        (let ((form (%value-form needs procedure (format #f "the ~a of ~a" function (%model-name model)))))
+          (tell! model (symbol-append 'set- function)
+                 (if (and (eq? function 'selectfn) (%property model 'diagram-source #f))
+                     (%with-components-named model procedure form)
+                     form))))))
 
   (define (state-form model)
     (define (slot name value)
@@ -162,6 +165,20 @@
             (else (if cell (save-kernel! model cell) (save-digraph! model))
                   (save-function! model 'selectfn)))))
   (%forms-with-needs needs (reverse forms)))
+
+;; In a select function that define-coupled was given, the name of a component is no variable, but that component.
+(define (%with-components-named model procedure form)
+  (let* ((parts (%closure-parts procedure))
+         (names (if (and (pair? form) (eq? (car form) 'lambda))
+                    (filter (lambda (name)
+                              (and (%child-named model name)
+                                   (not (memq name (append (fifth parts) (%symbols-in (cadr form)))))))
+                            (%symbols-in form))
+                    '())))
+    (if (null? names)
+        form
+        `(lambda ,(cadr form)
+           (let ,(map (lambda (name) `(,name (send (this-model) get-child ',name))) names) ,@(cddr form))))))
 
 (define (%fills-box-in-order? model)
   (and (%box-of-cells model)

@@ -3,8 +3,7 @@
 ;; By uniformity a name stands for one node, wherever it occurs. So a structure is a table of items by name, and the
 ;; tree of the thesis is what one sees by walking down from the root.
 ;;
-;; Code outside this folder reads a structure by %ses-named, %ses-name, %ses-root, %ses-items, %ses-children,
-;; %ses-constraints and the %item- accessors, and changes nothing.
+;; Code outside this folder changes no structure.
 
 (define %ses-prototype (%make-prototype 'entity-structure '(name %root %current %items %constraints)))
 
@@ -38,25 +37,6 @@
 (define %item-choices (%make-accessor '%item-choices 'item 'choices))
 ;; What inv-transform leaves on an entity whose name would not retrieve its model: that model, or `built`.
 (define %item-model (%make-accessor '%item-model 'item 'model))
-
-;;;; Sets that keep their order
-
-(define (%set-of members)
-  (let ((set (make-hash-table)))
-    (for-each (lambda (member) (hash-table-set! set member #t)) members)
-    set))
-
-(define (%in-set? set member) (hash-table-exists? set member))
-
-(define (%distinct members) (hash-table-keys (%set-of members)))
-
-;; Adds the member, and tells whether it is new.
-(define (%first-visit? set member)
-  (and (not (%in-set? set member))
-       (begin (hash-table-set! set member #t) #t)))
-
-(define (%push-entry! table key value)
-  (hash-table-set! table key (cons value (hash-table-ref/default table key '()))))
 
 ;;;; Items
 
@@ -105,7 +85,7 @@
 
 ;; The children that the priority names, and then the others.
 (define (%tie-order aspect)
-  (%distinct (append (filter (lambda (name) (%item-has-child? aspect name)) (%item-priority aspect))
+  (delete-duplicates (append (filter (lambda (name) (%item-has-child? aspect name)) (%item-priority aspect))
                      (%item-child-names aspect))))
 
 ;;;; Structures
@@ -160,12 +140,6 @@
 (define (%ses-error who en template . arguments)
   (error (format #f "~a: in ~a, ~a" who (%ses-name en) (apply format #f template arguments))))
 
-;; Calls the thunk. The words that (explain) gives go before the message of any error in it.
-(define (%explain-errors explain thunk)
-  (with-exception-handler (lambda (raised)
-                            (if (error? raised) (%raise-explained (explain) raised) (raise-continuable raised)))
-                          thunk))
-
 (define (%ses-item who en name)
   (or (%ses-find en name)
       (%ses-error who en "there is no item named ~a~a" (%brief name)
@@ -181,11 +155,6 @@
   (cond ((and (string? name) (not (string-null? name))) (string->symbol (string-downcase name)))
         ((and (symbol? name) (not (eq? name '||))) name)
         (else (error who (format #f "expected a symbol as ~a, but got" what) name))))
-
-;; For a message: the first few, between commas.
-(define (%in-words things)
-  (let ((shown (map %brief (if (> (length things) 30) (append (take things 30) '(...)) things))))
-    (if (null? shown) "none" (string-join shown ", "))))
 
 ;; The name, or else the first of name&2, name&3, ... that is free. They all have one base name.
 (define (%free-name name taken?)
@@ -207,6 +176,7 @@
     (set! (%ses-current-name draft) (%ses-current-name en))
     (change! draft)
     (%check-axioms who draft)
+    (%name-present-owners! draft)
     (set! (%ses-table en) (make-hash-table eq?))
     (for-each (lambda (item) (%ses-put! en item)) (%ses-items draft))
     (set! (%ses-root-name en) (%ses-root-name draft))
@@ -214,6 +184,21 @@
     (set! (%ses-current-name en)
           (if (%ses-find en (%ses-current-name draft)) (%ses-current-name draft) (%ses-root-name draft)))
     en))
+
+;; The entity that a coupling names as the one above its aspect may have been renamed, or have lost the aspect.
+(define (%name-present-owners! en)
+  (let ((parents (%parent-table en)))
+    (for-each (lambda (aspect)
+                (let ((owners (map %item-name (hash-table-ref parents (%item-name aspect)))))
+                  (%set-item-couplings!
+                   aspect
+                   (map (lambda (link)
+                          (append (map (lambda (end)
+                                         (if (or (%item-has-child? aspect end) (memq end owners)) end (car owners)))
+                                       (take link 2))
+                                  (cddr link)))
+                        (%item-couplings aspect)))))
+              (filter %item-plain-aspect? (%ses-items en)))))
 
 ;; Puts one entity in the place of another: as a child, and in the couplings and priorities above and below it.
 (define (%replace-entity! en old new)

@@ -66,7 +66,7 @@
          (model (%build-model en finds))
          (root (make-instance root-co-ordinators 'name (symbol-append 'r: (%ses-root-name en))))
          ;; A root that was specialized is still known by the name of its family.
-         (names (%distinct (list (%ses-root-name en) (%family-name (%ses-name en))))))
+         (names (delete-duplicates (list (%ses-root-name en) (%family-name (%ses-name en))))))
     (initialize root model)
     (for-each (lambda (named)
                 (%define-built! (car named) (cdr named))
@@ -222,4 +222,4 @@
 
 ;; With no infl-origin, a cell influences those that its couplings name, or else those that share a face with it.
 (define (%default-offsets links dimension)
-  (if (any car links) (%distinct (filter-map car links)) (von-neumann-neighbours dimension)))
+  (if (any car links) (delete-duplicates (filter-map car links)) (von-neumann-neighbours dimension)))

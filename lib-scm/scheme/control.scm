@@ -17,15 +17,17 @@
 
 ;; Leaves and enters calls of dynamic-wind until `target` are the ones in force.
 (define (%wind-to target)
-  (let ((present (%winders)))
-    (cond ((eq? present target))
-          ((> (length present) (length target))
-           (%set-winders! (cdr present))
-           ((cdar present))
-           (%wind-to target))
-          (else (%wind-to (cdr target))
-                ((caar target))
-                (%set-winders! target)))))
+  (unless (eq? (%winders) target)
+    (let wind ((target target) (deeper-by (- (length (%winders)) (length target))))
+      (let ((present (%winders)))
+        (cond ((eq? present target))
+              ((> deeper-by 0)
+               (%set-winders! (cdr present))
+               ((cdar present))
+               (wind target (- deeper-by 1)))
+              (else (wind (cdr target) (+ deeper-by 1))
+                    ((caar target))
+                    (%set-winders! target)))))))
 
 ;;> Calls `receiver` with a procedure that makes this call return, at any time and any number of times.
 (define (call-with-current-continuation receiver)
@@ -89,3 +91,9 @@
             (leave (lambda () (handle raised (lambda () (go-back (lambda () (raise-continuable raised)))))))))))
       (let ((result (with-exception-handler handler body)))
         (lambda () result))))))
+
+;; Calls the thunk. The words that (explain) gives go before the message of any error in it.
+(define (%explain-errors explain thunk)
+  (with-exception-handler (lambda (raised)
+                            (if (error? raised) (%raise-explained (explain) raised) (raise-continuable raised)))
+                          thunk))

@@ -34,8 +34,10 @@
 ;;> An environment for `eval`.
 (define system-global-environment 'user-environment)
 
-;; The folders of the files that are being loaded, innermost first.
-(define %loading-folders '())
+;; The paths of the files that are being loaded, innermost first.
+(define %loading-files '())
+
+(define (%loading-folder) (if (pair? %loading-files) (%folder-of (car %loading-files)) ""))
 
 (define %most-nested-loads 200)
 
@@ -46,19 +48,19 @@
 ;; Where `load` finds a file, if it tries some other folders first.
 (define (%locate name first-folders)
   (let ((name (if (symbol? name) (symbol->string name) name))
-        (folders (append first-folders (if (pair? %loading-folders) (list (car %loading-folders)) '()))))
+        (folders (append first-folders (if (pair? %loading-files) (list (%loading-folder)) '()))))
     (or (%find-source name folders)
         (%find-source (string-append name ".scm") folders)
         (error "cannot find the file" name))))
 
 (define (%load-file path)
-  (if (>= (length %loading-folders) %most-nested-loads)
+  (if (>= (length %loading-files) %most-nested-loads)
       (error (string-append "files load one another more than " (number->string %most-nested-loads) " deep, at") path))
   (let ((source (%read-source path))
-        (outer %loading-folders))
-    (dynamic-wind (lambda () (set! %loading-folders (cons (%folder-of path) outer)))
+        (outer %loading-files))
+    (dynamic-wind (lambda () (set! %loading-files (cons path outer)))
                   (lambda () (%evaluate-each (cdr source) (car source)))
-                  (lambda () (set! %loading-folders outer)))))
+                  (lambda () (set! %loading-files outer)))))
 
 ;; As at the REPL, a continuation that re-enters an earlier form goes on with the next form that has not yet run.
 (define (%evaluate-each forms origin)

@@ -124,9 +124,13 @@
 
 (define (%store! object variable value)
   (case (%variable-kind variable)
-    ((computed) ((%variable-set-hook variable) object value))
+    ((computed) (if (%variable-set-hook variable)
+                    ((%variable-set-hook variable) object value)
+                    (error (format #f "the instance variable ~a cannot be set" (%variable-name variable)))))
     ((classvars) (%set-class-variable! (%class-of object) (%variable-name variable) value))
     (else (%set-slot! object (%variable-name variable) value))))
+
+(define (%subclass? value base) (and (%class? value) (memq base (%class-lineage value))))
 
 (define (%checked-class class who)
   (if (%class? class) class (error who "expected a class, but got" class)))
@@ -169,7 +173,8 @@
 ;;> (send-if-handles object selector argument ...)
 ;;> Like `send`, but gives `#f` if the object has no such method.
 (define-syntax send-if-handles
-  (syntax-rules ()
+  (syntax-rules (quote)
+    ((_ object (quote selector) . arguments) (send-if-handles object selector . arguments))
     ((_ object selector . arguments)
      (let ((receiver object))
        (and (%find-method (%class-of receiver) 'selector) (send receiver selector . arguments))))))

@@ -126,9 +126,7 @@
                          (if (any (lambda (earlier) (holds? same? earlier item)) kept) kept (cons item kept)))
                        '()
                        items)))
-      (let ((seen (make-hash-table)))
-        (for-each (lambda (item) (hash-table-set! seen item #t)) items)
-        (hash-table-keys seen))))
+      (hash-table-keys (%set-of items))))
 
 (define (%member-by item items same?)
   (%search-list (rest items 'member) (and (holds? same? item (car rest)) rest)))

@@ -63,3 +63,20 @@
 
 ;;> Like `hash`, for values which are `eq?`.
 (define (hash-by-identity value . bound) (%bounded-hash value eq? bound))
+
+;;;; Sets that keep their order
+
+(define (%set-of members)
+  (let ((set (make-hash-table)))
+    (for-each (lambda (member) (hash-table-set! set member #t)) members)
+    set))
+
+(define (%in-set? set member) (hash-table-exists? set member))
+
+;; Adds the member, and tells whether it is new.
+(define (%first-visit? set member)
+  (and (not (%in-set? set member))
+       (begin (hash-table-set! set member #t) #t)))
+
+(define (%push-entry! table key value)
+  (hash-table-set! table key (cons value (hash-table-ref/default table key '()))))

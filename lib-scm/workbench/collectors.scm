@@ -38,8 +38,10 @@
     (set! (%collector-greatest collector) value)))
 
 (define (%check-collected collector value level? who)
-  (unless (and (%collector? collector) (eq? level? (number? (%collector-value collector))))
-    (error who (if level? "expected a level, but got" "expected a tally, but got") collector))
+  (cond ((not (%collector? collector))
+         (error who (if level? "expected a level, but got" "expected a tally, but got") collector))
+        ((not (eq? level? (number? (%collector-value collector))))
+         (error who (if level? "this is a tally, which takes tally!" "this is a level, which takes level!"))))
   (unless (number? value)
     (error who "expected a number, but got" value)))
 

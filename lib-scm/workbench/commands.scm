@@ -55,7 +55,14 @@
           ((pair? (car where)) (%break! root (eval (list 'lambda '() (car where))) (car where)))
           ((null? (cdr where)) (%break! root (%command-model (car where)) (car where)))
           (else (let ((model (%command-model (car where))))
+                  (%check-phase-to-stop-in model (cadr where))
                   (%break! root (lambda () (equal? (%state-variable model 'phase) (cadr where))) where))))))
+
+(define (%check-phase-to-stop-in model name)
+  (let* ((diagram (%property model 'diagram #f))
+         (names (map (lambda (phase) (%part phase 'name)) (if diagram (%innermost-phases diagram) '()))))
+    (when (and diagram (not (memq name names)))
+      (error (format #f "~a is never in the phase ~a, only in ~a" (%model-path model) (%brief name) (%in-words names))))))
 
 (define (%command-unbreak) (%clear-breakpoints! (%command-root)))
 

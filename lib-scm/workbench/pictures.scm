@@ -31,12 +31,10 @@
 
 ;;;; Coupled models
 
-(define (%declared-name declaration) (if (pair? declaration) (car declaration) declaration))
-
 (define (%port-text declaration)
   (if (and (pair? declaration) (pair? (cdr declaration)))
       (format #f "~a : ~a" (car declaration) (%code-text (cadr declaration)))
-      (%shown (%declared-name declaration))))
+      (%shown (%port-name declaration))))
 
 (define (%coupled-picture model couplings notes)
   ;; By (model . side), the ports that couplings start at (from) or end at (to), the latest first.
@@ -44,7 +42,7 @@
   (define (ports-of part side declared)
     (let ((declared (or declared '())))
       (append declared
-              (remove (lambda (port) (memq port (map %declared-name declared)))
+              (remove (lambda (port) (memq port (map %port-name declared)))
                       (delete-duplicates (reverse (hash-table-ref/default used (cons part side) '())))))))
   ;; By (model side port), the index of its node and its own index there.
   (define places (make-hash-table))
@@ -52,7 +50,7 @@
   (define count 0)
   (define (add-node! part shape text inputs outputs label)
     (for-each (lambda (side ports)
-                (for-each (lambda (port index) (hash-table-set! places (list part side (%declared-name port)) (cons count index)))
+                (for-each (lambda (port index) (hash-table-set! places (list part side (%port-name port)) (cons count index)))
                           ports
                           (iota (length ports))))
               '(to from)
@@ -84,12 +82,14 @@
         (map edge couplings)))
 
 (define %most-members-drawn 32)
+;; More cells would be folded into rows that are not those of their space.
+(define %most-cells-drawn 12)
 
 ;; A small kernel model is drawn member by member. Of a large one, the rule is told.
 (define (%kernel-picture model)
   (let ((count (%child-count model))
         (rule (cdr (string-split (string-trim (with-output-to-string (lambda () (send model print-graph)))) #\newline))))
-    (if (<= count %most-members-drawn)
+    (if (<= count (if (%is-a? model cellular-models) %most-cells-drawn %most-members-drawn))
         (%coupled-picture model (%spelled-out-couplings model) (list (format #f "~a, ~a members" (class-of-object model) count)))
         (list (%shown (%model-name model)) rule
               (list (list 'coupled (list (format #f "~a copies of ~a" count (class-of-object (send model get-init-cell)))) '() '()))
@@ -137,44 +137,27 @@
                    (%part clause 'outputs))
               clause))
 
-;; The phase, and those around it.
-(define (%phase-line phases phase)
-  (cons phase (if (%part phase 'parent) (%phase-line phases (%phase-called phases (%part phase 'parent))) '())))
-
-(define (%phase-called phases name)
-  (find (lambda (phase) (eq? (%part phase 'name) name)) phases))
-
-;; The holds, timeouts or inputs that apply in a phase: its own, or else inherited ones. Inputs go port by port.
-(define (%clauses-in-force phases phase key)
-  (define (topic clause) (and (eq? key 'inputs) (%part clause 'port)))
-  (fold (lambda (around found)
-          (append found (remove (lambda (clause) (memq (topic clause) (map topic found))) (%part around key))))
-        '()
-        (%phase-line phases phase)))
-
-(define (%phase-destination phases phase clause)
-  (%part (if (%part clause 'target) (%phase-called phases (%part clause 'target)) phase) 'entry))
-
 (define (%diagram-picture model)
   (let* ((diagram (send model get-diagram))
-         (phases (%part diagram 'phases))
          (drawn (%innermost-phases diagram))
          (indices (%index-table (map (lambda (phase) (%part phase 'name)) drawn))))
     (define (node phase)
-      (let ((line (reverse (%phase-line phases phase)))
-            (holds (%clauses-in-force phases phase 'holds)))
+      (let ((line (reverse (%phase-lineage diagram phase)))
+            (holds (%holds-in diagram phase)))
         (list (if (eq? phase (car drawn)) 'first-phase 'phase)
               (append (list (string-join (map (lambda (phase) (%shown (%part phase 'name))) line) " / "))
                       (if (null? holds) '("ta = ∞") '())
                       (map (lambda (hold) (string-join (cons* "ta =" (%code-text (%part hold 'time)) (%guard-text hold)))) holds)
                       (map (lambda (invariant) (format #f "[~a]" (%code-text (%part invariant 'test))))
-                           (append-map (lambda (phase) (%part phase 'invariants)) line)))
+                           (%invariants-in diagram phase)))
               '() '())))
-    (define (edges phase key text)
-      (map (lambda (clause)
-             (list (hash-table-ref indices (%part phase 'name)) (hash-table-ref indices (%phase-destination phases phase clause))
-                   #f (eq? key 'timeouts) (remove string-null? (text clause))))
-           (%clauses-in-force phases phase key)))
+    (define (index phase) (hash-table-ref indices (%part phase 'name)))
+    (define (edges phase)
+      (define (edge timeout? text)
+        (lambda (clause)
+          (list (index phase) (index (%phase-after diagram phase clause)) #f timeout? (remove string-null? (text clause)))))
+      (append (map (edge #f %input-text) (%all-inputs-in diagram phase))
+              (map (edge #t %timeout-text) (%timeouts-in diagram phase))))
     (define (ports side heading)
       (%unless-null (%part diagram side) (string-append heading (string-join (map %port-text (%part diagram side)) ", "))))
     (list (%shown (%model-name model))
@@ -183,7 +166,7 @@
                          (format #f "~a = ~a" (%port-text (cons (car variable) (cddr variable))) (%code-text (cadr variable))))
                        (%part diagram 'variables)))
           (map node drawn)
-          (append-map (lambda (phase) (append (edges phase 'inputs %input-text) (edges phase 'timeouts %timeout-text))) drawn))))
+          (append-map edges drawn))))
 
 (define (%state-graph-picture graph)
   (define (node state)

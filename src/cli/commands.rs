@@ -66,8 +66,14 @@ fn help() -> String {
 
 fn doc(name: &str) -> Result<String> {
     let entries = entries();
-    let named = entries.iter().filter(|entry| entry.name == name);
-    let text: String = named.map(|Entry { usage, doc, .. }| format!("{usage}\n  {doc}\n")).collect();
+    let explain = |Entry { usage, doc, .. }: &Entry| format!("{usage}\n  {doc}\n");
+    let mut text: String = entries.iter().filter(|entry| entry.name == name).map(explain).collect();
+    if text.is_empty() {
+        // The word may start a clause of some form.
+        let clause = format!("({name} ");
+        let has_clause = |entry: &&Entry| entry.usage.contains(&clause) || entry.doc.contains(&clause);
+        text = entries.iter().filter(has_clause).map(explain).collect();
+    }
     if text.is_empty() {
         let hint = suggestion(Symbol::new(name), entries.iter().map(|entry| Symbol::new(entry.name)));
         fail!("nothing is known about {name}{hint}");

@@ -120,6 +120,12 @@ impl<M: Model> Coupled<M> {
         Ok(links.into_iter().map(|link| self.coupling(link)).collect())
     }
 
+    /// The couplings of a digraph that start or end at one port.
+    pub fn couplings_at_port(self, model: M, port: M::Port) -> Result<Vec<Coupling<M, M::Port>>, Error<M>> {
+        let links = self.digraph()?.links_at_port(self.end(model)?, port);
+        Ok(links.into_iter().map(|link| self.coupling(link)).collect())
+    }
+
     /// The children that were given a priority, if that is how ties are settled.
     pub fn priority(self) -> Option<Vec<M>> {
         let wiring = self.wiring();

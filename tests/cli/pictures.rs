@@ -76,6 +76,33 @@ warning: room.lamp: the output port light is never coupled";
 }
 
 #[test]
+fn check_finds_the_slips_of_a_beginner() {
+    let script = "(define-atomic light (phase red (timeout (goto red))))
+        (define-atomic clock (phase ticking (hold 1) (timeout (display tock) (goto ticking))))
+        (define-atomic cell (inports in) (outports out) (phase on (hold 1) (on in (continue)) (timeout (output out) (goto on))))
+        (define space (make-cellular (send cell make-class 'cells)))
+        (send space make-init-active-cells 'c '((0 1) (0 1))) (send space add-port-pair 'out 'inn)";
+    let finished = Sandbox::new().write("s.scm", script).devs(&["check", "s.scm"]);
+    for finding in [
+        "warning: light: the phase red has a timeout but no hold",
+        "error: clock: after the events ((timeout)), unbound variable tock",
+        "error: ce-cells: the port pair (out inn) is wrong",
+        "warning: ce-cells: no cell influences another",
+    ] {
+        assert!(finished.status == 1 && finished.stdout.contains(finding), "{finding}: {finished}");
+    }
+}
+
+#[test]
+fn searching_a_diagram_records_nothing_and_unused_ready_models_are_left_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.scm", "(use-library 'frames)");
+    assert_eq!(sandbox.devs(&["check", "s.scm"]).to_string(), "");
+    let searched = sandbox.devs(&["eval", "(load \"s.scm\") (record 'arrived 100) (send transducer check-proper 50)"]);
+    assert!(searched.stderr.contains("arrived = 100") && !searched.stderr.contains("solved"), "{searched}");
+}
+
+#[test]
 fn check_fails_for_an_improper_diagram_and_a_leaf_with_no_model() {
     let script = "(define-atomic gate (inports push) (variables (n 0))
           (phase shut (on push (given (< n 3)) (set! n (+ n 1)) (continue)) (on push (given (> n 1)) (continue))))

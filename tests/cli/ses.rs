@@ -91,3 +91,38 @@ fn the_five_lines_of_the_readme_run_on_the_example_base() {
     let output = workshop().write("five.scm", lines.join("\n")).devs(&["five.scm"]).output();
     assert_eq!(output, "5 (shaft 8)\n8 (flange 6)\n9 (pin 2)\n");
 }
+
+#[test]
+fn a_structure_still_loads_after_the_entity_above_an_aspect_is_renamed_or_emptied() {
+    let with_part = |entity: &str| {
+        format!(
+            "(sci e:shop '{entity}) (ai e:shop asp 'parts) (sci e:shop 'parts) (ai e:shop ent 'part)
+             (add-couple e:shop '{entity} 'part 'in 'in)"
+        )
+    };
+    let renamed = format!(
+        "(ai e:shop ent 'oven) (sci e:shop 'oven) (ai e:shop spec 'size) (ai e:shop spec 'fuel)
+         (sci e:shop 'size) (ai e:shop ent 'big) (sci e:shop 'fuel) (ai e:shop ent 'gas) {}
+         (sci e:shop 'oven) (select-ent e:shop 'big 'size) (select-ent e:shop 'gas 'fuel)",
+        with_part("gas")
+    );
+    let emptied = format!(
+        "(am e:shop 'x) {} (mult-asp->asp e:shop 'xs-mult-asp 2) (delete-sub-entstr e:shop 'x0)",
+        with_part("x")
+    );
+    for (change, coupling) in [(renamed, "gas_big.in -> part.in"), (emptied, "x1.in -> part.in")] {
+        let sandbox = Sandbox::new();
+        let script = format!("(make-entstr 'shop) (ai e:shop asp 'd) (sci e:shop 'd) {change} (save-entstr e:shop)");
+        sandbox.devs(&["eval", &script]).output();
+        let shown = sandbox.devs(&["ses", "show", "shop"]).output();
+        assert!(shown.contains(coupling), "{shown}");
+    }
+}
+
+#[test]
+fn a_script_is_not_taken_for_the_model_of_its_own_name() {
+    let script = "(display 'once) (make-entstr 'shop) (ai e:shop asp 'd) (sci e:shop 'd) (ai e:shop ent 'oven) (transform e:shop)";
+    let finished = Sandbox::new().write("oven.scm", script).devs(&["oven.scm"]);
+    finished.assert_fails(1, "the leaf oven has no model");
+    assert_eq!(finished.stdout.trim(), "once");
+}

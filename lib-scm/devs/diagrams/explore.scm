@@ -27,22 +27,31 @@
       (error who "expected a number of states, above 0, as the limit, but got" limit))
     (unless (send model get-diagram)
       (error who "this needs a model with a phase diagram, from define-atomic, but got" model))
-    (let* ((found (%leaving-no-trace (lambda () (%search model limit))))
-           (failures (%part found 'failures)))
+    (let ((found (%leaving-no-trace (lambda () (%search model limit)))))
       (unless (%part found 'complete)
         (%warn (format #f "~a stopped at its limit of ~a states; ~a has more" who limit (%model-name model))))
-      (when (pair? failures)
-        (%warn (format #f "~a left out ~a of the transitions of ~a, which ended in errors; the first, after ~a: ~a"
-                       who (length failures) (%model-name model) (%brief (caar failures)) (cdar failures))))
+      (%warn-of-failures who model found)
       found)))
 
-;; What the actions print is dropped, and the random streams that all models share are put back.
+(define (%warn-of-failures who model found)
+  (let ((failures (%part found 'failures)))
+    (when (pair? failures)
+      (%warn (format #f "~a left out ~a of the transitions of ~a, which ended in errors; the first, after ~a: ~a"
+                     who (length failures) (%model-name model) (%brief (caar failures)) (cdar failures))))))
+
+;; What the actions print or record is dropped. The random streams and the gensyms that all models share are put back.
 (define (%leaving-no-trace thunk)
   (let* ((streams (iota 100 1))
          (seeds (map randgt streams))
+         (gensyms (%gensym-count))
+         (was-muted #f)
          (result #f))
-    (with-output-to-string (lambda () (set! result (thunk))))
-    (for-each randst seeds streams)
+    (dynamic-wind (lambda () (set! was-muted (%mute-results! #t)))
+                  (lambda () (with-output-to-string (lambda () (set! result (thunk)))))
+                  (lambda ()
+                    (%mute-results! was-muted)
+                    (%set-gensym-count! gensyms)
+                    (for-each randst seeds streams)))
     result))
 
 ;; A state that the search has reached. `model` is a copy in that state, `events` led to it, the latest first, and

@@ -45,10 +45,10 @@
     (if (null? pending)
         (reverse found)
         (let ((part (car pending)))
-          (cond ((hash-table-exists? seen part) (next (cdr pending) found))
-                (else (hash-table-set! seen part #t)
-                      (next (if (list? part) (append part (cdr pending)) (cdr pending))
-                            (if (wanted? part) (cons part found) found))))))))
+          (if (%first-visit? seen part)
+              (next (if (list? part) (append part (cdr pending)) (cdr pending))
+                    (if (wanted? part) (cons part found) found))
+              (next (cdr pending) found))))))
 
 (define (%parse-diagram form)
   (let* ((clauses (%checked-clauses form '(inports outports variables phase)))
@@ -160,7 +160,7 @@
   (cond ((%leading-guard (list action))
          (%refuse (if (pair? action) action clause) "an edge has one guard, which comes first"))
         ((eq? (%keyword-of action) 'output)
-         (%refuse action "only a timeout has outputs, and they come before its actions"))
+         (%refuse action "only a timeout has outputs, and they come before its actions; a guard is written (given test)"))
         ((eq? (%keyword-of action) 'continue) (%refuse-destination action))))
 
 (define (%refuse-destination form)
@@ -194,6 +194,16 @@
 (define (%holds-in diagram phase) (%inherited diagram phase (lambda (phase) (%part phase 'holds))))
 (define (%timeouts-in diagram phase) (%inherited diagram phase (lambda (phase) (%part phase 'timeouts))))
 (define (%inputs-in diagram phase port) (%inherited diagram phase (lambda (phase) (%own-inputs phase port))))
+
+;; The input edges that apply in the phase: for each port, those of the nearest phase that reads it.
+(define (%all-inputs-in diagram phase)
+  (filter (lambda (edge) (memq edge (%inputs-in diagram phase (%part edge 'port))))
+          (append-map (lambda (phase) (%part phase 'inputs)) (%phase-lineage diagram phase))))
+
+;; The innermost phase that an edge leads to from this one.
+(define (%phase-after diagram phase edge)
+  (let ((target (if (%part edge 'target) (%phase-named diagram (%part edge 'target)) phase)))
+    (%phase-named diagram (%part target 'entry))))
 
 (define (%own-inputs phase port)
   (filter (lambda (edge) (eq? (%part edge 'port) port)) (%part phase 'inputs)))

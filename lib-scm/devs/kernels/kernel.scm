@@ -26,7 +26,7 @@
   (%set-init-cell! model (make-instance class 'name 'init-cell)))
 
 (define (%check-subclass class base in-words)
-  (unless (and (%class? class) (memq base (%class-lineage class)))
+  (unless (%subclass? class base)
     (error (string-append "expected " in-words " but got") class)))
 
 ;;> Makes an instance of a class of kernel models, whose init-cell is an instance of `member-class`. Defines it and its

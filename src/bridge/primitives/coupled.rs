@@ -36,6 +36,9 @@ primitives! {
     }
     // Those that start or end at one model.
     "%couplings-at" (coupled: Coupled<Model>, model: Model) { coupling_list(&coupled.couplings_at(model)?) }
+    "%couplings-at-port" (coupled: Coupled<Model>, model: Model, port: Port) {
+        coupling_list(&coupled.couplings_at_port(model, port.0)?)
+    }
     // The same for the couplings that a kernel model's rule makes between its members.
     "%member-couplings" (kernel: Coupled<Model>) { coupling_list(&kernel.spelled_out()?) }
     "%priority" (coupled: Coupled<Model>) { list(coupled.priority().unwrap_or_default()) }

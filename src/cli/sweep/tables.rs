@@ -9,6 +9,7 @@ use super::plan::{Plan, RunId};
 use super::store::{Findings, Store, write_file};
 use crate::output::comparison::{self, Estimate, Row};
 use crate::output::spreadsheet::write_row;
+use crate::scheme::port::remark;
 
 type AllFindings = BTreeMap<RunId, Findings>;
 
@@ -49,6 +50,9 @@ fn summarize(plan: &Plan, all: &AllFindings, names: &IndexSet<&str>) -> Vec<Row>
 pub fn write(Store { folder, plan }: &Store, all: &AllFindings) -> Result<String> {
     let names: IndexSet<_> =
         all.values().flat_map(|findings| &findings.results).map(|(name, _)| name.as_str()).collect();
+    if names.is_empty() && !all.is_empty() {
+        remark("warning: no run has reported a result; the script should call (record 'NAME VALUE)\n");
+    }
     let runs = all.iter().map(|(&run, findings)| {
         let results = names.iter().map(|name| result(findings, name).unwrap_or_default().to_owned());
         let identity = [run.replication.to_string(), plan.seed_of(run).to_string()];

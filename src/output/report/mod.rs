@@ -20,6 +20,7 @@ use crate::bridge::model::Model;
 use crate::bridge::root::Root;
 use crate::bridge::state::State;
 use crate::engine::{Coupled, preorder};
+use crate::scheme::collections::Queue;
 use crate::scheme::error::{Result, fail};
 use crate::scheme::heap::Rooted;
 use crate::scheme::vm::Vm;
@@ -78,9 +79,13 @@ fn short(text: &str) -> String {
 }
 
 fn numbers(state: State) -> impl Iterator<Item = (String, Option<f32>)> {
-    let is_plottable = |value: crate::scheme::value::Value| value.is_number() || value.is_false_or_nil();
-    let plottable = variables(state).filter(move |&(_, value)| is_plottable(value));
-    plottable.map(|(name, value)| (name.to_string(), value.as_real().map(|x| x as f32)))
+    variables(state).filter_map(|(name, value)| match value.get::<Queue>() {
+        Some(queue) => Some((format!("{name} (length)"), Some(queue.0.borrow().len() as f32))),
+        None if value.is_number() || value.is_false_or_nil() => {
+            Some((name.to_string(), value.as_real().map(|x| x as f32)))
+        }
+        None => None,
+    })
 }
 
 impl Observed {

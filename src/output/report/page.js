@@ -91,7 +91,9 @@ function showLegend(id, names, colourOf) {
 }
 
 const timeline = element("timeline", HTMLCanvasElement);
-const phases = [...new Set(["passive", ...data.tracks.flatMap(([, track]) => track.samples.items.map((sample) => sample[1]))])];
+const phasesSeen = new Set(data.tracks.flatMap(([, track]) => track.samples.items.map((sample) => sample[1])));
+// A phase has one colour on the whole page. The player, if there is one, has chosen first.
+const phases = [...new Set([...(data.film?.variables[0]?.[1] ?? ["passive"]), ...phasesSeen])];
 
 function drawTimeline() {
   const pen = cleared(timeline, WIDTH, ROW * data.tracks.length + 26);
@@ -171,7 +173,8 @@ function startTimeline() {
     (stride > 1 ? `Thinned: the timeline and the plots show as few as 1 in ${stride} transitions of a model. ` : "") +
     (data.has_more_models ? `Thinned to the first ${data.tracks.length} models; --watch chooses others.` : "");
   if (plots.length === 0) element("plots", HTMLElement).textContent = "No numeric variable changes.";
-  showLegend("phase-legend", phases.slice(0, 40), colour);
+  const named = phases.filter((phase) => phasesSeen.has(phase)).slice(0, 40);
+  showLegend("phase-legend", named, (index) => colour(phases.indexOf(named[index])));
   look(whole.from, Infinity);
 }
 

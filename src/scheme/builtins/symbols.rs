@@ -79,6 +79,8 @@ primitives! {
         let letters = name.split_inclusive(|_| true);
         list(letters.map(|letter| number::parse(letter, 10).unwrap_or_else(|| Symbol::new(letter).into())))
     }
+    "%gensym-count" [&vm] () { with_gensym_counter(vm, Cell::get) }
+    "%set-gensym-count!" [&vm] (count: usize) { with_gensym_counter(vm, |counter| counter.set(count as u64)) }
     /// A new symbol: the prefix, or `g`, and then the next number of one counter.
     "gensym" [&vm] (prefix: Option<Value>) {
         let counter = &vm.singleton::<Symbols>().generated;

@@ -96,6 +96,9 @@ impl Vm {
             None if self.globals.provider(global).syntax.get().is_some() => {
                 fail!("{name} is a macro, not a variable (a macro must be defined before the code that uses it)")
             }
+            None if let Some((_, hint)) = self.hints.iter().find(|(word, _)| *word == name.name()) => {
+                fail!("unbound variable {name}; {hint}")
+            }
             None => fail!("unbound variable {name}{}", suggestion(name, self.globals.visible_names())),
         }
     }

@@ -60,6 +60,8 @@ pub struct Vm {
     pub globals: &'static Globals,
     /// Gives a user's variable that nobody has defined a value. It is asked at each use.
     pub last_resort: fn(&Vm, Symbol) -> Option<Value>,
+    /// What to tell a user who takes one of these words for a variable.
+    pub hints: &'static [(&'static str, &'static str)],
     singletons: &'static Singletons,
     _roots: [Rooted; 2],
     /// Set, from any thread, to stop the program.
@@ -118,6 +120,7 @@ impl Vm {
             loaded_files: vec![false; super::library::FILES.len()],
             globals,
             last_resort: |_, _| None,
+            hints: &[],
             singletons,
             _roots: [Rooted::new(globals), Rooted::new(singletons)],
             interrupt: Arc::default(),
