@@ -29,6 +29,7 @@ enum Continuing {
 // Whoever calls a function keeps its model and root alive. The sigmas are only compared.
 thread_local! {
     static ROOT: Cell<Option<Root>> = const { Cell::new(None) };
+    static RUN_DEPTH: Cell<u32> = const { Cell::new(0) };
     static MODEL: Cell<Option<Model>> = const { Cell::new(None) };
     static CONTINUING: Cell<Continuing> = const { Cell::new(Continuing::Settled) };
 }
@@ -36,7 +37,9 @@ thread_local! {
 /// Sets the scene in which `work` may call the functions of models. `root` is `None` for a model driven by hand.
 pub fn within<T>(vm: &mut Vm, root: Option<Root>, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
     let outer = (ROOT.replace(root), MODEL.take(), CONTINUING.replace(Continuing::Settled));
+    let depth = RUN_DEPTH.replace(RUN_DEPTH.get() + u32::from(root.is_some() && root != outer.0));
     let result = vm.nested(work);
+    RUN_DEPTH.set(depth);
     ROOT.set(outer.0);
     MODEL.set(outer.1);
     CONTINUING.set(outer.2);
@@ -63,6 +66,11 @@ pub(super) fn has_continued(state: State) -> bool {
 
 pub fn root() -> Option<Root> {
     ROOT.get()
+}
+
+/// How many runs are under way, one within another.
+pub fn run_depth() -> u32 {
+    RUN_DEPTH.get()
 }
 
 #[inline(always)]

@@ -85,7 +85,7 @@ impl Breakpoints {
 
 impl Listener<Model> for Breakpoints {
     fn transition(&self, _: &mut Vm, _: f64, model: Model, _: Transition) -> Result<()> {
-        let is_within = |outer| std::iter::successors(Some(model), |model| model.node.parent()).any(|it| it == outer);
+        let is_within = |outer| model.ancestry().any(|it| it == outer);
         for breakpoint in self.all.borrow_mut().iter_mut() {
             breakpoint.holds |= matches!(breakpoint.trigger, Trigger::Activity(outer) if is_within(outer));
         }

@@ -70,10 +70,8 @@ impl Model {
         let state = self.try_state().map(|State(record)| State(Record::allocate(record.shape, record.values())));
         let node = if self.node.is_atomic() { Node::atomic() } else { Node::digraph() };
         let copy = self.sibling(name, state, node);
-        if let Some(elapsed) =
-            self.existing_extras().map(|extras| extras.elapsed.get()).filter(|&elapsed| elapsed != 0.0)
-        {
-            copy.extras().elapsed.set(elapsed);
+        if self.initial_elapsed() != 0.0 {
+            copy.extras().elapsed.set(self.initial_elapsed());
         }
         copy
     }

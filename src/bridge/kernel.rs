@@ -131,7 +131,7 @@ pub fn replace_members(vm: &mut Vm, kernel: Coupled<Model>, members: &[Model], r
 
 /// Gives all other members the states and the elapsed times of this one.
 pub fn spread_state(kernel: Coupled<Model>, source: Model) -> Result<()> {
-    let elapsed = |model: &Model| model.existing_extras().map_or(0.0, |extras| extras.elapsed.get());
+    let elapsed = |model: &Model| model.initial_elapsed();
     let times: Vec<_> = preorder(source)?.iter().map(elapsed).collect();
     for member in kernel.children().into_iter().filter(|&member| member != source) {
         member.copy_states_from(source)?;

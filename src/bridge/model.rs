@@ -139,14 +139,18 @@ impl Model {
         self.0.name
     }
 
+    /// This model, its parent, and so on up to the top.
+    pub fn ancestry(self) -> impl Iterator<Item = Model> {
+        std::iter::successors(Some(self), |model| model.node.parent())
+    }
+
     /// The names from the top model down, joined by dots.
     pub fn path(self) -> String {
         self.path_by(Model::lazy_name)
     }
 
     pub(super) fn path_by(self, name: impl Fn(Model) -> ModelName) -> String {
-        let line = std::iter::successors(Some(self), |model| model.node.parent());
-        let mut names: Vec<_> = line.map(|model| name(model).to_string()).collect();
+        let mut names: Vec<_> = self.ancestry().map(|model| name(model).to_string()).collect();
         names.reverse();
         names.join(".")
     }
@@ -218,6 +222,10 @@ impl Model {
 
     pub fn existing_extras(self) -> Option<&'static Extras> {
         self.0.extras.get().map(Box::as_ref)
+    }
+
+    pub fn initial_elapsed(self) -> f64 {
+        self.existing_extras().map_or(0.0, |extras| extras.elapsed.get())
     }
 
     /// Says that its state was changed from outside, so that its run schedules it anew.

@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -73,7 +74,7 @@ pub enum Command {
         options: Options,
     },
     /// Run a script for every combination of parameters, many times, and estimate what it records
-    Sweep(super::sweep::Sweep),
+    Sweep(Sweep),
     /// Print the script that completes devs commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Print the reference of every procedure, form, class and method, as Markdown
@@ -129,6 +130,49 @@ pub enum Dialect {
     PcScheme,
 }
 
+#[derive(Args)]
+pub struct Sweep {
+    #[arg(required_unless_present_any = ["merge", "worker"])]
+    pub script: Option<PathBuf>,
+    /// A parameter and its values: 1,2,3 or FROM:TO:STEP
+    #[arg(long = "set", value_name = "NAME=VALUES", value_parser = assignment)]
+    pub factors: Vec<(String, String)>,
+    /// Give (parameter 'choices '()) each pruning of this entity structure of the base
+    #[arg(long, value_name = "NAME")]
+    pub prunings: Option<String>,
+    /// How many runs, with different seeds, each combination gets
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub replications: NonZeroUsize,
+    /// The folder for the results [default: results]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// How many runs go at once, on each machine [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Give up a run that takes longer
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
+    pub timeout: Option<f64>,
+    /// Run on the machines that this file lists, through GNU parallel and SSH
+    #[arg(long, value_name = "FILE")]
+    pub hosts: Option<PathBuf>,
+    /// Make only the I-th of N shares of the runs
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<(usize, usize)>,
+    /// Join the shares in these folders, or in the folders within them
+    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with = "script")]
+    pub merge: Vec<PathBuf>,
+    #[arg(long, hide = true)]
+    pub worker: bool,
+    #[command(flatten)]
+    pub semantics: Semantics,
+}
+
+/// Shares may be numbered from 0 or from 1.
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+    numbers.filter(|&(index, count)| count > 0 && index <= count).ok_or("expected I/N, with I from 1 to N")
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Mode {
     Classic,
@@ -166,7 +210,7 @@ pub struct Options {
     pub quiet: bool,
 }
 
-/// The options that a program's results depend on, beside its parameters.
+/// The options that a sweep passes on to its runs.
 #[derive(Args, Clone, Default)]
 pub struct Semantics {
     /// The folder that holds mbase/ and enbase/ [default: the first script's, or else the working folder]
@@ -206,7 +250,7 @@ fn pattern(text: &str) -> Result<Pattern, glob::PatternError> {
     Pattern::new(&text.to_lowercase())
 }
 
-pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
     match text.split_once('=') {
         Some((name, value)) if !name.trim().is_empty() => Ok((name.trim().to_owned(), value.to_owned())),
         _ => Err("expected NAME=VALUE"),
@@ -221,6 +265,6 @@ fn time(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&time: &f64| time >= 0.0).ok_or("expected a number from 0 up")
 }
 
-pub fn positive(text: &str) -> Result<f64, &'static str> {
+fn positive(text: &str) -> Result<f64, &'static str> {
     time(text).ok().filter(|&step| step > 0.0 && step.is_finite()).ok_or("expected a number above 0")
 }

@@ -7,7 +7,6 @@ use anyhow::{Context, Result, ensure};
 
 use super::arguments::Options;
 use crate::scheme::error::suggestion;
-use crate::scheme::files;
 use crate::scheme::symbol::Symbol;
 
 /// Each file's path within `examples`, and its text.
@@ -52,7 +51,7 @@ pub fn copy(name: Option<&str>, folder: &Path) -> Result<()> {
     for (path, text) in &wanted {
         let parent = path.parent().unwrap_or(folder);
         fs::create_dir_all(parent).with_context(|| format!("cannot make the folder {}", parent.display()))?;
-        files::write_atomically(path, text.as_bytes()).map_err(|error| anyhow::anyhow!(error.message.clone()))?;
+        super::write_file(path, text.as_bytes())?;
     }
     Ok(())
 }

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use anyhow::{anyhow, ensure};
+use anyhow::ensure;
 
-use super::PROGRAM_FAILED;
 use super::arguments::Options;
 use super::session::Session;
+use super::{PROGRAM_FAILED, plain};
 use crate::Interpreter;
 use crate::bridge::root::Runs;
 use crate::output::drawing::Format;
@@ -46,7 +46,7 @@ pub fn check(file: &Path, options: Options) -> anyhow::Result<u8> {
 }
 
 pub fn draw(file: &Path, name: &str, out: &Path, options: Options) -> anyhow::Result<u8> {
-    Format::of(out).map_err(|error| anyhow!(error.message.clone()))?;
+    Format::of(out).map_err(plain)?;
     ensure!(std::path::absolute(out)?.with_file_name("").is_dir(), "there is no folder for {}", out.display());
     before_first_run(file, options, |interpreter, _| {
         let named = match read_data(name)?[..] {

@@ -5,6 +5,7 @@ mod commands;
 mod dialogue;
 mod editor;
 mod examples;
+mod findings;
 mod inspection;
 mod reference;
 mod repl;
@@ -13,7 +14,7 @@ mod session;
 mod sweep;
 
 use std::io::{ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
@@ -22,6 +23,7 @@ use clap::{CommandFactory, Parser};
 use self::arguments::{Arguments, Command, Options};
 use self::session::Session;
 use crate::scheme::primitive::Primitive;
+use crate::scheme::{error, files};
 
 /// The primitives that need the command's terminal, under their headings in the reference.
 static TABLES: &[(&str, &[Primitive])] = &[("From PC Scheme", dialogue::PRIMITIVES)];
@@ -83,4 +85,13 @@ fn run(files: &[PathBuf], mut options: Options) -> Result<u8> {
 fn print(text: &str) -> Result<u8> {
     std::io::stdout().write_all(text.as_bytes())?;
     Ok(0)
+}
+
+/// The cause alone, for a fault that has no place in a program.
+fn plain(error: error::Error) -> anyhow::Error {
+    anyhow::Error::msg(error.message.clone())
+}
+
+fn write_file(path: &Path, contents: &[u8]) -> Result<()> {
+    files::write_atomically(path, contents).map_err(plain)
 }

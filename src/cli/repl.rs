@@ -1,12 +1,12 @@
 //! The read-eval-print loop, at a terminal or on a pipe.
 
+use std::io::IsTerminal;
 use std::sync::atomic::Ordering;
 
 use super::PROGRAM_FAILED;
 use super::editor::{self, Input, Terminal};
-use super::session::report;
 use crate::scheme::data::{Values, list};
-use crate::scheme::error::{Cause, Result};
+use crate::scheme::error::{Cause, Error, Result};
 use crate::scheme::heap::Rooted;
 use crate::scheme::loading::Loader;
 use crate::scheme::value::Value;
@@ -85,4 +85,10 @@ pub fn print_result(vm: &Vm, result: Value) -> Result<()> {
         port::print(vm, &(printer::write(value) + "\n"))?;
     }
     Ok(())
+}
+
+pub fn report(vm: &Vm, error: &Error) {
+    let text = error.to_string();
+    let is_coloured = std::io::stderr().is_terminal() && editor::wants_colour();
+    port::warn(vm, &if is_coloured { text.replacen("error:", "\x1b[1;31merror:\x1b[0m", 1) } else { text });
 }

@@ -3,12 +3,12 @@
 use std::io::IsTerminal;
 use std::path::Path;
 
-use anyhow::{Context, anyhow};
+use anyhow::Context;
 use signal_hook::consts::SIGINT;
 
 use super::arguments::{Mode, Options};
-use super::sweep::local::findings_text;
-use super::{INTERRUPTED, PROGRAM_FAILED, repl};
+use super::findings::findings_text;
+use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl};
 use crate::bridge::root::Runs;
 use crate::output::event::Recordings;
 use crate::output::report;
@@ -27,8 +27,8 @@ pub struct Session {
 
 impl Session {
     pub fn new(options: Options, first_script: Option<&Path>) -> anyhow::Result<Session> {
-        let interpreter = Interpreter::with_primitives(super::TABLES);
-        let vm = &interpreter.vm;
+        let mut interpreter = Interpreter::with_primitives(super::TABLES);
+        let vm = &mut interpreter.vm;
         let (loader, semantics) = (vm.singleton::<Loader>(), &options.semantics);
         loader
             .base
@@ -46,7 +46,7 @@ impl Session {
         }));
         runs.realtime.set(options.realtime);
         runs.shows_progress.set(!options.quiet && std::io::stderr().is_terminal());
-        start_recordings(vm, &options).map_err(|error| anyhow!(error.message.clone()))?;
+        start_recordings(vm, &options).map_err(plain)?;
         options.findings.iter().for_each(|_| inputs::start_noting());
         catch_interrupts(vm, options.interactive).context("cannot catch Ctrl-C")?;
         Ok(Session { interpreter, options })
@@ -58,7 +58,7 @@ impl Session {
         let vm = &mut self.interpreter.vm;
         let mut status = 0;
         if self.options.interactive && !outcome.as_ref().is_err_and(|error| matches!(error.cause, Cause::Exit(_))) {
-            let has_failed = outcome.inspect_err(|error| report(vm, error)).is_err();
+            let has_failed = outcome.inspect_err(|error| repl::report(vm, error)).is_err();
             outcome = repl::run(vm, has_failed).map(|repl_status| status = repl_status);
         }
         if outcome.is_ok() {
@@ -76,7 +76,7 @@ impl Session {
                 .iter()
                 .for_each(|(name, value)| port::warn(vm, &format!("{name} = {value}")));
         }
-        let recorded = vm.singleton::<Recordings>().finish_all(vm);
+        let recorded = vm.singleton::<Recordings>().finish(vm, |_| true);
         let found =
             self.options.findings.map_or(Ok(()), |path| files::write_atomically(&path, findings_text(vm).as_bytes()));
         for error in [outcome, recorded, found, port::flush_all(vm)].into_iter().filter_map(Result::err) {
@@ -87,14 +87,16 @@ impl Session {
 }
 
 /// Every name is checked before any file is made.
-fn start_recordings(vm: &Vm, options: &Options) -> Result<()> {
+fn start_recordings(vm: &mut Vm, options: &Options) -> Result<()> {
     let formats = options.traces.iter().map(|path| Format::of(path)).collect::<Result<Vec<_>>>()?;
     vm.singleton::<Recordings>().watched.replace(options.watched.clone());
-    let report = options.report.iter().map(|path| report::open(vm, path));
-    for recording in
-        report.chain(options.traces.iter().zip(formats).map(|(path, format)| trace::open(vm, path, format)))
-    {
-        vm.singleton::<Runs>().observers.borrow_mut().push(recording?);
+    let runs = vm.singleton::<Runs>();
+    if let Some(path) = &options.report {
+        runs.observers.borrow_mut().push(report::open(vm, path)?);
+    }
+    for (path, format) in options.traces.iter().zip(formats) {
+        let trace = trace::open(vm, path, format)?;
+        runs.observers.borrow_mut().push(trace);
     }
     Ok(())
 }
@@ -107,12 +109,6 @@ fn catch_interrupts(vm: &Vm, is_interactive: bool) -> std::io::Result<()> {
     signal_hook::flag::register(SIGINT, vm.interrupt.clone()).map(drop)
 }
 
-pub fn report(vm: &Vm, error: &Error) {
-    let text = error.to_string();
-    let is_coloured = std::io::stderr().is_terminal() && super::editor::wants_colour();
-    port::warn(vm, &if is_coloured { text.replacen("error:", "\x1b[1;31merror:\x1b[0m", 1) } else { text });
-}
-
 /// Reports why the program ended, and gives the exit status.
 fn conclude(vm: &Vm, error: &Error) -> u8 {
     let status = match error.cause {
@@ -120,6 +116,6 @@ fn conclude(vm: &Vm, error: &Error) -> u8 {
         Cause::Interrupted => INTERRUPTED,
         Cause::Fault | Cause::Raised(_) => PROGRAM_FAILED,
     };
-    report(vm, error);
+    repl::report(vm, error);
     status
 }

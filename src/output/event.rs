@@ -1,6 +1,7 @@
 //! What happens in a run, in one form for all that write it down.
 
 use std::cell::RefCell;
+use std::path::Path;
 use std::rc::Rc;
 
 use glob::Pattern;
@@ -34,6 +35,11 @@ pub struct Event<'a> {
 pub trait Recorder: 'static {
     fn record(&mut self, vm: &Vm, event: &Event) -> Result<()>;
 
+    /// The canonical path of the file that it keeps open.
+    fn file(&self) -> Option<&Path> {
+        None
+    }
+
     /// A step is complete.
     fn step_ended(&mut self, _time: f64) {}
 
@@ -42,7 +48,7 @@ pub trait Recorder: 'static {
         Ok(())
     }
 
-    /// The program has ended.
+    /// Nothing more will be recorded.
     fn finish(&mut self, _vm: &mut Vm) -> Result<()> {
         self.pause()
     }
@@ -59,44 +65,45 @@ pub struct Recordings {
 impl Singleton for Recordings {}
 
 impl Recordings {
-    pub fn start(self: &Rc<Self>, recorder: impl Recorder) -> Rc<Recording> {
-        let recording =
-            Rc::new(Recording { recorder: RefCell::new(Box::new(recorder)), watched: self.watched.borrow().clone() });
+    pub fn start(&self, recorder: impl Recorder) -> Rc<Recording> {
+        let recorder = RefCell::new(Some(Box::new(recorder) as Box<dyn Recorder>));
+        let recording = Rc::new(Recording { recorder, watched: self.watched.borrow().clone() });
         self.open.borrow_mut().push(recording.clone());
         recording
     }
 
-    pub fn finish(&self, vm: &mut Vm, recording: &Rc<Recording>) -> Result<()> {
-        self.open.borrow_mut().retain(|open| !Rc::ptr_eq(open, recording));
-        recording.recorder.borrow_mut().finish(vm)
-    }
-
-    /// Brings every file up to date, and gives the first failure.
-    pub fn finish_all(&self, vm: &mut Vm) -> Result<()> {
-        let outcomes: Vec<_> = self.open.borrow().iter().map(|open| open.recorder.borrow_mut().finish(vm)).collect();
+    /// Ends those that `is_over` picks, and gives the first failure. Whoever still holds one records nothing more.
+    pub fn finish(&self, vm: &mut Vm, mut is_over: impl FnMut(&Rc<Recording>) -> bool) -> Result<()> {
+        let over: Vec<_> = self.open.borrow_mut().extract_if(.., |open| is_over(open)).collect();
+        let outcomes: Vec<_> = over.iter().filter_map(|it| it.recorder.take()).map(|mut it| it.finish(vm)).collect();
         outcomes.into_iter().collect()
     }
 }
 
 pub struct Recording {
-    recorder: RefCell<Box<dyn Recorder>>,
+    /// `None` once it is finished.
+    recorder: RefCell<Option<Box<dyn Recorder>>>,
     watched: Vec<Pattern>,
 }
 
 impl Recording {
+    /// The path must be canonical.
+    pub fn writes_to(&self, file: &Path) -> bool {
+        self.recorder.borrow().as_ref().is_some_and(|recorder| recorder.file() == Some(file))
+    }
+
     /// A pattern may match the path or the name of the model, or of one that it lies within.
     fn is_watched(&self, path: &str) -> bool {
         let paths = path.match_indices('.').map(|(dot, _)| &path[..dot]).chain([path]);
         self.watched.is_empty()
-            || paths.chain(path.split('.')).any(|text| self.watched.iter().any(|it| it.matches(text)))
+            || paths.chain(path.split('.')).any(|text| self.watched.iter().any(|it| it.matches(&text.to_lowercase())))
     }
 
     fn tell(&self, vm: &Vm, event: Event) -> Result<()> {
         let path = event.model.path();
-        if self.is_watched(&path) {
-            self.recorder.borrow_mut().record(vm, &Event { path: &path, ..event })
-        } else {
-            Ok(())
+        match &mut *self.recorder.borrow_mut() {
+            Some(recorder) if self.is_watched(&path) => recorder.record(vm, &Event { path: &path, ..event }),
+            _ => Ok(()),
         }
     }
 
@@ -168,13 +175,13 @@ impl Listener<Model> for Recording {
     }
 
     fn step_ended(&self, _: &mut Vm, time: f64) -> Result<bool> {
-        self.recorder.borrow_mut().step_ended(time);
+        self.recorder.borrow_mut().iter_mut().for_each(|recorder| recorder.step_ended(time));
         Ok(false)
     }
 }
 
 impl Observer for Recording {
     fn pause(&self) -> Result<()> {
-        self.recorder.borrow_mut().pause()
+        self.recorder.borrow_mut().as_mut().map_or(Ok(()), |recorder| recorder.pause())
     }
 }

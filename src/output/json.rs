@@ -26,6 +26,7 @@ fn convert(value: Value, depth: usize, parts: &mut usize) -> Option<Json> {
         Value::TRUE | Value::FALSE => value.is_true().into(),
         Value::UNSPECIFIED => Json::Null,
         _ if let Some(n) = value.as_fixnum() => n.into(),
+        _ if value.is_exact_integer() => plain_text(value).into(),
         _ if let Some(x) = value.as_real().filter(|x| x.is_finite()) => x.into(),
         _ if let Some(items) = items.or_else(|| Some(value.get::<Queue>()?.0.borrow().clone().into())) => {
             items.into_iter().map(inner).collect::<Option<_>>()?

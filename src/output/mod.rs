@@ -1,10 +1,9 @@
-//! What a run can write about itself: traces, drawings and the report. They are listeners of the engine.
+//! What a program can write about itself: traces and the report, which listen to the engine, and drawings and results.
 
-pub mod comparison;
 pub mod drawing;
 pub mod event;
 mod json;
-mod markup;
+pub mod markup;
 mod narration;
 pub mod report;
 pub mod results;

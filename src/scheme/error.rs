@@ -91,6 +91,12 @@ impl Error {
         self
     }
 
+    /// Puts words in front of the message.
+    pub fn explained(mut self, explanation: &str) -> Error {
+        self.message = format!("{explanation}: {}", self.message);
+        self
+    }
+
     pub fn note(mut self, note: impl Into<String>) -> Error {
         self.context.notes.push(note.into());
         self

@@ -22,3 +22,14 @@ fn a_resumed_run_goes_on_as_the_uninterrupted_one() {
         }
     }
 }
+
+#[test]
+fn saving_draws_no_random_number() {
+    let script = "(define-class hands (instvars (luck (random 1000))) (mixins atomic-models))
+        (define-executive boss
+          (phase hiring (hold 1) (timeout (send (this-model) add-model (make-instance hands 'name 'h)) (goto resting)))
+          (phase resting))
+        (send (make-pair network-models 'firm) set-executive boss) (simulate firm)";
+    let draw_after = |action| Sandbox::new().devs(&["eval", script, action, "(random 1000000)"]).output();
+    assert_eq!(draw_after("(send firm save-all-state \"firm.state\")"), draw_after(""));
+}

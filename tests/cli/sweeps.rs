@@ -78,6 +78,48 @@ fn results_from_before_a_change_are_not_mixed_in() {
 }
 
 #[test]
+fn a_refusal_leaves_the_folder_alone_and_another_base_is_a_change() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a/s.scm", "(load (string-append model-base_directory \"k.m\")) (record 'k k)");
+    sandbox.write("a/mbase/k.m", "(define k 1)").write("b/mbase/k.m", "(define k 2)");
+    sandbox.devs(&["sweep", "a/s.scm", "--replications", "2"]).output();
+    let manifest = sandbox.read("results/sweep.json");
+    sandbox.devs(&["sweep", "a/s.scm", "--base", "b"]).assert_fails(2, "b/mbase/k.m has changed");
+    assert_eq!(sandbox.read("results/sweep.json"), manifest);
+}
+
+#[test]
+fn a_sweep_that_only_failed_may_be_corrected_and_its_own_trace_is_no_input() {
+    let sandbox = Sandbox::new();
+    let script = "(make-pair atomic-models 'a) (send a set-sv 'sigma (+ 1 (parameter 'x 0)))
+        (let ((r (make-root a))) (send r trace \"t.csv\") (restart r))
+        (record 'heading (call-with-input-file \"t.csv\" read-line))";
+    sandbox.write("s.scm", script).devs(&["sweep", "s.scm", "--set", "x=one"]).assert_fails(1, "1 of 1 runs failed");
+    sandbox.devs(&["sweep", "s.scm", "--set", "x=1,2", "--jobs", "1"]).output();
+    assert_eq!(rows(&sandbox.read("results/runs.csv")).len(), 2);
+}
+
+#[test]
+fn shares_may_be_merged_one_by_one_and_after_more_replications() {
+    let sandbox = study();
+    let share = |index: &str, replications| {
+        let (shard, out) = (format!("{index}/2"), format!("shares/{index}"));
+        sandbox
+            .devs(&["sweep", "my study.scm", "--replications", replications, "--shard", &shard, "--out", &out])
+            .output()
+    };
+    for replications in ["2", "4"] {
+        share("1", replications);
+        share("2", replications);
+        sandbox.devs(&["sweep", "--merge", "shares"]).output();
+    }
+    sandbox.devs(&["sweep", "--merge", "shares/1", "--out", "joined"]).assert_fails(1, "2 runs are missing");
+    sandbox.devs(&["sweep", "--merge", "shares/2", "--out", "joined"]).output();
+    assert_eq!(rows(&sandbox.read("shares/runs.csv")).len(), 4);
+    assert_eq!(files(&sandbox, "joined"), files(&sandbox, "shares"));
+}
+
+#[test]
 fn failed_runs_are_reported_and_the_others_finish() {
     let sandbox = Sandbox::new();
     sandbox.write("s.scm", "(case (parameter 'x 0) (1 (car 1)) (2 (let loop () (loop)))) (record 'y 5)");

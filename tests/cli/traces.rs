@@ -154,3 +154,45 @@ fn the_report_of_a_long_run_is_thinned_and_says_so() {
     assert!(data["events"]["stride"].as_u64() > Some(1) && data["events"]["items"].as_array().unwrap().len() <= 8000);
     assert!(page.len() < 2_000_000 && page.contains("<td>turnaround</td>"));
 }
+
+const BELL: &str = "(define-atomic bell (variables (n 0)) (phase on (hold 1) (timeout (set! n (+ n 1)) (goto on))))";
+
+fn after_bell(forms: &str, options: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.devs(&[&["eval", BELL, forms], options].concat()).output();
+    sandbox
+}
+
+#[test]
+fn a_second_trace_to_a_file_ends_the_first() {
+    let trace = |until| format!("(send r reset) (send r trace \"t.txt\") (send r run-until {until})");
+    let written = |traces: String| after_bell(&format!("(define r (make-root bell)) {traces}"), &[]).read("t.txt");
+    assert_eq!(written(trace(5) + &trace(1)), written(trace(1)));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_traces_of_runs_that_are_gone_are_closed() {
+    let many = "(do ((i 0 (+ i 1))) ((= i 300)) (send (make-root (send bell copy 'b)) trace (format #f \"~a.csv\" i)))";
+    let sandbox = Sandbox::new();
+    sandbox.other("sh", &["-c", "ulimit -n 100; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_devs"), "eval", BELL, many]);
+    assert_eq!([sandbox.read("0.csv").lines().count(), sandbox.read("299.csv").lines().count()], [2, 2]);
+}
+
+#[test]
+fn a_waveform_keeps_its_clock_beside_nested_runs_and_its_models_apart() {
+    let model = "(define-atomic slow (phase on (hold 10) (timeout (simulate (send bell copy 'b) 'until 2) (goto on))))
+        (define-coupled top (components (甲 slow) (乙 slow))) (define r (make-root top))";
+    let dump = |run: &str| after_bell(&format!("{model} {run}"), &["--trace", "t.vcd"]).read("t.vcd");
+    let whole = dump("(send r run-until 20)");
+    let ticks: Vec<_> = whole.lines().filter(|line| line.starts_with('#')).collect();
+    assert_eq!(ticks, ["#0", "#10000000", "#20000000"]);
+    assert!(whole.contains("module _u7532_") && whole.contains("module _u4e59_"), "{whole}");
+    assert_eq!(dump("(send r run-until 5) (send r run-until 15) (send r run-until 20)"), whole);
+}
+
+#[test]
+fn a_large_integer_keeps_its_digits_in_json() {
+    let sandbox = after_bell("(send bell set-sv 'n (expt 10 30)) (simulate bell 'until 1)", &["--trace", "t.jsonl"]);
+    assert!(sandbox.read("t.jsonl").contains("\"1000000000000000000000000000001\""));
+}

@@ -72,7 +72,7 @@ primitives! {
         model.touch();
     }
 
-    "%initial-elapsed" (model: Model) { time::to_value(model.existing_extras().map_or(0.0, |it| it.elapsed.get())) }
+    "%initial-elapsed" (model: Model) { time::to_value(model.initial_elapsed()) }
     "%set-initial-elapsed!" (model: Model, elapsed: f64) {
         if !(0.0..f64::INFINITY).contains(&elapsed) {
             fail!("an elapsed time must be 0 or more, and finite, but is {}", time::to_string(elapsed));

@@ -11,6 +11,7 @@ use crate::scheme::error::Result;
 use crate::scheme::primitive::{from_value, primitives};
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
+use crate::scheme::vm::Vm;
 
 from_value!(Topology, "the name of a topology", |value| {
     let (cube, space) = (Topology::Hypercube(Hypercube::default()), Topology::Cellular(Cellular::default()));
@@ -20,11 +21,19 @@ from_value!(Topology, "the name of a topology", |value| {
 
 fn changed_rule(kernel: Coupled<Model>, settings: &[Value]) -> Result<Rule<Symbol>> {
     let mut rule = kernel.rule()?.clone();
-    rule::change(&mut rule, settings).map_err(|mut error| {
-        error.message = format!("{}: {}", kernel.model().brief_path(), error.message);
-        error
-    })?;
+    rule::change(&mut rule, settings).map_err(|error| error.explained(&kernel.model().brief_path()))?;
     Ok(rule)
+}
+
+/// From now on these names mean the members. It looks through the members or through the registry, whichever is quicker.
+fn unregister_namesakes(vm: &Vm, kernel: Coupled<Model>) {
+    const FEW: usize = 1000;
+    let names = match kernel.child_count() {
+        ..FEW => kernel.children().into_iter().map(Model::name).collect(),
+        _ => registry::names(vm),
+    };
+    let taken = names.into_iter().filter(|&name| kernel::child_named(kernel, name).is_some());
+    taken.for_each(|name| registry::remove(vm, name));
 }
 
 primitives! {
@@ -50,8 +59,7 @@ primitives! {
         let rule = changed_rule(kernel, settings)?;
         stem.0.pin();
         kernel::make_members(vm, kernel, stem.0, rule.places().unwrap_or(count), rule)?;
-        let taken = registry::names(vm).into_iter().filter(|&name| kernel::child_named(kernel, name).is_some());
-        taken.for_each(|name| registry::remove(vm, name));
+        unregister_namesakes(vm, kernel);
     }
     // Gives all other members the states and the elapsed times of this one.
     "%spread-state!" (kernel: Coupled<Model>, member: Model) { kernel::spread_state(kernel, member)? }

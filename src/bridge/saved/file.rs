@@ -34,11 +34,6 @@ pub struct File {
     pub objects: Vec<Value>,
 }
 
-pub fn explained(mut error: Error, explanation: &str) -> Error {
-    error.message = format!("{explanation}: {}", error.message);
-    error
-}
-
 impl File {
     /// The stand-ins are of the class of `sample`, which is of no account.
     pub fn read(vm: &Vm, text: &str, sample: Model) -> Result<File> {
@@ -57,7 +52,7 @@ impl File {
                 _ => fail!("it is cut short"),
             };
             let line = || format!("line {}", text[..offset].matches('\n').count() + 1);
-            if !file.take(vm, form, sample).map_err(|error| explained(error, &line()))? {
+            if !file.take(vm, form, sample).map_err(|error| Error::explained(error, &line()))? {
                 return file.wire_stand_ins().map(|()| file);
             }
         }

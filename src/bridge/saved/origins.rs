@@ -2,14 +2,18 @@
 //!
 //! Copies share their functions with their original, so an origin is looked for only when it is needed.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 
 use crate::bridge::isomorphism::{Comparison, Type};
 use crate::bridge::model::{Function, Model};
 use crate::bridge::registry;
+use crate::scheme::builtins::symbols::with_gensym_counter;
 use crate::scheme::class::Class;
 use crate::scheme::error::Result;
 use crate::scheme::globals::Origin::User;
+use crate::scheme::random;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
@@ -54,8 +58,13 @@ pub fn class_named(vm: &mut Vm, name: Symbol) -> Result<&'static Class> {
     vm.call_library("name->class", &[name.into()])?.to()
 }
 
+/// What the initial values of its variables draw is put back, so that the program goes on as it would have.
 pub fn instance_of(vm: &mut Vm, class: &'static Class, name: Symbol) -> Result<Model> {
-    vm.call_library("make-instance", &[class.into(), Symbol::new("name").into(), name.into()])?.to()
+    let (streams, gensyms) = (random::save(vm), with_gensym_counter(vm, Cell::get));
+    let instance = vm.call_library("make-instance", &[class.into(), Symbol::new("name").into(), name.into()]);
+    with_gensym_counter(vm, |counter| counter.set(gensyms));
+    random::restore(vm, streams)?;
+    instance?.to()
 }
 
 pub struct Origins {

@@ -47,7 +47,7 @@ pub fn pair(comparison: &mut Comparison, file: &File, target: Model) -> Result<P
     for network in within.iter().filter(|model| model.is_network()).filter_map(|&model| Coupled::of(model)) {
         network.children().into_iter().skip(1).for_each(|child| movable.entry(child.name()).or_default().push(child));
     }
-    let present = within.into_iter().chain(std::iter::successors(Some(target), |it| it.node.parent())).collect();
+    let present = within.into_iter().chain(target.ancestry()).collect();
     let init_cells: FxHashSet<_> = file.entries.iter().filter_map(|entry| entry.init_cell).collect();
     let is_loose = |number: &usize| file.entries[*number].parent.is_none() && !init_cells.contains(number);
     let strays = (1..file.entries.len()).filter(is_loose).collect();

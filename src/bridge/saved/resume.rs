@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::file::{Entry, File, explained};
+use super::file::{Entry, File};
 use super::forms::{Natural, Time, exactly, named_values};
 use super::origins::variable_value;
 use super::pairing::{Pairing, pair};
@@ -15,7 +15,7 @@ use crate::bridge::moment::Resumption;
 use crate::bridge::streams::Aliases;
 use crate::bridge::{kernel, registry};
 use crate::engine::{self, Coupled, Node, Status, Timing};
-use crate::scheme::error::{Result, fail};
+use crate::scheme::error::{Error, Result, fail};
 use crate::scheme::random::Stream;
 use crate::scheme::symbol::Symbol;
 use crate::scheme::value::Value;
@@ -25,8 +25,8 @@ use crate::scheme::{files, heap};
 pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
     let text = files::read_text(&files::find("".as_ref(), name)?.unwrap_or_else(|| name.into()))?;
     let _pause = heap::pause();
-    let unreadable = |error| explained(error, &format!("cannot read {name}"));
-    let misfit = |error| explained(error, &format!("{name} does not fit {}", target.brief_path()));
+    let unreadable = |error| Error::explained(error, &format!("cannot read {name}"));
+    let misfit = |error| Error::explained(error, &format!("{name} does not fit {}", target.brief_path()));
     let file = File::read(vm, &text, target).map_err(unreadable)?;
     let mut comparison = Comparison::for_resuming(vm, file.stand_in_traits());
     let pairing = pair(&mut comparison, &file, target).map_err(misfit)?;
@@ -42,7 +42,7 @@ pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
     let mut values = ValueReader::new(vm, models, &file.objects, text.len()).map_err(unreadable)?;
     let details = file.entries.iter().zip(models).map(|(entry, &model)| {
         let details = read_state(&mut values, entry, model).and_then(|()| Details::read(&file, entry));
-        details.map_err(|error| unreadable(explained(error, &format!("in the saved {}", entry.name()))))
+        details.map_err(|error| unreadable(Error::explained(error, &format!("in the saved {}", entry.name()))))
     });
     let details = details.collect::<Result<Vec<_>>>()?;
     let (assignments, root_fields) = values.finish().map_err(unreadable)?;

@@ -30,7 +30,7 @@ pub fn save(vm: &mut Vm, top: Model, file: &str) -> Result<()> {
         }
     }
     let _pause = heap::pause();
-    let resumption = Resumption::among(std::iter::successors(Some(top), |model| model.node.parent())).pop();
+    let resumption = Resumption::among(top.ancestry()).pop();
     let moment = top.node.run().map(|root| root.moment(vm)).or_else(|| Some(resumption.as_ref()?.moment.clone()));
     let mut values = ValueWriter::default();
     values.variables = variables_by_value(vm);
@@ -173,7 +173,7 @@ impl Saver<'_> {
         if !self.models.contains_key(&model) {
             let path = Value::from(model.path());
             let is_named = self.comparison.vm.call_library("name->entity", &[path])? == model.into();
-            let top = std::iter::successors(Some(model), |model| model.node.parent()).last().unwrap_or(model);
+            let top = model.ancestry().last().unwrap_or(model);
             if top.node.run().is_none() && (top == model || top.is_made_in_run() || !is_named) {
                 self.add_tree(top)?;
             }
@@ -215,7 +215,7 @@ impl Saver<'_> {
 
     fn write_timing(&self, text: &mut String, model: Model) {
         let resumed = || self.resumption.as_ref()?.timings.get(&model).copied();
-        let elapsed = Timing::Elapsed(model.existing_extras().map_or(0.0, |extras| extras.elapsed.get()));
+        let elapsed = Timing::Elapsed(model.initial_elapsed());
         match model.node.run().map(|_| model.node.timing()).or_else(resumed).unwrap_or(elapsed) {
             Timing::Saved { last, advance, next } => field(text, "times", [last, advance, next].map(time::to_string)),
             Timing::Elapsed(0.0) => {}

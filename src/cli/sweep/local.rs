@@ -1,19 +1,19 @@
-//! Makes one run of a sweep, in a process of its own.
+//! Makes the runs of a sweep on this machine, each in a process of its own.
 
-use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::{Mutex, mpsc};
 use std::time::Duration;
-use std::{env, fs};
+use std::{env, fs, thread};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use wait_timeout::ChildExt;
 
-use super::store::Findings;
-use crate::output::results::Results;
-use crate::scheme::vm::Vm;
-use crate::scheme::{files, inputs};
+use super::plan::{Plan, RunId};
+use crate::cli::findings::Findings;
+use crate::scheme::files;
 
 const MOST_ERROR_LINES: usize = 12;
 
@@ -94,10 +94,25 @@ impl Site {
     }
 }
 
-/// What the process of a run hands back.
-pub fn findings_text(vm: &Vm) -> String {
-    let results = vm.singleton::<Results>().0.borrow().clone().into_iter().collect();
-    let files: BTreeMap<_, _> =
-        inputs::take().into_iter().map(|(path, print)| (path.display().to_string(), print)).collect();
-    serde_json::to_string(&Findings { results, files }).expect("it is all text")
+/// What every run of this call has in common.
+pub struct Jobs<'a> {
+    pub plan: &'a Plan,
+    pub site: &'a Site,
+    pub timeout: Option<f64>,
+    pub at_once: Option<NonZeroUsize>,
+}
+
+impl Jobs<'_> {
+    pub fn run_here(&self, runs: &[RunId], mut take: impl FnMut(RunId, Outcome) -> Result<()>) -> Result<()> {
+        let workers = self.at_once.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let (waiting, (sender, outcomes)) = (Mutex::new(runs.iter()), mpsc::channel());
+        let next = || waiting.lock().ok()?.next();
+        thread::scope(|scope| {
+            for sender in std::iter::repeat_n(sender, workers.min(runs.len())) {
+                let attempt = |&run| (run, self.site.run(&self.plan.arguments(run), self.timeout));
+                scope.spawn(move || std::iter::from_fn(next).try_for_each(|run| sender.send(attempt(run)).ok()));
+            }
+            outcomes.into_iter().try_for_each(|(run, outcome)| take(run, outcome.context("cannot start a run")?))
+        })
+    }
 }

@@ -1,86 +1,33 @@
 //! `devs sweep`: runs a script for every combination of parameters, many times, and estimates its results.
 
-pub mod local;
+mod comparison;
+mod local;
 mod plan;
 mod remote;
 mod store;
 mod tables;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::io::IsTerminal;
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, mpsc};
-use std::{fs, thread};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use clap::Args;
+use anyhow::{Context, Result, ensure};
 
-use self::local::{Outcome, Site};
+use self::local::{Jobs, Outcome, Site};
 use self::plan::{Factor, MOST_RUNS, Plan, RunId};
 use self::remote::Cluster;
 use self::store::{Store, fingerprints};
-use super::arguments::{Semantics, positive};
-use super::{PROGRAM_FAILED, print};
+use super::arguments::Sweep;
+use super::{PROGRAM_FAILED, plain, print};
 use crate::Interpreter;
 use crate::scheme::loading::Loader;
 use crate::scheme::port::{ERASE_LINE, remark};
 use crate::scheme::symbol::Symbol;
 use crate::scheme::{files, inputs, printer};
 
-/// Failures beyond these are only counted.
+/// Failures beyond these are listed without their messages.
 const MOST_FAILURES_SHOWN: usize = 10;
-
-#[derive(Args)]
-pub struct Sweep {
-    #[arg(required_unless_present_any = ["merge", "worker"])]
-    script: Option<PathBuf>,
-    /// A parameter and its values: 1,2,3 or FROM:TO:STEP
-    #[arg(long = "set", value_name = "NAME=VALUES", value_parser = Factor::parse)]
-    factors: Vec<Factor>,
-    /// Give (parameter 'choices '()) each pruning of this entity structure of the base
-    #[arg(long, value_name = "NAME")]
-    prunings: Option<String>,
-    /// How many runs, with different seeds, each combination gets
-    #[arg(long, value_name = "N", default_value = "1")]
-    replications: NonZeroUsize,
-    /// The folder for the results [default: results]
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// How many runs go at once, on each machine [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
-    /// Give up a run that takes longer
-    #[arg(long, value_name = "SECONDS", value_parser = positive)]
-    timeout: Option<f64>,
-    /// Run on the machines that this file lists, through GNU parallel and SSH
-    #[arg(long, value_name = "FILE")]
-    hosts: Option<PathBuf>,
-    /// Make only the I-th of N shares of the runs
-    #[arg(long, value_name = "I/N", value_parser = shard)]
-    shard: Option<(usize, usize)>,
-    /// Join the shares in these folders, or in the folders within them
-    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with = "script")]
-    merge: Vec<PathBuf>,
-    #[arg(long, hide = true)]
-    worker: bool,
-    #[command(flatten)]
-    semantics: Semantics,
-}
-
-/// Shares may be numbered from 0 or from 1.
-fn shard(text: &str) -> Result<(usize, usize), &'static str> {
-    let numbers = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
-    numbers.filter(|&(index, count)| count > 0 && index <= count).ok_or("expected I/N, with I from 1 to N")
-}
-
-/// What every run of this call has in common.
-struct Jobs<'a> {
-    plan: &'a Plan,
-    site: &'a Site,
-    timeout: Option<f64>,
-    at_once: Option<NonZeroUsize>,
-}
 
 pub fn perform(sweep: Sweep) -> Result<u8> {
     let Some(script) = sweep.script else {
@@ -89,27 +36,22 @@ pub fn perform(sweep: Sweep) -> Result<u8> {
     ensure!(script.is_file(), "there is no script {}", script.display());
     let site = Site { script, base: sweep.semantics.base.clone() };
     let prunings = sweep.prunings.map(|name| prunings(&name, &site)).transpose()?;
+    let factor =
+        |(name, list): &(String, String)| Factor::parse(name, list).with_context(|| format!("in --set {name}"));
+    let factors = sweep.factors.iter().map(factor).collect::<Result<Vec<_>>>()?;
     let plan = Plan {
         script: site.script.file_name().unwrap_or_default().display().to_string(),
-        factors: prunings.into_iter().chain(sweep.factors).collect(),
+        factors: prunings.into_iter().chain(factors).collect(),
         replications: sweep.replications.get(),
         seed: sweep.semantics.seed.unwrap_or(0),
         options: sweep.semantics.flags(),
     };
     plan.check()?;
     let cluster = sweep.hosts.map(|hosts| Cluster::new(&hosts, &site)).transpose()?;
-    let store = Store::create(sweep.out.as_deref().unwrap_or("results".as_ref()), plan)?;
+    let store = Store::for_plan(sweep.out.as_deref().unwrap_or("results".as_ref()), plan)?;
     let done = store.findings()?;
-    for (file, fingerprint) in fingerprints(&done)? {
-        let (path, folder) = (site.path_of(file), store.folder.display());
-        let is_unchanged =
-            fs::read(&path).is_ok_and(|bytes| inputs::fingerprint(&files::decode(&bytes)) == fingerprint);
-        ensure!(
-            is_unchanged,
-            "{} has changed since the runs in {folder} were made; use another --out, or remove {folder}",
-            path.display()
-        );
-    }
+    check_unchanged(&fingerprints(&done)?, &site, &store.folder)?;
+    store.create()?;
     let (index, count) = sweep.shard.unwrap_or((1, 1));
     let share = store.plan.runs().skip((index + count - 1) % count).step_by(count);
     let runs: Vec<_> = share.filter(|run| !done.contains_key(run)).collect();
@@ -134,27 +76,31 @@ pub fn perform(sweep: Sweep) -> Result<u8> {
     Ok(if ledger.failures > 0 { PROGRAM_FAILED } else { 0 })
 }
 
+/// Refuses to add to runs that read other files than a run would read now.
+fn check_unchanged(read: &BTreeMap<&str, &str>, site: &Site, folder: &Path) -> Result<()> {
+    let had_base = read.keys().any(|file| file.starts_with("base/"));
+    for (&file, &fingerprint) in read {
+        // Without --base, the script's folder was the base.
+        let in_base =
+            file.strip_prefix("script/").filter(|rest| rest.starts_with("mbase/") || rest.starts_with("enbase/"));
+        let in_new_base = in_base.zip(site.base.as_ref()).map(|(rest, base)| base.join(rest));
+        let path = in_new_base.filter(|path| !had_base && path.exists()).unwrap_or_else(|| site.path_of(file));
+        ensure!(
+            fs::read(&path).is_ok_and(|bytes| inputs::fingerprint(&files::decode(&bytes)) == fingerprint),
+            "{} has changed since the runs in {1} were made; use another --out, or remove {1}",
+            path.display(),
+            folder.display()
+        );
+    }
+    Ok(())
+}
+
 fn prunings(name: &str, site: &Site) -> Result<Factor> {
     let Interpreter { mut vm } = Interpreter::new();
     vm.singleton::<Loader>().base.replace(site.base.clone().unwrap_or_else(|| site.script.with_file_name("")));
     let all = vm.call_library("%prunings-to-sweep", &[Symbol::new(&name.to_lowercase()).into(), MOST_RUNS.into()]);
-    let values = all.map_err(|error| anyhow!(error.message.clone()))?.items().map(printer::write).collect();
+    let values = all.map_err(plain)?.items().map(printer::write).collect();
     Ok(Factor { name: "choices".to_owned(), values })
-}
-
-impl Jobs<'_> {
-    fn run_here(&self, runs: &[RunId], mut take: impl FnMut(RunId, Outcome) -> Result<()>) -> Result<()> {
-        let workers = self.at_once.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-        let (waiting, (sender, outcomes)) = (Mutex::new(runs.iter()), mpsc::channel());
-        let next = || waiting.lock().ok()?.next();
-        thread::scope(|scope| {
-            for sender in std::iter::repeat_n(sender, workers.min(runs.len())) {
-                let attempt = |&run| (run, self.site.run(&self.plan.arguments(run), self.timeout));
-                scope.spawn(move || std::iter::from_fn(next).try_for_each(|run| sender.send(attempt(run)).ok()));
-            }
-            outcomes.into_iter().try_for_each(|(run, outcome)| take(run, outcome.context("cannot start a run")?))
-        })
-    }
 }
 
 /// Keeps what comes back, and tells the user.
@@ -221,7 +167,7 @@ fn merge(folders: &[PathBuf], out: Option<&Path>) -> Result<u8> {
     let mut all = first.findings()?;
     for share in &shares[1..] {
         ensure!(
-            share.plan == first.plan,
+            share.plan.is_like(&first.plan),
             "{} and {} hold different sweeps",
             first.folder.display(),
             share.folder.display()
@@ -229,13 +175,16 @@ fn merge(folders: &[PathBuf], out: Option<&Path>) -> Result<u8> {
         all.extend(share.findings()?);
     }
     fingerprints(&all)?;
-    let store = Store::create(out.unwrap_or(&folders[0]), first.plan.clone())?;
+    let replications = shares.iter().map(|share| share.plan.replications).max().unwrap_or(1);
+    let store = Store::for_plan(out.unwrap_or(&folders[0]), Plan { replications, ..first.plan.clone() })?;
+    store.create()?;
     let present = store.findings()?;
     all.iter()
         .filter(|(run, _)| !present.contains_key(run))
         .try_for_each(|(&run, findings)| store.keep(run, findings))?;
-    print(&tables::write(&store, &store.findings()?)?)?;
-    let missing = store.plan.runs().count() - all.len();
+    let merged = store.findings()?;
+    print(&tables::write(&store, &merged)?)?;
+    let missing = store.plan.runs().count() - merged.len();
     if missing > 0 {
         remark(&format!("{missing} runs are missing: some share has failed or has not been run\n"));
     }

@@ -33,11 +33,10 @@ pub struct RunId {
 }
 
 impl Factor {
-    /// From `NAME=VALUES`, where commas separate values, and `FROM:TO:STEP` stands for several.
-    pub fn parse(text: &str) -> Result<Factor> {
-        let (name, list) = crate::cli::arguments::assignment(text).map_err(anyhow::Error::msg)?;
+    /// Commas separate the values, and `FROM:TO:STEP` stands for several.
+    pub fn parse(name: &str, list: &str) -> Result<Factor> {
         let mut values = Vec::new();
-        for item in split_at_commas(&list) {
+        for item in split_at_commas(list) {
             ensure!(!item.is_empty(), "a value is missing");
             match item
                 .split(':')
@@ -98,6 +97,11 @@ impl Plan {
             );
         }
         Ok(())
+    }
+
+    /// Whether the runs of one are runs of the other, which may have more replications or fewer.
+    pub fn is_like(&self, other: &Plan) -> bool {
+        Plan { replications: self.replications, ..other.clone() } == *self
     }
 
     pub fn combinations(&self) -> usize {

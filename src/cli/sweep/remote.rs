@@ -12,7 +12,7 @@ use std::{env, fs, thread};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::local::{Outcome, Site};
+use super::local::{Jobs, Outcome, Site};
 use super::plan::{Plan, RunId};
 use crate::scheme::files;
 
@@ -78,12 +78,7 @@ impl Cluster {
     }
 
     /// Calls `take` for each run that some host answers.
-    pub fn run(
-        &self,
-        jobs: &super::Jobs,
-        runs: &[RunId],
-        mut take: impl FnMut(RunId, Outcome) -> Result<()>,
-    ) -> Result<()> {
+    pub fn run(&self, jobs: &Jobs, runs: &[RunId], mut take: impl FnMut(RunId, Outcome) -> Result<()>) -> Result<()> {
         let mut hosts = tempfile::NamedTempFile::new()?;
         hosts.write_all(self.hosts.as_bytes())?;
         let own_path = quote(&env::current_exe()?.display().to_string());

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::plan::{Plan, RunId};
+use crate::cli::findings::Findings;
+use crate::cli::write_file;
 use crate::scheme::files;
 
 const VERSION: u64 = 1;
@@ -21,22 +23,9 @@ struct Manifest {
     plan: Plan,
 }
 
-/// What a run leaves.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Findings {
-    /// Names and values, as text.
-    pub results: Vec<(String, String)>,
-    /// A fingerprint of each file that it read.
-    pub files: BTreeMap<String, String>,
-}
-
 pub struct Store {
     pub folder: PathBuf,
     pub plan: Plan,
-}
-
-pub fn write_file(path: &Path, contents: &[u8]) -> Result<()> {
-    files::write_atomically(path, contents).map_err(|error| anyhow!(error.message.clone()))
 }
 
 fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
@@ -62,19 +51,25 @@ impl Store {
         Ok(Store { folder: folder.into(), plan })
     }
 
-    /// Starts a sweep in the folder, or takes up the one that is there. That may have another number of replications.
-    pub fn create(folder: &Path, plan: Plan) -> Result<Store> {
+    /// The folder for a new sweep, or for more of the one that is there. Nothing is written yet.
+    pub fn for_plan(folder: &Path, plan: Plan) -> Result<Store> {
         if Store::is_at(folder) {
-            let is_same = Plan { replications: plan.replications, ..Store::open(folder)?.plan } == plan;
+            let has_runs = fs::read_dir(folder.join("runs")).is_ok_and(|mut runs| runs.next().is_some());
+            // One that has ended with every run a failure may be replaced.
+            let is_void = !has_runs && folder.join("runs.csv").exists();
             ensure!(
-                is_same,
+                Store::open(folder)?.plan.is_like(&plan) || is_void,
                 "{} holds a sweep with another script, parameters or options; use another --out",
                 folder.display()
             );
         }
-        fs::create_dir_all(folder.join("runs")).with_context(|| format!("cannot write into {}", folder.display()))?;
-        write_json(&folder.join(MANIFEST), &Manifest { version: VERSION, plan: plan.clone() })?;
         Ok(Store { folder: folder.into(), plan })
+    }
+
+    pub fn create(&self) -> Result<()> {
+        let Store { folder, plan } = self;
+        fs::create_dir_all(folder.join("runs")).with_context(|| format!("cannot write into {}", folder.display()))?;
+        write_json(&folder.join(MANIFEST), &Manifest { version: VERSION, plan: plan.clone() })
     }
 
     fn path_of(&self, RunId { combination, replication }: RunId) -> PathBuf {

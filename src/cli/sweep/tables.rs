@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use indexmap::IndexSet;
 
+use super::comparison::{self, Estimate, Row};
 use super::plan::{Plan, RunId};
-use super::store::{Findings, Store, write_file};
-use crate::output::comparison::{self, Estimate, Row};
+use super::store::Store;
+use crate::cli::findings::Findings;
+use crate::cli::write_file;
 use crate::output::spreadsheet::write_row;
 use crate::scheme::port::remark;
 

@@ -18,7 +18,7 @@ use crate::scheme::primitive::primitives;
 use crate::scheme::value::Value;
 
 const MOST_NODES: usize = 300;
-const MOST_EDGES: usize = 1200;
+const EDGES_PER_NODE: usize = 4;
 const MARGIN: f64 = 14.0;
 
 #[derive(Clone, Copy)]
@@ -37,13 +37,14 @@ impl Format {
     }
 }
 
-pub fn render(description: Value, format: Format) -> Result<String> {
-    let picture = Picture::parse(description)?;
+/// An SVG takes long to lay out, and has at most `most_nodes` boxes.
+pub fn render(description: Value, format: Format, most_nodes: usize) -> Result<String> {
+    let (picture, most_edges) = (Picture::parse(description)?, EDGES_PER_NODE * most_nodes);
     let (body, (width, height), swing) = match (&picture.body, format) {
         (_, Format::Dot) => return Ok(dot::write(&picture)),
-        (Body::Graph(nodes, edges), _) if nodes.len() > MOST_NODES || edges.len() > MOST_EDGES => {
+        (Body::Graph(nodes, edges), _) if nodes.len() > most_nodes || edges.len() > most_edges => {
             fail!(
-                "an SVG holds at most {MOST_NODES} boxes and {MOST_EDGES} arrows: draw a part of {}, or a .dot file",
+                "an SVG holds at most {most_nodes} boxes and {most_edges} arrows: draw a part of {}, or a .dot file",
                 picture.title
             )
         }
@@ -74,7 +75,7 @@ pub fn render(description: Value, format: Format) -> Result<String> {
 
 primitives! {
     "%write-picture" (description: Value, file: String) {
-        let text = render(description, Format::of(file.as_ref())?)?;
+        let text = render(description, Format::of(file.as_ref())?, MOST_NODES)?;
         files::write_atomically(file.as_ref(), text.as_bytes())?
     }
 }

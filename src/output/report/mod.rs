@@ -31,6 +31,8 @@ const MOST_SAMPLES: usize = 600;
 const MOST_VARIABLES: usize = 5;
 const MOST_EVENTS: usize = 8000;
 const MOST_PICTURES: usize = 6;
+/// A hundred components, and two boxes for the ports.
+const MOST_BOXES: usize = 102;
 const MOST_CHARACTERS: usize = 80;
 
 #[derive(Serialize)]
@@ -68,6 +70,8 @@ struct Report {
 pub fn open(vm: &Vm, path: &Path) -> Result<Rc<Recording>> {
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("html")) {
         fail!("the report {} must end in .html", path.display());
+    } else if path.is_dir() {
+        fail!("cannot write the report {}: it is a folder", path.display());
     }
     let trial = std::path::absolute(path).and_then(|path| tempfile::tempfile_in(path.with_file_name("")));
     trial.map_err(|error| files::failure("write the report", path, &error.kind().into()))?;
@@ -180,7 +184,10 @@ impl Recorder for Report {
             format!("<h2>Results</h2>\n{}", markup::table(&["result", "value"].map(String::from), results))
         };
         let page = match self.run.as_mut().and_then(|run| Some((run.root.top()?, run))) {
-            None => markup::page("Report", &format!("<p>The program made no run.</p>\n{results}")),
+            None => markup::page(
+                "Report",
+                &format!("<p>The program made no run, or none with a model that is watched.</p>\n{results}"),
+            ),
             Some((top, run)) => {
                 run.data.end = run.data.end.max(run.root.clock());
                 // No text of a model's can then end the script element.
@@ -206,9 +213,13 @@ fn pictures(vm: &mut Vm, top: Model) -> Result<String> {
             || !model.node.is_atomic() && model.node.parent().and_then(Coupled::of).is_some_and(|it| it.rule().is_err())
     };
     let mut picture = |model: Model| {
-        let is_small = Coupled::of(model).is_none_or(|coupled| coupled.rule().is_ok() || coupled.child_count() <= 100);
-        let svg = is_small
-            .then(|| vm.call_library("%picture", &[model.into()]).and_then(|it| drawing::render(it, Format::Svg)).ok());
+        let is_small =
+            Coupled::of(model).is_none_or(|coupled| coupled.rule().is_ok() || coupled.child_count() <= MOST_BOXES - 2);
+        let svg = is_small.then(|| {
+            vm.call_library("%picture", &[model.into()])
+                .and_then(|it| drawing::render(it, Format::Svg, MOST_BOXES))
+                .ok()
+        });
         let svg = svg.flatten().filter(|svg| svg.len() < 200_000);
         svg.map_or_else(
             || format!("<p class=\"note\">{} is too large to draw.</p>\n", escape(&model.brief_path())),

@@ -22,8 +22,10 @@ use crate::scheme::error::{Result, fail};
 use crate::scheme::primitive::primitives;
 use crate::scheme::singleton::Singleton;
 use crate::scheme::vm::Vm;
-use crate::scheme::{files, port, printer};
+use crate::scheme::{files, heap, inputs, port, printer};
 
+/// What a trace counts as on the heap, since open files run out long before memory does.
+const OPEN_FILE_BYTES: usize = 256 << 10;
 const COLUMNS: [&str; 8] = ["time", "model", "event", "port", "value", "phase", "sigma", "state"];
 
 #[derive(Clone, Copy)]
@@ -55,12 +57,20 @@ enum Sink {
 
 struct Trace {
     path: PathBuf,
+    canonical_path: Option<PathBuf>,
     sink: Sink,
 }
 
-pub fn open(vm: &Vm, path: &Path, format: Format) -> Result<Rc<Recording>> {
+/// Ends an earlier trace to the same file, and those whose runs have been collected.
+pub fn open(vm: &mut Vm, path: &Path, format: Format) -> Result<Rc<Recording>> {
+    let (recordings, present) = (vm.singleton::<Recordings>(), path.canonicalize());
+    let is_over =
+        |old: &Rc<Recording>| Rc::strong_count(old) == 1 || present.as_ref().is_ok_and(|it| old.writes_to(it));
+    recordings.finish(vm, is_over)?;
+    heap::charge(OPEN_FILE_BYTES);
     let create = || {
         let file = File::create(path)?;
+        inputs::note_written(path);
         Ok(match format {
             Format::Text => Sink::Text(BufWriter::new(file)),
             Format::JsonLines => Sink::JsonLines(BufWriter::new(file)),
@@ -73,7 +83,7 @@ pub fn open(vm: &Vm, path: &Path, format: Format) -> Result<Rc<Recording>> {
         })
     };
     let sink = create().map_err(|error| files::failure("write the trace", path, &error))?;
-    Ok(vm.singleton::<Recordings>().start(Trace { path: path.into(), sink }))
+    Ok(recordings.start(Trace { path: path.into(), canonical_path: path.canonicalize().ok(), sink }))
 }
 
 fn text_line(event: &Event) -> String {
@@ -137,6 +147,10 @@ impl Trace {
 }
 
 impl Recorder for Trace {
+    fn file(&self) -> Option<&Path> {
+        self.canonical_path.as_deref()
+    }
+
     fn record(&mut self, _: &Vm, event: &Event) -> Result<()> {
         self.attempt(|sink| match sink {
             Sink::Text(file) => file.write_all(text_line(event).as_bytes()),
@@ -182,7 +196,7 @@ impl Singleton for Log {}
 fn stop_log(vm: &mut Vm) -> Result<()> {
     let Some(log) = vm.singleton::<Log>().0.take() else { return Ok(()) };
     vm.singleton::<Runs>().observers.borrow_mut().retain(|it| !std::ptr::addr_eq(Rc::as_ptr(it), Rc::as_ptr(&log)));
-    vm.singleton::<Recordings>().finish(vm, &log)
+    vm.singleton::<Recordings>().finish(vm, |open| Rc::ptr_eq(open, &log))
 }
 
 primitives! {

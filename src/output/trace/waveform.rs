@@ -4,17 +4,18 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use vcd::{IdCode, TimescaleUnit, VarType, Writer};
 
+use crate::bridge::activation;
 use crate::output::event::{Event, plain_text, variables};
 use crate::scheme::printer;
 use crate::scheme::value::Value;
 
 const TICKS_PER_UNIT: f64 = 1e6;
-/// Up to this size, the dump is written anew whenever the run pauses.
+/// Up to this size, the dump is written anew when the run pauses and there are new signals.
 const CHEAP_BYTES: u64 = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,13 +33,23 @@ pub struct Waveform {
     tick: Option<u64>,
     /// Added to the times of a run that starts after another has been recorded.
     offset: u64,
+    /// How many runs were under way when it began.
+    run_depth: u32,
+    /// How many signals the file declares, and how many bytes of changes it holds.
+    written: Option<(usize, u64)>,
 }
 
 /// A dump is made of words, and `$` starts its keywords.
 fn word(text: &str) -> String {
-    let plain =
-        |character: char| if character.is_ascii_graphic() && !"$\\[]".contains(character) { character } else { '_' };
-    if text.is_empty() { "_".to_owned() } else { text.chars().map(plain).collect() }
+    let mut word = String::new();
+    for character in text.chars() {
+        match character {
+            _ if !character.is_ascii() => word += &format!("_u{:x}_", character as u32),
+            _ if character.is_ascii_graphic() && !"$\\[]".contains(character) => word.push(character),
+            _ => word.push('_'),
+        }
+    }
+    if word.is_empty() { "_".to_owned() } else { word }
 }
 
 impl Waveform {
@@ -52,10 +63,16 @@ impl Waveform {
             signals: BTreeMap::new(),
             tick: None,
             offset: 0,
+            run_depth: activation::run_depth(),
+            written: None,
         })
     }
 
     pub fn record(&mut self, event: &Event) -> io::Result<()> {
+        // A run within a transition has a clock of its own, for which a dump has no place.
+        if activation::run_depth() > self.run_depth + 1 {
+            return Ok(());
+        }
         let (own_tick, last) = ((event.time * TICKS_PER_UNIT).round() as u64, self.tick.unwrap_or(0));
         self.offset = self.offset.max(last.saturating_sub(own_tick));
         let tick = own_tick.saturating_add(self.offset);
@@ -89,11 +106,26 @@ impl Waveform {
     }
 
     pub fn write_if_cheap(&mut self) -> io::Result<()> {
-        if self.changes.writer().stream_position()? < CHEAP_BYTES { self.write() } else { Ok(()) }
+        let is_cheap = self.copied().is_some() || self.changes.writer().stream_position()? < CHEAP_BYTES;
+        if is_cheap { self.write() } else { Ok(()) }
+    }
+
+    /// How many bytes of changes the file has, if it declares every signal.
+    fn copied(&self) -> Option<u64> {
+        self.written.filter(|&(signals, _)| signals == self.signals.len()).map(|(_, bytes)| bytes)
     }
 
     pub fn write(&mut self) -> io::Result<()> {
         self.changes.flush()?;
+        let copied = self.copied().map_or_else(|| self.write_declarations().map(|()| 0), Ok)?;
+        self.written = None;
+        let changes = self.changes.writer().get_mut();
+        changes.seek(SeekFrom::Start(copied))?;
+        self.written = Some((self.signals.len(), copied + io::copy(changes, &mut self.file)?));
+        Ok(())
+    }
+
+    fn write_declarations(&mut self) -> io::Result<()> {
         self.file.rewind()?;
         let mut dump = Writer::new(BufWriter::new(&self.file));
         dump.timescale(1, TimescaleUnit::US)?;
@@ -114,9 +146,6 @@ impl Waveform {
         }
         open.iter().try_for_each(|_| dump.upscope())?;
         dump.enddefinitions()?;
-        let changes = self.changes.writer().get_mut();
-        changes.rewind()?;
-        io::copy(changes, dump.writer())?;
         dump.writer().flush()
     }
 }

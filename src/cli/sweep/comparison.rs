@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::drawing::svg::{Anchor, Svg, text_width};
-use super::markup::{self, escape};
+use crate::output::drawing::svg::{Anchor, Svg, text_width};
+use crate::output::markup::{self, escape};
 
 pub const COLUMNS: [&str; 6] = ["result", "n", "mean", "sd", "ci_low", "ci_high"];
 const CONFIDENCE: f64 = 0.95;
