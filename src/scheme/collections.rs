@@ -119,7 +119,8 @@ impl Object for Table {
     }
 
     fn extra_bytes(&self) -> usize {
-        size_of_val(&self.entries.borrow().ordered[..])
+        let entries = self.entries.borrow();
+        size_of_val(&entries.ordered[..]) + entries.indices.allocation_size()
     }
 
     fn label(&self) -> Cow<'static, str> {
