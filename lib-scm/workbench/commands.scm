@@ -54,15 +54,18 @@
     (cond ((null? where) (%print-some (%breakpoints root) writeln))
           ((pair? (car where)) (%break! root (eval (list 'lambda '() (car where))) (car where)))
           ((null? (cdr where)) (%break! root (%command-model (car where)) (car where)))
-          (else (let ((model (%command-model (car where))))
-                  (%check-phase-to-stop-in model (cadr where))
-                  (%break! root (lambda () (equal? (%state-variable model 'phase) (cadr where))) where))))))
+          (else (let* ((model (%command-model (car where)))
+                       (phases (%phases-within model (cadr where))))
+                  (%break! root (lambda () (member (%state-variable model 'phase) phases)) where))))))
 
-(define (%check-phase-to-stop-in model name)
-  (let* ((diagram (%property model 'diagram #f))
-         (names (map (lambda (phase) (%part phase 'name)) (if diagram (%innermost-phases diagram) '()))))
-    (when (and diagram (not (memq name names)))
-      (error (format #f "~a is never in the phase ~a, only in ~a" (%model-path model) (%brief name) (%in-words names))))))
+;; The name, or those of the phase's innermost sub-phases.
+(define (%phases-within model name)
+  (let ((diagram (%property model 'diagram #f)))
+    (if diagram
+        (let ((outer (or (%phase-named diagram name) (error (%phase-complaint model name)))))
+          (filter-map (lambda (phase) (and (memq outer (%phase-lineage diagram phase)) (%part phase 'name)))
+                      (%innermost-phases diagram)))
+        (list name))))
 
 (define (%command-unbreak) (%clear-breakpoints! (%command-root)))
 

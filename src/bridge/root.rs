@@ -213,6 +213,7 @@ impl Root {
                 ),
             );
         }
+        earlier_runs.iter().for_each(|root| root.return_elapsed_times());
         let runs = vm.singleton::<Runs>();
         let unusual: Vec<_> = models.iter().copied().filter(|model| model.existing_extras().is_some()).collect();
         let with_extras = || unusual.iter().map(|&model| (model, model.extras()));
@@ -247,6 +248,19 @@ impl Root {
         self.0.data.start.replace(Some(start.clone()));
         drop(models);
         self.begin_at_start(vm, top, &start, start.seed)
+    }
+
+    /// A run that has not moved has not used up the elapsed times that its models were given.
+    fn return_elapsed_times(self) {
+        let start = self.0.data.start.borrow();
+        let unmoved = start.iter().filter(|it| (it.options.clock, it.options.counts) == (self.clock(), self.counts()));
+        for (model, timing) in unmoved.flat_map(|start| &start.timings) {
+            if let Timing::Elapsed(elapsed) = *timing
+                && model.initial_elapsed() == 0.0
+            {
+                model.extras().elapsed.set(elapsed);
+            }
+        }
     }
 
     fn begin_at_start(self, vm: &mut Vm, top: Model, start: &Start, seed: u64) -> Result<()> {

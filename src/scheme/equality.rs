@@ -83,19 +83,19 @@ pub fn eqv_hash(value: Value) -> u64 {
     hasher.finish()
 }
 
-/// Looks at the first few parts only, so it ends on any data.
+/// Looks at so many parts only, so it ends on any data.
 pub fn equal_hash(value: Value) -> u64 {
-    const MOST_PARTS: usize = 128;
+    const MOST_PARTS: usize = 10_000;
     if !value.is_object() {
         return eqv_hash(value);
     }
     let (mut hasher, mut pending) = (FxHasher::default(), SmallVec::<[_; 16]>::from_slice(&[value]));
-    for _ in 0..MOST_PARTS {
+    for parts_left in (0..MOST_PARTS).rev() {
         let Some(part) = pending.pop() else { break };
         if let Some((car, cdr)) = part.split() {
             pending.extend([cdr, car]);
         } else if let Some(vector) = part.get::<Vector>() {
-            pending.extend(vector.items().take(MOST_PARTS));
+            pending.extend(vector.items().take(parts_left.saturating_sub(pending.len())));
         } else if let Some(record) = part.get::<Record>() {
             pending.extend(record.values());
         } else if let Some(text) = part.get::<Text>() {

@@ -68,8 +68,12 @@ fn cycle_entries(value: Value) -> Labels {
     let (mut labels, mut pending) = (Labels::default(), Vec::new());
     push_parts(value, &mut pending);
     // A small value whose walk ends has no cycle.
-    if (0..1000).any(|_| pending.pop().map(|part| push_parts(part, &mut pending)).is_none()) {
-        return labels;
+    for steps_left in (0..1000).rev() {
+        match pending.pop() {
+            None => return labels,
+            Some(_) if pending.len() > steps_left => break,
+            Some(part) => push_parts(part, &mut pending),
+        }
     }
     let mut is_open = FxHashMap::default();
     pending = vec![value];

@@ -133,7 +133,7 @@ impl Symbol {
     }
 }
 
-/// Frees the symbols that the collection just ended did not reach. Returns the bytes that the others take.
+/// Frees the symbols that the collection just ended did not reach. Returns the bytes of the table, which never shrinks.
 pub(super) fn sweep() -> usize {
     TABLE.with_borrow_mut(|Table { names, lives, by_name, free }| {
         for (index, life) in (0..).zip(lives) {
@@ -148,7 +148,7 @@ pub(super) fn sweep() -> usize {
                 }
             }
         }
-        by_name.len() * SYMBOL_BYTES
+        names.len() * SYMBOL_BYTES
     })
 }
 

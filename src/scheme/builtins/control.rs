@@ -1,7 +1,7 @@
 //! Procedures, continuations and errors. `lib-scm/scheme/control.scm` builds the public forms on these.
 
 use crate::scheme::data::list;
-use crate::scheme::error::Result;
+use crate::scheme::error::{Cause, Result};
 use crate::scheme::primitive::{List, Procedure, primitives};
 use crate::scheme::procedure::Closure;
 use crate::scheme::value::Value;
@@ -26,6 +26,16 @@ fn signal(message: Value, irritants: &[Value]) -> Result {
     Err(raised(Condition::allocate(message, list(irritants.iter().copied()), report(message, irritants))))
 }
 
+fn assert(holds: bool, message: &[Value]) -> Result<()> {
+    match message {
+        _ if holds => Ok(()),
+        [message, irritants @ ..] => {
+            signal(format!("assertion failed: {}", report(*message, irritants)).into(), &[]).map(drop)
+        }
+        [] => signal("assertion failed".into(), &[]).map(drop),
+    }
+}
+
 primitives! {
     /// Whether the value can be called.
     "procedure?" (value: Value) { value.is_procedure() }
@@ -41,12 +51,14 @@ primitives! {
     "error" (message: Value, irritants: &[Value]) { signal(message, irritants)? }
 
     /// Raises an error, with the message if one is given, unless the value is true.
-    "assert" (holds: bool, message: &[Value]) {
-        if let (false, [message, irritants @ ..]) = (holds, message) {
-            signal(format!("assertion failed: {}", report(*message, irritants)).into(), &[])?;
-        } else if !holds {
-            signal("assertion failed".into(), &[])?;
-        }
+    "assert" (holds: bool, message: &[Value]) { assert(holds, message)? }
+    "%period-assert" (value: Value, message: &[Value]) { assert(!value.is_false_or_nil(), message)? }
+
+    // Raises an error again, from the same place, with some words before its message.
+    "%raise-explained" (explanation: String, condition: Value) {
+        let mut error = raised(condition).explained(&explanation);
+        error.cause = Cause::Fault;
+        Err::<Value, _>(error)?
     }
 
     /// Hands a value to the current exception handler, which must not return.

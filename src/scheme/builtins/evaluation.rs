@@ -10,6 +10,7 @@ use crate::scheme::files;
 use crate::scheme::globals::{Global, Origin};
 use crate::scheme::library;
 use crate::scheme::loading::Loader;
+use crate::scheme::port::Ports;
 use crate::scheme::primitive::primitives;
 use crate::scheme::source::Position;
 use crate::scheme::symbol::Symbol;
@@ -59,6 +60,7 @@ primitives! {
     }
     // `(origin (form . position) ...)`
     "%read-source" [vm] (path: String) {
+        vm.singleton::<Ports>().flush_files()?;
         source_value(vm.singleton::<Loader>().read(path.as_ref())?)
     }
     // The same for a file of `lib-scm`, or `#f`.

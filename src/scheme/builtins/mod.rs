@@ -14,6 +14,7 @@ mod pretty;
 mod queues;
 mod random;
 mod records;
+mod reflection;
 mod storage;
 mod strings;
 pub mod symbols;
@@ -42,6 +43,7 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Continuations and exceptions", control::PRIMITIVES),
     ("Continuations and exceptions", values::PRIMITIVES),
     ("Evaluating and loading", evaluation::PRIMITIVES),
+    ("Evaluating and loading", reflection::PRIMITIVES),
     ("Input and output", ports::PRIMITIVES),
     ("Input and output", storage::PRIMITIVES),
     ("The process", system::PRIMITIVES),

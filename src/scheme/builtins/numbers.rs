@@ -39,7 +39,9 @@ fn is_chain(first: Value, rest: &[Value], holds: fn(Ordering) -> bool) -> Result
 /// Inexact if any argument is a double. `inf` is not one, so `(min inf 3)` stays exact.
 fn extreme(first: Value, rest: &[Value], wanted: Ordering) -> Result {
     first.to::<f64>()?;
-    let best = fold(first, rest, |best, next| Ok(if compare(next, best)? == Some(wanted) { next } else { best }))?;
+    let is_nan = |number: Value| number.as_float().is_some_and(f64::is_nan);
+    let better = |best, next| Ok(if compare(next, best)? == Some(wanted) || is_nan(next) { next } else { best });
+    let best = fold(first, rest, better)?;
     let is_inexact = [&first].into_iter().chain(rest).any(|number| number.as_float().is_some());
     if is_inexact { best.to::<f64>().map(Value::from) } else { Ok(best) }
 }

@@ -1,4 +1,4 @@
-//! What the base needs: folders, files of data, and the source of procedures.
+//! What the base needs: folders, and files of data.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -6,18 +6,12 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use crate::scheme::data::{cons, list};
-use crate::scheme::error::{Error, Result};
-use crate::scheme::expander::macros::Macro;
-use crate::scheme::expander::scope::strip;
-use crate::scheme::globals::Origin;
+use crate::scheme::data::list;
+use crate::scheme::error::Result;
 use crate::scheme::primitive::primitives;
-use crate::scheme::procedure::{Closure, Code};
 use crate::scheme::reader::read_data;
 use crate::scheme::symbol::Symbol;
-use crate::scheme::tree::Form;
 use crate::scheme::value::Value;
-use crate::scheme::vm::raise::raised;
 use crate::scheme::{equality, files, printer};
 
 /// Whether a character can stand for itself in a file's name, on a file system that ignores letter case too.
@@ -63,19 +57,6 @@ fn folder_files(folder: &Path) -> Result<BTreeSet<String>> {
     Ok(found.filter_map(|entry| entry.file_name().into_string().ok()).collect())
 }
 
-/// The global variables that the code uses, within its lambdas too.
-fn globals_used(code: &'static Code) -> Vec<Symbol> {
-    let (mut pending, mut names) = (vec![code], Vec::new());
-    while let Some(code) = pending.pop() {
-        code.lambda.body.walk(&mut |expr| match expr.form {
-            Form::Global(global) if global.origin != Origin::Library => names.push(global.name),
-            Form::Lambda(inner) => pending.push(inner),
-            _ => {}
-        });
-    }
-    names
-}
-
 primitives! {
     "%name->file-stem" (name: Symbol) { file_stem(&name.name()) }
     "%file-stem->name" (stem: String) { Symbol::transient(&name_of_stem(&stem)) }
@@ -93,44 +74,6 @@ primitives! {
         let folder = Path::new(&path).parent().unwrap_or(Path::new(""));
         fs::create_dir_all(folder).map_err(|error| files::failure("make the folder", folder, &error))?;
         files::write_atomically(path.as_ref(), text.as_bytes())?
-    }
-
-    // Raises an error again, from the same place, with some words before its message.
-    "%raise-explained" (explanation: String, condition: Value) {
-        let original = raised(condition);
-        let mut error = Error::new(format!("{explanation}: {}", original.message));
-        error.context = original.context.clone();
-        Err::<Value, _>(error)?
-    }
-
-    "%user-variables" [vm] () {
-        list(vm.globals.user_definitions().into_iter().map(|global| global.name))
-    }
-    // `(name origin (formals . body) captured-names global-names)`, or `#f` for a procedure that is not in Scheme.
-    "%closure-parts" (procedure: Value) {
-        match procedure.get::<Closure>() {
-            Some(&Closure { code, .. }) => list([
-                code.lambda.name.into(),
-                code.lambda.origin.into(),
-                strip(code.lambda.source)?,
-                list(code.free_variables().iter().map(|variable| variable.name)),
-                list(globals_used(code)),
-            ]),
-            None => Value::FALSE,
-        }
-    }
-    "%closure-values" (closure: &Closure) { list(closure.captured.iter().copied()) }
-    // `(family . field)`, or `#f` for anything but an accessor.
-    "%accessor-parts" (value: Value) {
-        value.as_accessor().map(|accessor| cons(accessor.names().family.into(), accessor.names().field.into()))
-    }
-    // For a macro of the user's: its `syntax-rules` form, or `#t` if it has none. For any other name `#f`.
-    "%user-macro" [vm] (name: Symbol) {
-        let global = vm.globals.existing(name, Origin::User).filter(|global| global.is_defined.get());
-        match global.and_then(|global| global.syntax.get()?.get::<Macro>()) {
-            Some(Macro::Rules(rules)) => strip(rules.source)?,
-            other => other.is_some().into(),
-        }
     }
 }
 

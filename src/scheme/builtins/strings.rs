@@ -28,9 +28,17 @@ fn part(string: &Text, start: Option<usize>, end: Option<usize>) -> Result<Chara
     Ok(Characters::from_slice(&characters[checked_range(start, end, characters.len())?]))
 }
 
+/// Looks at ever longer pieces, so that an early match does not cost a copy of all the rest.
 fn search(string: &Text, pattern: &str, start: usize) -> Result<Option<usize>> {
-    let rest = String::from_iter(part(string, Some(start), None)?);
-    Ok(rest.find(pattern).map(|offset| start + rest[..offset].chars().count()))
+    let characters = string.0.borrow();
+    let rest = &characters[checked_range(Some(start), None, characters.len())?];
+    let mut lengths = std::iter::successors(Some(rest.len().min(64)), |&length| {
+        (length < rest.len()).then(|| rest.len().min(4 * length))
+    });
+    Ok(lengths.find_map(|length| {
+        let piece = String::from_iter(&rest[..length]);
+        piece.find(pattern).map(|offset| start + piece[..offset].chars().count())
+    }))
 }
 
 primitives! {

@@ -102,7 +102,7 @@ impl SyntaxRules {
         if is_identifier(rest)
             && !self.is_ellipsis(rest)
             && !self.literals.contains(&rest)
-            && rest != Symbol::UNDERSCORE.into()
+            && identifier_name(rest) != Some(Symbol::UNDERSCORE)
         {
             visit(rest, depth);
         }
@@ -128,7 +128,7 @@ impl SyntaxRules {
         if self.literals.contains(&pattern) {
             return scope.resolve(form).zip(self.scope.resolve(pattern)).is_some_and(|(a, b)| a.is_same(&b));
         }
-        if pattern != Symbol::UNDERSCORE.into() {
+        if identifier_name(pattern) != Some(Symbol::UNDERSCORE) {
             out.push((pattern, Match::One(form, at)));
         }
         true

@@ -113,7 +113,13 @@ impl Input {
     /// The text of the next form, right or wrong, and the number of its first line.
     pub(super) fn form_text(&mut self) -> Option<(String, usize)> {
         let (after_last, folds_case) = (self.offset, self.folds_case);
-        while skip_atmosphere(&self.text[after_last..]).is_empty() && self.grow() {}
+        let mut unseen = after_last;
+        while skip_atmosphere(&self.text[unseen..]).is_empty() {
+            unseen = self.text.len();
+            if !self.grow() {
+                break;
+            }
+        }
         // A command of the REPL starts with a comma, and takes the rest of its line.
         if let Some(command) = skip_atmosphere(&self.text[after_last..]).strip_prefix(',') {
             self.offset = self.text.len() - command.len();

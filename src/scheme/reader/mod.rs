@@ -141,7 +141,9 @@ impl<'a> Reader<'a> {
                 let (datum, is_used) =
                     self.labels.get_mut(label).ok_or_else(|| format!("no datum is labelled {label:.40}"))?;
                 *is_used = true;
-                return Ok(Some((*datum, offset)));
+                // In `#0=(#1=#0#)`, the second label holds the placeholder of the first.
+                let tied = datum.get::<VariableBox>().map(|knot| knot.0.get()).filter(|&datum| datum != Value::NIL);
+                return Ok(Some((tied.unwrap_or(*datum), offset)));
             }
             Token::Unclosed(what) => return Err(format!("this {what} is never closed")),
         };
@@ -229,6 +231,7 @@ impl<'a> Reader<'a> {
                 Open::Label(label) => {
                     if let Some((placeholder, true)) = self.labels.insert(label, (datum, false)) {
                         tie_knot(datum, placeholder);
+                        placeholder.get::<VariableBox>().inspect(|knot| knot.0.set(datum));
                     }
                 }
                 Open::DatumComment | Open::List { .. } => return None,

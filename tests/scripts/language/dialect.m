@@ -10,3 +10,4 @@
 (USE-REMOVE)
 (DEFINE (REMOVE A B) 'MINE)
 (WRITELN (USE-REMOVE))
+(writeln (guard (failure (#t 'refused)) (assert '())))

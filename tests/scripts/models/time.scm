@@ -32,3 +32,11 @@
 (define stopper (make-timer 'stopper 1 1))
 (send stopper set-outputfn (lambda (s) (stop-run)))
 (writeln "stopped at " (send (simulate stopper 'until 50) get-clock))
+;; A root that never ran has not used up an elapsed time, and a first hold can be taken again.
+(define-atomic late (variables (period 5)) (phase on (hold period) (timeout (goto on))))
+(send late set-e 2)
+(make-root late)
+(let ((root (make-root late)))
+  (writeln (send root next-time))
+  (send late set-pairs '((period 9) (sigma pending)))
+  (writeln (send root next-time)))
