@@ -69,7 +69,7 @@ pub struct Behaviour {
     /// An association list for `lib-scm`, which is never changed in place.
     pub properties: Value,
 }
-typed!(Behaviour, super::BEHAVIOUR, "a behaviour");
+typed!(Behaviour, super::BEHAVIOUR, "a behaviour", SHARES_BOX);
 
 impl Behaviour {
     #[inline(always)]

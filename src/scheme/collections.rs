@@ -39,7 +39,7 @@ pub struct Table {
     pub equivalence: Equivalence,
     entries: RefCell<Entries>,
 }
-typed!(Table, kind::TABLE, "a hash table");
+typed!(Table, kind::TABLE, "a hash table", SHARES_BOX);
 
 impl Entries {
     fn push(&mut self, entry: Entry) {

@@ -42,7 +42,7 @@ pub trait Typed: Object + Sized {
     const KIND: Kind;
     /// What an error says was expected, with its article.
     const EXPECTED: &'static str;
-    /// For a small, numerous type. Such an object is dropped some time after it dies, so it should own little.
+    /// For a small, numerous type. Such an object is dropped some time after it dies, so it must not own a file.
     const SHARES_BOX: bool = false;
 }
 
