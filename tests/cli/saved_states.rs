@@ -1,6 +1,6 @@
 //! Saving at any step and resuming in a new process gives the same rest of the run.
 
-use crate::support::{Sandbox, repository};
+use crate::support::{Sandbox, files_below, repository};
 
 /// Each case is saved at other steps, this far apart.
 const STRIDE: usize = 13;
@@ -20,6 +20,19 @@ fn a_resumed_run_goes_on_as_the_uninterrupted_one() {
             let resumed = run("rest-of-run.scm", &format!("step={step}"));
             assert_eq!(resumed.lines().collect::<Vec<_>>(), rest, "case {case}, from step {step}");
         }
+    }
+}
+
+#[test]
+fn the_states_that_the_first_release_saved_go_on_as_its_runs_did() {
+    let sandbox = Sandbox::copy_of(&repository().join("tests/samples/states-1"));
+    let mut states = files_below(sandbox.path());
+    states.retain(|file| file.extension().is_some_and(|extension| extension == "state"));
+    assert_eq!(states.len(), 11);
+    for state in states {
+        let model = state.file_stem().unwrap().to_str().unwrap();
+        let rest = sandbox.devs(&["run", "resume.scm", "--quiet", "--set", &format!("model={model}")]).output();
+        assert_eq!(rest, sandbox.read(&format!("{model}.txt")), "{model}");
     }
 }
 

@@ -1,0 +1,3 @@
+(load "models.scm")
+(send model resume-all-state file)
+(finish (make-root model))
