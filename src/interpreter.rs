@@ -5,14 +5,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::scheme::error::Result;
-use crate::scheme::heap::Rooted;
-use crate::scheme::loading::Loader;
-use crate::scheme::primitive::Primitive;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme;
+use crate::scheme::data::heap::Rooted;
+use crate::scheme::data::{self, Primitive, Result, Symbol, Value, printer};
+use crate::scheme::program::Loader;
+use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
-use crate::scheme::{self, data, port, printer};
 use crate::{bridge, output};
 
 /// Every table of primitives, with its heading in the reference.
@@ -71,7 +69,7 @@ impl Interpreter {
 
     /// Defines a global variable. As in Scheme source, the name is folded to lower case.
     pub fn define(&mut self, name: &str, value: impl Into<Datum>) {
-        self.vm.define_for_user(Symbol::new(&name.to_lowercase()), value.into().0.get());
+        self.vm.environment.define_for_user(Symbol::new(&name.to_lowercase()), value.into().0.get());
     }
 
     /// Calls a procedure that an evaluation returned.

@@ -6,9 +6,7 @@ use super::model::Model;
 use super::root::Root;
 use super::state::State;
 use super::time;
-use crate::scheme::error::{Error, Result};
-use crate::scheme::number;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Result, Value, number};
 use crate::scheme::vm::Vm;
 
 /// How `(continue)` stands in the running function.

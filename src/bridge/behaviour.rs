@@ -2,10 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::scheme::class::Instance;
-use crate::scheme::heap::Tracer;
-use crate::scheme::object::{Object, typed};
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{Instance, Object, Value, typed};
 
 /// A function of a model.
 #[derive(Clone, Copy, PartialEq)]

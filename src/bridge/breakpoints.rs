@@ -6,9 +6,8 @@ use super::activation;
 use super::model::Model;
 use super::root::Observer;
 use crate::engine::{Listener, Transition};
-use crate::scheme::error::Result;
-use crate::scheme::heap::Tracer;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{Result, Value};
 use crate::scheme::vm::Vm;
 
 #[derive(Clone, Copy)]

@@ -2,13 +2,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::scheme::data::cons;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::heap::Tracer;
-use crate::scheme::printer;
-use crate::scheme::record::{Record, Shape};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{Error, Record, Result, Shape, Symbol, Value, cons, fail, printer};
 
 pub type Content = (Symbol, Value);
 

@@ -6,16 +6,10 @@ use super::model::{Function, Model};
 use super::name::ModelName;
 use super::state::State;
 use crate::engine::{Coupled, Node, preorder};
-use crate::scheme::class::{Class, Instance, Member};
-use crate::scheme::duplicate::Duplicator;
-use crate::scheme::error::{Result, fail};
-use crate::scheme::globals::Global;
-use crate::scheme::heap::Rooted;
-use crate::scheme::object::Object;
-use crate::scheme::port;
-use crate::scheme::procedure::{Closure, VariableBox};
-use crate::scheme::record::Record;
-use crate::scheme::value::Value;
+use crate::scheme::code::{Closure, Global};
+use crate::scheme::data::heap::Rooted;
+use crate::scheme::data::{Class, Duplicator, Instance, Member, Object, Record, Result, Value, VariableBox, fail};
+use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
 
 type Copies = FxHashMap<Model, Model>;
@@ -141,7 +135,7 @@ fn adapt_select_functions(vm: &Vm, originals: &[Model], copies: &Copies) {
             let with_copy = |global: &'static Global| Some((global, copy_in(global.value.get())?));
             named
                 .get_or_insert_with(|| {
-                    vm.globals.user_definitions().into_iter().filter_map(with_copy).collect::<Vec<_>>()
+                    vm.environment.user_definitions().into_iter().filter_map(with_copy).collect::<Vec<_>>()
                 })
                 .clone()
         } else {

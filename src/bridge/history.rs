@@ -11,9 +11,8 @@ use super::root::Root;
 use super::snapshot::Snapshot;
 use super::streams::Generations;
 use crate::engine::{self, Options, Outcome, Status, Timing, preorder};
-use crate::scheme::error::{Result, fail};
-use crate::scheme::heap::{Tracer, allocate};
-use crate::scheme::object::{Object, typed};
+use crate::scheme::data::heap::{Tracer, allocate};
+use crate::scheme::data::{Object, Result, fail, typed};
 use crate::scheme::vm::Vm;
 
 const DEFAULT_STEPS: usize = 1000;

@@ -9,17 +9,13 @@ use super::model::{Function, Model};
 use super::root::{Observer, Root};
 use super::{activation, time};
 use crate::engine::{self, Advance, Node};
-use crate::scheme::data::list;
-use crate::scheme::error::{Error, Result};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Result, Symbol, Value, heap, list, printer};
 use crate::scheme::vm::Vm;
-use crate::scheme::{heap, printer};
 
 /// The loans of the run that is under way, if the function is known not to keep its input.
 #[inline(always)]
 fn loans_for(vm: &mut Vm, procedure: Value) -> Option<&'static Loans> {
-    activation::root().filter(|_| vm.can_lend_to(procedure)).map(Root::loans)
+    activation::root().filter(|_| vm.never_keeps_last_argument(procedure)).map(Root::loans)
 }
 
 #[inline(always)]

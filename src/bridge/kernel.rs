@@ -8,13 +8,9 @@ use super::activation;
 use super::model::Model;
 use super::name::ModelName;
 use crate::engine::{Coupled, MAX_MEMBERS, Rule, preorder};
-use crate::scheme::data::{Vector, vector};
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::heap::{self, Rooted, Tracer};
+use crate::scheme::data::heap::{self, Rooted, Tracer};
+use crate::scheme::data::{Error, Result, Singleton, Symbol, Value, Vector, fail, vector};
 use crate::scheme::limits::with_stack;
-use crate::scheme::singleton::Singleton;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
 use crate::scheme::vm::Vm;
 
 /// Copies of a kernel model share an init-cell until one hands it out. Otherwise each level of nesting would double the

@@ -24,14 +24,15 @@ pub mod state;
 pub mod streams;
 pub mod time;
 
-use crate::scheme::random;
-use crate::scheme::value::{Kind, kind::FIRST_FREE};
+use crate::scheme::data::Kind;
+use crate::scheme::data::kind::FIRST_FREE;
+use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 /// Tells the language what it cannot know of models.
 pub fn install(vm: &mut Vm) {
     random::set_provider(streams::current);
-    vm.last_resort = |vm, name| kernel::member_named(vm, name).map(Into::into);
+    vm.undefined_variable = |vm, name| kernel::member_named(vm, name).map(Into::into);
     vm.declare_constructor("make-content", content::shape());
 }
 

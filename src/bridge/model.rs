@@ -15,16 +15,10 @@ use super::root::{Observer, Root};
 use super::state::State;
 use super::streams::Aliases;
 use crate::engine::{Coupled, Node, Visitor};
-use crate::scheme::class::Instance;
-use crate::scheme::data::Vector;
-use crate::scheme::error::{Error, Result};
-use crate::scheme::globals::Global;
-use crate::scheme::heap::{Tracer, allocate};
-use crate::scheme::object::{Object, typed};
-use crate::scheme::primitive::from_value;
-use crate::scheme::random::Stream;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::code::Global;
+use crate::scheme::data::heap::{Tracer, allocate};
+use crate::scheme::data::{Error, Instance, Object, Result, Symbol, Value, Vector, from_value, typed};
+use crate::scheme::runtime::random::Stream;
 
 // In this order, what a transition reads lies together.
 #[repr(C)]
@@ -275,7 +269,10 @@ impl Object for ModelObject {
             tracer.visit(extras.notes.get());
             extras.resumption.borrow().iter().for_each(|resumption| resumption.visit(tracer));
             tracer.visit(extras.init_cell.get().map(InitCell::model));
-            tracer.visit_all(extras.counterparts.borrow().iter().map(|&(_, model)| model));
+            for &(variable, part) in extras.counterparts.borrow().iter() {
+                tracer.visit(variable);
+                tracer.visit(part);
+            }
         }
     }
 

@@ -10,11 +10,9 @@ use super::root::Root;
 use super::streams::Generations;
 use crate::engine::{Options, Timing};
 use crate::scheme::builtins::symbols;
-use crate::scheme::error::Result;
-use crate::scheme::heap::Tracer;
-use crate::scheme::random;
-use crate::scheme::record::Record;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{Record, Result, Value};
+use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 /// What a run has beside its models.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::scheme::symbol::Symbol;
+use crate::scheme::data::Symbol;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct ModelName {

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use super::root::{Root, Runs};
 use super::{activation, time};
 use crate::engine::Outcome;
-use crate::scheme::error::Result;
-use crate::scheme::port;
+use crate::scheme::data::Result;
+use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
 
 /// A run shows its progress once it has taken this long.

@@ -4,7 +4,7 @@ use super::kernel;
 use super::model::Model;
 use super::time::to_string as time;
 use crate::engine::{self, Coupled, MAX_ARRIVALS, MAX_MESSAGES};
-use crate::scheme::error::Error;
+use crate::scheme::data::Error;
 
 /// Some of the paths, for a message.
 fn some_paths(models: &[Model]) -> String {

@@ -2,10 +2,8 @@
 
 use std::cell::RefCell;
 
-use crate::scheme::heap::Tracer;
-use crate::scheme::singleton::Singleton;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{Singleton, Symbol, Value};
 use crate::scheme::vm::Vm;
 
 /// By the index of the symbol, with `#f` for none. A large model has a name for each part, and this costs one word each.

@@ -17,16 +17,10 @@ use super::snapshot::Snapshot;
 use super::streams::Generations;
 use super::{activation, kernel, time};
 use crate::engine::{self, Coupled, Listener, Mode, Options, Outcome, Run, Status, Timing, preorder};
-use crate::scheme::class::Instance;
-use crate::scheme::error::{Cause, Error, Result};
-use crate::scheme::heap::{Tracer, allocate};
-use crate::scheme::object::{Object, typed};
-use crate::scheme::primitive::from_value;
-use crate::scheme::singleton::Singleton;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::{Tracer, allocate};
+use crate::scheme::data::{Cause, Error, Instance, Object, Result, Singleton, Symbol, Value, from_value, typed};
+use crate::scheme::runtime::{port, random};
 use crate::scheme::vm::Vm;
-use crate::scheme::{port, random};
 
 /// A listener of runs.
 pub trait Observer: Listener<Model> {
@@ -190,7 +184,7 @@ impl Root {
             }
         }
         let result = activation::within(vm, Some(self), |vm| {
-            vm.lend_result(self.loans().output);
+            vm.reuse_for_results(self.loans().output);
             Ok(work(vm)?)
         });
         let paused = observers.iter().try_for_each(|observer| observer.pause());

@@ -1,11 +1,7 @@
 //! The rule of a kernel model as named settings, whose values are plain Scheme data.
 
 use crate::engine::{Cells, ExtCoup, PortPair, Rule, RuleError, Topology};
-use crate::scheme::data::list;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::primitive::from_value;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Result, Symbol, Value, fail, from_value, list};
 
 /// A position or an offset.
 pub struct Point(pub Vec<i64>);

@@ -4,12 +4,9 @@ use super::behaviour::Behaviour;
 use super::model::Model;
 use super::state::State;
 use crate::engine::{Coupled, SavedWiring};
-use crate::scheme::duplicate::Duplicator;
-use crate::scheme::error::Result;
-use crate::scheme::heap::Tracer;
-use crate::scheme::random::{self, Stream};
-use crate::scheme::record::Shape;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{Duplicator, Result, Shape, Value};
+use crate::scheme::runtime::random::{self, Stream};
 use crate::scheme::vm::Vm;
 
 /// Every run keeps one for `reset`, so it is flat and small.

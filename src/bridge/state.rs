@@ -3,10 +3,7 @@
 use std::cell::Cell;
 
 use super::time::INFINITY;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::record::{Record, Shape};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Record, Result, Shape, Symbol, Value, fail};
 
 #[derive(Clone, Copy)]
 pub struct State(pub &'static Record);

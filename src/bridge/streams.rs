@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::activation;
 use super::model::Model;
 use super::name::ModelName;
-use crate::scheme::random::{self, Stream};
-use crate::scheme::symbol::Symbol;
+use crate::scheme::data::Symbol;
+use crate::scheme::runtime::random::{self, Stream};
 use crate::scheme::vm::Vm;
 
 /// The names that a resumed model, and its members, had in the saved run. Their streams go on to be derived from these.

@@ -1,8 +1,6 @@
 //! Times as Scheme sees them.
 
-use crate::scheme::printer;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Symbol, Value, printer};
 
 pub const INFINITY: Value = Value::symbol(Symbol::INF);
 

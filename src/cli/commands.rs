@@ -1,10 +1,9 @@
 //! The REPL's commands, which start with a comma. Those that act on a run are in `lib-scm/workbench/commands.scm`.
 
 use super::reference::{Entry, entries};
-use crate::scheme::error::{Cause, Error, Result, fail, suggestion};
-use crate::scheme::port;
+use crate::scheme::data::{Cause, Error, Result, Symbol, fail, suggestion};
 use crate::scheme::reader::read_data;
-use crate::scheme::symbol::Symbol;
+use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
 
 pub struct Command {

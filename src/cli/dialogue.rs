@@ -2,10 +2,9 @@
 
 use super::editor::{Input, Terminal, is_at_terminal};
 use super::repl;
-use crate::scheme::error::{Error, fail};
-use crate::scheme::primitive::primitives;
-use crate::scheme::value::Value;
-use crate::scheme::{port, printer};
+use crate::scheme::data::{Error, Value, fail, printer};
+use crate::scheme::runtime::port;
+use crate::scheme::vm::primitives;
 
 primitives! {
     /// Shows the message and the value, and opens a REPL within the program, which Ctrl-D leaves. Needs a terminal.

@@ -14,13 +14,12 @@ use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
 
 use super::commands::COMMANDS;
 use super::reference::entries;
-use crate::scheme::error::{Error, Result};
-use crate::scheme::globals::{Globals, Origin};
-use crate::scheme::singleton::Singleton;
-use crate::scheme::symbol::Symbol;
+use crate::scheme::code::Environment;
+use crate::scheme::data::{Error, Origin, Result, Singleton, Symbol};
+use crate::scheme::reader;
+use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
 use crate::scheme::vm::members::selectors;
-use crate::scheme::{port, reader};
 
 const HISTORY_SIZE: usize = 2000;
 
@@ -47,7 +46,7 @@ pub enum Input {
 
 /// What is being typed.
 enum Expected {
-    Forms(&'static Globals),
+    Forms(&'static Environment),
     Answer(Vec<String>),
 }
 
@@ -64,7 +63,7 @@ impl Singleton for Terminal {}
 impl Terminal {
     /// Reads until the text holds whole forms.
     pub fn read_forms(&self, vm: &Vm, prompt: &str) -> Result<Input> {
-        self.read(vm, prompt, Expected::Forms(vm.globals))
+        self.read(vm, prompt, Expected::Forms(vm.environment))
     }
 
     /// Reads one line, which Tab completes to one of the choices.
@@ -112,7 +111,7 @@ fn ends_word(character: char) -> bool {
 }
 
 /// The methods of OBJECT, if the text ends in `(send OBJECT `.
-fn methods_after(text: &str, globals: &Globals) -> Option<Vec<Symbol>> {
+fn methods_after(text: &str, globals: &Environment) -> Option<Vec<Symbol>> {
     let call = text.rsplit_once('(')?.1.to_lowercase();
     let ["send", object] = call.split_whitespace().collect::<Vec<_>>()[..] else { return None };
     let instance = globals.existing(Symbol::new(object), Origin::User)?.value.get().as_instance()?;

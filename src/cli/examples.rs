@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::arguments::Options;
-use crate::scheme::error::suggestion;
-use crate::scheme::symbol::Symbol;
+use crate::scheme::data::{Symbol, suggestion};
 
 /// Each file's path within `examples`, and its text.
 static FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::output::results::Results;
-use crate::scheme::inputs;
+use crate::scheme::program::inputs;
 use crate::scheme::vm::Vm;
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -10,10 +10,9 @@ use super::{PROGRAM_FAILED, plain};
 use crate::Interpreter;
 use crate::bridge::root::Runs;
 use crate::output::drawing::Format;
-use crate::scheme::error::{Cause, Error, Result};
-use crate::scheme::port::{Channel, Port, Ports};
+use crate::scheme::data::{Cause, Error, Result, Value};
 use crate::scheme::reader::read_data;
-use crate::scheme::value::Value;
+use crate::scheme::runtime::port::{Channel, Port, Ports};
 
 /// `inspect` gets the model that was about to run, or `#f`.
 fn before_first_run(

@@ -22,8 +22,8 @@ use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command, Options};
 use self::session::Session;
-use crate::scheme::primitive::Primitive;
-use crate::scheme::{error, files};
+use crate::scheme::data::{self, Primitive};
+use crate::scheme::program::files;
 
 /// The primitives that need the command's terminal, under their headings in the reference.
 static TABLES: &[(&str, &[Primitive])] = &[("From PC Scheme", dialogue::PRIMITIVES)];
@@ -88,7 +88,7 @@ fn print(text: &str) -> Result<u8> {
 }
 
 /// The cause alone, for a fault that has no place in a program.
-fn plain(error: error::Error) -> anyhow::Error {
+fn plain(error: data::Error) -> anyhow::Error {
     anyhow::Error::msg(error.message.clone())
 }
 

@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 
 use crate::interpreter::tables;
+use crate::scheme::data::{Presence, Primitive};
 use crate::scheme::expander::forms::CORE_FORMS;
-use crate::scheme::library::{DEFINITIONS, FILES, Role};
-use crate::scheme::primitive::{Presence, Primitive};
+use crate::scheme::program::library::{DEFINITIONS, FILES, Role};
 
 pub struct Entry {
     pub heading: &'static str,

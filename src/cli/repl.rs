@@ -5,13 +5,11 @@ use std::sync::atomic::Ordering;
 
 use super::PROGRAM_FAILED;
 use super::editor::{self, Input, Terminal};
-use crate::scheme::data::{Values, list};
-use crate::scheme::error::{Cause, Error, Result};
-use crate::scheme::heap::Rooted;
-use crate::scheme::loading::Loader;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::Rooted;
+use crate::scheme::data::{Cause, Error, Result, Value, Values, list, printer};
+use crate::scheme::program::Loader;
+use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
-use crate::scheme::{port, printer};
 
 const BANNER: &str = concat!(
     "devs-scheme ",
@@ -62,7 +60,7 @@ fn respond(vm: &mut Vm, source: &str, text: String, first_line: usize) -> Result
             let value = vm.evaluate(form, position, origin)?;
             print_result(vm, value)?;
         }
-        Ok::<_, crate::scheme::error::Error>(())
+        Ok::<_, crate::scheme::data::Error>(())
     };
     match evaluate(vm) {
         Err(error) if matches!(error.cause, Cause::Exit(_)) => Err(error),

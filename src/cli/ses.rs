@@ -4,9 +4,8 @@ use anyhow::Result;
 
 use super::arguments::{Design, Options, Semantics, Ses, SesAction as Action};
 use super::session::Session;
-use crate::scheme::data::{cons, list};
-use crate::scheme::heap::Rooted;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::Rooted;
+use crate::scheme::data::{Value, cons, list};
 
 impl Design {
     fn arguments(&self) -> Vec<Value> {

@@ -14,10 +14,10 @@ use crate::output::event::Recordings;
 use crate::output::report;
 use crate::output::results::Results;
 use crate::output::trace::{self, Format};
-use crate::scheme::error::{Cause, Error, Result};
-use crate::scheme::loading::Loader;
+use crate::scheme::data::{Cause, Error, Result};
+use crate::scheme::program::{Loader, files, inputs};
+use crate::scheme::runtime::{port, random};
 use crate::scheme::vm::Vm;
-use crate::scheme::{files, inputs, port, random};
 use crate::{Interpreter, engine};
 
 pub struct Session {

@@ -11,12 +11,7 @@ use crate::bridge::model::Model;
 use crate::bridge::root::Observer;
 use crate::bridge::state::State;
 use crate::engine::{Change, Coupling, Listener, Transition};
-use crate::scheme::data::list;
-use crate::scheme::error::Result;
-use crate::scheme::printer;
-use crate::scheme::singleton::Singleton;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Result, Singleton, Symbol, Value, list, printer};
 use crate::scheme::vm::Vm;
 
 pub struct Event<'a> {

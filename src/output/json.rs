@@ -3,10 +3,7 @@
 use serde_json::Value as Json;
 
 use super::event::plain_text;
-use crate::scheme::collections::{Queue, Table};
-use crate::scheme::data::Vector;
-use crate::scheme::record::Record;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Queue, Record, Table, Value, Vector};
 
 const MOST_DEPTH: usize = 64;
 const MOST_PARTS: usize = 1_000_000;

@@ -10,7 +10,7 @@ pub mod results;
 pub mod spreadsheet;
 pub mod trace;
 
-use crate::scheme::primitive::Primitive;
+use crate::scheme::data::Primitive;
 
 /// Each table under the heading that it has in the reference.
 pub static TABLES: &[(&str, &[Primitive])] = &[

@@ -11,15 +11,10 @@ use crate::bridge::model::Model;
 use crate::bridge::root::{Observer, Root};
 use crate::bridge::time;
 use crate::engine::{Change, Listener, Transition, preorder};
-use crate::scheme::duplicate::Duplicator;
-use crate::scheme::error::Result;
-use crate::scheme::heap::Tracer;
-use crate::scheme::primitive::primitives;
-use crate::scheme::record::Record;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
-use crate::scheme::vm::Vm;
-use crate::scheme::{port, printer};
+use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{Duplicator, Record, Result, Symbol, Value, printer};
+use crate::scheme::runtime::port;
+use crate::scheme::vm::{Vm, primitives};
 
 const MOST_LINES: usize = 40;
 /// Values that take more room are left for `,state` to show.

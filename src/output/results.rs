@@ -5,10 +5,8 @@ use std::cell::{Cell, RefCell};
 use indexmap::IndexMap;
 
 use super::event::plain_text;
-use crate::scheme::error::Error;
-use crate::scheme::primitive::primitives;
-use crate::scheme::singleton::Singleton;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Singleton, Value};
+use crate::scheme::vm::primitives;
 
 /// Each as text, in the order of their first recording.
 #[derive(Default)]

@@ -1,34 +1,15 @@
-//! The Scheme language: reader, expander, compiler, VM and built-ins. It knows nothing of DEVS.
+//! The Scheme language. It knows nothing of DEVS.
+//!
+//! Each of these uses only those before it: `limits`, `data`, `reader`, `program`, `code`, `expander`, `compiler`, `vm`,
+//! `runtime`, `builtins`.
 
 pub mod builtins;
-pub mod bytecode;
-pub mod class;
-pub mod collections;
+pub mod code;
 pub mod compiler;
 pub mod data;
-pub mod duplicate;
-pub mod equality;
-pub mod error;
 pub mod expander;
-pub mod files;
-pub mod globals;
-pub mod heap;
-pub mod inputs;
-pub mod library;
 pub mod limits;
-pub mod loading;
-pub mod number;
-pub mod object;
-pub mod port;
-pub mod primitive;
-pub mod printer;
-pub mod procedure;
-pub mod random;
+pub mod program;
 pub mod reader;
-pub mod record;
-pub mod singleton;
-pub mod source;
-pub mod symbol;
-pub mod tree;
-pub mod value;
+pub mod runtime;
 pub mod vm;

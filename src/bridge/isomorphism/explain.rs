@@ -6,8 +6,7 @@ use super::traits::{Texts, Traits};
 use super::{Comparison, Type, parts};
 use crate::bridge::model::Model;
 use crate::engine::{Coupled, Coupling};
-use crate::scheme::error::Result;
-use crate::scheme::symbol::Symbol;
+use crate::scheme::data::{Result, Symbol};
 
 impl Comparison<'_> {
     /// The first difference that is found on the way down, if there is any.

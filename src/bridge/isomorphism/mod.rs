@@ -14,11 +14,9 @@ use rustc_hash::FxHashMap;
 use self::search::{Edge, GaveUp, Graph, Search};
 use self::traits::Sources;
 pub use self::traits::{SETTINGS, TOPOLOGY_METHODS, Texts, Traits, atomic_texts};
-use super::model::Model;
+use crate::bridge::model::Model;
 use crate::engine::Coupled;
-use crate::scheme::error::{Error, Result};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Result, Symbol, Value};
 use crate::scheme::vm::Vm;
 
 pub type Type = u32;

@@ -5,15 +5,10 @@ use rustc_hash::FxHashMap;
 use crate::bridge::model::{Function, Model};
 use crate::bridge::rule::{setting, topology_name};
 use crate::engine::{Coupled, Rule};
-use crate::scheme::data::list;
-use crate::scheme::error::Result;
+use crate::scheme::code::Closure;
+use crate::scheme::data::{Origin, Result, Symbol, Value, list, printer};
 use crate::scheme::expander::scope::strip;
-use crate::scheme::globals::Origin;
-use crate::scheme::printer;
-use crate::scheme::procedure::Closure;
-use crate::scheme::random::mix;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::runtime::random::mix;
 use crate::scheme::vm::Vm;
 
 /// Pieces of source text, each with its name in words, and its digest unless it is missing.

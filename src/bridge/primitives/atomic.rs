@@ -6,12 +6,8 @@ use crate::bridge::model::Model;
 use crate::bridge::state::{self, State};
 use crate::bridge::{activation, content, time};
 use crate::engine;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::primitive::primitives;
-use crate::scheme::record::{Accessor, AccessorNames, Record};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
-use crate::scheme::vm::Vm;
+use crate::scheme::data::{Accessor, AccessorNames, Error, Record, Result, Symbol, Value, fail};
+use crate::scheme::vm::{Vm, primitives};
 
 fn variable(model: Model, name: Symbol) -> Result<&'static Cell<Value>> {
     model.state()?.variable(name).map_err(|mut error| {
@@ -49,7 +45,7 @@ primitives! {
         model.replace_state(model.state()?.reshaped(shape));
         for &field in &shape.fields[2..] {
             let procedure = Symbol::new(&format!("state-{field}"));
-            vm.define_for_user(procedure, Accessor::new(AccessorNames { procedure, family: shape.family, field }).into());
+            vm.environment.define_for_user(procedure, Accessor::new(AccessorNames { procedure, family: shape.family, field }).into());
         }
     }
 

@@ -4,11 +4,8 @@ use super::entities::Name;
 use crate::bridge::kernel;
 use crate::bridge::model::Model;
 use crate::engine::{Coupled, Coupling};
-use crate::scheme::data::list;
-use crate::scheme::globals::Origin;
-use crate::scheme::primitive::{from_value, primitives};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Origin, Symbol, Value, from_value, list};
+use crate::scheme::vm::primitives;
 
 /// A port that lives as long as a coupling has it.
 struct Port(Symbol);
@@ -58,7 +55,7 @@ primitives! {
     "%set-priority!" (coupled: Coupled<Model>, children: Value) { coupled.set_priority(&children.to_list_of()?)? }
     // While the select function runs, the user's variables that bear the names of these children hold them.
     "%name-for-select!" [vm] (coupled: Coupled<Model>, children: Value) {
-        let with_variable = |child: Model| (vm.globals.cell(child.name(), Origin::User), child);
+        let with_variable = |child: Model| (vm.environment.cell(child.name(), Origin::User), child);
         coupled.model().extras().counterparts.replace(children.to_list_of()?.into_iter().map(with_variable).collect());
     }
     "%use-select-function!" (coupled: Coupled<Model>) {

@@ -4,9 +4,9 @@ use crate::bridge::breakpoints::Trigger;
 use crate::bridge::history::Checkpoint;
 use crate::bridge::root::{Root, Runs};
 use crate::bridge::time;
-use crate::scheme::data::list;
-use crate::scheme::primitive::{Procedure, primitives};
-use crate::scheme::value::Value;
+use crate::scheme::code::Procedure;
+use crate::scheme::data::{Value, list};
+use crate::scheme::vm::primitives;
 
 primitives! {
     "%step!" [vm] (root: Root, until: f64, steps: Value) {

@@ -3,14 +3,8 @@
 use crate::bridge::model::{Function, Model};
 use crate::bridge::{registry, saved};
 use crate::engine::Node;
-use crate::scheme::class::{Class, Instance};
-use crate::scheme::data::list;
-use crate::scheme::duplicate::Duplicator;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::primitive::{from_value, primitives};
-use crate::scheme::printer;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Class, Duplicator, Error, Instance, Result, Symbol, Value, fail, from_value, list, printer};
+use crate::scheme::vm::primitives;
 
 /// The name of an entity. Unlike a `Symbol` argument, it is freed with the entity.
 pub struct Name(pub Symbol);

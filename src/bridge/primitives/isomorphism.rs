@@ -3,7 +3,7 @@
 use crate::bridge::isomorphism::Comparison;
 use crate::bridge::model::Model;
 use crate::scheme::data::{cons, list};
-use crate::scheme::primitive::primitives;
+use crate::scheme::vm::primitives;
 
 primitives! {
     "%isomorphic?" [vm] (a: Model, b: Model) { Comparison::new(vm).are_isomorphic(a, b)? }

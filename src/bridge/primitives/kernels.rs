@@ -2,16 +2,11 @@
 
 use super::entities::Name;
 use crate::bridge::model::Model;
-use crate::bridge::rule::{self, Bounds, Point};
-use crate::bridge::{kernel, registry, rule::topology_name};
+use crate::bridge::rule::{self, Bounds, Point, topology_name};
+use crate::bridge::{kernel, registry};
 use crate::engine::{Cellular, Coupled, Hypercube, Node, Rule, Topology};
-use crate::scheme::class::{Class, Instance};
-use crate::scheme::data::list;
-use crate::scheme::error::Result;
-use crate::scheme::primitive::{from_value, primitives};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
-use crate::scheme::vm::Vm;
+use crate::scheme::data::{Class, Instance, Result, Symbol, Value, from_value, list};
+use crate::scheme::vm::{Vm, primitives};
 
 from_value!(Topology, "the name of a topology", |value| {
     let (cube, space) = (Topology::Hypercube(Hypercube::default()), Topology::Cellular(Cellular::default()));

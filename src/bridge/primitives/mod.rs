@@ -9,7 +9,7 @@ mod kernels;
 mod runs;
 mod transitions;
 
-use crate::scheme::primitive::Primitive;
+use crate::scheme::data::Primitive;
 
 /// Each table under the heading that it has in the reference.
 pub static TABLES: &[(&str, &[Primitive])] = &[

@@ -4,13 +4,10 @@ use crate::bridge::model::Model;
 use crate::bridge::root::{Choices, Root, Runs, mode_name};
 use crate::bridge::time;
 use crate::engine::{Mode, preorder};
-use crate::scheme::class::{Class, Instance};
-use crate::scheme::data::cons;
-use crate::scheme::error::{Error, Result};
-use crate::scheme::port;
-use crate::scheme::primitive::{FromValue, Procedure, from_value, primitives};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::code::Procedure;
+use crate::scheme::data::{Class, Error, FromValue, Instance, Result, Symbol, Value, cons, from_value};
+use crate::scheme::runtime::port;
+use crate::scheme::vm::primitives;
 
 struct Seed(u64);
 

@@ -3,11 +3,8 @@
 use crate::bridge::root::Runs;
 use crate::bridge::state::State;
 use crate::bridge::{activation, content, time};
-use crate::scheme::equality::equal;
-use crate::scheme::error::fail;
-use crate::scheme::primitive::primitives;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Symbol, Value, equal, fail};
+use crate::scheme::vm::primitives;
 
 primitives! {
     /// Sets the phase and sigma of the model whose function is running.

@@ -9,11 +9,9 @@ use crate::bridge::model::Model;
 use crate::bridge::moment::Moment;
 use crate::bridge::streams::Generations;
 use crate::engine::{self, Counts, Coupled, Node, Options, Topology};
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::random;
+use crate::scheme::data::{Error, Result, Symbol, Value, fail};
 use crate::scheme::reader::Reader;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 /// A saved model. Models go by their numbers.

@@ -3,11 +3,7 @@
 use std::fmt::{Display, Write};
 
 use crate::bridge::time;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::primitive::{FromValue, from_value};
-use crate::scheme::printer;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, FromValue, Result, Symbol, Value, fail, from_value, printer};
 
 /// Appends ` (name item ...)`.
 pub fn field<T: Display>(text: &mut String, name: &str, items: impl IntoIterator<Item = T>) {

@@ -4,9 +4,7 @@ use super::forms::{Fields, Natural, field, written};
 use crate::bridge::isomorphism::{SETTINGS, TOPOLOGY_METHODS, Texts, Traits, atomic_texts};
 use crate::bridge::rule::topology_name;
 use crate::engine::Topology;
-use crate::scheme::error::{Result, fail};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Result, Symbol, Value, fail};
 
 pub fn write(text: &mut String, traits: &Traits) {
     let sources = |text: &mut String, texts: &Texts| {

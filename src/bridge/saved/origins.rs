@@ -10,12 +10,9 @@ use crate::bridge::isomorphism::{Comparison, Type};
 use crate::bridge::model::{Function, Model};
 use crate::bridge::registry;
 use crate::scheme::builtins::symbols::with_gensym_counter;
-use crate::scheme::class::Class;
-use crate::scheme::error::Result;
-use crate::scheme::globals::Origin::User;
-use crate::scheme::random;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::Origin::User;
+use crate::scheme::data::{Class, Result, Symbol, Value};
+use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 #[derive(Clone, Copy)]
@@ -38,7 +35,7 @@ fn lineage(model: Model) -> Value {
 }
 
 pub fn variable_value(vm: &Vm, name: Symbol) -> Option<Value> {
-    let global = vm.globals.existing(name, User).filter(|global| global.is_defined.get())?;
+    let global = vm.environment.existing(name, User).filter(|global| global.is_defined.get())?;
     Some(global.value.get()).filter(|&value| value != Value::UNBOUND)
 }
 
@@ -48,7 +45,7 @@ pub fn model_named(vm: &Vm, name: Symbol) -> Option<Model> {
 
 /// A variable of the user's for each object that one holds: that of a model's own name, or else the first by name.
 pub fn variables_by_value(vm: &Vm) -> FxHashMap<Value, Symbol> {
-    let globals = vm.globals.user_definitions().into_iter();
+    let globals = vm.environment.user_definitions().into_iter();
     let mut held: Vec<_> = globals.map(|it| (it.value.get(), it.name)).filter(|(value, _)| value.is_object()).collect();
     held.sort_by_cached_key(|&(value, name)| (value.to().map(Model::name).ok() != Some(name), name.name()));
     held.into_iter().rev().collect()

@@ -12,8 +12,7 @@ use crate::bridge::model::Model;
 use crate::bridge::name::ModelName;
 use crate::bridge::rule::{Bounds, Point};
 use crate::engine::{Cells, Coupled, Rule, Topology, preorder};
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::symbol::Symbol;
+use crate::scheme::data::{Error, Result, Symbol, fail};
 
 #[derive(Default)]
 pub struct Pairing {

@@ -6,15 +6,11 @@ use super::forms::{exactly, headed, named_values};
 use super::origins::{class_named, variable_value};
 use super::write_values::is_atom;
 use crate::bridge::model::Model;
-use crate::scheme::class::{Instance, Member};
-use crate::scheme::collections::{Queue, Table};
-use crate::scheme::data::{Text, Vector, list, vector};
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::heap::allocate;
-use crate::scheme::printer;
-use crate::scheme::record::{Record, Shape};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::allocate;
+use crate::scheme::data::{
+    Error, Instance, Member, Queue, Record, Result, Shape, Symbol, Table, Text, Value, Vector, fail, list, printer,
+    vector,
+};
 use crate::scheme::vm::Vm;
 
 /// What is yet to be stored in models and instances that exist already.

@@ -15,12 +15,10 @@ use crate::bridge::moment::Resumption;
 use crate::bridge::streams::Aliases;
 use crate::bridge::{kernel, registry};
 use crate::engine::{self, Coupled, Node, Status, Timing};
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::random::Stream;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Result, Symbol, Value, fail, heap};
+use crate::scheme::program::files;
+use crate::scheme::runtime::random::Stream;
 use crate::scheme::vm::Vm;
-use crate::scheme::{files, heap};
 
 pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
     let text = files::read_text(&files::find("".as_ref(), name)?.unwrap_or_else(|| name.into()))?;

@@ -15,11 +15,9 @@ use crate::bridge::moment::{Moment, Resumption};
 use crate::bridge::root::mode_name;
 use crate::bridge::{kernel, time};
 use crate::engine::{Counts, Coupled, Status, Timing, Topology, preorder};
-use crate::scheme::data::list;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Result, Value, fail, heap, list, printer};
+use crate::scheme::program::files;
 use crate::scheme::vm::Vm;
-use crate::scheme::{files, heap, printer};
 
 pub fn save(vm: &mut Vm, top: Model, file: &str) -> Result<()> {
     if let Some(root) = top.node.run() {

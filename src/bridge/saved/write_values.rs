@@ -6,12 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::forms::written;
 use crate::bridge::model::{Model, ModelObject};
 use crate::bridge::root::RootObject;
-use crate::scheme::class::{Class, Instance, Member};
-use crate::scheme::collections::{Queue, Table};
-use crate::scheme::data::{Text, Vector};
-use crate::scheme::record::Record;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Class, Instance, Member, Queue, Record, Symbol, Table, Text, Value, Vector};
 
 /// Data that lies deeper goes on a line of its own, which keeps lines within what the reader takes.
 const DEEPEST: usize = 32;

@@ -13,7 +13,7 @@ use wait_timeout::ChildExt;
 
 use super::plan::{Plan, RunId};
 use crate::cli::findings::Findings;
-use crate::scheme::files;
+use crate::scheme::program::files;
 
 const MOST_ERROR_LINES: usize = 12;
 

@@ -18,13 +18,12 @@ use self::local::{Jobs, Outcome, Site};
 use self::plan::{Factor, MOST_RUNS, Plan, RunId};
 use self::remote::Cluster;
 use self::store::{Store, fingerprints};
-use super::arguments::Sweep;
-use super::{PROGRAM_FAILED, plain, print};
 use crate::Interpreter;
-use crate::scheme::loading::Loader;
-use crate::scheme::port::{ERASE_LINE, remark};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::{files, inputs, printer};
+use crate::cli::arguments::Sweep;
+use crate::cli::{PROGRAM_FAILED, plain, print};
+use crate::scheme::data::{Symbol, printer};
+use crate::scheme::program::{Loader, files, inputs};
+use crate::scheme::runtime::port::{ERASE_LINE, remark};
 
 /// Failures beyond these are listed without their messages.
 const MOST_FAILURES_SHOWN: usize = 10;

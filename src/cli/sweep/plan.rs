@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::scheme::random::mix;
+use crate::scheme::runtime::random::mix;
 
 pub const MOST_RUNS: usize = 1_000_000;
 

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::local::{Jobs, Outcome, Site};
 use super::plan::{Plan, RunId};
-use crate::scheme::files;
+use crate::scheme::program::files;
 
 const EXTENSIONS: [&str; 9] = ["scm", "m", "s", "e", "p", "state", "txt", "csv", "dat"];
 const DEEPEST_FOLDER: usize = 3;

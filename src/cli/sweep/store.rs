@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::plan::{Plan, RunId};
 use crate::cli::findings::Findings;
 use crate::cli::write_file;
-use crate::scheme::files;
+use crate::scheme::program::files;
 
 const VERSION: u64 = 1;
 const MANIFEST: &str = "sweep.json";

@@ -11,7 +11,7 @@ use super::store::Store;
 use crate::cli::findings::Findings;
 use crate::cli::write_file;
 use crate::output::spreadsheet::write_row;
-use crate::scheme::port::remark;
+use crate::scheme::runtime::port::remark;
 
 type AllFindings = BTreeMap<RunId, Findings>;
 

@@ -12,10 +12,9 @@ use std::path::Path;
 
 use self::picture::{Body, Picture};
 use self::svg::{Anchor, INK, LINE_HEIGHT, Svg, text_width, widest};
-use crate::scheme::error::{Result, fail};
-use crate::scheme::files;
-use crate::scheme::primitive::primitives;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Result, Value, fail};
+use crate::scheme::program::files;
+use crate::scheme::vm::primitives;
 
 const MOST_NODES: usize = 300;
 const EDGES_PER_NODE: usize = 4;

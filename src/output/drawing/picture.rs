@@ -1,7 +1,6 @@
 //! What is to be drawn, as `lib-scm/workbench/pictures.scm` describes it.
 
-use crate::scheme::error::{Error, Result};
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Result, Value};
 
 /// Longer lines are broken.
 const MOST_COLUMNS: usize = 44;
@@ -83,7 +82,7 @@ fn fields<const N: usize>(list: Value) -> Result<[Value; N]> {
 
 fn node(description: Value) -> Result<Node> {
     let [shape, text, inputs, outputs] = fields(description)?;
-    let shape = match &*shape.to::<crate::scheme::symbol::Symbol>()?.name() {
+    let shape = match &*shape.to::<crate::scheme::data::Symbol>()?.name() {
         "atomic" => Shape::Atomic,
         "coupled" => Shape::Coupled,
         "input" => Shape::Input,

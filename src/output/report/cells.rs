@@ -7,7 +7,7 @@ use super::thinning::Thinned;
 use crate::bridge::model::Model;
 use crate::engine::{Coupled, Topology, preorder};
 use crate::output::event::variables;
-use crate::scheme::printer;
+use crate::scheme::data::printer;
 
 /// A larger space is sampled.
 const MOST_SIDE: i64 = 200;
@@ -56,7 +56,7 @@ pub fn is_plane(space: Coupled<Model>) -> bool {
 fn readings(cell: Model) -> impl Iterator<Item = (String, String)> {
     let state = cell.try_state().or_else(|| preorder(cell).ok()?.into_iter().find_map(Model::try_state));
     let named = state.into_iter().flat_map(|state| {
-        [(crate::scheme::symbol::Symbol::PHASE, state.phase().get())].into_iter().chain(variables(state))
+        [(crate::scheme::data::Symbol::PHASE, state.phase().get())].into_iter().chain(variables(state))
     });
     named.take(MOST_VARIABLES).map(|(name, value)| (name.to_string(), format!("{:.24}", printer::brief(value))))
 }

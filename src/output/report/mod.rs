@@ -11,20 +11,19 @@ use serde::Serialize;
 
 use self::cells::Film;
 use self::thinning::Thinned;
-use super::drawing::{self, Format};
-use super::event::{Event, Recorder, Recording, Recordings, variables};
-use super::markup::{self, escape};
-use super::results::Results;
 use crate::bridge::activation;
 use crate::bridge::model::Model;
 use crate::bridge::root::Root;
 use crate::bridge::state::State;
 use crate::engine::{Coupled, preorder};
-use crate::scheme::collections::Queue;
-use crate::scheme::error::{Result, fail};
-use crate::scheme::heap::Rooted;
+use crate::output::drawing::{self, Format};
+use crate::output::event::{Event, Recorder, Recording, Recordings, variables};
+use crate::output::markup::{self, escape};
+use crate::output::results::Results;
+use crate::scheme::data::heap::Rooted;
+use crate::scheme::data::{Queue, Result, fail, printer};
+use crate::scheme::program::files;
 use crate::scheme::vm::Vm;
-use crate::scheme::{files, printer};
 
 const MOST_MODELS: usize = 40;
 const MOST_SAMPLES: usize = 600;

@@ -12,17 +12,16 @@ use serde::Serialize;
 use serde_json::Value as Json;
 
 use self::waveform::Waveform;
-use super::event::{Event, Recorder, Recording, Recordings, plain_text, variables, variables_text};
-use super::json::to_json;
-use super::spreadsheet::write_row;
 use crate::bridge::root::{Root, Runs};
 use crate::bridge::time;
 use crate::engine::{Listener, preorder};
-use crate::scheme::error::{Result, fail};
-use crate::scheme::primitive::primitives;
-use crate::scheme::singleton::Singleton;
-use crate::scheme::vm::Vm;
-use crate::scheme::{files, heap, inputs, port, printer};
+use crate::output::event::{Event, Recorder, Recording, Recordings, plain_text, variables, variables_text};
+use crate::output::json::to_json;
+use crate::output::spreadsheet::write_row;
+use crate::scheme::data::{Result, Singleton, fail, heap, printer};
+use crate::scheme::program::{files, inputs};
+use crate::scheme::runtime::port;
+use crate::scheme::vm::{Vm, primitives};
 
 /// What a trace counts as on the heap, since open files run out long before memory does.
 const OPEN_FILE_BYTES: usize = 256 << 10;

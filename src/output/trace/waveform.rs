@@ -11,8 +11,7 @@ use vcd::{IdCode, TimescaleUnit, VarType, Writer};
 
 use crate::bridge::activation;
 use crate::output::event::{Event, plain_text, variables};
-use crate::scheme::printer;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Value, printer};
 
 const TICKS_PER_UNIT: f64 = 1e6;
 /// Up to this size, the dump is written anew when the run pauses and there are new signals.

@@ -2,9 +2,8 @@
 
 use std::cmp::Ordering;
 
-use crate::scheme::error::{Error, Result};
-use crate::scheme::primitive::{FromValue, from_value, primitives};
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, FromValue, Result, Value, from_value};
+use crate::scheme::vm::primitives;
 
 /// A character that compares without regard to case.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

@@ -1,16 +1,10 @@
 //! What `lib-scm/scheme/scoops.scm` is built on.
 
-use crate::scheme::class::{Class, Instance, Member};
-use crate::scheme::data::list;
-use crate::scheme::error::{Error, Result, fail, suggestion};
-use crate::scheme::heap::allocate;
-use crate::scheme::library::{self, Role};
-use crate::scheme::primitive::primitives;
-use crate::scheme::procedure::VariableBox;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
-use crate::scheme::vm::Transfer;
+use crate::scheme::data::heap::allocate;
+use crate::scheme::data::{Class, Error, Instance, Member, Result, Symbol, Value, VariableBox, fail, list, suggestion};
+use crate::scheme::program::library::{self, Role};
 use crate::scheme::vm::members::selectors;
+use crate::scheme::vm::{Transfer, primitives};
 
 fn instance(value: Value) -> Result<&'static Instance> {
     value.as_instance().ok_or_else(|| Error::expected("an object", value))
@@ -38,7 +32,7 @@ fn slot(object: Value, name: Symbol) -> Result<&'static std::cell::Cell<Value>> 
 primitives! {
     // Each variable is `(name)` for a slot, `(name value)` for a class variable, or `(name getter setter)`.
     "%make-class" [vm] (name: Symbol, is_library: bool, mixins: Value, variables: Value, description: Value) {
-        let mut class = Class::new(name, is_library, &mixins.to_list_of()?, description);
+        let mut class = Class::new(name, is_library, &mixins.to_list_of()?, description, vm.environment.into());
         for variable in variables.items() {
             let parts = variable.to_list_of::<Value>()?;
             let member = match parts[1..] {
@@ -49,7 +43,7 @@ primitives! {
                     Member::Slot(class.slot_count - 1)
                 }
             };
-            vm.declare_member(parts[0].to()?);
+            vm.environment.declare_member(parts[0].to()?);
             class.variables.insert(parts[0].to()?, member);
         }
         allocate(class)

@@ -1,14 +1,12 @@
 //! Procedures, continuations and errors. `lib-scm/scheme/control.scm` builds the public forms on these.
 
-use crate::scheme::data::list;
-use crate::scheme::error::{Cause, Result};
-use crate::scheme::primitive::{List, Procedure, primitives};
-use crate::scheme::procedure::Closure;
-use crate::scheme::value::Value;
-use crate::scheme::vm::Transfer;
+use crate::scheme::code::{Closure, Procedure};
+use crate::scheme::data::{Cause, List, Result, Value, list, printer};
+use crate::scheme::expander;
+use crate::scheme::runtime::port;
 use crate::scheme::vm::continuation::Continuation;
 use crate::scheme::vm::raise::{Condition, raised};
-use crate::scheme::{expander, port, printer};
+use crate::scheme::vm::{Transfer, primitives};
 
 /// The message, then the irritants as `write` shows them.
 fn report(message: Value, irritants: &[Value]) -> String {

@@ -3,9 +3,8 @@
 use std::cmp::Ordering;
 
 use super::characters::is_chain;
-use crate::scheme::equality::{equal, eqv};
-use crate::scheme::primitive::{from_value, primitives};
-use crate::scheme::value::Value;
+use crate::scheme::data::{Value, equal, eqv, from_value};
+use crate::scheme::vm::primitives;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Boolean(bool);

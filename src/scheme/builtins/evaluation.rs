@@ -2,19 +2,13 @@
 
 use std::path::Path;
 
-use crate::scheme::data::{cons, cons_at, list};
-use crate::scheme::error::{Error, suggestion};
+use crate::scheme::code::Global;
+use crate::scheme::data::{Error, Origin, Position, Symbol, Value, cons, cons_at, list, suggestion};
 use crate::scheme::expander::expand_top_level;
 use crate::scheme::expander::scope::{Scope, identifier_name, strip};
-use crate::scheme::files;
-use crate::scheme::globals::{Global, Origin};
-use crate::scheme::library;
-use crate::scheme::loading::Loader;
-use crate::scheme::port::Ports;
-use crate::scheme::primitive::primitives;
-use crate::scheme::source::Position;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::program::{Loader, files, library};
+use crate::scheme::runtime::port::Ports;
+use crate::scheme::vm::primitives;
 
 fn source_value((origin, forms): (Origin, Vec<(Value, Position)>)) -> Value {
     cons(origin.into(), list(forms.into_iter().map(|(form, position)| cons(form, position.into()))))
@@ -44,11 +38,11 @@ primitives! {
 
     "%unbound?" [vm] (global: &'static Global) { vm.find_value(global)?.is_none() }
     "%defined-by-user?" (global: &Global) { global.is_defined.get() }
-    "%define-for-user!" [vm] (name: Symbol, value: Value) { vm.define_for_user(name, value) }
-    "%undefine-for-user!" [vm] (name: Symbol) { vm.undefine(vm.globals.cell(name, Origin::User)) }
+    "%define-for-user!" [vm] (name: Symbol, value: Value) { vm.environment.define_for_user(name, value) }
+    "%undefine-for-user!" [vm] (name: Symbol) { vm.environment.undefine(vm.environment.cell(name, Origin::User)) }
     // The value that the user has given a global variable, else the default.
     "%user-value" [vm] (name: Value, default: Value) {
-        let global = name.peek_symbol().and_then(|name| vm.globals.existing(name, Origin::User));
+        let global = name.peek_symbol().and_then(|name| vm.environment.existing(name, Origin::User));
         let value = global.filter(|global| global.is_defined.get()).map(|global| global.value.get());
         value.filter(|&value| value != Value::UNBOUND).unwrap_or(default)
     }

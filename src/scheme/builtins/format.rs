@@ -1,8 +1,6 @@
 //! The templates of `format`.
 
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::value::Value;
-use crate::scheme::{number, printer};
+use crate::scheme::data::{Error, Result, Value, fail, number, printer};
 
 const MOST_COLUMNS: usize = 10_000;
 

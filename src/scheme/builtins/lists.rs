@@ -1,13 +1,8 @@
 //! Lists. What takes a procedure is in `lib-scm/scheme/lists.scm`.
 
-use crate::scheme::data::{Pair, cons, list, list_onto};
-use crate::scheme::equality::{equal, eqv};
-use crate::scheme::error::{Error, Result};
-use crate::scheme::limits::Length;
-use crate::scheme::number::{add, multiply};
-use crate::scheme::primitive::{List, primitives};
-use crate::scheme::value::Value;
-use crate::scheme::vm::{Transfer, Vm};
+use crate::scheme::data::number::{add, multiply};
+use crate::scheme::data::{Error, Length, List, Pair, Result, Value, cons, equal, eqv, list, list_onto};
+use crate::scheme::vm::{Transfer, Vm, primitives};
 
 /// The first pair whose item passes the test.
 #[inline(always)]

@@ -23,7 +23,7 @@ mod tables;
 mod values;
 mod vectors;
 
-use super::primitive::Primitive;
+use crate::scheme::data::Primitive;
 
 /// Each table under the heading that it has in the reference.
 pub static TABLES: &[(&str, &[Primitive])] = &[

@@ -7,12 +7,10 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::scheme::data::Values;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::heap::allocate;
-use crate::scheme::number::{self, add, check_size, compare, divide, multiply, on_integers, subtract};
-use crate::scheme::primitive::{FromValue, from_value, primitives};
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::allocate;
+use crate::scheme::data::number::{self, add, check_size, compare, divide, multiply, on_integers, subtract};
+use crate::scheme::data::{Error, FromValue, Result, Value, Values, fail, from_value};
+use crate::scheme::vm::primitives;
 
 const ZERO: Value = Value::small(0);
 const ONE: Value = Value::small(1);

@@ -1,9 +1,7 @@
 //! Pairs, and the compositions of `car` and `cdr`.
 
-use crate::scheme::data::{Pair, cons};
-use crate::scheme::error::{Error, Result};
-use crate::scheme::primitive::primitives;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Error, Pair, Result, Value, cons};
+use crate::scheme::vm::primitives;
 
 /// Follows the letters between `c` and `r`, from the right.
 #[inline(always)]

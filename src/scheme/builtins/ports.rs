@@ -6,13 +6,10 @@ use std::path::{Path, PathBuf};
 use super::format::format;
 use super::pretty::pretty;
 use super::vectors::checked_range;
-use crate::scheme::data::Text;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::port::{self, Channel, Input, Port, Ports};
-use crate::scheme::primitive::primitives;
-use crate::scheme::value::Value;
-use crate::scheme::vm::Vm;
-use crate::scheme::{files, printer};
+use crate::scheme::data::{Error, Result, Text, Value, fail, printer};
+use crate::scheme::program::files;
+use crate::scheme::runtime::port::{self, Channel, Input, Port, Ports};
+use crate::scheme::vm::{Vm, primitives};
 
 fn put(vm: &Vm, port: Option<&Port>, text: &str) -> Result<()> {
     port.map_or_else(|| port::print(vm, text), |port| vm.singleton::<Ports>().write(port, text))

@@ -1,7 +1,6 @@
 //! The layout of `pp`.
 
-use crate::scheme::printer;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Value, printer};
 
 const WIDTH: usize = 79;
 

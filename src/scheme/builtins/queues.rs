@@ -1,11 +1,8 @@
 //! FIFO queues.
 
-use crate::scheme::collections::Queue;
-use crate::scheme::data::list;
-use crate::scheme::error::Error;
-use crate::scheme::heap::{allocate, charge};
-use crate::scheme::primitive::primitives;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::{allocate, charge};
+use crate::scheme::data::{Error, Queue, Value, list};
+use crate::scheme::vm::primitives;
 
 fn empty() -> Error {
     Error::new("the queue is empty")

@@ -4,11 +4,9 @@ use num_bigint::{BigInt, Sign};
 use rand::{Rng, RngExt};
 use rand_distr::{Distribution, Exp1, Gamma, LogNormal, Poisson, StandardNormal, Triangular, Weibull};
 
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::primitive::{List, from_value, primitives};
-use crate::scheme::random::{PERIOD_MODULUS, PERIOD_MULTIPLIER, Sources, draw};
-use crate::scheme::value::Value;
-use crate::scheme::vm::Vm;
+use crate::scheme::data::{Error, List, Result, Value, fail, from_value};
+use crate::scheme::runtime::random::{PERIOD_MODULUS, PERIOD_MULTIPLIER, Sources, draw};
+use crate::scheme::vm::{Vm, primitives};
 
 /// A type for each parameter of a distribution, so that an error names it.
 macro_rules! parameters {

@@ -1,13 +1,7 @@
 //! What `define-structure` and `define-record-type` are built on.
 
-use crate::scheme::data::list;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::primitive::primitives;
-use crate::scheme::printer;
-use crate::scheme::record::{Accessor, AccessorNames, Record, Shape};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
-use crate::scheme::vm::Transfer;
+use crate::scheme::data::{Accessor, AccessorNames, Error, Record, Result, Shape, Symbol, Value, fail, list, printer};
+use crate::scheme::vm::{Transfer, primitives};
 
 /// A copy of `prototype` with the fields that `'name value ...` gives.
 pub fn with_fields(prototype: &Record, names_and_values: &[Value]) -> Result<&'static Record> {

@@ -1,14 +1,10 @@
 //! Looking into procedures, macros and the user's variables, to write them out as source.
 
-use crate::scheme::data::{cons, list};
+use crate::scheme::code::{Closure, Code, Form};
+use crate::scheme::data::{Origin, Symbol, Value, cons, list};
 use crate::scheme::expander::macros::Macro;
 use crate::scheme::expander::scope::strip;
-use crate::scheme::globals::Origin;
-use crate::scheme::primitive::primitives;
-use crate::scheme::procedure::{Closure, Code};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::tree::Form;
-use crate::scheme::value::Value;
+use crate::scheme::vm::primitives;
 
 /// The global variables that the code uses, within its lambdas too.
 fn globals_used(code: &'static Code) -> Vec<Symbol> {
@@ -25,7 +21,7 @@ fn globals_used(code: &'static Code) -> Vec<Symbol> {
 
 primitives! {
     "%user-variables" [vm] () {
-        list(vm.globals.user_definitions().into_iter().map(|global| global.name))
+        list(vm.environment.user_definitions().into_iter().map(|global| global.name))
     }
     // `(name origin (formals . body) captured-names global-names)`, or `#f` for a procedure that is not in Scheme.
     "%closure-parts" (procedure: Value) {
@@ -47,7 +43,7 @@ primitives! {
     }
     // For a macro of the user's: its `syntax-rules` form, or `#t` if it has none. For any other name `#f`.
     "%user-macro" [vm] (name: Symbol) {
-        let global = vm.globals.existing(name, Origin::User).filter(|global| global.is_defined.get());
+        let global = vm.environment.existing(name, Origin::User).filter(|global| global.is_defined.get());
         match global.and_then(|global| global.syntax.get()?.get::<Macro>()) {
             Some(Macro::Rules(rules)) => strip(rules.source)?,
             other => other.is_some().into(),

@@ -6,13 +6,10 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use crate::scheme::data::list;
-use crate::scheme::error::Result;
-use crate::scheme::primitive::primitives;
+use crate::scheme::data::{Result, Symbol, Value, equal, list, printer};
+use crate::scheme::program::files;
 use crate::scheme::reader::read_data;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
-use crate::scheme::{equality, files, printer};
+use crate::scheme::vm::primitives;
 
 /// Whether a character can stand for itself in a file's name, on a file system that ignores letter case too.
 fn is_plain(character: char) -> bool {
@@ -68,7 +65,7 @@ primitives! {
     "%file-text" (path: String) { files::read_text(path.as_ref())? }
     "%read-data" (text: String) { list(read_data(&text)?) }
     "%reads-back?" (value: Value) {
-        matches!(read_data(&printer::write(value)).as_deref(), Ok(&[read]) if equality::equal(read, value))
+        matches!(read_data(&printer::write(value)).as_deref(), Ok(&[read]) if equal(read, value))
     }
     "%write-base-file" (path: String, text: String) {
         let folder = Path::new(&path).parent().unwrap_or(Path::new(""));

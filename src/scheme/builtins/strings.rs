@@ -4,11 +4,8 @@ use std::cmp::Ordering;
 
 use super::characters::is_chain;
 use super::vectors::{checked_index, checked_range, checked_target};
-use crate::scheme::data::{Characters, Text, list, text, vector};
-use crate::scheme::error::Result;
-use crate::scheme::limits::Length;
-use crate::scheme::primitive::{from_value, primitives};
-use crate::scheme::value::Value;
+use crate::scheme::data::{Characters, Length, Result, Text, Value, from_value, list, text, vector};
+use crate::scheme::vm::primitives;
 
 /// A string that compares without regard to case.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

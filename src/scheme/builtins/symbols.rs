@@ -7,16 +7,11 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::characters::is_chain;
-use crate::scheme::data::{Text, list};
-use crate::scheme::error::{Error, Result};
-use crate::scheme::heap::Tracer;
-use crate::scheme::limits::Length;
-use crate::scheme::primitive::{List, from_value, primitives};
-use crate::scheme::singleton::Singleton;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
-use crate::scheme::vm::Vm;
-use crate::scheme::{number, printer};
+use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{
+    Error, Length, List, Result, Singleton, Symbol, Text, Value, from_value, list, number, printer,
+};
+use crate::scheme::vm::{Vm, primitives};
 
 #[derive(Default)]
 struct Symbols {

@@ -3,9 +3,8 @@
 use std::sync::LazyLock;
 use std::time::{Instant, SystemTime};
 
-use crate::scheme::error::{Cause, Error};
-use crate::scheme::primitive::primitives;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Cause, Error, Value};
+use crate::scheme::vm::primitives;
 
 static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 

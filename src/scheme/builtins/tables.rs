@@ -5,13 +5,11 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::scheme::collections::{Equivalence, Table};
-use crate::scheme::data::{cons, list};
-use crate::scheme::equality::{equal, equal_hash, eqv, eqv_hash};
-use crate::scheme::number::compare;
-use crate::scheme::object::Object;
-use crate::scheme::primitive::{from_value, primitives};
-use crate::scheme::value::Value;
+use crate::scheme::data::number::compare;
+use crate::scheme::data::{
+    Equivalence, Object, Table, Value, cons, equal, equal_hash, eqv, eqv_hash, from_value, list,
+};
+use crate::scheme::vm::primitives;
 
 const EQUAL: Equivalence = Equivalence { procedure: None, same: equal, hash: equal_hash };
 const EQV: Equivalence = Equivalence { procedure: None, same: eqv, hash: eqv_hash };

@@ -1,9 +1,8 @@
 //! Multiple values.
 
-use crate::scheme::data::{Values, list};
-use crate::scheme::heap::allocate;
-use crate::scheme::primitive::primitives;
-use crate::scheme::value::Value;
+use crate::scheme::data::heap::allocate;
+use crate::scheme::data::{Value, Values, list};
+use crate::scheme::vm::primitives;
 
 primitives! {
     /// Returns all of the values at once, to `call-with-values` or `let-values`.

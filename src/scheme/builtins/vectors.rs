@@ -3,11 +3,8 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use crate::scheme::data::{Vector, list, text, vector};
-use crate::scheme::error::{Result, fail};
-use crate::scheme::limits::Length;
-use crate::scheme::primitive::{List, primitives};
-use crate::scheme::value::Value;
+use crate::scheme::data::{Length, List, Result, Value, Vector, fail, list, text, vector};
+use crate::scheme::vm::primitives;
 
 #[inline(always)]
 pub fn checked_index(index: usize, length: usize) -> Result<usize> {

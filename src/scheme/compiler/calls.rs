@@ -1,11 +1,8 @@
 //! Compiles calls of procedures and methods.
 
 use super::{Compiler, Location, Target};
-use crate::scheme::bytecode::{Op, Register};
-use crate::scheme::class::MemberSite;
-use crate::scheme::globals::Origin;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::tree::{Expr, Form, Variable};
+use crate::scheme::code::{Expr, Form, Op, Register, Variable};
+use crate::scheme::data::{MemberSite, Origin, Symbol};
 
 impl Compiler<'_> {
     pub(super) fn call(&mut self, operator: &Expr, operands: &[Expr], target: Target) {

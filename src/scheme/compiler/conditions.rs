@@ -1,11 +1,8 @@
 //! Compiles an expression that is only tested into jumps, with no boolean in between.
 
 use super::{Compiler, Jumps, Known};
-use crate::scheme::bytecode::{Op, Orders, Register};
-use crate::scheme::globals::Origin;
-use crate::scheme::primitive::Primitive;
-use crate::scheme::tree::{Expr, Form};
-use crate::scheme::value::Value;
+use crate::scheme::code::{Expr, Form, Op, Orders, Register};
+use crate::scheme::data::{Origin, Primitive, Value};
 
 impl Compiler<'_> {
     /// Emits jumps that are taken when the truth of `test` is `when`. Otherwise control falls through.

@@ -1,11 +1,8 @@
 //! Compiles calls of built-ins and field accessors into instructions of their own.
 
 use super::{Compiler, Known, Target};
-use crate::scheme::bytecode::{Op, Register};
-use crate::scheme::primitive::Primitive;
-use crate::scheme::record::{Accessor, Shape};
-use crate::scheme::tree::{Expr, Form, Variable};
-use crate::scheme::value::Value;
+use crate::scheme::code::{Expr, Form, Op, Register, Variable};
+use crate::scheme::data::{Accessor, Primitive, Shape, Value};
 
 type Binary<B> = fn(Register, Register, B) -> Op;
 

@@ -3,25 +3,16 @@
 //! A procedure is compiled at its first call, when the globals that it uses are known. Calls of built-ins and field
 //! accessors become instructions; if such a global is later given another value, the procedure is compiled again.
 
-pub mod borrowing;
 mod calls;
 mod conditions;
+pub mod escape;
 mod inline;
 
 use rustc_hash::FxHashMap;
 
-use super::bytecode::{Bytecode, Offset, Op, Register};
-use super::class::MemberSite;
-use super::error::{Error, Result};
-use super::globals::Origin;
-use super::limits::with_stack;
-use super::primitive::Primitive;
-use super::procedure::{Closure, Code};
-use super::record::{Accessor, Shape};
-use super::source::Position;
-use super::symbol::Symbol;
-use super::tree::{Expr, Form, Loop, Variable};
-use super::value::Value;
+use crate::scheme::code::{Bytecode, Closure, Code, Expr, Form, Loop, Offset, Op, Register, Variable};
+use crate::scheme::data::{Accessor, Error, MemberSite, Origin, Position, Primitive, Result, Shape, Symbol, Value};
+use crate::scheme::limits::with_stack;
 
 /// An operator whose meaning the compiler can rely on.
 #[derive(Clone, Copy)]

@@ -3,9 +3,8 @@
 use super::forms::{Naming, declare};
 use super::scope::{Binding, Scope};
 use super::{Expander, Syntax};
-use crate::scheme::error::Result;
-use crate::scheme::tree::{Expr, Form, Variable};
-use crate::scheme::value::Value;
+use crate::scheme::code::{Expr, Form, Variable};
+use crate::scheme::data::{Result, Value};
 
 enum Item {
     Definition(Variable, Syntax),

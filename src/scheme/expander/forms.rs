@@ -4,15 +4,9 @@ use super::macros::{Macro, Place};
 use super::scope::{Binding, Scope, identifier_name, strip};
 use super::syntax_rules::SyntaxRules;
 use super::{Expander, Referent, Syntax};
-use crate::scheme::data::{cons, list, list_onto};
-use crate::scheme::error::Result;
-use crate::scheme::globals::{Origin, Trust};
-use crate::scheme::heap::allocate;
-use crate::scheme::primitive::Procedure;
-use crate::scheme::procedure::{Closure, Code, Lambda};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::tree::{Expr, Form, Loop, Variable};
-use crate::scheme::value::Value;
+use crate::scheme::code::{Closure, Code, Expr, Form, Lambda, Loop, Procedure, Trust, Variable};
+use crate::scheme::data::heap::allocate;
+use crate::scheme::data::{Origin, Result, Symbol, Value, cons, list, list_onto};
 
 pub struct CoreForm {
     pub name: &'static str,
@@ -135,7 +129,7 @@ fn assignment(expander: &mut Expander, form: &Use) -> Result<Option<Form>> {
     match &parts[0].form {
         Form::Local(variable) => variable.is_assigned.set(true),
         &Form::Global(global) | &Form::Member { global, .. } if global.trust.get() != Trust::Lost => {
-            expander.vm.distrust(global);
+            expander.environment.distrust(global);
         }
         _ => {}
     }
@@ -203,16 +197,19 @@ fn binding(expander: &mut Expander, form: &Use) -> Result<Option<Form>> {
     if expanded.tail_calls(&label, variables.len()) == label.references.get() {
         return Ok(Some(Form::Loop(Box::new(Loop { label, variables, initial_values: values, body: expanded }))));
     }
-    let code = Code::allocate(Lambda {
-        name: Some(label.name),
-        origin: expander.origin,
-        is_method: false,
-        parameters: variables,
-        has_rest: false,
-        own_variable: Some(label.clone()),
-        body: expanded,
-        source: cons(list(bindings.iter().map(|(name, _)| name.form)), list(body.iter().map(|it| it.form))),
-    });
+    let code = Code::allocate(
+        Lambda {
+            name: Some(label.name),
+            origin: expander.origin,
+            is_method: false,
+            parameters: variables,
+            has_rest: false,
+            own_variable: Some(label.clone()),
+            body: expanded,
+            source: cons(list(bindings.iter().map(|(name, _)| name.form)), list(body.iter().map(|it| it.form))),
+        },
+        expander.environment,
+    );
     values.insert(0, self_binding(label, Form::Lambda(code).at(position)).at(position));
     Ok(Some(Form::Call(values)))
 }
@@ -270,16 +267,19 @@ impl Expander<'_> {
         names.extend(has_rest.then_some(rest));
         let is_method = receiver.is_some();
         let parameters = receiver.map(Ok).into_iter().chain(names.iter().map(|&name| declare(name, scope)));
-        Ok(Some(Form::Lambda(Code::allocate(Lambda {
-            name: naming.name,
-            origin: self.origin,
-            is_method,
-            parameters: parameters.collect::<Result<_>>()?,
-            has_rest,
-            own_variable: naming.own_variable.clone(),
-            body: self.body(body, scope)?,
-            source: cons(formals.form, list(body.iter().map(|it| it.form))),
-        }))))
+        Ok(Some(Form::Lambda(Code::allocate(
+            Lambda {
+                name: naming.name,
+                origin: self.origin,
+                is_method,
+                parameters: parameters.collect::<Result<_>>()?,
+                has_rest,
+                own_variable: naming.own_variable.clone(),
+                body: self.body(body, scope)?,
+                source: cons(formals.form, list(body.iter().map(|it| it.form))),
+            },
+            self.environment,
+        ))))
     }
 
     /// The name and the value of a `define`, with a procedure's header turned into a lambda.
@@ -303,12 +303,16 @@ impl Expander<'_> {
 
     pub(super) fn global_definition(&mut self, syntax: Syntax) -> Result<Expr> {
         let (name, value) = self.definition_parts(syntax)?;
-        let global = self.vm.globals.cell(name.name()?, self.origin);
-        if self.vm.globals.provider(global).definition.is_some_and(|it| it.role == crate::scheme::library::Role::Syntax)
-            || self.vm.globals.provider(global).syntax.get().is_some()
+        let global = self.environment.cell(name.name()?, self.origin);
+        if self
+            .environment
+            .provider(global)
+            .definition
+            .is_some_and(|it| it.role == crate::scheme::program::library::Role::Syntax)
+            || self.environment.provider(global).syntax.get().is_some()
         {
             // The value may call itself by this name, which from here on is no keyword.
-            self.vm.define(global, Value::UNBOUND);
+            self.environment.define(global, Value::UNBOUND);
         }
         let value = self.named_expression(value, &Naming { name: Some(global.name), own_variable: None })?;
         Ok(Form::Define(global, Box::new(value)).at(syntax.position))
@@ -322,7 +326,7 @@ impl Expander<'_> {
 
     pub(super) fn global_syntax_definition(&mut self, syntax: Syntax) -> Result<Expr> {
         let (name, transformer) = self.syntax_definition(syntax)?;
-        self.vm.define_syntax(self.vm.globals.cell(name.name()?, self.origin), transformer);
+        self.environment.define_syntax(self.environment.cell(name.name()?, self.origin), transformer.into());
         Ok(Form::Constant(Value::UNSPECIFIED).at(syntax.position))
     }
 
@@ -354,6 +358,6 @@ impl Expander<'_> {
             return Err(syntax
                 .error(format!("a macro cannot use {}, which has no value until the program runs", variable.name)));
         }
-        self.vm.call(thunk, &[])
+        self.evaluator.call(thunk, &[])
     }
 }

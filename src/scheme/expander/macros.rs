@@ -5,9 +5,8 @@ use std::borrow::Cow;
 use super::forms::CoreForm;
 use super::scope::Scope;
 use super::syntax_rules::SyntaxRules;
-use crate::scheme::heap::Tracer;
-use crate::scheme::object::{Object, typed};
-use crate::scheme::value::{Value, kind};
+use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{Object, Value, kind, typed};
 
 pub enum Macro {
     Core(&'static CoreForm),

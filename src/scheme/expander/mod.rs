@@ -8,19 +8,10 @@ mod syntax_rules;
 
 use self::macros::{Macro, Place};
 use self::scope::{Binding, Meaning, Scope, identifier_name, strip};
-use super::data::{Vector, list};
-use super::error::{Error, Result, fail};
-use super::globals::{Global, Origin};
-use super::heap;
-use super::library::Role;
-use super::limits::{MACRO_EXPANSIONS, NESTING, with_stack};
-use super::printer;
-use super::procedure::{Closure, Code, Lambda};
-use super::source::Position;
-use super::symbol::Symbol;
-use super::tree::{Expr, Form, Variable};
-use super::value::Value;
-use super::vm::Vm;
+use crate::scheme::code::{Closure, Code, Environment, Expr, Form, Global, Lambda, Variable};
+use crate::scheme::data::{Error, Origin, Position, Result, Symbol, Value, Vector, fail, heap, list, printer};
+use crate::scheme::limits::{MACRO_EXPANSIONS, NESTING, with_stack};
+use crate::scheme::program::library::Role;
 
 /// A form, with the place of the nearest text that the user wrote, and the scope that it is read in.
 #[derive(Clone, Copy)]
@@ -61,8 +52,19 @@ enum Referent {
     Global(&'static Global, Option<Variable>),
 }
 
+/// What runs macros for the expander.
+pub trait Evaluator {
+    fn environment(&self) -> &'static Environment;
+    /// Loads the library file that defines the variable.
+    fn autoload(&mut self, global: &'static Global) -> Result<()>;
+    fn call(&mut self, procedure: Value, arguments: &[Value]) -> Result;
+    /// Fails after Ctrl-C, or when memory has run out.
+    fn poll(&mut self) -> Result<()>;
+}
+
 pub struct Expander<'a> {
-    vm: &'a mut Vm,
+    evaluator: &'a mut dyn Evaluator,
+    environment: &'static Environment,
     origin: Origin,
     depth: usize,
     expansions: usize,
@@ -72,11 +74,11 @@ pub struct Expander<'a> {
 ///
 /// A `begin` gives a list of its forms instead, each as `(form . position)`, to be run one by one: a later one may use
 /// what an earlier one defines.
-pub fn expand_top_level(vm: &mut Vm, form: Value, position: Position, origin: Origin) -> Result {
+pub fn expand_top_level(evaluator: &mut dyn Evaluator, form: Value, position: Position, origin: Origin) -> Result {
     // The tree under construction is not visible to the collector.
     let _pause = heap::pause();
     let syntax = Syntax { form, position, scope: Scope::top_level(origin == Origin::Library) };
-    Expander { vm, origin, depth: 0, expansions: 0 }.top_level(syntax)
+    Expander { environment: evaluator.environment(), evaluator, origin, depth: 0, expansions: 0 }.top_level(syntax)
 }
 
 impl Expander<'_> {
@@ -111,7 +113,7 @@ impl Expander<'_> {
             body,
             source: Value::NIL,
         };
-        Closure::allocate(Code::allocate(lambda), &[])
+        Closure::allocate(Code::allocate(lambda, self.environment), &[])
     }
 
     /// The items of a list, and what ends it.
@@ -160,9 +162,9 @@ impl Expander<'_> {
             return Ok(Referent::Local(receiver.clone()));
         }
         let global = self.global(name, is_library);
-        let provider = self.vm.globals.provider(global);
+        let provider = self.environment.provider(global);
         if provider.definition.is_some_and(|definition| definition.role == Role::Syntax) {
-            self.vm.autoload(provider)?;
+            self.evaluator.autoload(provider)?;
         }
         if let Some(keyword) = provider.syntax.get().and_then(Value::get) {
             return Ok(Referent::Keyword(keyword));
@@ -178,7 +180,7 @@ impl Expander<'_> {
             Origin::Library => Origin::User,
             origin => origin,
         };
-        self.vm.globals.cell(name, origin)
+        self.environment.cell(name, origin)
     }
 
     /// Expands macros until the form is no macro use. Also gives its core form, if it is one.
@@ -201,7 +203,7 @@ impl Expander<'_> {
         if self.expansions > MACRO_EXPANSIONS {
             fail!("the expansion of the macro {name} does not end (stopped after {MACRO_EXPANSIONS} macro uses)");
         }
-        self.vm.poll().map_err(|error| error.note(format!("while expanding the macro {name}")))?;
+        self.evaluator.poll().map_err(|error| error.note(format!("while expanding the macro {name}")))?;
         Ok(name)
     }
 
@@ -210,7 +212,7 @@ impl Expander<'_> {
         match keyword {
             Macro::Rules(rules) => rules.expand(syntax.form, syntax.scope)?.ok_or_else(|| self.misuse(syntax)),
             &Macro::Procedure(procedure, scope) => {
-                let expansion = self.vm.call(procedure, &[syntax.form, scope.into(), syntax.scope.into()]);
+                let expansion = self.evaluator.call(procedure, &[syntax.form, scope.into(), syntax.scope.into()]);
                 expansion.map_err(|error| {
                     let is_users = error.context.calls.iter().any(|call| call.position != Position::NONE);
                     let note = syntax
@@ -228,7 +230,7 @@ impl Expander<'_> {
     /// The error for a form that its keyword does not accept.
     fn misuse(&self, syntax: Syntax) -> Error {
         let name = syntax.form.split().and_then(|(head, _)| identifier_name(head));
-        let provider = name.map(|name| self.vm.globals.provider(self.global(name, false)));
+        let provider = name.map(|name| self.environment.provider(self.global(name, false)));
         let usage = provider.filter(|it| it.origin == Origin::Library).and_then(|provider| {
             let of_core =
                 || forms::CORE_FORMS.iter().find(|core| *core.name == *provider.name.name()).map(|it| it.usage);

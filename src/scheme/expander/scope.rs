@@ -7,14 +7,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::macros::Macro;
-use crate::scheme::data::{Vector, cons_at, vector};
-use crate::scheme::error::{Result, fail};
-use crate::scheme::heap::{Tracer, allocate};
+use crate::scheme::code::Variable;
+use crate::scheme::data::heap::{Tracer, allocate};
+use crate::scheme::data::{Object, Result, Symbol, Value, Vector, cons_at, fail, kind, typed, vector};
 use crate::scheme::limits::{NESTING, with_stack};
-use crate::scheme::object::{Object, typed};
-use crate::scheme::symbol::Symbol;
-use crate::scheme::tree::Variable;
-use crate::scheme::value::{Value, kind};
 
 /// An identifier that a macro put into its expansion. Unless the expansion binds it, it means what the original
 /// identifier meant where the macro was defined.

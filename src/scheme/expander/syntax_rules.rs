@@ -1,13 +1,8 @@
 //! `syntax-rules`: matching a form against patterns, and filling in a template.
 
 use super::scope::{Alias, Meaning, Scope, identifier_name};
-use crate::scheme::data::{Vector, cons_at, list, vector};
-use crate::scheme::equality::equal;
-use crate::scheme::error::{Error, Result, fail};
+use crate::scheme::data::{Error, Position, Result, Symbol, Value, Vector, cons_at, equal, fail, list, vector};
 use crate::scheme::limits::{NESTING, with_stack};
-use crate::scheme::source::Position;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
 
 pub struct SyntaxRules {
     /// The whole `syntax-rules` form, which keeps the other fields alive.

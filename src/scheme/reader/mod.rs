@@ -6,14 +6,8 @@ pub mod tokens;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::tokens::{Token, skip_atmosphere, skip_script_line, token};
-use super::data::{cons_at, vector};
-use super::error::{Error, Result};
-use super::limits::{INTEGER_BITS, NESTING};
-use super::number;
-use super::procedure::VariableBox;
-use super::source::{Position, Source};
-use super::symbol::Symbol;
-use super::value::Value;
+use crate::scheme::data::{Error, Position, Result, Source, Symbol, Value, VariableBox, cons_at, number, vector};
+use crate::scheme::limits::{INTEGER_BITS, NESTING};
 
 /// Why a text could not be read, and at which byte.
 pub struct Fault {

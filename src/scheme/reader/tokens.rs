@@ -10,7 +10,8 @@ use nom::multi::many0_count;
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
-use crate::scheme::symbol::Symbol;
+use crate::scheme::data::Symbol;
+use crate::scheme::data::characters::{CHARACTER_NAMES, is_blank, is_delimiter};
 
 type Lexed<'a, T> = IResult<&'a str, T, ()>;
 
@@ -33,31 +34,6 @@ pub enum Token<'a> {
     Word(&'a str),
     /// A string, a symbol in bars or a block comment that the text ends within.
     Unclosed(&'static str),
-}
-
-pub const CHARACTER_NAMES: [(&str, char); 13] = [
-    ("space", ' '),
-    ("newline", '\n'),
-    ("tab", '\t'),
-    ("return", '\r'),
-    ("null", '\0'),
-    ("alarm", '\x07'),
-    ("backspace", '\x08'),
-    ("escape", '\x1b'),
-    ("delete", '\x7f'),
-    ("page", '\x0c'),
-    ("nul", '\0'),
-    ("linefeed", '\n'),
-    ("rubout", '\x7f'),
-];
-
-fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
-}
-
-pub fn is_delimiter(character: char) -> bool {
-    matches!(character, '(' | ')' | '[' | ']' | '"' | ';' | '\'' | '`' | ',' | '‘' | '’' | '“' | '”')
-        || is_blank(character)
 }
 
 /// Block comments nest.

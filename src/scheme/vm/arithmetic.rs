@@ -2,10 +2,8 @@
 
 use std::hint::cold_path;
 
-use crate::scheme::bytecode::Orders;
-use crate::scheme::error::Result;
-use crate::scheme::number;
-use crate::scheme::value::Value;
+use crate::scheme::code::Orders;
+use crate::scheme::data::{Result, Value, number};
 
 pub trait Operation {
     /// `None` leaves the matter to [`Operation::on_others`].

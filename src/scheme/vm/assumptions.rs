@@ -1,16 +1,11 @@
 //! What compiled code takes for granted, noted so that a change makes it out of date.
 
 use super::Vm;
-use crate::scheme::compiler::borrowing::only_reads_last_argument;
+use crate::scheme::code::{Closure, Expr, Form, Global, Trust};
+use crate::scheme::compiler::escape::only_reads_last_argument;
 use crate::scheme::compiler::{Assumptions, Known};
-use crate::scheme::globals::{Global, Origin, Trust};
-use crate::scheme::library;
-use crate::scheme::primitive::Primitive;
-use crate::scheme::procedure::Closure;
-use crate::scheme::record::Shape;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::tree::{Expr, Form};
-use crate::scheme::value::Value;
+use crate::scheme::data::{Origin, Primitive, Shape, Symbol, Value};
+use crate::scheme::program::library;
 
 impl Vm {
     /// Tells the compiler that a primitive makes records of this shape from `'field value ...`.
@@ -20,12 +15,20 @@ impl Vm {
 
     /// Whether a procedure will keep no part of its last argument, a record or a list of records, once it has returned.
     #[inline(always)]
-    pub fn can_lend_to(&mut self, procedure: Value) -> bool {
+    pub fn never_keeps_last_argument(&mut self, procedure: Value) -> bool {
         let Some(&Closure { code, .. }) = procedure.get() else { return false };
-        if code.borrows.get().0 != self.epoch {
-            code.borrows.set((self.epoch, only_reads_last_argument(code, self)));
+        if code.only_reads_last.get().0 != self.environment.epoch() {
+            if self.is_foreign(procedure) {
+                return false;
+            }
+            code.only_reads_last.set((self.environment.epoch(), only_reads_last_argument(code, self)));
         }
-        code.borrows.get().1
+        code.only_reads_last.get().1
+    }
+
+    /// Whether this is a procedure of another interpreter, whose changes this one would not hear of.
+    fn is_foreign(&self, procedure: Value) -> bool {
+        procedure.get::<Closure>().is_some_and(|closure| closure.code.environment != self.environment)
     }
 
     /// Relies on what `recognize` makes of the global that an operator names, if anything.
@@ -36,7 +39,7 @@ impl Vm {
             _ => return None,
         };
         (global.trust.get() != Trust::Lost).then_some(())?;
-        recognize(self.globals.provider(global)).inspect(|_| global.trust.set(Trust::Relied))
+        recognize(self.environment.provider(global)).inspect(|_| global.trust.set(Trust::Relied))
     }
 }
 
@@ -54,11 +57,12 @@ impl Assumptions for Vm {
     }
 
     fn users_procedure(&mut self, operator: &Expr) -> Option<Value> {
-        self.rely(operator, |provider| (provider.origin != Origin::Library).then(|| provider.value.get()))
+        let value = self.rely(operator, |provider| (provider.origin != Origin::Library).then(|| provider.value.get()));
+        value.filter(|&procedure| !self.is_foreign(procedure))
     }
 
     fn is_member_name(&mut self, name: Symbol) -> bool {
-        *self.member_names.entry(name).or_insert_with(|| library::methods(&name.name()).next().is_some())
+        self.environment.is_member_name(name)
     }
 
     fn shape_made_by(&self, primitive: &Primitive) -> Option<&'static Shape> {

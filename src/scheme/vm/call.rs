@@ -5,15 +5,10 @@ use smallvec::SmallVec;
 use super::Vm;
 use super::continuation::Continuation;
 use super::stack::{Frame, Place};
+use crate::scheme::code::{Closure, Code};
 use crate::scheme::compiler::compile;
-use crate::scheme::data::list;
-use crate::scheme::error::{Error, Result, fail};
-use crate::scheme::globals::Origin;
+use crate::scheme::data::{Arity, Error, Origin, Result, Value, fail, list, printer};
 use crate::scheme::limits::{HEAP_BYTES, RECURSION};
-use crate::scheme::primitive::Arity;
-use crate::scheme::printer;
-use crate::scheme::procedure::{Closure, Code};
-use crate::scheme::value::Value;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum CallKind {
@@ -49,10 +44,13 @@ impl Vm {
         loop {
             let start = place.base + window;
             self.top = start + 1 + count;
-            if let Some(closure) = self.stack[start].get::<Closure>() {
-                return self.enter(place, window, closure.code, kind);
-            }
-            let result = self.call_native(start, count)?;
+            let result = match self.stack[start].get::<Closure>() {
+                Some(&Closure { code, .. }) if code.environment == self.environment => {
+                    return self.enter(place, window, code, kind);
+                }
+                Some(foreign) => self.call_foreign(foreign, start, count)?,
+                None => self.call_native(start, count)?,
+            };
             let Some(transfer) = self.transfer.take() else {
                 self.stack[start] = result;
                 return Ok(());
@@ -78,6 +76,13 @@ impl Vm {
             self.stack[start] = procedure;
             self.stack[start + 1..][..count].copy_from_slice(&arguments);
         }
+    }
+
+    /// Calls a procedure that another interpreter made.
+    #[cold]
+    fn call_foreign(&mut self, closure: &Closure, start: usize, count: usize) -> Result {
+        let arguments = self.stack[start + 1..][..count].to_vec();
+        self.in_environment(closure.code.environment, |vm| vm.call(closure.into(), &arguments))
     }
 
     fn call_native(&mut self, start: usize, count: usize) -> Result {
@@ -128,7 +133,7 @@ impl Vm {
     }
 
     fn bring_up_to_date(&mut self, code: &Code) -> Result<()> {
-        let epoch = self.epoch;
+        let epoch = self.environment.epoch();
         if code.versions.borrow().last().is_none_or(|latest| latest.epoch != epoch) {
             let bytecode = compile(code, self, epoch)?;
             code.entry.set(bytecode.ops.as_ptr());

@@ -5,13 +5,11 @@
 
 use std::borrow::Cow;
 
-use super::Vm;
 use super::stack::{Frame, Place};
-use crate::scheme::error::{Result, fail};
-use crate::scheme::heap::{Tracer, allocate};
+use super::{Level, Vm};
+use crate::scheme::data::heap::{Tracer, allocate};
+use crate::scheme::data::{Object, Result, Value, fail, kind, typed};
 use crate::scheme::limits::RECURSION;
-use crate::scheme::object::{Object, typed};
-use crate::scheme::value::{Value, kind};
 
 /// Frames that have left the stack, with their registers.
 pub struct Segment {
@@ -34,6 +32,8 @@ pub struct Rest {
 pub struct Continuation {
     rest: Rest,
     handlers: Value,
+    /// The id of the VM that its frames return into.
+    machine: u64,
     /// The call from Rust that it belongs to. All outermost calls count as one, so that it works across REPL inputs.
     call: Option<u64>,
 }
@@ -60,12 +60,14 @@ impl Vm {
             self.level.rest = Rest { segment: Some(segment), frames: count, values, depth: below.depth + count };
             self.frame_limit = self.frame_limit.saturating_sub(count);
         }
-        allocate(Continuation { rest: self.level.rest, handlers: self.level.handlers, call: self.current_call() })
-            .into()
+        let Level { rest, handlers, .. } = self.level;
+        allocate(Continuation { rest, handlers, machine: self.id, call: self.current_call() }).into()
     }
 
     pub fn check_reachable(&mut self, continuation: &Continuation) -> Result<()> {
-        if continuation.call != self.current_call() {
+        if continuation.machine != self.id {
+            fail!("this continuation belongs to another interpreter");
+        } else if continuation.call != self.current_call() {
             fail!("a continuation cannot jump into or out of a running transition function or macro");
         }
         Ok(())

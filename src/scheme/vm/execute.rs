@@ -7,13 +7,8 @@ use super::Vm;
 use super::arithmetic::{Add, Divide, Modulo, Multiply, Operation, Quotient, Subtract, is_ordered, step_slowly};
 use super::call::CallKind;
 use super::stack::{Cursor, Frame};
-use crate::scheme::bytecode::{Op, Register};
-use crate::scheme::data::{Vector, cons};
-use crate::scheme::error::{Error, Result};
-use crate::scheme::primitive::Primitive;
-use crate::scheme::procedure::{Closure, Code, VariableBox};
-use crate::scheme::record::{Accessor, Record, Shape};
-use crate::scheme::value::Value;
+use crate::scheme::code::{Closure, Code, Op, Register};
+use crate::scheme::data::{Accessor, Error, Record, Result, Shape, Value, VariableBox, Vector, cons};
 
 impl Vm {
     /// Runs until the level's call returns.
@@ -92,7 +87,7 @@ impl Vm {
                         let value = at.get(from);
                         outside!(|place| self.above(place).assign(global, value));
                     }
-                    Op::DefineGlobal { from, global } => self.define(global, at.get(from)),
+                    Op::DefineGlobal { from, global } => self.environment.define(global, at.get(from)),
                     Op::Box { register } => at.set(register, VariableBox::allocate(at.get(register)).into()),
                     Op::Unbox { to, from, name } => match variable_box(at.get(from)).get() {
                         Value::UNBOUND => break Error::new(format!("{name} is used before its definition")),
@@ -200,11 +195,11 @@ impl Vm {
                     },
                     Op::Return { from } => finish!(at.get(from)),
                     Op::ReturnConstant { value } => finish!(value),
-                    Op::ReturnRecord { first, shape } => match self.level.lent_result {
-                        Some(lent) if std::ptr::eq(lent.shape, shape) && self.returns_to_rust() => {
-                            lent.field(0).set(at.get(first));
-                            lent.field(1).set(at.get(first + 1));
-                            return Ok(lent.into());
+                    Op::ReturnRecord { first, shape } => match self.level.reused_result {
+                        Some(record) if std::ptr::eq(record.shape, shape) && self.returns_to_rust() => {
+                            record.field(0).set(at.get(first));
+                            record.field(1).set(at.get(first + 1));
+                            return Ok(record.into());
                         }
                         _ => finish!(new_record(shape, at, first)),
                     },
@@ -260,18 +255,13 @@ impl Vm {
     #[inline(always)]
     pub(super) fn compiled_code(&self, callee: Value, count: usize) -> Option<&'static Code> {
         let code = callee.get::<Closure>()?.code;
-        (code.entry_key.get() == self.epoch + count as u64).then_some(code)
+        (code.entry_key.get() == self.environment.epoch() + count as u64).then_some(code)
     }
 
     /// The callee's code, if it can be entered at once.
     #[inline(always)]
     fn ready_code(&self, callee: Value, count: usize) -> Option<&'static Code> {
         self.compiled_code(callee, count).filter(|_| !self.needs_attention())
-    }
-
-    #[inline(always)]
-    pub(super) fn invoke(&mut self, primitive: &Primitive, arguments: &[Value]) -> Result {
-        (primitive.function)(self, arguments).map_err(|error| error.in_procedure(primitive.name))
     }
 
     /// The error that a built-in gives for arguments which its instruction could not take.

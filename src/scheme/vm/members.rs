@@ -1,14 +1,9 @@
 //! Finds the methods and variables of an instance, and remembers the answer at each place that asks.
 
 use super::Vm;
-use super::linking::EPOCH_STEP;
 use super::stack::Place;
-use crate::scheme::class::{Class, Instance, Member, MemberSite};
-use crate::scheme::error::{Result, fail, suggestion};
-use crate::scheme::library::{self, DEFINITIONS, Definition, Role};
-use crate::scheme::printer;
-use crate::scheme::symbol::Symbol;
-use crate::scheme::value::Value;
+use crate::scheme::data::{Class, Instance, Member, MemberSite, Result, Symbol, Value, fail, printer, suggestion};
+use crate::scheme::program::library::{self, DEFINITIONS, Definition, Role};
 
 fn is_method_of(definition: &Definition, class: &Class) -> bool {
     definition.role == Role::Method && class.library_name.is_some_and(|name| *name.name() == *definition.class)
@@ -25,29 +20,21 @@ pub fn selectors(class: &Class) -> Vec<Symbol> {
 }
 
 impl Vm {
-    /// Must be told of each name that a class gives a variable or a method.
-    pub fn declare_member(&mut self, name: Symbol) {
-        if self.member_names.insert(name, true) == Some(false) {
-            self.epoch += EPOCH_STEP;
-        }
-    }
-
     /// Defines a method or, given none, deletes it.
     pub fn set_method(&mut self, class: &'static Class, selector: Symbol, method: Option<Value>) -> Result<()> {
         // Loaded later, the library's method would undo this.
         self.load_methods(class, selector)?;
-        self.declare_member(selector);
-        self.method_changes += 1;
-        match method {
-            Some(method) => class.methods.borrow_mut().insert(selector, method),
-            None => class.methods.borrow_mut().shift_remove(&selector),
-        };
+        self.environment.declare_member(selector);
+        class.set_method(selector, method);
         Ok(())
     }
 
     fn load_methods(&mut self, class: &Class, selector: Symbol) -> Result<()> {
         let name = selector.name();
-        library::methods(&name).filter(|it| is_method_of(it, class)).try_for_each(|it| self.load_library_file(it.file))
+        for method in library::methods(&name).filter(|method| is_method_of(method, class)) {
+            self.in_environment(class.environment.to()?, |vm| vm.load_library_file(method.file))?;
+        }
+        Ok(())
     }
 
     pub fn find_method(&mut self, class: &'static Class, selector: Symbol) -> Result<Option<Value>> {
@@ -78,15 +65,10 @@ impl Vm {
         self.call(method, &[&[receiver], arguments].concat())
     }
 
-    #[inline(always)]
-    fn key(&self, instance: &Instance) -> (u32, u32) {
-        (instance.class.id, self.method_changes)
-    }
-
     #[inline(never)]
     pub(super) fn cached_method(&self, receiver: Value, site: &MemberSite) -> Option<Value> {
         match site.member.get() {
-            Some(Member::Method(method)) if site.key.get() == self.key(receiver.as_instance()?) => Some(method),
+            Some(Member::Method(method)) if site.key.get() == receiver.as_instance()?.class.cache_key() => Some(method),
             _ => None,
         }
     }
@@ -94,7 +76,7 @@ impl Vm {
     #[cold]
     pub(super) fn method_to_send(&mut self, receiver: Value, site: &MemberSite) -> Result {
         let method = self.method_of(receiver, site.name)?;
-        site.key.set(self.key(receiver.as_instance().expect("it has a method")));
+        site.key.set(receiver.as_instance().expect("it has a method").class.cache_key());
         site.member.set(Some(Member::Method(method)));
         Ok(method)
     }
@@ -108,12 +90,12 @@ impl Vm {
         site: &MemberSite,
         is_call: bool,
     ) -> Result<Option<Member>> {
-        if site.key.get() != self.key(instance) {
+        if site.key.get() != instance.class.cache_key() {
             let variable = instance.class.variables.get(&site.name).copied().filter(|_| !is_call);
             let method =
                 if variable.is_none() { self.above(place).find_method(instance.class, site.name)? } else { None };
             site.member.set(variable.or(method.map(Member::Method)));
-            site.key.set(self.key(instance));
+            site.key.set(instance.class.cache_key());
         }
         Ok(site.member.get())
     }

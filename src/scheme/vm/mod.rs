@@ -7,6 +7,7 @@ pub mod continuation;
 mod execute;
 mod linking;
 pub mod members;
+pub mod primitive;
 pub mod raise;
 mod stack;
 
@@ -20,22 +21,19 @@ use rustc_hash::FxHashMap;
 use self::call::CallKind;
 pub use self::call::Transfer;
 use self::continuation::Rest;
+pub(crate) use self::primitive::primitives;
 use self::stack::{Frame, Place, Stack};
-use super::bytecode::Op;
-use super::error::{Error, Result, fail};
-use super::globals::Globals;
-use super::heap::{self, Rooted};
-use super::limits::{HEAP_BYTES, NESTED_RUNS, RECURSION, with_stack};
-use super::primitive::Primitive;
-use super::record::{Record, Shape};
-use super::singleton::{Singleton, Singletons};
-use super::symbol::Symbol;
-use super::value::Value;
+use crate::scheme::code::{Environment, Op};
+use crate::scheme::data::heap::{self, Rooted};
+use crate::scheme::data::{Error, Primitive, Record, Result, Shape, Singleton, Singletons, Symbol, Value, fail};
+use crate::scheme::limits::{HEAP_BYTES, NESTED_RUNS, RECURSION, with_stack};
 
 /// How long a nested call may go on after Ctrl-C, so that its caller can stop at a clean point instead.
 const GRACE: Duration = Duration::from_millis(300);
 
 pub struct Vm {
+    /// Tells it from the others that its thread has had.
+    id: u64,
     stack: Stack,
     frames: Vec<Frame>,
     /// How many frames there may be, beside those that continuations hold.
@@ -50,16 +48,11 @@ pub struct Vm {
     pub captures: u64,
     halt: Box<Op>,
     transfer: Option<Transfer>,
-    /// Grows, in steps larger than any number of arguments, whenever compiled code goes out of date.
-    epoch: u64,
-    method_changes: u32,
-    /// Names that some class has (true), or that compiled code takes none to have (false).
-    member_names: FxHashMap<Symbol, bool>,
     constructors: FxHashMap<&'static str, &'static Shape>,
-    loaded_files: Vec<bool>,
-    pub globals: &'static Globals,
+    /// The interpreter's own, except while a procedure of another one runs.
+    pub environment: &'static Environment,
     /// Gives a user's variable that nobody has defined a value. It is asked at each use.
-    pub last_resort: fn(&Vm, Symbol) -> Option<Value>,
+    pub undefined_variable: fn(&Vm, Symbol) -> Option<Value>,
     /// What to tell a user who takes one of these words for a variable.
     pub hints: &'static [(&'static str, &'static str)],
     singletons: &'static Singletons,
@@ -79,7 +72,7 @@ struct Level {
     handlers: Value,
     winders: Value,
     rest: Rest,
-    lent_result: Option<&'static Record>,
+    reused_result: Option<&'static Record>,
     interrupted_since: Option<(u64, Instant)>,
 }
 
@@ -93,7 +86,7 @@ impl Level {
             handlers,
             winders,
             rest: Rest::default(),
-            lent_result: None,
+            reused_result: None,
             interrupted_since: None,
         }
     }
@@ -101,8 +94,9 @@ impl Level {
 
 impl Vm {
     pub fn new(primitives: impl IntoIterator<Item = &'static [Primitive]>) -> Vm {
-        let (globals, singletons) = (heap::allocate(Globals::default()), heap::allocate(Singletons::default()));
+        let (environment, singletons) = (Environment::allocate(), heap::allocate(Singletons::default()));
         let mut vm = Vm {
+            id: environment.epoch(),
             stack: Stack::new(),
             frames: Vec::new(),
             frame_limit: RECURSION,
@@ -113,16 +107,12 @@ impl Vm {
             captures: 0,
             halt: Box::new(Op::Halt),
             transfer: None,
-            epoch: linking::EPOCH_STEP,
-            method_changes: 0,
-            member_names: FxHashMap::default(),
             constructors: FxHashMap::default(),
-            loaded_files: vec![false; super::library::FILES.len()],
-            globals,
-            last_resort: |_, _| None,
+            environment,
+            undefined_variable: |_, _| None,
             hints: &[],
             singletons,
-            _roots: [Rooted::new(globals), Rooted::new(singletons)],
+            _roots: [Rooted::new(environment), Rooted::new(singletons)],
             interrupt: Arc::default(),
         };
         vm.install(primitives.into_iter().flatten());
@@ -142,6 +132,14 @@ impl Vm {
             vm.stack[base + 1..][..arguments.len()].copy_from_slice(arguments);
             vm.call_from_bottom(arguments.len())
         })
+    }
+
+    /// Does the work in the environment that some code or class belongs to, which may be another interpreter's.
+    fn in_environment<T>(&mut self, environment: &'static Environment, work: impl FnOnce(&mut Vm) -> T) -> T {
+        let outer = std::mem::replace(&mut self.environment, environment);
+        let result = work(self);
+        self.environment = outer;
+        result
     }
 
     /// Sets up a level, in which `work` can make any number of calls with [`Vm::call_within`].
@@ -197,8 +195,8 @@ impl Vm {
 
     /// Until this level ends, a call from Rust may return this record of two fields, filled anew, in place of a fresh one of its shape.
     /// The caller keeps it alive.
-    pub fn lend_result(&mut self, record: &'static Record) {
-        self.level.lent_result = Some(record);
+    pub fn reuse_for_results(&mut self, record: &'static Record) {
+        self.level.reused_result = Some(record);
     }
 
     fn halted(&self) -> Place {

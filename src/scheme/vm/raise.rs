@@ -7,14 +7,9 @@ use super::Vm;
 use super::call::CallKind;
 use super::continuation::Rest;
 use super::stack::{Frame, Place};
-use crate::scheme::error::{Call, Cause, Context, Error, Result};
-use crate::scheme::globals::Origin;
-use crate::scheme::heap::{Rooted, Tracer, allocate};
-use crate::scheme::object::{Object, typed};
-use crate::scheme::printer;
-use crate::scheme::procedure::{Closure, Code};
-use crate::scheme::source::Position;
-use crate::scheme::value::{Value, kind};
+use crate::scheme::code::{Closure, Code};
+use crate::scheme::data::heap::{Rooted, Tracer, allocate};
+use crate::scheme::data::{Call, Cause, Context, Error, Object, Origin, Position, Result, Value, kind, printer, typed};
 
 /// How many of the innermost frames an error looks at.
 const FRAMES_TRACED: usize = 500;

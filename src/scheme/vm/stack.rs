@@ -3,8 +3,8 @@
 //! Two facts make that sound. The compiler ends every path through its code in a return, and jumps only within it.
 //! And the stack always extends past the current frame by as many registers as an instruction can name.
 
-use crate::scheme::bytecode::{Offset, Op, Register};
-use crate::scheme::value::Value;
+use crate::scheme::code::{Offset, Op, Register};
+use crate::scheme::data::Value;
 
 const REACH: usize = Register::MAX as usize + 1;
 const SPARE: usize = 1024;

@@ -1,0 +1,11 @@
+//! Programs in the forms that the expander, the compiler and the VM hand to each other, and their global variables.
+
+mod bytecode;
+mod environment;
+mod procedure;
+mod tree;
+
+pub use bytecode::{Bytecode, Offset, Op, Orders, Register};
+pub use environment::{Environment, Global, Trust};
+pub use procedure::{Closure, Code, Lambda, Procedure};
+pub use tree::{Expr, Form, Loop, Variable};

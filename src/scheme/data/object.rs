@@ -1,0 +1,58 @@
+//! What a type provides to live on the heap as a Scheme value.
+
+use std::borrow::Cow;
+
+use super::heap::Tracer;
+use super::{Instance, Kind, Value};
+
+pub trait Object: 'static {
+    /// Reports every value that the object holds. No `RefCell` read here may be borrowed mutably while Scheme runs.
+    fn visit(&self, tracer: &mut Tracer);
+
+    /// Memory that the object owns beyond its own size.
+    fn extra_bytes(&self) -> usize {
+        0
+    }
+
+    /// How the object prints: `#<label part ...>`.
+    fn label(&self) -> Cow<'static, str>;
+
+    /// Values that print after the label.
+    fn parts(&self) -> Vec<Value> {
+        Vec::new()
+    }
+
+    /// For an object that understands `send`, its class and variables.
+    fn instance(&self) -> Option<&Instance> {
+        None
+    }
+
+    /// For data that is duplicated with a state: a new object that holds the same values.
+    fn shallow_copy(&self) -> Option<Value> {
+        None
+    }
+
+    /// Replaces each value held by a fresh [`Object::shallow_copy`].
+    fn replace_values(&self, _replace: &mut dyn FnMut(Value) -> Value) {}
+}
+
+/// Ties an object type to its kind.
+pub trait Typed: Object + Sized {
+    const KIND: Kind;
+    /// What an error says was expected, with its article.
+    const EXPECTED: &'static str;
+    /// For a small, numerous type. Such an object is dropped some time after it dies, so it must not own a file.
+    const SHARES_BOX: bool = false;
+}
+
+/// `typed!(Pair, kind::PAIR, "a pair")` implements [`Typed`].
+macro_rules! typed {
+    ($type:ty, $kind:expr, $expected:literal $(, $shares_box:ident)?) => {
+        impl $crate::scheme::data::Typed for $type {
+            const KIND: $crate::scheme::data::Kind = $kind;
+            const EXPECTED: &'static str = $expected;
+            $(const $shares_box: bool = true;)?
+        }
+    };
+}
+pub(crate) use typed;

@@ -1,0 +1,162 @@
+//! Data with named fields: structures, records, states and contents.
+//!
+//! An accessor names a family and a field, not a position. So it reads every shape of its family that has the field,
+//! and survives a new definition of the type at the REPL.
+
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use super::heap::{Tracer, allocate};
+use super::{Error, Object, Result, Symbol, Value, kind, suggestion, typed};
+
+/// The name and fields of a record type. Equal shapes are one object.
+pub struct Shape {
+    /// Never 0.
+    pub id: u32,
+    pub family: Symbol,
+    pub fields: Box<[Symbol]>,
+}
+
+type ShapeKey = (Symbol, Vec<Symbol>);
+
+thread_local! {
+    static SHAPES: RefCell<FxHashMap<ShapeKey, &'static Shape>> = RefCell::default();
+    static ACCESSORS: RefCell<IndexSet<AccessorNames>> = RefCell::default();
+}
+
+impl Shape {
+    pub fn new(family: Symbol, fields: &[Symbol]) -> &'static Shape {
+        SHAPES.with_borrow_mut(|shapes| {
+            let id = shapes.len() as u32 + 1;
+            let make = || &*Box::leak(Box::new(Shape { id, family, fields: fields.into() }));
+            *shapes.entry((family, fields.to_vec())).or_insert_with(make)
+        })
+    }
+
+    #[inline]
+    pub fn index_of(&self, field: Symbol) -> Option<usize> {
+        self.fields.iter().position(|&candidate| candidate == field)
+    }
+
+    /// The index of a field, or an error that suggests the nearest name.
+    pub fn require(&self, field: Symbol) -> Result<usize> {
+        self.index_of(field).ok_or_else(|| {
+            let hint = suggestion(field, self.fields.iter().copied());
+            let fields: Vec<_> = self.fields.iter().map(Symbol::to_string).collect();
+            Error::new(format!("this {} has no variable {field}, only ({}){hint}", self.family, fields.join(" ")))
+        })
+    }
+}
+
+/// So many fields lie in the record itself, where one load reaches them.
+const NEAR_FIELDS: usize = 5;
+
+#[repr(C)]
+pub struct Record {
+    pub shape: &'static Shape,
+    near: [Cell<Value>; NEAR_FIELDS],
+    far: Box<[Cell<Value>]>,
+}
+typed!(Record, kind::RECORD, "a structure or record", SHARES_BOX);
+
+impl Record {
+    /// `values` gives one value for each field.
+    #[inline]
+    pub fn allocate(shape: &'static Shape, values: impl IntoIterator<Item = Value>) -> &'static Record {
+        let mut values = values.into_iter().map(Cell::new);
+        let near = std::array::from_fn(|_| values.next().unwrap_or_default());
+        let far = if shape.fields.len() > NEAR_FIELDS { values.collect() } else { Box::default() };
+        allocate(Record { shape, near, far })
+    }
+
+    /// The field at an index of the shape.
+    #[inline(always)]
+    pub fn field(&self, index: usize) -> &Cell<Value> {
+        self.near.get(index).unwrap_or_else(|| {
+            std::hint::cold_path();
+            &self.far[index - NEAR_FIELDS]
+        })
+    }
+
+    pub fn named_field(&self, name: Symbol) -> Result<&Cell<Value>> {
+        self.shape.require(name).map(|index| self.field(index))
+    }
+
+    #[inline]
+    pub fn fields(&self) -> impl DoubleEndedIterator<Item = &Cell<Value>> + ExactSizeIterator + Clone {
+        (0..self.shape.fields.len()).map(|index| self.field(index))
+    }
+
+    #[inline]
+    pub fn values(&self) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator + Clone {
+        self.fields().map(Cell::get)
+    }
+}
+
+impl Object for Record {
+    fn visit(&self, tracer: &mut Tracer) {
+        tracer.visit_all(self.values());
+    }
+
+    fn extra_bytes(&self) -> usize {
+        size_of_val(&*self.far)
+    }
+
+    fn label(&self) -> Cow<'static, str> {
+        self.shape.family.to_string().into()
+    }
+
+    fn shallow_copy(&self) -> Option<Value> {
+        Some(Record::allocate(self.shape, self.values()).into())
+    }
+
+    fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {
+        self.fields().for_each(|field| field.set(replace(field.get())));
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct AccessorNames {
+    pub procedure: Symbol,
+    pub family: Symbol,
+    pub field: Symbol,
+}
+
+/// A procedure that reads a field, and that `set!` can write through.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Accessor(u32);
+
+impl Accessor {
+    pub fn new(names: AccessorNames) -> Accessor {
+        Accessor(ACCESSORS.with_borrow_mut(|accessors| accessors.insert_full(names).0) as u32)
+    }
+
+    pub fn names(self) -> AccessorNames {
+        ACCESSORS.with_borrow(|accessors| accessors[self.0 as usize])
+    }
+
+    /// The record that `value` is, and the index of this field in it.
+    pub fn locate(self, value: Value) -> Result<(&'static Record, usize)> {
+        let AccessorNames { procedure, family, field } = self.names();
+        let located = match value.get::<Record>().filter(|record| record.shape.family == family) {
+            Some(record) => record.shape.require(field).map(|index| (record, index)),
+            None => Err(Error::expected(&format!("a {family}"), value)),
+        };
+        located.map_err(|error| error.in_procedure(&procedure.name()))
+    }
+}
+
+impl From<Accessor> for Value {
+    fn from(accessor: Accessor) -> Value {
+        Value::tagged(kind::ACCESSOR, accessor.0 as u64)
+    }
+}
+
+impl Value {
+    pub fn as_accessor(self) -> Option<Accessor> {
+        self.payload(kind::ACCESSOR).map(|index| Accessor(index as u32))
+    }
+}

@@ -1,0 +1,67 @@
+//! Strings.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+
+use smallvec::SmallVec;
+
+use super::heap::{Tracer, allocate};
+use super::{Object, Value, kind, typed};
+
+/// Names and numbers are short, and need no allocation of their own.
+pub type Characters = SmallVec<[char; 10]>;
+
+/// A mutable string.
+pub struct Text(pub RefCell<Characters>);
+typed!(Text, kind::TEXT, "a string", SHARES_BOX);
+
+pub fn text(characters: impl IntoIterator<Item = char>) -> Value {
+    Characters::from_iter(characters).into()
+}
+
+impl From<Characters> for Value {
+    fn from(characters: Characters) -> Value {
+        allocate(Text(RefCell::new(characters))).into()
+    }
+}
+
+impl Text {
+    pub fn string(&self) -> String {
+        self.0.borrow().iter().collect()
+    }
+}
+
+impl Object for Text {
+    fn visit(&self, _: &mut Tracer) {}
+
+    fn extra_bytes(&self) -> usize {
+        let characters = self.0.borrow();
+        if characters.spilled() { size_of_val(&characters[..]) } else { 0 }
+    }
+
+    fn label(&self) -> Cow<'static, str> {
+        "string".into()
+    }
+
+    fn shallow_copy(&self) -> Option<Value> {
+        Some(text(self.0.borrow().iter().copied()))
+    }
+}
+
+impl From<&str> for Value {
+    fn from(string: &str) -> Value {
+        text(string.chars())
+    }
+}
+
+impl From<String> for Value {
+    fn from(string: String) -> Value {
+        text(string.chars())
+    }
+}
+
+impl Value {
+    pub fn as_string(self) -> Option<String> {
+        self.get::<Text>().map(Text::string)
+    }
+}

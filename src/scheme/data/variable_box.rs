@@ -1,0 +1,28 @@
+//! Variables that live on the heap.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+
+use super::heap::{Tracer, allocate};
+use super::{Object, Value, kind, typed};
+
+/// The home of a local or class variable that can change.
+pub struct VariableBox(pub Cell<Value>);
+typed!(VariableBox, kind::VARIABLE_BOX, "a box", SHARES_BOX);
+
+impl VariableBox {
+    #[inline(never)]
+    pub fn allocate(value: Value) -> &'static VariableBox {
+        allocate(VariableBox(value.into()))
+    }
+}
+
+impl Object for VariableBox {
+    fn visit(&self, tracer: &mut Tracer) {
+        tracer.visit(self.0.get());
+    }
+
+    fn label(&self) -> Cow<'static, str> {
+        "box".into()
+    }
+}

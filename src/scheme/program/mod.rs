@@ -1,0 +1,8 @@
+//! Where the text of a program comes from: files, the embedded library and the command line.
+
+pub mod files;
+pub mod inputs;
+pub mod library;
+mod loading;
+
+pub use loading::Loader;

@@ -1,0 +1,152 @@
+//! The sources of random numbers: modern streams, and the 100 streams of the period.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+use rand_pcg::Pcg64Mcg;
+
+use crate::scheme::data::{Error, Result, Singleton, Value, Vector, cons, from_value, vector};
+use crate::scheme::vm::Vm;
+
+/// The state of a PCG generator, whose sequence is the same in every version.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Stream(u128);
+
+/// The finalizer of SplitMix64. Results depend on it, so it must never change.
+pub fn mix(a: u64, b: u64) -> u64 {
+    let z = a.rotate_left(23) ^ b.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ z >> 31
+}
+
+impl Stream {
+    pub fn derive(seed: u64, path: &str, generation: u64) -> Stream {
+        let half =
+            |salt| path.bytes().fold(mix(mix(mix(salt, 0), seed), generation), |hash, byte| mix(hash, byte.into()));
+        Stream(u128::from(half(1)) << 64 | u128::from(half(2)) | 1)
+    }
+}
+
+impl From<Stream> for Value {
+    fn from(stream: Stream) -> Value {
+        BigInt::from(stream.0).into()
+    }
+}
+
+from_value!(Stream, "the state of a random stream", |value| value
+    .as_exact()
+    .as_deref()
+    .and_then(ToPrimitive::to_u128)
+    .map(Stream));
+
+/// Gives the stream that draws come from at the moment, if that is not the interpreter's own.
+pub type Provider = fn(&Vm) -> Option<&'static Cell<Option<Stream>>>;
+
+thread_local! {
+    static PROVIDER: Cell<Option<Provider>> = const { Cell::new(None) };
+}
+
+pub fn set_provider(provider: Provider) {
+    PROVIDER.set(Some(provider));
+}
+
+pub const PERIOD_MODULUS: u64 = (1 << 31) - 1;
+pub const PERIOD_MULTIPLIER: u64 = 630_360_016;
+const PERIOD_FIRST_SEED: u64 = 1_973_272_912;
+const PERIOD_SPACING: u32 = 100_000;
+
+pub struct Sources {
+    /// What `--seed` gave.
+    seed: Cell<Option<u64>>,
+    own: Cell<Option<Stream>>,
+    pub period: [Cell<u64>; 100],
+}
+
+impl Singleton for Sources {}
+
+impl Default for Sources {
+    fn default() -> Sources {
+        let sources = Sources {
+            seed: None.into(),
+            own: Some(Stream::derive(0, "", 0)).into(),
+            period: [const { Cell::new(0) }; 100],
+        };
+        sources.reset_period_streams();
+        sources
+    }
+}
+
+impl Sources {
+    pub fn reset_period_streams(&self) {
+        self.start_period_streams(self.seed.get());
+    }
+
+    fn start_period_streams(&self, seed: Option<u64>) {
+        let jump = BigInt::from(PERIOD_MULTIPLIER).modpow(&PERIOD_SPACING.into(), &PERIOD_MODULUS.into());
+        let jump = jump.to_u64().expect("below the modulus");
+        let mut z = seed.map_or(PERIOD_FIRST_SEED, |seed| 1 + mix(seed, 0) % (PERIOD_MODULUS - 1));
+        for stream in &self.period {
+            stream.set(z);
+            z = z * jump % PERIOD_MODULUS;
+        }
+    }
+}
+
+/// Draws from the current stream.
+#[inline]
+pub fn draw<T>(vm: &Vm, sample: impl FnOnce(&mut Pcg64Mcg) -> T) -> T {
+    let from = |stream: &Cell<Option<Stream>>| {
+        let mut generator = Pcg64Mcg::new(stream.get().map_or(1, |stream| stream.0));
+        let result = sample(&mut generator);
+        stream.set(Some(Stream(generator.state())));
+        result
+    };
+    match PROVIDER.get().and_then(|provider| provider(vm)) {
+        Some(stream) => from(stream),
+        None => from(&vm.singleton::<Sources>().own),
+    }
+}
+
+pub fn set_seed(vm: &Vm, seed: u64) {
+    vm.singleton::<Sources>().seed.set(Some(seed));
+    restart_streams(vm, seed);
+}
+
+pub fn seed(vm: &Vm) -> u64 {
+    vm.singleton::<Sources>().seed.get().unwrap_or(0)
+}
+
+/// A script's own seed, together with that of the command line.
+pub fn combined_seed(vm: &Vm, own: u64) -> u64 {
+    mix(mix(seed(vm), 1), own)
+}
+
+/// Starts the streams that belong to no model afresh.
+pub fn restart_streams(vm: &Vm, seed: u64) {
+    let sources = vm.singleton::<Sources>();
+    sources.own.set(Some(Stream::derive(seed, "", 0)));
+    sources.start_period_streams(Some(seed));
+}
+
+/// The streams that belong to no model, as `(own . #(period ...))`.
+pub fn save(vm: &Vm) -> Value {
+    let sources = vm.singleton::<Sources>();
+    cons(sources.own.get().into(), vector(sources.period.iter().map(|z| z.get().into())))
+}
+
+pub fn restore(vm: &Vm, saved: Value) -> Result<()> {
+    let sources = vm.singleton::<Sources>();
+    let parse = || {
+        let (own, period) = saved.split()?;
+        let in_range = |z: Cow<BigInt>| z.to_u64().filter(|z| (1..PERIOD_MODULUS).contains(z));
+        let period: Vec<_> = period.get::<Vector>()?.items().map(|z| in_range(z.as_exact()?)).collect::<Option<_>>()?;
+        (period.len() == sources.period.len()).then_some((own.to::<Stream>().ok()?, period))
+    };
+    let (own, period) = parse().ok_or_else(|| Error::expected("saved random streams", saved))?;
+    sources.own.set(Some(own));
+    sources.period.iter().zip(period).for_each(|(stream, z)| stream.set(z));
+    Ok(())
+}
