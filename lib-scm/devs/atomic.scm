@@ -17,7 +17,7 @@
 (define-class atomic-models
   (mixins models)
   (instvars (ind-vars (%computed (lambda (model) (%record-fields (%state model))) %def-state!))
-            (s (%computed %exposed-state %set-state!))
+            (s (%computed %shared-state %set-state!))
             (ext-transfn (%computed (%function-getter 'ext-transfn) (%function-setter 'ext-transfn)))
             (int-transfn (%computed (%function-getter 'int-transfn) (%function-setter 'int-transfn)))
             (outputfn (%computed (%function-getter 'outputfn) (%function-setter 'outputfn)))

@@ -1,42 +1,23 @@
-//! Joins Scheme to the engine: models, states and contents as Scheme values, and the primitives that drive a run.
+//! Joins Scheme to the engine.
+//!
+//! Each of these uses only those before it: `model` (what a model is), `run`, `debug`, `isomorphism`, `saved`,
+//! `primitives`.
 
-pub mod activation;
-mod behaviour;
-mod breakpoints;
-pub mod content;
-pub mod copy;
-mod history;
-mod host;
-pub mod isomorphism;
-pub mod kernel;
+pub mod debug;
+mod isomorphism;
+mod kinds;
 pub mod model;
-mod moment;
-pub mod name;
-mod pacing;
 pub mod primitives;
-pub mod refusals;
-mod registry;
-pub mod root;
-pub mod rule;
+pub mod run;
 mod saved;
-pub mod snapshot;
-pub mod state;
-pub mod streams;
-pub mod time;
 
-use crate::scheme::data::Kind;
-use crate::scheme::data::kind::FIRST_FREE;
+use self::model::{content, kernel};
 use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 /// Tells the language what it cannot know of models.
 pub fn install(vm: &mut Vm) {
-    random::set_provider(streams::current);
+    random::set_provider(run::stream_of_running_model);
     vm.undefined_variable = |vm, name| kernel::member_named(vm, name).map(Into::into);
     vm.declare_constructor("make-content", content::shape());
 }
-
-const MODEL: Kind = FIRST_FREE;
-const BEHAVIOUR: Kind = FIRST_FREE + 1;
-const ROOT: Kind = FIRST_FREE + 2;
-const CHECKPOINT: Kind = FIRST_FREE + 3;

@@ -8,7 +8,7 @@ use super::arguments::Options;
 use super::session::Session;
 use super::{PROGRAM_FAILED, plain};
 use crate::Interpreter;
-use crate::bridge::root::Runs;
+use crate::bridge::run::Runs;
 use crate::output::drawing::Format;
 use crate::scheme::data::{Cause, Error, Result, Value};
 use crate::scheme::reader::read_data;

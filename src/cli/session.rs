@@ -9,7 +9,7 @@ use signal_hook::consts::SIGINT;
 use super::arguments::{Mode, Options};
 use super::findings::findings_text;
 use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl};
-use crate::bridge::root::Runs;
+use crate::bridge::run::Runs;
 use crate::output::event::Recordings;
 use crate::output::report;
 use crate::output::results::Results;

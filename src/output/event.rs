@@ -6,10 +6,8 @@ use std::rc::Rc;
 
 use glob::Pattern;
 
-use crate::bridge::content::Content;
-use crate::bridge::model::Model;
-use crate::bridge::root::Observer;
-use crate::bridge::state::State;
+use crate::bridge::model::{Content, Model, State};
+use crate::bridge::run::Observer;
 use crate::engine::{Change, Coupling, Listener, Transition};
 use crate::scheme::data::{Result, Singleton, Symbol, Value, list, printer};
 use crate::scheme::vm::Vm;

@@ -6,10 +6,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::event::{change_value, transition_name};
-use crate::bridge::content::Content;
-use crate::bridge::model::Model;
-use crate::bridge::root::{Observer, Root};
-use crate::bridge::time;
+use crate::bridge::debug::run_undoably;
+use crate::bridge::model::{Content, Model, time};
+use crate::bridge::run::{Observer, Root};
 use crate::engine::{Change, Listener, Transition, preorder};
 use crate::scheme::data::heap::Tracer;
 use crate::scheme::data::{Duplicator, Record, Result, Symbol, Value, printer};
@@ -99,7 +98,7 @@ primitives! {
         let narrator = Rc::new(Narrator::default());
         root.top().map(preorder).transpose()?.into_iter().flatten().for_each(|model| _ = narrator.remember(model));
         root.observers().borrow_mut().push(narrator.clone());
-        let outcome = root.go_undoably(vm, f64::INFINITY, steps as u64, |vm| narrator.print_step(vm, root));
+        let outcome = run_undoably(vm, root, f64::INFINITY, steps as u64, |vm| narrator.print_step(vm, root));
         root.observers().borrow_mut().retain(|it| !std::ptr::addr_eq(Rc::as_ptr(it), Rc::as_ptr(&narrator)));
         outcome.map(drop)?
     }

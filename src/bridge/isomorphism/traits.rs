@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::bridge::model::rule::{setting, topology_name};
 use crate::bridge::model::{Function, Model};
-use crate::bridge::rule::{setting, topology_name};
 use crate::engine::{Coupled, Rule};
 use crate::scheme::code::Closure;
 use crate::scheme::data::{Origin, Result, Symbol, Value, list, printer};

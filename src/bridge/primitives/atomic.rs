@@ -2,9 +2,8 @@
 
 use std::cell::Cell;
 
-use crate::bridge::model::Model;
-use crate::bridge::state::{self, State};
-use crate::bridge::{activation, content, time};
+use crate::bridge::model::{Model, State, activation, content, state, time};
+use crate::bridge::run::current;
 use crate::engine;
 use crate::scheme::data::{Accessor, AccessorNames, Error, Record, Result, Symbol, Value, fail};
 use crate::scheme::vm::{Vm, primitives};
@@ -17,9 +16,11 @@ fn variable(model: Model, name: Symbol) -> Result<&'static Cell<Value>> {
 }
 
 /// The state, for code that may keep it and change it later.
-fn exposed_state(model: Model) -> Result {
-    let is_news = activation::try_model() != Some(model) && !model.extras().is_exposed.replace(true);
-    model.node.run().filter(|_| is_news).inspect(|root| root.expose(model));
+fn shared_state(model: Model) -> Result {
+    let is_newly_shared = activation::try_model() != Some(model) && !model.extras().is_state_shared.replace(true);
+    if is_newly_shared && let Some(root) = model.node.run() {
+        root.watch_shared_state(model);
+    }
     model.touch();
     Ok(model.state()?.0.into())
 }
@@ -35,8 +36,8 @@ fn checked_advance(vm: &mut Vm, model: Model) -> Result<f64> {
 
 /// Makes a transition outside any run, and gives the state.
 fn by_hand(vm: &mut Vm, model: Model, transition: impl FnOnce(&mut Vm) -> Result<()>) -> Result {
-    activation::within(vm, None, transition)?;
-    exposed_state(model)
+    current::within(vm, None, transition)?;
+    shared_state(model)
 }
 
 primitives! {
@@ -49,7 +50,7 @@ primitives! {
         }
     }
 
-    "%exposed-state" (model: Model) { exposed_state(model)? }
+    "%shared-state" (model: Model) { shared_state(model)? }
     // The state, for code that only reads it.
     "%state" (model: Model) { model.state()?.0 }
 
@@ -78,19 +79,19 @@ primitives! {
 
     "%external-transition!" [vm] (model: Model, port: Symbol, value: Value, elapsed: f64) {
         by_hand(vm, model, |vm| match checked_advance(vm, model)? {
-            advance if (0.0..=advance).contains(&elapsed) => model.change_externally(vm, elapsed, &[(port, value)]).map(drop),
+            advance if (0.0..=advance).contains(&elapsed) => model.external_transition(vm, elapsed, &[(port, value)]).map(drop),
             advance => Err(engine::Error::BadElapsed { model, elapsed, advance }.into()),
         })?
     }
-    "%internal-transition!" [vm] (model: Model) { by_hand(vm, model, |vm| model.change_internally(vm))? }
+    "%internal-transition!" [vm] (model: Model) { by_hand(vm, model, |vm| model.internal_transition(vm))? }
     "%output" [vm] (model: Model) {
         let mut contents = Vec::new();
-        let output = activation::within(vm, None, |vm| model.output_value(vm, &mut contents))?;
+        let output = current::within(vm, None, |vm| model.output_value(vm, &mut contents))?;
         model.touch();
         if contents.is_empty() { content::allocate(Value::NIL, Value::NIL) } else { output }
     }
     "%time-advance" [vm] (model: Model) {
-        activation::within(vm, None, |vm| {
+        current::within(vm, None, |vm| {
             let advance = model.time_advance_value(vm)?;
             match time::from_value(advance) {
                 Some(0.0..) => Ok(advance),

@@ -1,8 +1,7 @@
 //! The structure of coupled models, which the engine holds.
 
 use super::entities::Name;
-use crate::bridge::kernel;
-use crate::bridge::model::Model;
+use crate::bridge::model::{Model, kernel};
 use crate::engine::{Coupled, Coupling};
 use crate::scheme::data::{Origin, Symbol, Value, from_value, list};
 use crate::scheme::vm::primitives;

@@ -1,9 +1,8 @@
 //! Stepping back, snapshots and breakpoints.
 
-use crate::bridge::breakpoints::Trigger;
-use crate::bridge::history::Checkpoint;
-use crate::bridge::root::{Root, Runs};
-use crate::bridge::time;
+use crate::bridge::debug::{Breakpoints, Checkpoint, History, Trigger, run_undoably, step_back};
+use crate::bridge::model::time;
+use crate::bridge::run::{Root, Runs, current};
 use crate::scheme::code::Procedure;
 use crate::scheme::data::{Value, list};
 use crate::scheme::vm::primitives;
@@ -11,31 +10,32 @@ use crate::scheme::vm::primitives;
 primitives! {
     "%step!" [vm] (root: Root, until: f64, steps: Value) {
         let steps = if steps.is_true() { steps.to::<usize>()? as u64 } else { u64::MAX };
-        root.go_undoably(vm, until, steps, |_| Ok(())).map(drop)?
+        run_undoably(vm, root, until, steps, |_| Ok(())).map(drop)?
     }
-    "%step-back!" [vm] (root: Root, steps: usize) { root.step_back(vm, steps)? }
-    "%set-history!" (root: Root, steps: usize) { root.history().most_steps.set(steps) }
-    "%snapshot" [vm] (root: Root) { root.checkpoint(vm)? }
+    "%step-back!" [vm] (root: Root, steps: usize) { step_back(vm, root, steps)? }
+    "%set-history!" (root: Root, steps: usize) { root.attachment::<History>().most_steps.set(steps) }
+    "%snapshot" [vm] (root: Root) { Checkpoint::take(vm, root)? }
     "%restore!" [vm] (root: Root, snapshot: &'static Checkpoint) {
-        root.restore(vm, snapshot)?;
-        root.history().clear();
+        snapshot.restore(vm, root)?;
+        root.attachment::<History>().clear();
     }
 
     // The trigger is a thunk or a model.
     "%break!" [vm] (root: Root, trigger: Value, label: Value) {
         let condition = || trigger.to().map(|Procedure(thunk)| Trigger::Condition(thunk));
-        root.breakpoints().add(vm, trigger.to().map(Trigger::Activity).or_else(|_| condition())?, label)?
+        let trigger = trigger.to().map(Trigger::Activity).or_else(|_| condition())?;
+        root.attachment::<Breakpoints>().add(vm, trigger, label)?
     }
-    "%breakpoints" (root: Root) { list(root.breakpoints().labels()) }
-    "%clear-breakpoints!" (root: Root) { root.breakpoints().clear() }
-    "%take-breakpoint-hit" (root: Root) { root.breakpoints().take_hit() }
+    "%breakpoints" (root: Root) { list(root.attachment::<Breakpoints>().labels()) }
+    "%clear-breakpoints!" (root: Root) { root.attachment::<Breakpoints>().clear() }
+    "%take-breakpoint-hit" (root: Root) { root.attachment::<Breakpoints>().take_hit() }
 
     // A list of `(time model)`.
     "%agenda" [vm] (root: Root) {
-        root.catch_up(vm)?;
+        root.update_schedule(vm)?;
         list(root.scheduled().into_iter().map(|model| list([time::to_value(model.node.next_time()), model.into()])))
     }
     "%latest-root" [&vm] () { vm.singleton::<Runs>().latest.get() }
-    "%current-root" () { crate::bridge::activation::root() }
+    "%current-root" () { current::root() }
     "%summary" (root: Root) { root.summary() }
 }

@@ -1,7 +1,7 @@
 //! Making and copying models, and finding entities by name.
 
-use crate::bridge::model::{Function, Model};
-use crate::bridge::{registry, saved};
+use crate::bridge::model::{Function, Model, registry};
+use crate::bridge::saved;
 use crate::engine::Node;
 use crate::scheme::data::{Class, Duplicator, Error, Instance, Result, Symbol, Value, fail, from_value, list, printer};
 use crate::scheme::vm::primitives;
@@ -30,10 +30,12 @@ fn check_function(function: Function, procedure: Value) -> Result<()> {
 
 primitives! {
     "%make-atomic" (class: &'static Class, name: Name, takes_bags: bool) {
-        Model::new(Instance::new(class), name.0, Node::atomic(), takes_bags)
+        Model::new(Instance::new(class), name.0, Node::atomic(), takes_bags).note_if_made_in_run()
     }
-    "%make-digraph" (class: &'static Class, name: Name) { Model::new(Instance::new(class), name.0, Node::digraph(), false) }
-    "%copy-model" [&vm] (model: Model, name: Name) { model.copy(vm, name.0.into())?.newly_made() }
+    "%make-digraph" (class: &'static Class, name: Name) {
+        Model::new(Instance::new(class), name.0, Node::digraph(), false).note_if_made_in_run()
+    }
+    "%copy-model" [&vm] (model: Model, name: Name) { model.copy(vm, name.0.into())?.note_if_made_in_run() }
     "%move-to-class!" (model: Model, class: &'static Class) { model.move_to_class(class) }
     "%copy-states!" (model: Model, source: Model) { model.copy_states_from(source)? }
 

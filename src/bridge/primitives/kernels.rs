@@ -1,9 +1,8 @@
 //! Kernel models: their rule, their init-cell and their members.
 
 use super::entities::Name;
-use crate::bridge::model::Model;
-use crate::bridge::rule::{self, Bounds, Point, topology_name};
-use crate::bridge::{kernel, registry};
+use crate::bridge::model::rule::{self, Bounds, Point, topology_name};
+use crate::bridge::model::{Model, kernel, registry};
 use crate::engine::{Cellular, Coupled, Hypercube, Node, Rule, Topology};
 use crate::scheme::data::{Class, Instance, Result, Symbol, Value, from_value, list};
 use crate::scheme::vm::{Vm, primitives};
@@ -33,7 +32,7 @@ fn unregister_namesakes(vm: &Vm, kernel: Coupled<Model>) {
 
 primitives! {
     "%make-kernel-model" (class: &'static Class, name: Name, topology: Topology) {
-        Model::new(Instance::new(class), name.0, Node::kernel(topology), false)
+        Model::new(Instance::new(class), name.0, Node::kernel(topology), false).note_if_made_in_run()
     }
 
     // `#f` if the topology has no such setting.

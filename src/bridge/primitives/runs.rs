@@ -1,8 +1,8 @@
 //! Starting and driving a run.
 
-use crate::bridge::model::Model;
-use crate::bridge::root::{Choices, Root, Runs, mode_name};
-use crate::bridge::time;
+use crate::bridge::model::{Model, time};
+use crate::bridge::run::{Choices, Root, Runs, current, mode_name};
+use crate::bridge::saved;
 use crate::engine::{Mode, preorder};
 use crate::scheme::code::Procedure;
 use crate::scheme::data::{Class, Error, FromValue, Instance, Result, Symbol, Value, cons, from_value};
@@ -30,30 +30,31 @@ primitives! {
     "%make-root" (class: &'static Class) { Root::new(Instance::new(class)) }
     "%initialize!" [vm] (root: Root, top: Model, mode: Value, seed: Value, resolution: Value) {
         let seed = optional(seed)?.map(|Seed(seed)| seed);
-        root.initialize(vm, top, Choices { mode: optional(mode)?, seed, resolution: optional(resolution)? })?
+        let choices = Choices { mode: optional(mode)?, seed, resolution: optional(resolution)? };
+        root.initialize(vm, top, choices, |vm, models| saved::take_resumptions(vm, root, models))?
     }
     "%set-realtime!" (root: Root, scale: Value) {
         let is_valid = |scale: &f64| (0.0..f64::INFINITY).contains(scale);
         let checked = |seconds| Some(seconds).filter(is_valid).ok_or_else(|| Error::expected("seconds for each unit of time", scale));
-        root.realtime().set(optional(scale)?.map(checked).transpose()?)
+        root.set_realtime(optional(scale)?.map(checked).transpose()?)
     }
     "%reset!" [vm] (root: Root, seed: Value) { root.reset(vm, optional(seed)?.map(|Seed(seed)| seed))? }
-    "%run-until!" [vm] (root: Root, until: f64) { root.go(vm, until, u64::MAX).map(drop)? }
-    "%run-steps!" [vm] (root: Root, steps: usize) { root.go(vm, f64::INFINITY, steps as u64).map(drop)? }
+    "%run-until!" [vm] (root: Root, until: f64) { root.run(vm, until, u64::MAX).map(drop)? }
+    "%run-steps!" [vm] (root: Root, steps: usize) { root.run(vm, f64::INFINITY, steps as u64).map(drop)? }
     "%inject!" [vm] (root: Root, port: Symbol, value: Value) {
         vm.singleton::<Runs>().allow_steps()?;
-        let outcome = root.drive(vm, |vm| root.inject(vm, port, value))?;
+        let outcome = root.with_engine(vm, |vm| root.inject(vm, port, value))?;
         root.unless_interrupted(vm, outcome).map(drop)?
     }
     "%on-output!" (root: Root, handler: Procedure) {
         if !handler.0.arity().is_some_and(|arity| arity.accepts(3)) {
             return Err(Error::expected("a procedure of (time port value)", handler.0));
         }
-        root.on_output(handler.0);
+        root.add_output_handler(handler.0);
     }
 
     "%summarize" [vm] (root: Root) {
-        if !vm.singleton::<Runs>().is_quiet.get() && crate::bridge::activation::root().is_none() {
+        if !vm.singleton::<Runs>().is_quiet.get() && current::root().is_none() {
             port::warn(vm, &root.summary());
         }
     }
@@ -61,7 +62,7 @@ primitives! {
     "%root-model" (root: Root) { root.top() }
     "%clock" (root: Root) { time::to_value(root.clock()) }
     "%next-time" [vm] (root: Root) {
-        root.catch_up(vm)?;
+        root.update_schedule(vm)?;
         time::to_value(root.next_time())
     }
     "%mode" (root: Root) { Symbol::new(mode_name(root.mode())) }
@@ -83,7 +84,7 @@ primitives! {
     }
     // The times of the last and the next event within a model.
     "%event-times" [vm] (model: Model) {
-        model.node.run().map_or(Ok(()), |root| root.catch_up(vm))?;
+        model.node.run().map_or(Ok(()), |root| root.update_schedule(vm))?;
         let atomics: Vec<_> = preorder(model)?.into_iter().filter(|model| model.node.is_atomic()).collect();
         let last = atomics.iter().map(|model| model.node.last_time()).reduce(f64::max).unwrap_or(0.0);
         let next = atomics.iter().map(|model| model.node.next_time()).fold(f64::INFINITY, f64::min);

@@ -1,8 +1,7 @@
 //! What the functions of a model call.
 
-use crate::bridge::root::Runs;
-use crate::bridge::state::State;
-use crate::bridge::{activation, content, time};
+use crate::bridge::model::{State, activation, content, time};
+use crate::bridge::run::{Runs, current};
 use crate::scheme::data::{Symbol, Value, equal, fail};
 use crate::scheme::vm::primitives;
 
@@ -33,8 +32,8 @@ primitives! {
     /// The clock of the run that is under way, or else of the latest one.
     "now" [&vm] () {
         let root = match activation::try_model() {
-            Some(model) => activation::root().or(model.node.run()),
-            None => activation::root().or_else(|| vm.singleton::<Runs>().latest.get()),
+            Some(model) => current::root().or(model.node.run()),
+            None => current::root().or_else(|| vm.singleton::<Runs>().latest.get()),
         };
         time::to_value(root.map_or(0.0, |root| root.clock()))
     }
@@ -42,12 +41,12 @@ primitives! {
     // The sum of two times, on the grid of the run. What is no time counts as 0.
     "%time-sum" (a: Value, b: Value) {
         let sum = time::from_value(a).unwrap_or(0.0) + time::from_value(b).unwrap_or(0.0);
-        time::to_value(activation::root().map_or(sum, |root| root.on_grid(sum)))
+        time::to_value(current::root().map_or(sum, |root| root.on_grid(sum)))
     }
 
     /// Ends the run after this step. It can be continued.
     "stop-run" () {
-        match activation::root() {
+        match current::root() {
             Some(root) => root.request_stop(),
             None if activation::try_model().is_some() => {}
             None => fail!("no run is under way"),

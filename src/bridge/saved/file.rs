@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::forms::{Fields, Natural, Time, exactly, headed};
+use super::resumption::SavedRun;
 use super::{HEADING, VERSION, kinds};
 use crate::bridge::isomorphism::Traits;
 use crate::bridge::model::Model;
-use crate::bridge::moment::Moment;
-use crate::bridge::streams::Generations;
+use crate::bridge::run::{Generations, RunState};
 use crate::engine::{self, Counts, Coupled, Node, Options, Topology};
 use crate::scheme::data::{Error, Result, Symbol, Value, fail};
 use crate::scheme::reader::Reader;
@@ -26,7 +26,7 @@ pub struct Entry {
 
 #[derive(Default)]
 pub struct File {
-    pub moment: Option<Moment>,
+    pub run: Option<SavedRun>,
     pub kinds: Vec<Traits>,
     pub entries: Vec<Entry>,
     pub objects: Vec<Value>,
@@ -65,7 +65,7 @@ impl File {
             _ => Err(Error::expected(&format!("({head} {expected} ...)"), form)),
         };
         match &*head {
-            "run" => self.moment = Some(read_moment(vm, Fields(rest))?),
+            "run" => self.run = Some(read_run(vm, Fields(rest))?),
             "kind" => {
                 let (sort, fields) = after_number(self.kinds.len())?;
                 self.kinds.push(kinds::read(sort.to()?, fields)?);
@@ -149,7 +149,7 @@ impl Entry {
     }
 }
 
-fn read_moment(vm: &Vm, fields: Fields) -> Result<Moment> {
+fn read_run(vm: &Vm, fields: Fields) -> Result<SavedRun> {
     let natural = |value: Value| value.to().map(|Natural(number)| number);
     let [internal, external, confluent, steps] = exactly(fields.all("counts")?)?.map(|count| count.to::<usize>());
     let counts = Counts {
@@ -174,10 +174,9 @@ fn read_moment(vm: &Vm, fields: Fields) -> Result<Moment> {
     let (shared_streams, present) = (fields.one("streams")?, random::save(vm));
     random::restore(vm, shared_streams)?;
     random::restore(vm, present)?;
-    Ok(Moment {
-        options: Options { mode: fields.one("mode")?, resolution, clock, counts },
-        seed: natural(fields.one("seed")?)?,
-        generations,
+    let options = Options { mode: fields.one("mode")?, resolution, clock, counts };
+    Ok(SavedRun {
+        state: RunState { options, seed: natural(fields.one("seed")?)?, generations },
         shared_streams,
         gensyms: fields.one::<usize>("gensyms")? as u64,
     })

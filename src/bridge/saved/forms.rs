@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Write};
 
-use crate::bridge::time;
+use crate::bridge::model::time;
 use crate::scheme::data::{Error, FromValue, Result, Symbol, Value, fail, from_value, printer};
 
 /// Appends ` (name item ...)`.

@@ -2,7 +2,7 @@
 
 use super::forms::{Fields, Natural, field, written};
 use crate::bridge::isomorphism::{SETTINGS, TOPOLOGY_METHODS, Texts, Traits, atomic_texts};
-use crate::bridge::rule::topology_name;
+use crate::bridge::model::rule::topology_name;
 use crate::engine::Topology;
 use crate::scheme::data::{Result, Symbol, Value, fail};
 

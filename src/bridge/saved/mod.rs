@@ -11,10 +11,12 @@ mod origins;
 mod pairing;
 mod read_values;
 mod resume;
+mod resumption;
 mod save;
 mod write_values;
 
 pub use resume::resume;
+pub use resumption::take_resumptions;
 pub use save::save;
 
 const HEADING: &str = "devs-state";

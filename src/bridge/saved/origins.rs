@@ -7,8 +7,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 
 use crate::bridge::isomorphism::{Comparison, Type};
-use crate::bridge::model::{Function, Model};
-use crate::bridge::registry;
+use crate::bridge::model::{Function, Model, registry};
 use crate::scheme::builtins::symbols::with_gensym_counter;
 use crate::scheme::data::Origin::User;
 use crate::scheme::data::{Class, Result, Symbol, Value};

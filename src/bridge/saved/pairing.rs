@@ -7,10 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::file::{Entry, File};
 use super::origins::{class_named, instance_of, likeness, model_named, variable_value};
 use crate::bridge::isomorphism::{Comparison, Traits};
-use crate::bridge::kernel;
-use crate::bridge::model::Model;
-use crate::bridge::name::ModelName;
-use crate::bridge::rule::{Bounds, Point};
+use crate::bridge::model::rule::{Bounds, Point};
+use crate::bridge::model::{Model, ModelName, kernel};
 use crate::engine::{Cells, Coupled, Rule, Topology, preorder};
 use crate::scheme::data::{Error, Result, Symbol, fail};
 
@@ -33,7 +31,7 @@ struct Pairer<'a, 'vm> {
     /// Paired, unlike their children.
     open: Vec<usize>,
     /// Not in their own network, and looked for elsewhere once all others have been served.
-    strays: VecDeque<usize>,
+    unmatched: VecDeque<usize>,
     /// The models within the target that an executive may move, by name.
     movable: FxHashMap<Symbol, Vec<Model>>,
     /// All within the target, and above it.
@@ -49,15 +47,15 @@ pub fn pair(comparison: &mut Comparison, file: &File, target: Model) -> Result<P
     let present = within.into_iter().chain(target.ancestry()).collect();
     let init_cells: FxHashSet<_> = file.entries.iter().filter_map(|entry| entry.init_cell).collect();
     let is_loose = |number: &usize| file.entries[*number].parent.is_none() && !init_cells.contains(number);
-    let strays = (1..file.entries.len()).filter(is_loose).collect();
+    let unmatched = (1..file.entries.len()).filter(is_loose).collect();
     let (found, (pairing, taken, open)) = (vec![None; file.entries.len()], Default::default());
-    let mut pairer = Pairer { comparison, file, pairing, found, taken, open, strays, movable, present };
-    pairer.insist(0, target)?;
+    let mut pairer = Pairer { comparison, file, pairing, found, taken, open, unmatched, movable, present };
+    pairer.place_or_fail(0, target)?;
     loop {
         if let Some(number) = pairer.open.pop() {
             pairer.pair_children(number)?;
-        } else if let Some(number) = pairer.strays.pop_front() {
-            pairer.find_stray(number)?;
+        } else if let Some(number) = pairer.unmatched.pop_front() {
+            pairer.find_elsewhere(number)?;
         } else {
             let models = pairer.found.into_iter().collect::<Option<_>>();
             return Ok(Pairing { models: models.ok_or_else(|| Error::new("a model has no place"))?, ..pairer.pairing });
@@ -80,7 +78,7 @@ impl<'a> Pairer<'a, '_> {
     }
 
     /// Places a model that has to fit.
-    fn insist(&mut self, number: usize, model: Model) -> Result<()> {
+    fn place_or_fail(&mut self, number: usize, model: Model) -> Result<()> {
         let models = [self.entry(number).stand_in, model];
         if !self.comparison.are_isomorphic(models[0], model)? {
             let paths = [format!("the saved {}", models[0].name()), model.brief_path()];
@@ -90,17 +88,17 @@ impl<'a> Pairer<'a, '_> {
     }
 
     /// Places a model if it is free and fits. Returns whether it did.
-    fn offer(&mut self, number: usize, model: Model) -> Result<bool> {
+    fn try_to_place(&mut self, number: usize, model: Model) -> Result<bool> {
         let Entry { stand_in, fields, .. } = *self.entry(number);
         let fits = !self.taken.contains(&model) && self.comparison.are_isomorphic(stand_in, model)?;
         // A newcomer may have taken the name of a model whose functions differ only in what they have captured.
         let origin = fields.optional("copy-of")?.and_then(|name| model_named(self.comparison.vm, name));
-        let is_impostor =
+        let is_other_model =
             fields.get("made-in-run").is_some() && origin.is_some_and(|it| likeness(it) != likeness(model));
-        if fits && !is_impostor {
+        if fits && !is_other_model {
             self.place(number, model)?;
         }
-        Ok(fits && !is_impostor)
+        Ok(fits && !is_other_model)
     }
 
     fn pair_children(&mut self, number: usize) -> Result<()> {
@@ -110,7 +108,7 @@ impl<'a> Pairer<'a, '_> {
         };
         match self.file.traits(number) {
             Traits::Kernel { .. } => self.pair_members(number, own),
-            Traits::Network => self.pair_staff(entry, own),
+            Traits::Network => self.pair_network_models(entry, own),
             _ => {
                 let pairs = self.comparison.paired_children(saved, own)?;
                 entry.children.iter().zip(pairs).try_for_each(|(&child, (_, model))| self.place(child, model))
@@ -119,12 +117,12 @@ impl<'a> Pairer<'a, '_> {
     }
 
     /// By name. Those that the saved network started with may also be paired in order, with others' names.
-    fn pair_staff(&mut self, entry: &Entry, network: Coupled<Model>) -> Result<()> {
-        let Some((executive, (&first, staff))) = network.first_child().zip(entry.children.split_first()) else {
+    fn pair_network_models(&mut self, entry: &Entry, network: Coupled<Model>) -> Result<()> {
+        let Some((executive, (&first, components))) = network.first_child().zip(entry.children.split_first()) else {
             return Ok(());
         };
         self.place(first, executive)?;
-        let names: FxHashSet<_> = staff.iter().map(|&child| self.entry(child).name()).collect();
+        let names: FxHashSet<_> = components.iter().map(|&child| self.entry(child).name()).collect();
         if names.contains(&executive.name()) {
             fail!("the saved {} has a model with the name of the executive {}", entry.name(), executive.brief_path());
         }
@@ -134,23 +132,23 @@ impl<'a> Pairer<'a, '_> {
                 renamed.entry(self.comparison.type_of(model)?).or_default().push(model);
             }
         }
-        for &child in staff {
+        for &child in components {
             let saved = self.entry(child);
             let namesake = network.child_named(saved.name());
-            if namesake.map_or(Ok(false), |model| self.offer(child, model))? {
+            if namesake.map_or(Ok(false), |model| self.try_to_place(child, model))? {
                 continue;
             }
             let is_initial = saved.fields.get("generation").is_none();
             match renamed.get_mut(&self.comparison.type_of(saved.stand_in)?).filter(|_| is_initial).and_then(Vec::pop) {
                 Some(model) => self.place(child, model)?,
-                None => self.strays.push_back(child),
+                None => self.unmatched.push_back(child),
             }
         }
         Ok(())
     }
 
     /// The model that the same variable holds, a namesake from another network, or else a new one.
-    fn find_stray(&mut self, number: usize) -> Result<()> {
+    fn find_elsewhere(&mut self, number: usize) -> Result<()> {
         let (name, fields) = (self.entry(number).name(), self.entry(number).fields);
         let held = fields.optional("variable")?.and_then(|it| variable_value(self.comparison.vm, it)?.to().ok());
         let namesakes = self.movable.entry(name).or_default();
@@ -163,7 +161,7 @@ impl<'a> Pairer<'a, '_> {
         };
         let held = held.filter(|model: &Model| model.name() == name).filter(is_free);
         for model in held.into_iter().chain(namesakes) {
-            if self.offer(number, model)? {
+            if self.try_to_place(number, model)? {
                 return Ok(());
             }
         }
@@ -180,7 +178,7 @@ impl<'a> Pairer<'a, '_> {
             _ => fail!("there is no model like the saved {name}, and none to copy it from"),
         };
         self.pairing.made.push(number);
-        self.insist(number, model)
+        self.place_or_fail(number, model)
     }
 
     fn pair_members(&mut self, number: usize, kernel: Coupled<Model>) -> Result<()> {
@@ -209,7 +207,7 @@ impl<'a> Pairer<'a, '_> {
                 (_, Some((cell, stem))) => cell.copy(self.comparison.vm, ModelName::numbered(stem, index))?,
                 _ => fail!("{} has no init-cell to make its members from", path()),
             };
-            self.insist(child, member)?;
+            self.place_or_fail(child, member)?;
         }
         self.pairing.rules.extend((!is_as_it_is).then_some((number, rule)));
         match entry.init_cell.zip(init_cell).filter(|&(saved, _)| self.found[saved].is_none()) {

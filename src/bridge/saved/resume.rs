@@ -1,7 +1,5 @@
 //! Gives a model the states and the structure of a file, or leaves it unchanged.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
 
 use super::file::{Entry, File};
@@ -9,11 +7,9 @@ use super::forms::{Natural, Time, exactly, named_values};
 use super::origins::variable_value;
 use super::pairing::{Pairing, pair};
 use super::read_values::ValueReader;
+use super::resumption::Resumption;
 use crate::bridge::isomorphism::{Comparison, Traits};
-use crate::bridge::model::{Function, Model};
-use crate::bridge::moment::Resumption;
-use crate::bridge::streams::Aliases;
-use crate::bridge::{kernel, registry};
+use crate::bridge::model::{Aliases, Function, Model, kernel, registry};
 use crate::engine::{self, Coupled, Node, Status, Timing};
 use crate::scheme::data::{Error, Result, Symbol, Value, fail, heap};
 use crate::scheme::program::files;
@@ -54,8 +50,8 @@ pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
     }
     let scheduled = models.iter().zip(details).filter_map(|(&model, details)| Some((model, details.timing?)));
     let timings = scheduled.filter(|(_, timing)| matches!(timing, Timing::Saved { .. })).collect();
-    let resumption = file.moment.clone().map(|moment| Rc::new(Resumption::new(moment, timings, root_fields)));
-    target.extras().resumption.replace(resumption);
+    let resumption = file.run.clone().map(|run| Resumption::allocate(run, timings, root_fields));
+    target.extras().resumption.set(resumption);
     Ok(())
 }
 
@@ -89,7 +85,7 @@ impl Details {
             (Some(times), _) => {
                 let [last, advance, next] = exactly(times)?.map(|time| time.to().map(|Time(time)| time));
                 let (last, advance, next) = (last?, advance?, next?);
-                let clock = file.moment.as_ref().map_or(f64::NAN, |moment| moment.options.clock);
+                let clock = file.run.as_ref().map_or(f64::NAN, |run| run.state.options.clock);
                 if !(last.is_finite() && last <= clock && clock <= next && advance >= 0.0) {
                     fail!("its last and its next event do not enclose the clock");
                 }
@@ -161,12 +157,12 @@ fn restructure(vm: &mut Vm, file: &File, pairing: &Pairing, networks: &[NetworkP
     let (models, staying) = (&pairing.models, pairing.models.iter().copied().collect::<FxHashSet<_>>());
     // All networks are emptied first, as a model may move from any to any other.
     for &NetworkPlan { network, .. } in networks {
-        let mut staff = network.children();
-        network.set_children(&staff.drain(..staff.len().min(1)).collect::<Vec<_>>())?;
+        let mut components = network.children();
+        network.set_children(&components.drain(..components.len().min(1)).collect::<Vec<_>>())?;
         for link in network.couplings() {
             network.unlink(link.source, link.from, link.dest, link.to)?;
         }
-        for model in staff.into_iter().filter(|model| !staying.contains(model)) {
+        for model in components.into_iter().filter(|model| !staying.contains(model)) {
             vm.call_library("%let-go!", &[network.model().into(), model.into()])?;
         }
     }

@@ -1,19 +1,16 @@
 //! Writes a file of saved states.
 
-use std::rc::Rc;
-
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::forms::{field, written};
 use super::origins::{Origin, Origins, variables_by_value};
+use super::resumption::{Resumption, SavedRun};
 use super::write_values::{self, Named, ValueWriter};
 use super::{HEADING, VERSION, kinds};
 use crate::bridge::isomorphism::{Comparison, Traits};
-use crate::bridge::model::{Function, Model};
-use crate::bridge::moment::{Moment, Resumption};
-use crate::bridge::root::mode_name;
-use crate::bridge::{kernel, time};
+use crate::bridge::model::{Function, Model, kernel, time};
+use crate::bridge::run::{RunState, mode_name};
 use crate::engine::{Counts, Coupled, Status, Timing, Topology, preorder};
 use crate::scheme::data::{Error, Result, Value, fail, heap, list, printer};
 use crate::scheme::program::files;
@@ -24,12 +21,12 @@ pub fn save(vm: &mut Vm, top: Model, file: &str) -> Result<()> {
         match root.status() {
             Status::Stepping => fail!("{} is in the middle of a step: save it between steps", top.brief_path()),
             Status::Broken => fail!("the run of {} was broken off in the middle of a step", top.brief_path()),
-            _ => root.catch_up(vm)?,
+            _ => root.update_schedule(vm)?,
         }
     }
     let _pause = heap::pause();
-    let resumption = Resumption::among(top.ancestry()).pop();
-    let moment = top.node.run().map(|root| root.moment(vm)).or_else(|| Some(resumption.as_ref()?.moment.clone()));
+    let resumption = top.ancestry().filter_map(Resumption::of).last();
+    let run = top.node.run().map(|root| SavedRun::of(vm, root)).or_else(|| Some(resumption?.run.clone()));
     let mut values = ValueWriter::default();
     values.variables = variables_by_value(vm);
     values.awaiting_root = resumption.iter().flat_map(|it| &it.root_fields).map(|&(it, at)| (it.into(), at)).collect();
@@ -42,7 +39,7 @@ pub fn save(vm: &mut Vm, top: Model, file: &str) -> Result<()> {
     (0..saver.models.len()).try_for_each(|number| saver.write_model(&mut lines, number))?;
     saver.values.write_objects(&mut lines);
     let mut text = format!("({HEADING} {VERSION})\n");
-    moment.inspect(|moment| write_moment(&mut text, moment));
+    run.inspect(|run| write_run(&mut text, run));
     for (number, traits) in saver.kinds.iter().enumerate() {
         text += &format!("(kind {number} ");
         kinds::write(&mut text, traits);
@@ -52,8 +49,8 @@ pub fn save(vm: &mut Vm, top: Model, file: &str) -> Result<()> {
     files::write_atomically(&files::destination(file)?, text.as_bytes())
 }
 
-fn write_moment(text: &mut String, moment: &Moment) {
-    let Moment { options, seed, generations, shared_streams, gensyms } = moment;
+fn write_run(text: &mut String, run: &SavedRun) {
+    let SavedRun { state: RunState { options, seed, generations }, shared_streams, gensyms } = run;
     let Counts { internal, external, confluent, steps } = options.counts;
     text.push_str("(run");
     field(text, "clock", [time::to_string(options.clock)]);
@@ -95,7 +92,7 @@ struct Saver<'vm> {
     kinds: IndexSet<Traits, FxBuildHasher>,
     origins: Option<Origins>,
     values: ValueWriter,
-    resumption: Option<Rc<Resumption>>,
+    resumption: Option<&'static Resumption>,
 }
 
 impl Saver<'_> {
@@ -106,11 +103,11 @@ impl Saver<'_> {
     /// Numbers the models within `top`, and the init-cells and the models in no run that belong with them.
     fn gather(&mut self, top: Model) -> Result<()> {
         self.add_tree(top)?;
-        let mut leavers: Vec<_> =
+        let mut removed: Vec<_> =
             self.values.variables.iter().filter_map(|(it, &name)| Some((name, it.to().ok()?))).collect();
-        leavers.retain(|&(_, model): &(_, Model)| model.node.parent().is_none() && model.node.run().is_none());
-        leavers.sort_by_key(|(name, _)| name.name());
-        for (_, model) in leavers {
+        removed.retain(|&(_, model): &(_, Model)| model.node.parent().is_none() && model.node.run().is_none());
+        removed.sort_by_key(|(name, _)| name.name());
+        for (_, model) in removed {
             if self.network_left(model).is_some() {
                 self.add_tree(model)?;
             }
@@ -202,9 +199,9 @@ impl Saver<'_> {
         }
         write_stream(text, model, number == 0);
         let network = parent.and_then(|parent| Coupled::of(*self.models.get_index(parent)?.0));
-        let is_hired = network.is_some_and(|it| it.model().is_network() && it.first_child() != Some(model));
+        let is_in_network = network.is_some_and(|it| it.model().is_network() && it.first_child() != Some(model));
         let is_loose = parent.is_none() && number > 0 && !self.is_init_cell.contains(&number);
-        if is_hired || is_loose {
+        if is_in_network || is_loose {
             self.write_origin(text, model, is_loose)?;
         }
         text.push_str(")\n");
@@ -212,7 +209,7 @@ impl Saver<'_> {
     }
 
     fn write_timing(&self, text: &mut String, model: Model) {
-        let resumed = || self.resumption.as_ref()?.timings.get(&model).copied();
+        let resumed = || self.resumption?.timings.get(&model).copied();
         let elapsed = Timing::Elapsed(model.initial_elapsed());
         match model.node.run().map(|_| model.node.timing()).or_else(resumed).unwrap_or(elapsed) {
             Timing::Saved { last, advance, next } => field(text, "times", [last, advance, next].map(time::to_string)),

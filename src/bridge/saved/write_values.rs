@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::forms::written;
 use crate::bridge::model::{Model, ModelObject};
-use crate::bridge::root::RootObject;
+use crate::bridge::run::RootObject;
 use crate::scheme::data::{Class, Instance, Member, Queue, Record, Symbol, Table, Text, Value, Vector};
 
 /// Data that lies deeper goes on a line of its own, which keeps lines within what the reader takes.

@@ -11,10 +11,8 @@ use serde::Serialize;
 
 use self::cells::Film;
 use self::thinning::Thinned;
-use crate::bridge::activation;
-use crate::bridge::model::Model;
-use crate::bridge::root::Root;
-use crate::bridge::state::State;
+use crate::bridge::model::{Model, State};
+use crate::bridge::run::{Root, current};
 use crate::engine::{Coupled, preorder};
 use crate::output::drawing::{self, Format};
 use crate::output::event::{Event, Recorder, Recording, Recordings, variables};
@@ -116,7 +114,7 @@ impl Data {
             let state = state.map(|state| state.trim_start_matches("#<state ").trim_end_matches('>').to_owned());
             let (port, value) = (event.port.map(|port| port.to_string()), event.value.map(printer::brief).or(state));
             [
-                &crate::bridge::time::to_string(event.time),
+                &crate::bridge::model::time::to_string(event.time),
                 event.path,
                 event.kind,
                 &port.unwrap_or_default(),
@@ -145,7 +143,7 @@ impl Data {
 
 impl Recorder for Report {
     fn record(&mut self, _: &Vm, event: &Event) -> Result<()> {
-        let Some(root) = activation::root() else { return Ok(()) };
+        let Some(root) = current::root() else { return Ok(()) };
         let is_starting = event.kind == "init" && root.counts() == Default::default();
         match &self.run {
             // A run within a transition of the observed one is part of that model's work.
@@ -162,7 +160,7 @@ impl Recorder for Report {
 
     fn step_ended(&mut self, time: f64) {
         if let Some(Observed { root, space: Some(space), data: Data { film: Some(film), .. }, .. }) = &mut self.run
-            && activation::root() == Some(*root)
+            && current::root() == Some(*root)
             && root.next_time() > time
         {
             film.shoot(*space, time);

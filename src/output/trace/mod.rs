@@ -12,8 +12,8 @@ use serde::Serialize;
 use serde_json::Value as Json;
 
 use self::waveform::Waveform;
-use crate::bridge::root::{Root, Runs};
-use crate::bridge::time;
+use crate::bridge::model::time;
+use crate::bridge::run::{Root, Runs};
 use crate::engine::{Listener, preorder};
 use crate::output::event::{Event, Recorder, Recording, Recordings, plain_text, variables, variables_text};
 use crate::output::json::to_json;

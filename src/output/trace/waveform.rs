@@ -9,7 +9,7 @@ use std::path::Path;
 
 use vcd::{IdCode, TimescaleUnit, VarType, Writer};
 
-use crate::bridge::activation;
+use crate::bridge::run::current;
 use crate::output::event::{Event, plain_text, variables};
 use crate::scheme::data::{Value, printer};
 
@@ -62,14 +62,14 @@ impl Waveform {
             signals: BTreeMap::new(),
             tick: None,
             offset: 0,
-            run_depth: activation::run_depth(),
+            run_depth: current::depth(),
             written: None,
         })
     }
 
     pub fn record(&mut self, event: &Event) -> io::Result<()> {
         // A run within a transition has a clock of its own, for which a dump has no place.
-        if activation::run_depth() > self.run_depth + 1 {
+        if current::depth() > self.run_depth + 1 {
             return Ok(());
         }
         let (own_tick, last) = ((event.time * TICKS_PER_UNIT).round() as u64, self.tick.unwrap_or(0));

@@ -4,31 +4,13 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashSet;
 
-use super::activation;
-use super::model::Model;
-use super::name::ModelName;
+use super::object::InitCell;
+use super::{Model, ModelName, activation};
 use crate::engine::{Coupled, MAX_MEMBERS, Rule, preorder};
 use crate::scheme::data::heap::{self, Rooted, Tracer};
 use crate::scheme::data::{Error, Result, Singleton, Symbol, Value, Vector, fail, vector};
 use crate::scheme::limits::with_stack;
 use crate::scheme::vm::Vm;
-
-/// Copies of a kernel model share an init-cell until one hands it out. Otherwise each level of nesting would double the
-/// size of a copy.
-#[derive(Clone, Copy)]
-pub(super) enum InitCell {
-    /// Scheme code may hold it, and change it.
-    Own(Model),
-    /// It never changes.
-    Shared(Model),
-}
-
-impl InitCell {
-    pub(super) fn model(self) -> Model {
-        let (InitCell::Own(model) | InitCell::Shared(model)) = self;
-        model
-    }
-}
 
 impl Model {
     fn stored_init_cell(self) -> Option<InitCell> {
@@ -55,7 +37,7 @@ impl Model {
     }
 
     /// Takes `cell` itself, which nothing may change afterwards.
-    pub(super) fn share_init_cell(self, cell: Model) {
+    pub fn share_init_cell(self, cell: Model) {
         self.extras().init_cell.set(Some(InitCell::Shared(cell)));
     }
 
@@ -74,7 +56,7 @@ impl Model {
     }
 
     /// A copy of the init-cell, named to follow the last member.
-    pub(super) fn next_member(self, vm: &Vm) -> Result<Model> {
+    pub fn next_member(self, vm: &Vm) -> Result<Model> {
         let kernel = Value::from(self).to::<Coupled<Model>>()?;
         let stem = stem_of(kernel).unwrap_or_else(|| {
             let stem = Symbol::new("c");

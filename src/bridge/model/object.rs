@@ -3,18 +3,10 @@
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::Deref;
-use std::rc::Rc;
 
-use super::activation;
-use super::behaviour::Behaviour;
-pub use super::behaviour::Function;
-use super::kernel::InitCell;
-use super::moment::Resumption;
-use super::name::ModelName;
-use super::root::{Observer, Root};
-use super::state::State;
-use super::streams::Aliases;
-use crate::engine::{Coupled, Node, Visitor};
+use super::{Behaviour, Function, ModelName, State};
+use crate::bridge::kinds;
+use crate::engine::{Coupled, Node};
 use crate::scheme::code::Global;
 use crate::scheme::data::heap::{Tracer, allocate};
 use crate::scheme::data::{Error, Instance, Object, Result, Symbol, Value, Vector, from_value, typed};
@@ -30,7 +22,7 @@ pub struct ModelObject {
     name: ModelName,
     extras: OnceCell<Box<Extras>>,
 }
-typed!(ModelObject, super::MODEL, "a model", SHARES_BOX);
+typed!(ModelObject, kinds::MODEL, "a model", SHARES_BOX);
 
 /// What most models of a large run never need. A copy starts without it.
 #[derive(Default)]
@@ -42,18 +34,42 @@ pub struct Extras {
     pub aliases: Cell<Aliases>,
     /// Whether a model's function made it, so that a later process does not have it.
     pub is_made_in_run: Cell<bool>,
-    /// Where its next run starts, if it was resumed from a file.
-    pub(super) resumption: RefCell<Option<Rc<Resumption>>>,
+    /// What resuming it from a file has left for its next run.
+    pub resumption: Cell<Option<Value>>,
     /// How much of its time advance has passed when its next run starts.
     pub elapsed: Cell<f64>,
     /// Whether Scheme code outside the model holds its state, and so may change it at any time.
-    pub is_exposed: Cell<bool>,
+    pub is_state_shared: Cell<bool>,
     /// For a copy with a select function: the variables that name parts of the original, and the copy's own parts.
     pub counterparts: RefCell<Vec<(&'static Global, Model)>>,
     /// What a kernel model makes its members from.
     pub(super) init_cell: Cell<Option<InitCell>>,
     /// An association list for `lib-scm`.
     pub notes: Cell<Option<Value>>,
+}
+
+/// The names that a resumed model, and its members, had in the saved run. Their streams go on to be derived from these.
+#[derive(Clone, Copy, Default)]
+pub struct Aliases {
+    pub name: Option<Symbol>,
+    pub stem: Option<Symbol>,
+}
+
+/// Copies of a kernel model share an init-cell until one hands it out. Otherwise each level of nesting would double the
+/// size of a copy.
+#[derive(Clone, Copy)]
+pub(super) enum InitCell {
+    /// Scheme code may hold it, and change it.
+    Own(Model),
+    /// It never changes.
+    Shared(Model),
+}
+
+impl InitCell {
+    pub(super) fn model(self) -> Model {
+        let (InitCell::Own(model) | InitCell::Shared(model)) = self;
+        model
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -71,15 +87,7 @@ impl Model {
     pub fn new(instance: Instance, name: Symbol, node: Node<Model>, takes_bags: bool) -> Model {
         let behaviour =
             allocate(Behaviour { instance, functions: [Value::FALSE; 6], takes_bags, properties: Value::NIL });
-        Model::assemble(name.into(), node.is_atomic().then(State::passive), behaviour, node).newly_made()
-    }
-
-    /// Notes whether a model's function is making it.
-    pub fn newly_made(self) -> Model {
-        if activation::try_model().is_some() {
-            self.extras().is_made_in_run.set(true);
-        }
-        self
+        Model::assemble(name.into(), node.is_atomic().then(State::passive), behaviour, node)
     }
 
     pub fn is_made_in_run(self) -> bool {
@@ -101,7 +109,7 @@ impl Model {
     }
 
     /// A model with the class and the functions of this one, and a shallow copy of its slots.
-    pub(super) fn sibling(self, name: ModelName, state: Option<State>, node: Node<Model>) -> Model {
+    pub fn sibling(self, name: ModelName, state: Option<State>, node: Node<Model>) -> Model {
         let sibling = Model::assemble(name, state, self.behaviour(), node);
         if let Some(slots) = self.slots() {
             sibling.change_behaviour(|behaviour| behaviour.instance.slots = slots.shallow_copy().and_then(Value::get));
@@ -181,15 +189,15 @@ impl Model {
     }
 
     #[inline(always)]
-    pub(super) fn behaviour(self) -> &'static Behaviour {
+    pub fn behaviour(self) -> &'static Behaviour {
         self.0.behaviour.get()
     }
 
-    pub(super) fn restore_behaviour(self, behaviour: &'static Behaviour) {
+    pub fn restore_behaviour(self, behaviour: &'static Behaviour) {
         self.0.behaviour.set(behaviour);
     }
 
-    pub(super) fn change_behaviour(self, change: impl FnOnce(&mut Behaviour)) {
+    pub fn change_behaviour(self, change: impl FnOnce(&mut Behaviour)) {
         let mut behaviour = self.behaviour().clone();
         change(&mut behaviour);
         self.0.behaviour.set(allocate(behaviour));
@@ -267,7 +275,7 @@ impl Object for ModelObject {
         self.node.visit(tracer);
         if let Some(extras) = self.extras.get() {
             tracer.visit(extras.notes.get());
-            extras.resumption.borrow().iter().for_each(|resumption| resumption.visit(tracer));
+            tracer.visit(extras.resumption.get());
             tracer.visit(extras.init_cell.get().map(InitCell::model));
             for &(variable, part) in extras.counterparts.borrow().iter() {
                 tracer.visit(variable);
@@ -286,27 +294,5 @@ impl Object for ModelObject {
 
     fn instance(&self) -> Option<&Instance> {
         Some(&self.behaviour.get().instance)
-    }
-}
-
-impl Visitor<Model> for Tracer {
-    fn model(&mut self, model: Model) {
-        self.visit(model);
-    }
-
-    fn run(&mut self, root: Root) {
-        self.visit(root);
-    }
-
-    fn value(&mut self, value: &Value) {
-        self.visit(*value);
-    }
-
-    fn port(&mut self, port: Symbol) {
-        self.visit(port);
-    }
-
-    fn listener(&mut self, observer: &Rc<dyn Observer>) {
-        observer.visit(self);
     }
 }

@@ -2,9 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::model::{Function, Model};
-use super::name::ModelName;
-use super::state::State;
+use super::{Function, Model, ModelName, State};
 use crate::engine::{Coupled, Node, preorder};
 use crate::scheme::code::{Closure, Global};
 use crate::scheme::data::heap::Rooted;
@@ -105,7 +103,7 @@ impl Model {
     }
 
     /// Runs `select` while the variables that name the original's components hold those of this copy.
-    pub(super) fn with_counterparts(self, select: impl FnOnce() -> Result) -> Result {
+    pub fn with_counterparts(self, select: impl FnOnce() -> Result) -> Result {
         let counterparts =
             self.existing_extras().map(|extras| extras.counterparts.borrow().clone()).unwrap_or_default();
         let exchange = |&(global, part): &(&Global, Model)| Rooted::new(global.value.replace(part.into()));

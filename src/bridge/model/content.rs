@@ -1,8 +1,7 @@
 //! Contents: a value on a port. They are records, so that reading one is a single instruction.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
-use crate::scheme::data::heap::Tracer;
 use crate::scheme::data::{Error, Record, Result, Shape, Symbol, Value, cons, fail, printer};
 
 pub type Content = (Symbol, Value);
@@ -29,56 +28,6 @@ pub fn allocate(port: Value, value: Value) -> Value {
 #[cold]
 pub fn allocate_bag(bag: &[Content]) -> Value {
     bag.iter().rfold(Value::NIL, |rest, &(port, value)| cons(allocate(port.into(), value), rest))
-}
-
-/// Contents and bags that a run lends, over and over, to functions that do not keep them.
-pub struct Loans {
-    pub output: &'static Record,
-    input: &'static Record,
-    /// Element n is a list of n + 1 contents, whose tail is the element before. With each list is its first content.
-    bags: RefCell<Vec<(Value, &'static Record)>>,
-}
-
-fn blank() -> &'static Record {
-    Record::allocate(shape(), [Value::NIL; 2])
-}
-
-#[inline(always)]
-fn fill(content: &Record, (port, value): Content) {
-    content.field(0).set(port.into());
-    content.field(1).set(value);
-}
-
-impl Default for Loans {
-    fn default() -> Loans {
-        Loans { output: blank(), input: blank(), bags: RefCell::default() }
-    }
-}
-
-impl Loans {
-    #[inline(always)]
-    pub fn content(&self, content: Content) -> Value {
-        fill(self.input, content);
-        self.input.into()
-    }
-
-    #[inline(always)]
-    pub fn bag(&self, bag: &[Content]) -> Value {
-        let mut bags = self.bags.borrow_mut();
-        while bags.len() < bag.len() {
-            std::hint::cold_path();
-            let (content, rest) = (blank(), bags.last().map_or(Value::NIL, |&(list, _)| list));
-            bags.push((cons(content.into(), rest), content));
-        }
-        let lent = &bags[..bag.len()];
-        lent.iter().rev().zip(bag).for_each(|(&(_, record), &content)| fill(record, content));
-        lent.last().map_or(Value::NIL, |&(list, _)| list)
-    }
-
-    pub fn visit(&self, tracer: &mut Tracer) {
-        tracer.visit_all([self.output, self.input]);
-        tracer.visit(self.bags.borrow().last().map(|&(list, _)| list));
-    }
 }
 
 /// The port and the value, if this is a content.

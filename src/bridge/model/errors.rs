@@ -1,13 +1,12 @@
 //! Puts the engine's errors into the modeller's words.
 
-use super::kernel;
-use super::model::Model;
 use super::time::to_string as time;
+use super::{Model, kernel};
 use crate::engine::{self, Coupled, MAX_ARRIVALS, MAX_MESSAGES};
 use crate::scheme::data::Error;
 
 /// Some of the paths, for a message.
-fn some_paths(models: &[Model]) -> String {
+fn first_paths(models: &[Model]) -> String {
     const MOST: usize = 8;
     let paths = models.iter().take(MOST).map(|model| model.brief_path()).collect::<Vec<_>>().join(", ");
     if models.len() > MOST { format!("{paths} and {} more", models.len() - MOST) } else { paths }
@@ -60,7 +59,7 @@ impl From<engine::Error<Model>> for Error {
                 let message = format!(
                     "time does not advance: {steps} steps at time {}, in a loop of {}",
                     time(now),
-                    some_paths(&models)
+                    first_paths(&models)
                 );
                 return Error::new(message)
                     .note("if the model needs that many, raise the limit with (set-instant-limit! STEPS)");

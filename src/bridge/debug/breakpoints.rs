@@ -1,10 +1,10 @@
 //! Conditions that stop a run.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
-use super::activation;
-use super::model::Model;
-use super::root::Observer;
+use crate::bridge::model::Model;
+use crate::bridge::run::{Attachment, Observer, current};
 use crate::engine::{Listener, Transition};
 use crate::scheme::data::heap::Tracer;
 use crate::scheme::data::{Result, Value};
@@ -34,7 +34,7 @@ pub struct Breakpoints {
 
 fn holds(vm: &mut Vm, trigger: Trigger) -> Result<bool> {
     let Trigger::Condition(thunk) = trigger else { return Ok(false) };
-    let result = activation::within(vm, activation::root(), |vm| vm.call_within(thunk, []));
+    let result = current::within(vm, current::root(), |vm| vm.call_within(thunk, []));
     let result = result.map_err(|error| error.note("in the condition of a breakpoint"))?;
     Ok(result.is_true() && !(result == Value::NIL && thunk.is_period_procedure()))
 }
@@ -54,22 +54,13 @@ impl Breakpoints {
         self.all.borrow().iter().map(|breakpoint| breakpoint.label).collect()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.all.borrow().is_empty()
-    }
-
     /// The label of the one that stopped the run since this was last asked.
     pub fn take_hit(&self) -> Option<Value> {
         self.last_hit.take()
     }
 
-    /// Notes which conditions hold, after the run has jumped to another moment.
-    pub fn take_bearings(&self, vm: &mut Vm) -> Result<()> {
-        self.look(vm).map(drop)
-    }
-
-    /// The label of one that has been triggered.
-    fn look(&self, vm: &mut Vm) -> Result<Option<Value>> {
+    /// Notes which conditions hold now. Returns the label of one that has been triggered.
+    fn evaluate(&self, vm: &mut Vm) -> Result<Option<Value>> {
         let mut hit = None;
         for index in 0.. {
             let Some(Breakpoint { trigger, label, holds: held }) = self.all.borrow().get(index).copied() else { break };
@@ -92,12 +83,22 @@ impl Listener<Model> for Breakpoints {
     }
 
     fn step_ended(&self, vm: &mut Vm, _: f64) -> Result<bool> {
-        self.last_hit.set(self.look(vm)?);
+        self.last_hit.set(self.evaluate(vm)?);
         Ok(self.last_hit.get().is_some())
     }
 }
 
-impl Observer for Breakpoints {
+impl Observer for Breakpoints {}
+
+impl Attachment for Breakpoints {
+    fn observer(self: Rc<Self>) -> Option<Rc<dyn Observer>> {
+        if self.all.borrow().is_empty() { None } else { Some(self) }
+    }
+
+    fn rewound(&self, vm: &mut Vm) -> Result<()> {
+        self.evaluate(vm).map(drop)
+    }
+
     fn visit(&self, tracer: &mut Tracer) {
         tracer.visit(self.last_hit.get());
         for &Breakpoint { trigger, label, .. } in self.all.borrow().iter() {

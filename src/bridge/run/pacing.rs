@@ -3,38 +3,59 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::root::{Root, Runs};
-use super::{activation, time};
+use super::{Root, Runs, current};
+use crate::bridge::model::time;
 use crate::engine::Outcome;
-use crate::scheme::data::Result;
+use crate::scheme::data::{Error, Result};
 use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
 
 /// A run shows its progress once it has taken this long.
-const PATIENCE: Duration = Duration::from_secs(1);
-const GLANCE: Duration = Duration::from_millis(50);
+const PROGRESS_DELAY: Duration = Duration::from_secs(1);
+/// How often a run that waits or shows its progress looks at the wall clock.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 impl Root {
+    /// Paces the run: one unit of time takes so many seconds.
+    pub fn set_realtime(self, scale: Option<f64>) {
+        self.0.realtime.set(scale);
+    }
+
     /// Takes at most so many steps, none after `until`. If that is finite and is reached, the clock is left there.
-    pub fn go(self, vm: &mut Vm, until: f64, steps: u64) -> Result<Outcome> {
+    pub fn run(self, vm: &mut Vm, until: f64, steps: u64) -> Result<Outcome> {
         let runs = vm.singleton::<Runs>();
         runs.allow_steps()?;
         let limit = runs.until.get().filter(|&cap| cap < until).unwrap_or(until);
-        let is_outermost = activation::root().is_none();
-        let scale = self.realtime().get().or(runs.realtime.get().filter(|_| is_outermost));
+        let is_outermost = current::root().is_none();
+        let scale = self.0.realtime.get().or(runs.realtime.get().filter(|_| is_outermost));
         let shows_progress = steps > 1 && is_outermost && runs.shows_progress.get();
         let outcome = match scale {
-            Some(scale) => self.go_in_real_time(vm, limit, steps, scale, until.is_finite())?,
-            None if shows_progress => self.go_with_progress(vm, limit, steps)?,
-            None => self.drive(vm, |vm| self.advance(vm, limit, steps))?,
+            Some(scale) => self.run_in_real_time(vm, limit, steps, scale, until.is_finite())?,
+            None if shows_progress => self.run_with_progress(vm, limit, steps)?,
+            None => self.with_engine(vm, |vm| self.advance(vm, limit, steps))?,
         };
         if outcome == Outcome::Finished && (until.is_finite() || self.next_time().is_finite()) {
-            self.drive(vm, |vm| self.run_until(vm, limit))?;
+            self.with_engine(vm, |vm| self.run_until(vm, limit))?;
         }
         self.unless_interrupted(vm, outcome)
     }
 
-    fn go_in_real_time(
+    /// Whether an event is scheduled at or before the time, and before `--until` ends the run.
+    pub fn has_event_by(self, vm: &Vm, time: f64) -> bool {
+        let end = vm.singleton::<Runs>().until.get().unwrap_or(f64::INFINITY);
+        self.next_time().is_finite() && self.next_time() <= time.min(end)
+    }
+
+    pub fn unless_interrupted(self, vm: &Vm, outcome: Outcome) -> Result<Outcome> {
+        if outcome != Outcome::Interrupted {
+            return Ok(outcome);
+        }
+        vm.interrupt.store(false, Ordering::Relaxed);
+        let clock = time::to_string(self.clock());
+        Err(Error::interrupted().note(format!("the run stopped between steps at time {clock}, and can be continued")))
+    }
+
+    fn run_in_real_time(
         self,
         vm: &mut Vm,
         limit: f64,
@@ -44,7 +65,7 @@ impl Root {
     ) -> Result<Outcome> {
         let (started, origin, first_step) = (Instant::now(), self.clock(), self.counts().steps);
         loop {
-            self.catch_up(vm)?;
+            self.update_schedule(vm)?;
             let (left, next) = (steps - (self.counts().steps - first_step), self.next_time());
             let is_over = next.is_infinite() && !waits_for_limit;
             let due = if is_over || left == 0 { origin } else { next.min(limit) };
@@ -53,26 +74,26 @@ impl Root {
                     return Ok(Outcome::Interrupted);
                 }
                 port::flush_all(vm)?;
-                std::thread::sleep(Duration::from_secs_f64(wait.min(GLANCE.as_secs_f64())));
+                std::thread::sleep(Duration::from_secs_f64(wait.min(POLL_INTERVAL.as_secs_f64())));
             }
-            match self.drive(vm, |vm| self.advance(vm, due, left))? {
+            match self.with_engine(vm, |vm| self.advance(vm, due, left))? {
                 Outcome::Finished if !is_over && next <= limit => {}
                 outcome => return Ok(outcome),
             }
         }
     }
 
-    fn go_with_progress(self, vm: &mut Vm, limit: f64, mut steps: u64) -> Result<Outcome> {
+    fn run_with_progress(self, vm: &mut Vm, limit: f64, mut steps: u64) -> Result<Outcome> {
         let (started, mut batch) = (Instant::now(), 1);
         let outcome = loop {
             let (batch_started, taken) = (Instant::now(), steps.min(batch));
             steps -= taken;
-            match self.drive(vm, |vm| self.advance(vm, limit, taken)) {
+            match self.with_engine(vm, |vm| self.advance(vm, limit, taken)) {
                 Ok(Outcome::OutOfSteps) if steps > 0 => {}
                 outcome => break outcome,
             }
-            batch = if batch_started.elapsed() < GLANCE { batch.saturating_mul(2) } else { batch.div_ceil(2) };
-            if started.elapsed() > PATIENCE {
+            batch = if batch_started.elapsed() < POLL_INTERVAL { batch.saturating_mul(2) } else { batch.div_ceil(2) };
+            if started.elapsed() > PROGRESS_DELAY {
                 let end = if limit.is_finite() { format!(" of {}", time::to_string(limit)) } else { String::new() };
                 let (clock, steps, seconds) = (self.clock(), self.counts().steps, started.elapsed().as_secs());
                 port::show_status(vm, &format!("time {clock:.1}{end}, {steps} steps in {seconds} s (Ctrl-C stops)"));

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::bridge::kinds;
 use crate::scheme::data::heap::Tracer;
 use crate::scheme::data::{Instance, Object, Value, typed};
 
@@ -67,7 +68,7 @@ pub struct Behaviour {
     /// An association list for `lib-scm`, which is never changed in place.
     pub properties: Value,
 }
-typed!(Behaviour, super::BEHAVIOUR, "a behaviour", SHARES_BOX);
+typed!(Behaviour, kinds::BEHAVIOUR, "a behaviour", SHARES_BOX);
 
 impl Behaviour {
     #[inline(always)]

@@ -2,12 +2,8 @@
 
 use std::cell::Cell;
 
-use super::model::Model;
-use super::root::Root;
-use super::state::State;
-use super::time;
+use super::{Model, State, time};
 use crate::scheme::data::{Error, Result, Value, number};
-use crate::scheme::vm::Vm;
 
 /// How `(continue)` stands in the running function.
 #[derive(Clone, Copy)]
@@ -24,51 +20,42 @@ enum Continuing {
     },
 }
 
-// Whoever calls a function keeps its model and root alive. The sigmas are only compared.
+// Whoever calls a function keeps its model alive. The sigmas are only compared.
 thread_local! {
-    static ROOT: Cell<Option<Root>> = const { Cell::new(None) };
-    static RUN_DEPTH: Cell<u32> = const { Cell::new(0) };
     static MODEL: Cell<Option<Model>> = const { Cell::new(None) };
     static CONTINUING: Cell<Continuing> = const { Cell::new(Continuing::Settled) };
 }
 
-/// Sets the scene in which `work` may call the functions of models. `root` is `None` for a model driven by hand.
-pub fn within<T>(vm: &mut Vm, root: Option<Root>, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
-    let outer = (ROOT.replace(root), MODEL.take(), CONTINUING.replace(Continuing::Settled));
-    let depth = RUN_DEPTH.replace(RUN_DEPTH.get() + u32::from(root.is_some() && root != outer.0));
-    let result = vm.nested(work);
-    RUN_DEPTH.set(depth);
-    ROOT.set(outer.0);
-    MODEL.set(outer.1);
-    CONTINUING.set(outer.2);
-    result
+/// The function that was running when other models were to run. It is the running one again when this is dropped.
+pub struct Suspended(Option<Model>, Continuing);
+
+pub fn suspend() -> Suspended {
+    Suspended(MODEL.take(), CONTINUING.replace(Continuing::Settled))
+}
+
+impl Drop for Suspended {
+    fn drop(&mut self) {
+        MODEL.set(self.0);
+        CONTINUING.set(self.1);
+    }
 }
 
 #[inline(always)]
-pub(super) fn enter(model: Option<Model>) {
+pub fn enter(model: Option<Model>) {
     MODEL.set(model);
     CONTINUING.set(Continuing::Settled);
 }
 
 #[inline(always)]
-pub(super) fn enter_with_elapsed(model: Model, state: State, elapsed: f64) {
+pub fn enter_with_elapsed(model: Model, state: State, elapsed: f64) {
     MODEL.set(Some(model));
     CONTINUING.set(Continuing::Possible { elapsed, sigma: state.sigma().get() });
 }
 
 /// Whether the function that has just run left its next event where it was.
 #[inline(always)]
-pub(super) fn has_continued(state: State) -> bool {
+pub fn has_continued(state: State) -> bool {
     matches!(CONTINUING.get(), Continuing::Keeping { sigma } if sigma == state.sigma().get())
-}
-
-pub fn root() -> Option<Root> {
-    ROOT.get()
-}
-
-/// How many runs are under way, one within another.
-pub fn run_depth() -> u32 {
-    RUN_DEPTH.get()
 }
 
 #[inline(always)]
@@ -79,6 +66,16 @@ pub fn try_model() -> Option<Model> {
 #[inline(always)]
 pub fn model() -> Result<Model> {
     try_model().ok_or_else(|| Error::new("no model's function is running; to call one by hand, use (send MODEL inject ...) or (send MODEL int-transition)"))
+}
+
+impl Model {
+    /// Notes whether a model's function is making it.
+    pub fn note_if_made_in_run(self) -> Model {
+        if try_model().is_some() {
+            self.extras().is_made_in_run.set(true);
+        }
+        self
+    }
 }
 
 /// Takes the elapsed time off sigma, once.

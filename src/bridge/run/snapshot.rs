@@ -1,8 +1,6 @@
-//! The states, structure and random streams of a model at one moment, which can be put back any number of times.
+//! The states, structure and random streams of a model at one time, which can be put back any number of times.
 
-use super::behaviour::Behaviour;
-use super::model::Model;
-use super::state::State;
+use crate::bridge::model::{Behaviour, Model, State};
 use crate::engine::{Coupled, SavedWiring};
 use crate::scheme::data::heap::Tracer;
 use crate::scheme::data::{Duplicator, Result, Shape, Value};

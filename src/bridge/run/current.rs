@@ -1,0 +1,46 @@
+//! Which run is under way.
+
+use std::cell::Cell;
+
+use super::Root;
+use crate::bridge::model::activation;
+use crate::scheme::data::Result;
+use crate::scheme::vm::Vm;
+
+// Whoever drives a run keeps its root alive.
+thread_local! {
+    static ROOT: Cell<Option<Root>> = const { Cell::new(None) };
+    static DEPTH: Cell<u32> = const { Cell::new(0) };
+}
+
+/// Becomes the current run again when it is dropped.
+struct OuterRun {
+    root: Option<Root>,
+    depth: u32,
+}
+
+impl Drop for OuterRun {
+    fn drop(&mut self) {
+        ROOT.set(self.root);
+        DEPTH.set(self.depth);
+    }
+}
+
+/// Lets `work` call the functions of models. `root` is `None` for a model that is driven by hand.
+pub fn within<T>(vm: &mut Vm, root: Option<Root>, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+    let _outer_function = activation::suspend();
+    let outer = OuterRun { root: ROOT.replace(root), depth: DEPTH.get() };
+    if root.is_some() && root != outer.root {
+        DEPTH.set(outer.depth + 1);
+    }
+    vm.nested(work)
+}
+
+pub fn root() -> Option<Root> {
+    ROOT.get()
+}
+
+/// How many runs are under way, one within another.
+pub fn depth() -> u32 {
+    DEPTH.get()
+}

@@ -1,0 +1,169 @@
+//! Calls the Scheme functions of a model, or does what the default does for one that is not set.
+
+use std::hint::cold_path;
+
+use super::reuse::ReusableContents;
+use super::{Root, current};
+use crate::bridge::model::{Content, Function, Model, activation, content, time};
+use crate::scheme::data::{Error, Result, Symbol, Value, list, printer};
+use crate::scheme::vm::Vm;
+
+/// Those of the run that is under way, if the function is known not to keep its input.
+#[inline(always)]
+fn reusable_contents(vm: &mut Vm, procedure: Value) -> Option<&'static ReusableContents> {
+    current::root().filter(|_| vm.never_keeps_last_argument(procedure)).map(Root::reusable_contents)
+}
+
+#[inline(always)]
+fn bag_value(reusable: Option<&ReusableContents>, bag: &[Content]) -> Value {
+    match reusable {
+        Some(reusable) => reusable.bag(bag),
+        None => content::allocate_bag(bag),
+    }
+}
+
+impl Model {
+    /// Adds to an error the function that was running, and when.
+    #[cold]
+    fn place_error(self, function: Function, error: Error) -> Error {
+        let when =
+            current::root().map_or_else(String::new, |root| format!(", at time {}", time::to_string(root.clock())));
+        error.note(format!("in the {} of {}{when}", function.in_words(), self.brief_path()))
+    }
+
+    #[inline(always)]
+    fn call<const COUNT: usize>(
+        self,
+        vm: &mut Vm,
+        function: Function,
+        procedure: Value,
+        arguments: [Value; COUNT],
+    ) -> Result {
+        vm.call_within(procedure, arguments).map_err(|error| self.place_error(function, error))
+    }
+
+    /// What the output function returns, once that is known to be well formed and has been added to `contents`.
+    #[inline(always)]
+    pub fn output_value(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result {
+        let Some(procedure) = self.function(Function::Output) else {
+            cold_path();
+            return Ok(Value::NIL);
+        };
+        activation::enter(Some(self));
+        let output = self.call(vm, Function::Output, procedure, [self.state()?.0.into()])?;
+        content::collect_output(output, contents)
+            .map_err(|error| self.place_error(Function::Output, error.in_definition_of(procedure)))?;
+        Ok(output)
+    }
+
+    /// The time advance as Scheme gives it.
+    #[inline(always)]
+    pub fn time_advance_value(self, vm: &mut Vm) -> Result {
+        let state = self.state()?;
+        let Some(procedure) = self.function(Function::TimeAdvance) else { return Ok(state.sigma().get()) };
+        cold_path();
+        activation::enter(Some(self));
+        self.call(vm, Function::TimeAdvance, procedure, [state.0.into()])
+    }
+
+    /// A phase diagram leaves sigma pending until it is first needed. Whatever else is no time is an error.
+    #[cold]
+    pub(super) fn pending_advance(self, vm: &mut Vm, advance: Value) -> Result<f64> {
+        let take = vm.library_value("%take-pending-advance")?;
+        activation::enter(Some(self));
+        let advance = self.call(vm, Function::TimeAdvance, take, [self.into(), advance])?;
+        time::from_value(advance).ok_or_else(|| self.non_numeric_advance(advance))
+    }
+
+    fn non_numeric_advance(self, advance: Value) -> Error {
+        let error = Error::new(format!(
+            "the time advance of {} must be a number or inf, but is {}",
+            self.brief_path(),
+            printer::brief(advance)
+        ));
+        self.place_error(Function::TimeAdvance, error)
+    }
+
+    #[inline(always)]
+    pub fn internal_transition(self, vm: &mut Vm) -> Result<()> {
+        let state = self.state()?;
+        match self.function(Function::Internal) {
+            Some(procedure) => {
+                activation::enter(Some(self));
+                self.call(vm, Function::Internal, procedure, [state.0.into()])?;
+            }
+            None => {
+                cold_path();
+                state.hold_in(Symbol::PASSIVE.into(), time::INFINITY)
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether the next event stays where it was.
+    #[inline(always)]
+    pub fn external_transition(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<bool> {
+        let Some(procedure) = self.function(Function::External) else {
+            cold_path();
+            let state = self.state()?;
+            activation::enter_with_elapsed(self, state, elapsed);
+            return activation::continue_schedule().map(|()| activation::has_continued(state));
+        };
+        let reusable = reusable_contents(vm, procedure);
+        if self.takes_bags() && !bag.is_empty() {
+            return self.take_input(vm, procedure, elapsed, bag_value(reusable, bag));
+        }
+        let (mut elapsed, mut has_continued) = (elapsed, true);
+        for &content in bag {
+            let input = match reusable {
+                Some(reusable) => reusable.content(content),
+                None => content::allocate(content.0.into(), content.1),
+            };
+            has_continued &= self.take_input(vm, procedure, std::mem::take(&mut elapsed), input)?;
+        }
+        Ok(has_continued)
+    }
+
+    /// One call of the external function. Returns whether it continued.
+    #[inline(always)]
+    fn take_input(self, vm: &mut Vm, procedure: Value, elapsed: f64, input: Value) -> Result<bool> {
+        let state = self.state()?;
+        activation::enter_with_elapsed(self, state, elapsed);
+        self.call(vm, Function::External, procedure, [state.0.into(), time::to_value(elapsed), input])?;
+        Ok(activation::has_continued(self.state()?))
+    }
+
+    #[inline(always)]
+    pub(super) fn confluent_transition(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<()> {
+        let Some(procedure) = self.function(Function::Confluent) else {
+            self.internal_transition(vm)?;
+            return self.external_transition(vm, 0.0, bag).map(drop);
+        };
+        cold_path();
+        let state = self.state()?;
+        activation::enter_with_elapsed(self, state, elapsed);
+        let bag = bag_value(reusable_contents(vm, procedure), bag);
+        if procedure.arity().is_some_and(|arity| !arity.accepts(2)) {
+            self.call(vm, Function::Confluent, procedure, [state.0.into(), time::to_value(elapsed), bag])?;
+        } else {
+            self.call(vm, Function::Confluent, procedure, [state.0.into(), bag])?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn select_child(self, vm: &mut Vm, imminent: &[Model]) -> Result<Model> {
+        let Some(procedure) = self.function(Function::Select) else { return Ok(imminent[0]) };
+        activation::enter(Some(self));
+        let children = list(imminent.iter().copied());
+        let chosen = self.with_counterparts(|| self.call(vm, Function::Select, procedure, [children]))?;
+        if let Some(&child) = imminent.iter().find(|&&child| chosen == child.into()) {
+            return Ok(child);
+        }
+        let offered = printer::brief(list(imminent.iter().map(|child| child.name())));
+        let error = Error::new(format!(
+            "a select function must return one of the imminent children {offered}, but returned {}",
+            printer::brief(chosen)
+        ));
+        Err(self.place_error(Function::Select, error.in_definition_of(procedure)))
+    }
+}

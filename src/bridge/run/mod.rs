@@ -1,0 +1,21 @@
+//! Runs: the root co-ordinator, how it starts and goes on, and the engine's calls into the functions of models.
+//!
+//! The layers above reach into a run in two ways: an [`Observer`] hears its events, and an [`Attachment`] is kept with its
+//! root.
+
+mod callbacks;
+pub mod current;
+mod functions;
+mod pacing;
+mod reuse;
+mod root;
+mod settings;
+mod snapshot;
+mod start;
+mod streams;
+
+pub use root::{Attachment, Observer, Root, RootObject, mode_name};
+pub use settings::Runs;
+pub use snapshot::Snapshot;
+pub use start::{Choices, RunState, StartingPoint, Timings};
+pub use streams::{Generations, stream_of_running_model};
