@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crate::scheme;
-use crate::scheme::data::heap::Rooted;
+use crate::scheme::data::heap::{self, Rooted, Tenant};
 use crate::scheme::data::{self, Primitive, Result, Symbol, Value, printer};
 use crate::scheme::program::Loader;
 use crate::scheme::runtime::port;
@@ -28,11 +28,21 @@ const HINTS: &[(&str, &str)] = &[
 ];
 
 /// A Scheme with the DEVS classes. It belongs to the thread that made it.
+///
+/// A thread may have any number of them. They share its heap, and nothing else.
 pub struct Interpreter {
     pub(crate) vm: Vm,
+    /// After the VM, so that it is dropped when the VM's roots have gone.
+    _tenant: Tenant,
 }
 
 /// A Scheme value. It displays as `write` shows it.
+///
+/// It may outlive its interpreter, and be given to any other of its thread. A procedure keeps the global variables of
+/// the interpreter that made it; a continuation is refused by any other.
+///
+/// The heap ends with its thread. A datum that the destructor of a thread-local value reads after that is unspecified,
+/// unless it is a boolean, a character or an ordinary number.
 #[derive(Clone)]
 pub struct Datum(Rooted);
 
@@ -49,34 +59,41 @@ impl Interpreter {
     }
 
     pub(crate) fn with_primitives(more: &[(&'static str, &'static [Primitive])]) -> Interpreter {
-        let mut vm = Vm::new(tables().chain(more.iter().copied()).map(|(_, table)| table));
-        bridge::install(&mut vm);
-        vm.hints = HINTS;
-        Interpreter { vm }
+        on_heap(|| {
+            let mut vm = Vm::new(tables().chain(more.iter().copied()).map(|(_, table)| table));
+            bridge::install(&mut vm);
+            vm.hints = HINTS;
+            Interpreter { vm, _tenant: Tenant::new() }
+        })
     }
 
     /// Evaluates the forms of a text, and returns the value of the last.
     pub fn eval(&mut self, text: &str) -> std::result::Result<Datum, Error> {
-        let result = self.evaluate_text("eval", text);
-        self.finish(result)
+        self.run(|interpreter| interpreter.evaluate_text("eval", text))
     }
 
     /// Evaluates the forms of a file.
     pub fn load(&mut self, path: impl AsRef<Path>) -> std::result::Result<(), Error> {
-        let result = self.load_file(path.as_ref());
-        self.finish(result).map(drop)
+        let path = path.as_ref();
+        self.run(|interpreter| interpreter.load_file(path)).map(drop)
     }
 
     /// Defines a global variable. As in Scheme source, the name is folded to lower case.
     pub fn define(&mut self, name: &str, value: impl Into<Datum>) {
-        self.vm.environment.define_for_user(Symbol::new(&name.to_lowercase()), value.into().0.get());
+        if heap::has_ended() {
+            return;
+        }
+        let value = value.into();
+        on_heap(|| {
+            self.vm.wake();
+            self.vm.environment.define_for_user(Symbol::new(&name.to_lowercase()), value.0.get());
+        });
     }
 
     /// Calls a procedure that an evaluation returned.
     pub fn call(&mut self, procedure: &Datum, arguments: &[Datum]) -> std::result::Result<Datum, Error> {
         let arguments: Vec<_> = arguments.iter().map(|argument| argument.0.get()).collect();
-        let result = self.vm.call(procedure.0.get(), &arguments);
-        self.finish(result)
+        self.run(|interpreter| interpreter.vm.call(procedure.0.get(), &arguments))
     }
 
     /// Setting this flag, from any thread, stops the evaluation as Ctrl-C does.
@@ -86,19 +103,38 @@ impl Interpreter {
 
     pub(crate) fn evaluate_text(&mut self, name: &str, text: &str) -> Result {
         let (origin, forms) = self.vm.singleton::<Loader>().read_text(name, text.to_owned(), 1)?;
-        let _kept = Rooted::new(data::list(forms.iter().map(|&(form, _)| form)));
-        forms.into_iter().try_fold(Value::UNSPECIFIED, |_, (form, position)| self.vm.evaluate(form, position, origin))
+        self.vm.evaluate_all(forms, origin, |_, _| Ok(()))
     }
 
     pub(crate) fn load_file(&mut self, path: &Path) -> Result {
         self.vm.call_library("%load-file", &[path.display().to_string().into()])
     }
 
-    fn finish(&mut self, result: Result) -> std::result::Result<Datum, Error> {
-        let flushed = port::flush_all(&self.vm);
-        let value = result.and_then(|value| flushed.map(|()| value));
-        value.map(Datum::new).map_err(|error| Error { message: error.message.clone(), report: error.to_string() })
+    /// Gives the VM control, and hands the host what comes of that.
+    fn run(&mut self, work: impl FnOnce(&mut Interpreter) -> Result) -> std::result::Result<Datum, Error> {
+        if heap::has_ended() {
+            let message = "the interpreter has ended with its thread";
+            return Err(Error { message: message.into(), report: format!("error: {message}") });
+        }
+        on_heap(|| {
+            self.vm.wake();
+            let result = work(self);
+            let flushed = port::flush_all(&self.vm);
+            match result.and_then(|value| flushed.map(|()| value)) {
+                Ok(value) => Ok(Datum(Rooted::new(value))),
+                Err(error) => Err(Error { message: error.message.clone(), report: error.to_string() }),
+            }
+        })
     }
+}
+
+/// Does work for the host that may allocate. No VM is running before it, so garbage can be collected there.
+fn on_heap<T>(work: impl FnOnce() -> T) -> T {
+    let _entered = heap::enter();
+    if heap::is_collection_due() {
+        heap::collect(Vec::new);
+    }
+    work()
 }
 
 impl Default for Interpreter {
@@ -108,17 +144,17 @@ impl Default for Interpreter {
 }
 
 impl Datum {
-    fn new(value: impl Into<Value>) -> Datum {
-        Datum(Rooted::new(value))
+    fn new(make: impl FnOnce() -> Value) -> Datum {
+        on_heap(|| Datum(Rooted::new(make())))
     }
 
     pub fn symbol(name: &str) -> Datum {
-        Datum::new(Symbol::transient(name))
+        Datum::new(|| Symbol::transient(name).into())
     }
 
     pub fn list(items: impl IntoIterator<Item = Datum>) -> Datum {
         let items: Vec<_> = items.into_iter().collect();
-        Datum::new(data::list(items.iter().map(|item| item.0.get())))
+        Datum::new(|| data::list(items.iter().map(|item| item.0.get())))
     }
 
     /// Anything but `#f` is true.
@@ -142,7 +178,7 @@ impl Datum {
     }
 
     pub fn as_list(&self) -> Option<Vec<Datum>> {
-        Some(self.0.get().to_vec()?.into_iter().map(Datum::new).collect())
+        Some(self.0.get().to_vec()?.into_iter().map(Rooted::new).map(Datum).collect())
     }
 }
 
@@ -150,7 +186,7 @@ macro_rules! datum_from {
     ($($type:ty)*) => {$(
         impl From<$type> for Datum {
             fn from(value: $type) -> Datum {
-                Datum::new(value)
+                Datum::new(|| value.into())
             }
         }
     )*};

@@ -35,6 +35,7 @@ const WRONG_CALL: u8 = 2;
 const INTERRUPTED: u8 = 130;
 
 pub fn main() -> ExitCode {
+    data::heap::dedicate_process();
     let Arguments { command, files, options } = Arguments::parse();
     ExitCode::from(match perform(command.unwrap_or(Command::Run { files, options })) {
         Ok(status) => status,

@@ -74,6 +74,8 @@ impl engine::Model for Model {
             let (destination, port) = link.split().ok_or_else(|| Error::expected("a model and a port", link))?;
             Ok((destination.to()?, port.to()?))
         };
+        // The engine remembers the answer under this port.
+        port.pin();
         activation::enter(Some(self));
         let links = vm.send(self.into(), "%links", &[source.into(), port.into()]).map_err(|error| {
             error.note(format!("while finding where the port {port} of {} leads", source.brief_path()))

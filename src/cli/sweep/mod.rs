@@ -95,7 +95,7 @@ fn check_unchanged(read: &BTreeMap<&str, &str>, site: &Site, folder: &Path) -> R
 }
 
 fn prunings(name: &str, site: &Site) -> Result<Factor> {
-    let Interpreter { mut vm } = Interpreter::new();
+    let vm = &mut Interpreter::new().vm;
     vm.singleton::<Loader>().base.replace(site.base.clone().unwrap_or_else(|| site.script.with_file_name("")));
     let all = vm.call_library("%prunings-to-sweep", &[Symbol::new(&name.to_lowercase()).into(), MOST_RUNS.into()]);
     let values = all.map_err(plain)?.items().map(printer::write).collect();

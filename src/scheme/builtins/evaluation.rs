@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::scheme::code::Global;
-use crate::scheme::data::{Error, Origin, Position, Symbol, Value, cons, cons_at, list, suggestion};
+use crate::scheme::data::{Error, Origin, Position, Symbol, Value, cons, cons_at, list, placed, suggestion};
 use crate::scheme::expander::expand_top_level;
 use crate::scheme::expander::scope::{Scope, identifier_name, strip};
 use crate::scheme::program::{Loader, files, library};
@@ -11,7 +11,7 @@ use crate::scheme::runtime::port::Ports;
 use crate::scheme::vm::primitives;
 
 fn source_value((origin, forms): (Origin, Vec<(Value, Position)>)) -> Value {
-    cons(origin.into(), list(forms.into_iter().map(|(form, position)| cons(form, position.into()))))
+    cons(origin.into(), list(forms.into_iter().map(|(form, position)| placed(form, position))))
 }
 
 primitives! {

@@ -9,7 +9,9 @@ use smallvec::SmallVec;
 
 use super::{Bytecode, Environment, Expr, Form, Op, Variable};
 use crate::scheme::data::heap::{Tracer, allocate};
-use crate::scheme::data::{Arity, Error, Object, Origin, Position, Symbol, Value, from_value, kind, typed};
+use crate::scheme::data::{
+    Arity, Error, HeldSources, Object, Origin, Position, Symbol, Value, from_value, kind, typed,
+};
 use crate::scheme::limits::with_stack;
 
 /// What the expander makes of a `lambda`.
@@ -44,6 +46,7 @@ pub struct Code {
     /// The latest is last. Earlier ones may still be running.
     pub versions: RefCell<Vec<Bytecode>>,
     constants: Vec<Value>,
+    _sources: HeldSources,
     free_variables: OnceCell<Vec<Variable>>,
 }
 typed!(Code, kind::CODE, "code");
@@ -51,10 +54,14 @@ typed!(Code, kind::CODE, "code");
 impl Code {
     pub fn allocate(lambda: Lambda, environment: &'static Environment) -> &'static Code {
         let mut constants = vec![lambda.source];
-        lambda.body.walk(&mut |expr| match expr.form {
-            Form::Constant(value) => constants.push(value),
-            Form::Lambda(code) => constants.push(code.into()),
-            _ => {}
+        let mut sources = HeldSources::default();
+        lambda.body.walk(&mut |expr| {
+            sources.add(expr.position);
+            match expr.form {
+                Form::Constant(value) => constants.push(value),
+                Form::Lambda(code) => constants.push(code.into()),
+                _ => {}
+            }
         });
         allocate(Code {
             entry_key: 0.into(),
@@ -65,6 +72,7 @@ impl Code {
             environment,
             versions: RefCell::default(),
             constants,
+            _sources: sources,
             free_variables: OnceCell::new(),
         })
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::heap::Rooted;
-use super::{Place, Position, Symbol, Value, printer};
+use super::{HeldSources, Place, Position, Symbol, Value, printer};
 
 pub type Result<T = Value> = std::result::Result<T, Error>;
 
@@ -39,6 +39,15 @@ pub struct Context {
     pub notes: Vec<String>,
     /// Whether `calls` already has those of the running Scheme code, as when a handler raises the error again.
     pub is_traced: bool,
+    sources: HeldSources,
+}
+
+impl Context {
+    /// Keeps the texts that the error is to quote, whatever Scheme code runs before it is shown.
+    pub fn hold_sources(&mut self) {
+        self.sources.add(self.position);
+        self.calls.iter().for_each(|call| self.sources.add(call.position));
+    }
 }
 
 #[derive(Clone, PartialEq)]

@@ -25,6 +25,11 @@ pub fn cons_at(car: Value, cdr: Value, list_position: Position, car_position: Po
     allocate(Pair { car: car.into(), cdr: cdr.into(), list_position, car_position }).into()
 }
 
+/// `(form . position)`, which keeps the text of the position even if the form is an atom.
+pub fn placed(form: Value, position: Position) -> Value {
+    cons_at(form, position.into(), Position::NONE, position)
+}
+
 pub fn list<V: Into<Value>>(items: impl IntoIterator<Item = V>) -> Value {
     list_onto(items, Value::NIL)
 }
@@ -119,6 +124,7 @@ impl Object for Pair {
     fn visit(&self, tracer: &mut Tracer) {
         tracer.visit(self.cdr.get());
         tracer.visit(self.car.get());
+        tracer.visit_position(self.list_position.or(self.car_position));
     }
 
     fn label(&self) -> Cow<'static, str> {

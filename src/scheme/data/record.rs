@@ -4,12 +4,12 @@
 //! and survives a new definition of the type at the REPL.
 
 use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::heap::{Tracer, allocate};
+use super::heap::{self, HEAP, Tracer, allocate};
 use super::{Error, Object, Result, Symbol, Value, kind, suggestion, typed};
 
 /// The name and fields of a record type. Equal shapes are one object.
@@ -20,18 +20,19 @@ pub struct Shape {
     pub fields: Box<[Symbol]>,
 }
 
-type ShapeKey = (Symbol, Vec<Symbol>);
-
-thread_local! {
-    static SHAPES: RefCell<FxHashMap<ShapeKey, &'static Shape>> = RefCell::default();
-    static ACCESSORS: RefCell<IndexSet<AccessorNames>> = RefCell::default();
+/// The shapes and accessors of a thread.
+#[derive(Default)]
+pub struct RecordTypes {
+    shapes: FxHashMap<(Symbol, Vec<Symbol>), &'static Shape>,
+    accessors: IndexSet<AccessorNames>,
 }
 
 impl Shape {
     pub fn new(family: Symbol, fields: &[Symbol]) -> &'static Shape {
-        SHAPES.with_borrow_mut(|shapes| {
+        HEAP.with(|heap| {
+            let shapes = &mut heap.record_types.borrow_mut().shapes;
             let id = shapes.len() as u32 + 1;
-            let make = || &*Box::leak(Box::new(Shape { id, family, fields: fields.into() }));
+            let make = || heap::keep_until_end(Shape { id, family, fields: fields.into() });
             *shapes.entry((family, fields.to_vec())).or_insert_with(make)
         })
     }
@@ -131,11 +132,11 @@ pub struct Accessor(u32);
 
 impl Accessor {
     pub fn new(names: AccessorNames) -> Accessor {
-        Accessor(ACCESSORS.with_borrow_mut(|accessors| accessors.insert_full(names).0) as u32)
+        Accessor(HEAP.with(|heap| heap.record_types.borrow_mut().accessors.insert_full(names).0) as u32)
     }
 
     pub fn names(self) -> AccessorNames {
-        ACCESSORS.with_borrow(|accessors| accessors[self.0 as usize])
+        HEAP.with(|heap| heap.record_types.borrow().accessors[self.0 as usize])
     }
 
     /// The record that `value` is, and the index of this field in it.

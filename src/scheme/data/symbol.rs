@@ -1,6 +1,5 @@
-//! Interned symbols. Those that a program makes while it runs are freed when nothing refers to them.
+//! Interned symbols. Those that are only data are freed when nothing refers to them.
 
-use std::cell::RefCell;
 use std::fmt;
 use std::hash::BuildHasher;
 
@@ -8,7 +7,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
-use super::heap;
+use super::heap::{self, HEAP};
 
 /// The order of symbols is arbitrary; sort by [`Symbol::name`] what users see.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -40,31 +39,36 @@ enum Life {
 /// About what the table takes for each symbol with a short name.
 const SYMBOL_BYTES: usize = 40;
 
-#[derive(Default)]
-struct Table {
+pub struct SymbolTable {
     names: Vec<SmolStr>,
     lives: Vec<Life>,
     by_name: HashTable<u32>,
     free: Vec<u32>,
 }
 
-thread_local! {
-    static TABLE: RefCell<Table> = {
-        let mut table = Table::default();
+impl Default for SymbolTable {
+    fn default() -> SymbolTable {
+        let mut table =
+            SymbolTable { names: Vec::new(), lives: Vec::new(), by_name: HashTable::new(), free: Vec::new() };
         for name in WELL_KNOWN {
             table.intern(name, Life::Permanent);
         }
-        RefCell::new(table)
-    };
+        table
+    }
+}
+
+#[inline]
+fn with_table<T>(work: impl FnOnce(&mut SymbolTable) -> T) -> T {
+    HEAP.with(|heap| work(&mut heap.symbols.borrow_mut()))
 }
 
 fn hash(name: &str) -> u64 {
     FxBuildHasher.hash_one(name)
 }
 
-impl Table {
+impl SymbolTable {
     fn intern(&mut self, name: &str, life: Life) -> Symbol {
-        let Table { names, lives, by_name, free } = self;
+        let SymbolTable { names, lives, by_name, free } = self;
         if let Some(&index) = by_name.find(hash(name), |&index| names[index as usize] == name) {
             if life == Life::Permanent {
                 lives[index as usize] = life;
@@ -89,33 +93,51 @@ impl Table {
         }
         Symbol(index)
     }
+
+    /// Frees the symbols that the collection just ended did not reach. Returns the bytes of the table, which never shrinks.
+    pub fn sweep(&mut self) -> usize {
+        let SymbolTable { names, lives, by_name, free } = self;
+        for (index, life) in (0..).zip(lives) {
+            match life {
+                Life::Permanent | Life::Free => {}
+                Life::Marked => *life = Life::Unmarked,
+                Life::Unmarked => {
+                    let hash = hash(&std::mem::take(&mut names[index as usize]));
+                    by_name.find_entry(hash, |&found| found == index).expect("a symbol has an entry").remove();
+                    free.push(index);
+                    *life = Life::Free;
+                }
+            }
+        }
+        names.len() * SYMBOL_BYTES
+    }
 }
 
 impl Symbol {
-    /// The symbol of this name, which is never freed.
+    /// The symbol of this name, which lasts as long as the thread.
     pub fn new(name: &str) -> Symbol {
-        TABLE.with_borrow_mut(|table| table.intern(name, Life::Permanent))
+        with_table(|table| table.intern(name, Life::Permanent))
     }
 
     /// The symbol of this name, for as long as a value refers to it.
     pub fn transient(name: &str) -> Symbol {
         heap::charge(name.len() + SYMBOL_BYTES);
-        TABLE.with_borrow_mut(|table| table.intern(name, Life::Unmarked))
+        with_table(|table| table.intern(name, Life::Unmarked))
     }
 
     pub fn name(self) -> SmolStr {
-        TABLE.with_borrow(|table| {
+        with_table(|table| {
             assert!(table.lives[self.0 as usize] != Life::Free, "a symbol in use is not freed");
             table.names[self.0 as usize].clone()
         })
     }
 
     pub fn pin(self) {
-        TABLE.with_borrow_mut(|table| table.lives[self.0 as usize] = Life::Permanent);
+        with_table(|table| table.lives[self.0 as usize] = Life::Permanent);
     }
 
     pub(super) fn mark(self) {
-        TABLE.with_borrow_mut(|table| {
+        with_table(|table| {
             let life = &mut table.lives[self.0 as usize];
             if *life == Life::Unmarked {
                 *life = Life::Marked;
@@ -131,25 +153,6 @@ impl Symbol {
     pub const fn from_index(index: u32) -> Symbol {
         Symbol(index)
     }
-}
-
-/// Frees the symbols that the collection just ended did not reach. Returns the bytes of the table, which never shrinks.
-pub(super) fn sweep() -> usize {
-    TABLE.with_borrow_mut(|Table { names, lives, by_name, free }| {
-        for (index, life) in (0..).zip(lives) {
-            match life {
-                Life::Permanent | Life::Free => {}
-                Life::Marked => *life = Life::Unmarked,
-                Life::Unmarked => {
-                    let hash = hash(&std::mem::take(&mut names[index as usize]));
-                    by_name.find_entry(hash, |&found| found == index).expect("a symbol has an entry").remove();
-                    free.push(index);
-                    *life = Life::Free;
-                }
-            }
-        }
-        names.len() * SYMBOL_BYTES
-    })
 }
 
 impl fmt::Display for Symbol {

@@ -9,7 +9,7 @@ mod syntax_rules;
 use self::macros::{Macro, Place};
 use self::scope::{Binding, Meaning, Scope, identifier_name, strip};
 use crate::scheme::code::{Closure, Code, Environment, Expr, Form, Global, Lambda, Variable};
-use crate::scheme::data::{Error, Origin, Position, Result, Symbol, Value, Vector, fail, heap, list, printer};
+use crate::scheme::data::{Error, Origin, Position, Result, Symbol, Value, Vector, fail, heap, list, placed, printer};
 use crate::scheme::limits::{MACRO_EXPANSIONS, NESTING, with_stack};
 use crate::scheme::program::library::Role;
 
@@ -86,8 +86,7 @@ impl Expander<'_> {
         let (syntax, core) = self.expand_head(syntax)?;
         let expr = match core.map(|core| core.name) {
             Some("begin") => {
-                let placed = |part: &Syntax| super::data::cons(part.form, part.position.into());
-                return Ok(list(self.operands(syntax)?.iter().map(placed)));
+                return Ok(list(self.operands(syntax)?.iter().map(|part| placed(part.form, part.position))));
             }
             Some("define") => self.global_definition(syntax)?,
             Some("define-syntax") => self.global_syntax_definition(syntax)?,

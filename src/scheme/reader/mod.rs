@@ -172,7 +172,7 @@ impl<'a> Reader<'a> {
             return Err(format!("this integer has more than {INTEGER_BITS} bits, the limit"));
         } else if !word.starts_with('#') {
             let name = tokens::symbol_name(word, self.folds_case);
-            return Ok(Some(if self.source.is_some() { Symbol::new(&name) } else { Symbol::transient(&name) }.into()));
+            return Ok(Some(Symbol::transient(&name).into()));
         }
         Ok(Some(match &*word.to_lowercase() {
             "#t" | "#true" | "#!true" => Value::TRUE,

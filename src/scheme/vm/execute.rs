@@ -104,7 +104,7 @@ impl Vm {
                             cold_path();
                             outside!(|place| {
                                 self.top = place.base + live as usize;
-                                self.attend()
+                                self.collect_or_interrupt()
                             });
                         }
                         at.jump(offset);

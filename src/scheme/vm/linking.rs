@@ -2,8 +2,9 @@
 
 use super::Vm;
 use crate::scheme::code::{Environment, Global};
+use crate::scheme::data::heap::{self, Rooted};
 use crate::scheme::data::{
-    Origin, Position, Primitive, Result, Source, Symbol, Value, cons, fail, heap, list, list_onto, suggestion,
+    Origin, Position, Primitive, Result, Source, Symbol, Value, fail, list, list_onto, placed, suggestion,
 };
 use crate::scheme::expander::forms::CORE_FORMS;
 use crate::scheme::expander::macros::Macro;
@@ -81,27 +82,38 @@ impl Vm {
         }
         let _pause = heap::pause();
         let source = Source::register(&format!("lib-scm/{}", FILES[index].path), FILES[index].text.into(), true);
-        let mut load = || {
-            read_source(&source)?
-                .into_iter()
-                .try_for_each(|(form, at)| self.evaluate(form, at, Origin::Library).map(drop))
-        };
-        load().inspect_err(|_| self.environment.is_loaded[index].set(false))
+        let loaded = read_source(&source).and_then(|forms| self.evaluate_all(forms, Origin::Library, |_, _| Ok(())));
+        loaded.map(drop).inspect_err(|_| self.environment.is_loaded[index].set(false))
     }
 
-    /// Evaluates a top-level form.
+    /// Evaluates top-level forms in order, and tells `on_value` the value of each. Returns the last.
+    pub fn evaluate_all(
+        &mut self,
+        forms: Vec<(Value, Position)>,
+        origin: Origin,
+        mut on_value: impl FnMut(&Vm, Value) -> Result<()>,
+    ) -> Result {
+        let _kept = Rooted::new(list(forms.iter().map(|&(form, position)| placed(form, position))));
+        let mut value = Value::UNSPECIFIED;
+        for (form, position) in forms {
+            value = self.evaluate(form, position, origin)?;
+            on_value(self, value)?;
+        }
+        Ok(value)
+    }
+
     pub fn evaluate(&mut self, form: Value, position: Position, origin: Origin) -> Result {
-        let mut pending = heap::Rooted::new(list([cons(form, position.into())]));
+        let mut pending = Rooted::new(list([placed(form, position)]));
         let mut result = Value::UNSPECIFIED;
-        while let Some((placed, mut rest)) = pending.get().split() {
-            let (form, position) = placed.split().expect("a form and its position");
+        while let Some((first, mut rest)) = pending.get().split() {
+            let (form, position) = first.split().expect("a form and its position");
             let expanded = expand_top_level(self, form, position.to()?, origin)?;
             if expanded.is_procedure() {
                 result = self.call(expanded, &[])?;
             } else {
                 (rest, result) = (list_onto(expanded.items(), rest), Value::UNSPECIFIED);
             }
-            pending = heap::Rooted::new(rest);
+            pending = Rooted::new(rest);
         }
         Ok(result)
     }

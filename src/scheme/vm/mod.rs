@@ -56,7 +56,10 @@ pub struct Vm {
     /// What to tell a user who takes one of these words for a variable.
     pub hints: &'static [(&'static str, &'static str)],
     singletons: &'static Singletons,
-    _roots: [Rooted; 2],
+    /// Its own environment, and its singletons.
+    roots: [Rooted; 2],
+    /// The heap's number of its last collection, when the host last gave this VM control.
+    collection_seen: u32,
     /// Set, from any thread, to stop the program.
     pub interrupt: Arc<AtomicBool>,
 }
@@ -112,11 +115,26 @@ impl Vm {
             undefined_variable: |_, _| None,
             hints: &[],
             singletons,
-            _roots: [Rooted::new(environment), Rooted::new(singletons)],
+            roots: [Rooted::new(environment), Rooted::new(singletons)],
+            collection_seen: heap::collection_number(),
             interrupt: Arc::default(),
         };
         vm.install(primitives.into_iter().flatten());
         vm
+    }
+
+    /// Must come first whenever the host gives this VM control, since others may have used the heap meanwhile.
+    pub fn wake(&mut self) {
+        // The host may have caught a panic that left a call unfinished.
+        self.frames.clear();
+        self.outer_levels.clear();
+        (self.top, self.level, self.frame_limit, self.transfer) = (0, Level::new(0, 0), RECURSION, None);
+        self.environment = self.roots[0].get().get().expect("the heap has not ended");
+        // Registers that are not in use may hold what another VM's collection has freed.
+        if self.collection_seen != heap::collection_number() {
+            self.collection_seen = heap::collection_number();
+            self.stack.live_values(0);
+        }
     }
 
     pub fn singleton<T: Singleton + Default>(&self) -> Rc<T> {
@@ -212,12 +230,12 @@ impl Vm {
     /// could call Scheme.
     #[inline]
     pub fn poll(&mut self) -> Result<()> {
-        if self.needs_attention() { self.attend() } else { Ok(()) }
+        if self.needs_attention() { self.collect_or_interrupt() } else { Ok(()) }
     }
 
     #[cold]
-    fn attend(&mut self) -> Result<()> {
-        if heap::is_collection_due() && heap::collect(|| self.roots()) > HEAP_BYTES {
+    fn collect_or_interrupt(&mut self) -> Result<()> {
+        if heap::is_collection_due() && heap::collect(|| self.values_in_use()) > HEAP_BYTES {
             fail!("out of memory: the program holds more than {} MiB of data", HEAP_BYTES >> 20);
         }
         if self.interrupt.load(Ordering::Relaxed) && self.is_grace_over() {
@@ -242,7 +260,7 @@ impl Vm {
         self.outer_levels.len() <= 1
     }
 
-    fn roots(&mut self) -> Vec<Value> {
+    fn values_in_use(&mut self) -> Vec<Value> {
         let levels = self.outer_levels.iter().chain([&self.level]);
         let dynamic = levels.flat_map(|level| [level.handlers, level.winders, level.rest.segment.into()]);
         dynamic.chain(self.stack.live_values(self.top).iter().copied()).collect()

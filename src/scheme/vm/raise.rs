@@ -51,7 +51,8 @@ pub fn raised(value: Value) -> Error {
     };
     let mut error = Error::caused(cause, &condition.report);
     if let Some(context) = &*condition.context.borrow() {
-        error.context = Context { is_traced: true, ..context.clone() };
+        error.context = context.clone();
+        error.context.is_traced = true;
     }
     error
 }
@@ -64,6 +65,7 @@ impl Vm {
         if !std::mem::take(&mut error.context.is_traced) {
             self.trace(place, &mut error.context.calls);
         }
+        error.context.hold_sources();
         let object = match &error.cause {
             _ if self.level.handlers == Value::NIL => None,
             Cause::Fault => Some(Condition::allocate(error.message.as_str().into(), Value::NIL, error.message.clone())),

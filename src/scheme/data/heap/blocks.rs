@@ -1,13 +1,13 @@
 //! Small objects that come in millions share their `Gc` box with others of their type.
 //!
 //! The `gc` crate walks its list of boxes four times in each collection, and a box costs a `malloc` and 24 bytes. With
-//! a box for each pair, that took most of the time of a program that allocates. A block is one box: the crate keeps it
+//! a box for each pair, that took most of the time of a program that allocates. A block is one box: it is kept
 //! while any of its slots is reached, and a slot that was not reached is taken by the next allocation that passes it.
 
-use std::cell::{Cell, RefCell, UnsafeCell};
+use std::cell::{Cell, UnsafeCell};
 use std::mem::MaybeUninit;
 
-use super::{Tracer, at, keep_box, new_box};
+use super::{HEAP, Tracer, at, boxes};
 use crate::scheme::data::{Typed, kind};
 
 const SLOTS: usize = 256;
@@ -32,8 +32,6 @@ thread_local! {
     static COLLECTION: Cell<u32> = const { Cell::new(NEVER + 1) };
     /// For each kind, the addresses between which the current block has slots not yet looked at.
     static UNSEEN: [Cell<(usize, usize)>; kind::COUNT] = const { [const { Cell::new((0, 0)) }; kind::COUNT] };
-    /// For each kind, the blocks that survived the last collection and have not been looked at since.
-    static SURVIVORS: RefCell<[Vec<usize>; kind::COUNT]> = const { RefCell::new([const { Vec::new() }; kind::COUNT]) };
 }
 
 pub const fn slot_size<T>() -> usize {
@@ -66,27 +64,35 @@ pub fn allocate<T: Typed>(object: T) -> usize {
 
 #[cold]
 fn next_block<T: Typed>() -> usize {
-    SURVIVORS.with_borrow_mut(|survivors| survivors[T::KIND as usize].pop()).unwrap_or_else(|| {
+    HEAP.with(|heap| heap.surviving_blocks.borrow_mut()[T::KIND as usize].pop()).unwrap_or_else(|| {
         super::register::<T>();
         let empty =
             |index| Slot::<T> { object: MaybeUninit::uninit().into(), collection: NEVER.into(), index: index as u32 };
-        new_box(Block { slots: std::array::from_fn(empty) })
+        boxes::allocate(Block { slots: std::array::from_fn(empty) })
     })
 }
 
 /// From here on, a slot is free unless it is marked.
 pub fn begin_collection() {
     COLLECTION.set(COLLECTION.get().checked_add(1).unwrap_or(NEVER + 1));
+    forget_free_slots();
+    HEAP.with(|heap| heap.surviving_blocks.borrow_mut().iter_mut().for_each(Vec::clear));
+}
+
+pub fn forget_free_slots() {
     UNSEEN.with(|unseen| unseen.iter().for_each(|range| range.set((0, 0))));
-    SURVIVORS.with_borrow_mut(|survivors| survivors.iter_mut().for_each(Vec::clear));
+}
+
+pub fn collection() -> u32 {
+    COLLECTION.get()
 }
 
 pub fn mark<T: Typed>(address: usize, tracer: &mut Tracer) {
     let slot = at::<Slot<T>>(address);
     if slot.collection.replace(COLLECTION.get()) != COLLECTION.get() {
         let block = address - slot.index as usize * size_of::<Slot<T>>();
-        if keep_box::<Block<T>>(block) {
-            SURVIVORS.with_borrow_mut(|survivors| survivors[T::KIND as usize].push(block));
+        if boxes::mark::<Block<T>>(block) {
+            HEAP.with(|heap| heap.surviving_blocks.borrow_mut()[T::KIND as usize].push(block));
         }
         tracer.count_and_visit(at::<T>(address), size_of::<Slot<T>>());
     }
