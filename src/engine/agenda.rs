@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use ordered_float::NotNan;
 
+use super::component::Component;
+use super::control::Mode;
 use super::heap::Heap;
-use super::{Mode, Model};
 
 /// The `place` of a node that is not on the agenda. Below `DUE`, a place is a ticket of the heap.
 pub(super) const NOWHERE: u32 = u32::MAX;
@@ -22,7 +23,7 @@ pub(super) struct Agenda<M> {
     listed: Vec<M>,
 }
 
-impl<M: Model> Agenda<M> {
+impl<M: Component> Agenda<M> {
     pub fn new() -> Self {
         Self { mode: Mode::Classic, heap: Heap::new(), ranked: BTreeMap::new(), listed: Vec::new() }
     }
@@ -75,7 +76,7 @@ impl<M: Model> Agenda<M> {
     }
 
     pub fn is_ranked(&self, model: M) -> bool {
-        self.mode == Mode::Classic && model.node().place.get() == DUE
+        self.mode == Mode::Classic && model.agenda_place().get() == DUE
     }
 
     /// Parallel mode: replaces `imminent` by all that is scheduled for `now`. Each must be scheduled again.
@@ -86,14 +87,14 @@ impl<M: Model> Agenda<M> {
             return imminent.push(model);
         }
         std::mem::swap(imminent, &mut self.listed);
-        imminent.iter().for_each(|model| model.node().place.set(NOWHERE));
+        imminent.iter().for_each(|model| model.agenda_place().set(NOWHERE));
         imminent.extend(std::iter::from_fn(|| self.pop_at(now)));
     }
 
     /// Puts a model down for `time`, which is not before `now`, wherever it was.
     #[inline(always)]
     pub fn schedule(&mut self, model: M, time: f64, now: f64) {
-        let place = model.node().place.get();
+        let place = model.agenda_place().get();
         if time <= now {
             if !(DUE..NOWHERE).contains(&place) {
                 self.remove(model);
@@ -105,7 +106,7 @@ impl<M: Model> Agenda<M> {
             Ok(later) if time < f64::INFINITY && place < DUE => self.heap.update(place, later),
             Ok(later) if time < f64::INFINITY => {
                 self.remove(model);
-                model.node().place.set(self.heap.insert(model, later));
+                model.agenda_place().set(self.heap.insert(model, later));
             }
             _ => self.remove(model),
         }
@@ -117,7 +118,7 @@ impl<M: Model> Agenda<M> {
         match self.mode {
             Mode::Classic => self.rank(model),
             Mode::Parallel => {
-                model.node().place.set(DUE + self.listed.len() as u32);
+                model.agenda_place().set(DUE + self.listed.len() as u32);
                 self.listed.push(model);
             }
         }
@@ -125,13 +126,13 @@ impl<M: Model> Agenda<M> {
 
     #[inline(never)]
     fn rank(&mut self, model: M) {
-        model.node().place.set(DUE);
-        self.ranked.insert(model.node().tie.get(), model);
+        model.agenda_place().set(DUE);
+        self.ranked.insert(model.tie_label(), model);
     }
 
     #[inline(always)]
     pub fn remove(&mut self, model: M) {
-        match model.node().place.replace(NOWHERE) {
+        match model.agenda_place().replace(NOWHERE) {
             NOWHERE => {}
             ticket @ ..DUE => self.heap.remove(ticket),
             place => self.remove_due(model, place),
@@ -140,12 +141,12 @@ impl<M: Model> Agenda<M> {
 
     fn remove_due(&mut self, model: M, place: u32) {
         match self.mode {
-            Mode::Classic => drop(self.ranked.remove(&model.node().tie.get())),
+            Mode::Classic => drop(self.ranked.remove(&model.tie_label())),
             Mode::Parallel => {
                 let index = (place - DUE) as usize;
                 self.listed.swap_remove(index);
                 if let Some(moved) = self.listed.get(index) {
-                    moved.node().place.set(place);
+                    moved.agenda_place().set(place);
                 }
             }
         }

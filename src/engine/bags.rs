@@ -3,11 +3,13 @@
 //! All bags share one array, which keeps a dense step within the processor's caches. Each starts with as much room as
 //! its owner has needed before. What does not fit waits aside until the size of every bag is known.
 
+use super::component::Component;
 use super::routes::Arrival;
-use super::{Content, Model, Visitor};
+
+type Content<M> = (<M as Component>::Port, <M as Component>::Value);
 
 /// The most room that a bag is given in advance.
-const MOST_ROOM: u32 = 64;
+const MAX_ROOM: u32 = 64;
 
 /// A model that makes a transition in this step.
 struct Bag<M> {
@@ -19,7 +21,7 @@ struct Bag<M> {
     size: u32,
 }
 
-pub(super) struct Bags<M: Model> {
+pub(super) struct Bags<M: Component> {
     /// Until they are closed, those of imminent models come first, and each owner's node has the index of its own.
     bags: Vec<Bag<M>>,
     imminent: u32,
@@ -35,32 +37,39 @@ pub(super) struct Bags<M: Model> {
     pub delivered: u64,
 }
 
-impl<M: Model> Bag<M> {
+impl<M: Component> Bag<M> {
     /// Takes room from `taken` on, if the array is long enough.
     #[inline(always)]
     fn new(owner: M, index: u32, taken: &mut u32, length: usize) -> Self {
-        let (node, start) = (owner.node(), *taken);
-        let room = Some(node.bag_room.get().into()).filter(|room| (start + room) as usize <= length).unwrap_or(0);
+        let start = *taken;
+        let wanted = u32::from(owner.bag_room().get());
+        let room = if (start + wanted) as usize <= length { wanted } else { 0 };
         *taken += room;
-        node.active.set(index);
-        Bag { order: node.order.get(), owner, start, room, size: 0 }
+        owner.bag_index().set(index);
+        Bag { order: owner.order_label(), owner, start, room, size: 0 }
     }
 }
 
-impl<M: Model> Bags<M> {
+impl<M: Component> Bags<M> {
     pub fn new() -> Self {
         let (bags, contents, overflow, top_outputs) = Default::default();
         Self { bags, imminent: 0, contents, taken: 0, overflow, top_outputs, posted: 0, delivered: 0 }
     }
 
-    pub fn visit(&self, visitor: &mut impl Visitor<M>) {
-        self.bags.iter().for_each(|bag| visitor.model(bag.owner));
-        self.overflow.iter().for_each(|(_, port, value)| visitor.content(&(*port, value.clone())));
-        self.contents.iter().chain(&self.top_outputs).for_each(|content| visitor.content(content));
+    pub fn owners(&self) -> impl Iterator<Item = M> {
+        self.bags.iter().map(|bag| bag.owner)
+    }
+
+    /// Every content that is held, stale ones too.
+    pub fn each_content(&self, mut visit: impl FnMut(&Content<M>)) {
+        for (_, port, value) in &self.overflow {
+            visit(&(*port, value.clone()));
+        }
+        self.contents.iter().chain(&self.top_outputs).for_each(visit);
     }
 
     pub fn refresh_labels(&mut self) {
-        self.bags.iter_mut().for_each(|bag| bag.order = bag.owner.node().order.get());
+        self.bags.iter_mut().for_each(|bag| bag.order = bag.owner.order_label());
     }
 
     #[inline]
@@ -82,7 +91,7 @@ impl<M: Model> Bags<M> {
         if !self.bags.is_sorted_by_key(|bag| bag.order) {
             self.sort();
             for ((index, bag), model) in (0..).zip(&self.bags).zip(imminent) {
-                bag.owner.node().active.set(index);
+                bag.owner.bag_index().set(index);
                 *model = bag.owner;
             }
         }
@@ -94,14 +103,14 @@ impl<M: Model> Bags<M> {
         for &Arrival { receiver, port } in arrivals {
             // The node's index is never reset: it counts if it leads back to the node.
             if let Some(receiver) = receiver
-                && let Some(bag) = self.bags.get_mut(receiver.node().active.get() as usize)
+                && let Some(bag) = self.bags.get_mut(receiver.bag_index().get() as usize)
                 && bag.owner == receiver
                 && bag.size < bag.room
             {
                 self.contents[(bag.start + bag.size) as usize] = (port, value.clone());
                 bag.size += 1;
             } else {
-                self.post_otherwise(receiver, port, value.clone());
+                self.post_slow(receiver, port, value.clone());
             }
         }
         self.posted += arrivals.len();
@@ -110,17 +119,17 @@ impl<M: Model> Bags<M> {
 
     /// For an output of the top model, a receiver without a bag, or a bag that is full.
     #[cold]
-    fn post_otherwise(&mut self, receiver: Option<M>, port: M::Port, value: M::Value) {
+    fn post_slow(&mut self, receiver: Option<M>, port: M::Port, value: M::Value) {
         let Some(receiver) = receiver else { return self.top_outputs.push((port, value)) };
-        let active = &receiver.node().active;
-        if self.bags.get(active.get() as usize).is_none_or(|bag| bag.owner != receiver) {
+        let index = receiver.bag_index();
+        if self.bags.get(index.get() as usize).is_none_or(|bag| bag.owner != receiver) {
             self.bags.push(Bag::new(receiver, self.bags.len() as u32, &mut self.taken, self.contents.len()));
         }
-        let bag = &mut self.bags[active.get() as usize];
+        let bag = &mut self.bags[index.get() as usize];
         if bag.size < bag.room {
             self.contents[(bag.start + bag.size) as usize] = (port, value);
         } else {
-            self.overflow.push((active.get(), port, value));
+            self.overflow.push((index.get(), port, value));
         }
         bag.size += 1;
     }
@@ -129,7 +138,7 @@ impl<M: Model> Bags<M> {
     #[inline]
     pub fn close(&mut self) {
         self.contents.truncate(self.taken as usize);
-        self.take_in_overflow();
+        self.merge_overflow();
         if self.bags.len() > self.imminent as usize {
             self.sort();
         }
@@ -137,14 +146,14 @@ impl<M: Model> Bags<M> {
 
     /// Moves each bag that has run over to the end of the array, and completes it there.
     #[inline]
-    fn take_in_overflow(&mut self) {
+    fn merge_overflow(&mut self) {
         let Some((_, port, value)) = self.overflow.first() else { return };
         for bag in self.bags.iter_mut().filter(|bag| bag.size > bag.room) {
             let (old, new) = (bag.start as usize, self.contents.len());
             self.contents.extend_from_within(old..old + bag.room as usize);
             self.contents.resize(new + bag.size as usize, (*port, value.clone()));
             bag.start = new as u32;
-            bag.owner.node().bag_room.update(|room| room.max(bag.size.min(MOST_ROOM) as u8));
+            bag.owner.bag_room().update(|room| room.max(bag.size.min(MAX_ROOM) as u8));
         }
         for (index, port, value) in self.overflow.drain(..) {
             let bag = &mut self.bags[index as usize];
@@ -164,7 +173,7 @@ impl<M: Model> Bags<M> {
     pub fn iter(&self) -> impl Iterator<Item = (M, bool, &[Content<M>])> {
         self.bags.iter().map(|&Bag { owner, start, size, .. }| {
             let start = start as usize;
-            (owner, owner.node().active.get() < self.imminent, &self.contents[start..start + size as usize])
+            (owner, owner.bag_index().get() < self.imminent, &self.contents[start..start + size as usize])
         })
     }
 }

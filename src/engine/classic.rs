@@ -1,39 +1,40 @@
 //! A step in classic mode: one imminent model, and its receivers.
 
+use super::control::Phase;
+use super::error::Error;
+use super::model::{Model, Run};
 use super::node::Flag;
-use super::order::Labels;
+use super::order::labels_of;
 use super::routes::Arrival;
-use super::run::Phase;
-use super::{Error, Model, Run};
 
 impl<M: Model> Run<M> {
     #[inline(always)]
-    pub(super) fn classic_step<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
+    pub(super) fn classic_step<const NOTIFY: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         let sole = self.agenda.borrow().sole_imminent();
         let sender = match sole {
             Some(sender) => sender,
-            None => self.settle_tie(host)?,
+            None => self.break_tie(host)?,
         };
-        self.output::<HEARD>(host, sender)?;
+        self.output::<NOTIFY>(host, sender)?;
         let outbox = self.outbox.borrow();
         if let [(port, value)] = &outbox[..]
             && let Some(route) = self.short_route(sender, *port)
         {
             self.phase.set(Phase::Transitions);
             if let Some(receiver) = route.receiver {
-                self.external::<HEARD>(host, receiver, &[(route.to, value.clone())])?;
+                self.external::<NOTIFY>(host, receiver, &[(route.to, value.clone())])?;
             }
         } else if outbox.is_empty() {
             self.phase.set(Phase::Transitions);
         } else {
-            self.send_outbox::<HEARD>(host, sender)?;
+            self.send_outbox::<NOTIFY>(host, sender)?;
         }
-        self.internal::<HEARD>(host, sender)
+        self.internal::<NOTIFY>(host, sender)
     }
 
     /// Routes every content before it delivers any, so that no receiver can change the way of a later one.
     #[inline(never)]
-    fn send_outbox<const HEARD: bool>(&self, host: &mut M::Host, sender: M) -> Result<(), Error<M>> {
+    fn send_outbox<const NOTIFY: bool>(&self, host: &mut M::Host, sender: M) -> Result<(), Error<M>> {
         let outbox = self.outbox.borrow();
         let mut deliveries = self.deliveries.take();
         for (index, &(port, _)) in outbox.iter().enumerate() {
@@ -43,14 +44,14 @@ impl<M: Model> Run<M> {
         }
         self.phase.set(Phase::Transitions);
         for (arrival, index) in deliveries.drain(..) {
-            self.deliver::<HEARD>(host, arrival, &outbox[index].1)?;
+            self.deliver::<NOTIFY>(host, arrival, &outbox[index].1)?;
         }
         self.deliveries.set(deliveries);
         Ok(())
     }
 
     #[inline(always)]
-    pub(super) fn deliver<const HEARD: bool>(
+    pub(super) fn deliver<const NOTIFY: bool>(
         &self,
         host: &mut M::Host,
         arrival: Arrival<M>,
@@ -58,18 +59,18 @@ impl<M: Model> Run<M> {
     ) -> Result<(), Error<M>> {
         let content = (arrival.port, value.clone());
         match arrival.receiver {
-            Some(receiver) => self.external::<HEARD>(host, receiver, &[content]),
+            Some(receiver) => self.external::<NOTIFY>(host, receiver, &[content]),
             None => self.top_output(host, &content),
         }
     }
 
     /// The least label wins, unless a select function has a say.
     #[inline(never)]
-    fn settle_tie(&self, host: &mut M::Host) -> Result<M, Error<M>> {
+    fn break_tie(&self, host: &mut M::Host) -> Result<M, Error<M>> {
         let first = self.agenda.borrow_mut().rank_imminent(self.clock());
         let mut first = first.expect("a step has an imminent model");
         let mut chosen = None;
-        while let Some(coupled) = self.highest_contest(first, chosen) {
+        while let Some(coupled) = self.highest_tie(first, chosen) {
             let (children, firsts) = self.imminent_children(coupled);
             let choice = coupled.select(host, &children).map_err(Error::of(coupled))?;
             let index = children.iter().position(|&child| child == choice);
@@ -80,31 +81,31 @@ impl<M: Model> Run<M> {
     }
 
     /// The highest ancestor of `first`, up to `chosen`, that has a select function and a second imminent child.
-    fn highest_contest(&self, first: M, chosen: Option<M>) -> Option<M> {
-        let (mut child, mut contest) = (first, None);
+    fn highest_tie(&self, first: M, chosen: Option<M>) -> Option<M> {
+        let (mut child, mut highest) = (first, None);
         while child.node().is(Flag::UnderSelect)
             && Some(child) != chosen
             && let Some(parent) = child.node().parent()
         {
-            let later = Labels::of(child).ties().end..Labels::of(parent).ties().end;
+            let later = labels_of(child).ties().end..labels_of(parent).ties().end;
             if parent.node().is(Flag::Selects) && self.agenda.borrow().ranked(later).next().is_some() {
-                contest = Some(parent);
+                highest = Some(parent);
             }
             child = parent;
         }
-        contest
+        highest
     }
 
     /// The children that hold a due model, and the first such model in each.
     fn imminent_children(&self, coupled: M) -> (Vec<M>, Vec<M>) {
-        let (agenda, labels) = (self.agenda.borrow(), Labels::of(coupled).ties());
+        let (agenda, labels) = (self.agenda.borrow(), labels_of(coupled).ties());
         let mut due = agenda.ranked(labels.clone());
         let next = || {
             let first = due.next()?;
             let mut line = std::iter::successors(Some(first), |model| model.node().parent());
             let child = line.find(|model| model.node().parent() == Some(coupled))?;
             if child != first {
-                due = agenda.ranked(Labels::of(child).ties().end..labels.end);
+                due = agenda.ranked(labels_of(child).ties().end..labels.end);
             }
             Some((child, first))
         };

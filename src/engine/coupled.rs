@@ -1,30 +1,24 @@
-//! Asking about a coupled model, and editing it.
+//! The handle to a coupled model, and what can be asked of it.
 
 use std::cell::Ref;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::component::{BOUNDARY, Slot};
 use super::digraph::{Digraph, Link};
-use super::node::{Flag, Interior};
+use super::error::Error;
+use super::events::Coupling;
+use super::interior::Interior;
+use super::model::Model;
 use super::topology::Reach;
-use super::wiring::{BOUNDARY, Layout, Slot, Ties, Wiring};
-use super::{Change, Error, Model, SavedWiring, Status};
-
-/// From port `from` of `source` to port `to` of `dest`. A coupled model stands for its own external ports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Coupling<M, P> {
-    pub source: M,
-    pub from: P,
-    pub dest: M,
-    pub to: P,
-}
+use super::wiring::{Layout, Ties, Wiring};
 
 /// A handle to a coupled model.
 ///
 /// Queries see an edit at once. A run that owns the model sees it when the present step ends, or else before the next.
 /// An edit costs time in proportion to what it touches, except that the wiring is copied first if it is shared with a
-/// [`SavedWiring`], or if the step is still routing (in a select or an output function).
+/// [`SavedWiring`](super::SavedWiring), or if the step is still routing (in a select or an output function).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Coupled<M>(pub(super) M);
 
@@ -48,7 +42,10 @@ impl<M: Model> Coupled<M> {
     }
 
     pub fn first_child(self) -> Option<M> {
-        self.member(0).or_else(|| self.digraph().ok()?.children.values().next().copied())
+        match &self.wiring().layout {
+            Layout::Digraph(digraph) => digraph.children.values().next().copied(),
+            Layout::Kernel { members, .. } => members.first().copied(),
+        }
     }
 
     pub fn has_child(self, model: M) -> bool {
@@ -138,185 +135,6 @@ impl<M: Model> Coupled<M> {
         self.wiring().ties == Ties::Select
     }
 
-    /// The earliest wins a tie. Children that are left out follow in child order.
-    pub fn set_priority(self, children: &[M]) -> Result<(), Error<M>> {
-        let mut slots = children.iter().map(|&child| self.slot(child)).collect::<Result<Vec<_>, _>>()?;
-        let mut seen = FxHashSet::default();
-        slots.retain(|&slot| seen.insert(slot));
-        self.set_ties(if slots.is_empty() { Ties::ChildOrder } else { Ties::Priority(slots) });
-        Ok(())
-    }
-
-    /// Leaves ties to [`Model::select`], until the next [`Self::set_priority`].
-    pub fn set_select(self) {
-        self.set_ties(Ties::Select);
-    }
-
-    fn set_ties(self, ties: Ties) {
-        if self.wiring().ties != ties {
-            self.edit(|wiring| wiring.ties = ties);
-            self.reorder();
-            self.announce(Change::Rewired);
-        }
-    }
-
-    /// Adds children to a digraph, last in child order.
-    pub fn add_children(self, children: &[M]) -> Result<(), Error<M>> {
-        self.check_names(children, |_| false)?;
-        self.exchange(&[], children, || self.edit_digraph(|digraph| digraph.append(children)))
-    }
-
-    /// Gives a digraph these children and no others. Those that it had already keep their couplings and priority.
-    pub fn set_children(self, children: &[M]) -> Result<(), Error<M>> {
-        self.check_names(children, |_| true)?;
-        self.exchange(&self.children(), children, || {
-            let (first, moved) = self.edit_digraph(|digraph| digraph.refill(children));
-            self.edit(|wiring| {
-                if let Ties::Priority(slots) = &mut wiring.ties {
-                    *slots = slots.iter().filter_map(|slot| moved.get(slot).copied()).collect();
-                }
-            });
-            first
-        })?;
-        self.reorder();
-        Ok(())
-    }
-
-    /// `new` takes the couplings of `old`, its place in child order and its priority.
-    pub fn replace_child(self, old: M, new: M) -> Result<(), Error<M>> {
-        let slot = self.slot(old)?;
-        self.check_names(&[new], |holder| holder == slot)?;
-        self.exchange(&[old], &[new], || {
-            self.edit_digraph(|digraph| digraph.replace(slot, new));
-            slot
-        })
-    }
-
-    /// Removes a child of a digraph, with its couplings.
-    pub fn remove_child(self, child: M) -> Result<(), Error<M>> {
-        self.digraph()?;
-        let slot = self.slot(child)?;
-        self.exchange(&[child], &[], || {
-            self.edit_digraph(|digraph| digraph.remove(slot));
-            slot
-        })
-    }
-
-    /// Declaring a coupling again changes nothing.
-    pub fn link(self, source: M, from: M::Port, dest: M, to: M::Port) -> Result<(), Error<M>> {
-        let coupled = self.0;
-        if !self.digraph()?.has_room(0) {
-            return Err(Error::Exhausted { coupled });
-        }
-        let link = (self.end(source)?, from, self.end(dest)?, to);
-        if source == dest {
-            return Err(match link.0 {
-                BOUNDARY => Error::Feedthrough { coupled },
-                _ => Error::SelfCoupling { coupled, model: source },
-            });
-        }
-        if self.edit_digraph(|digraph| digraph.link(link)) {
-            self.announce(Change::Linked(Coupling { source, from, dest, to }));
-        }
-        Ok(())
-    }
-
-    /// Returns whether there was such a coupling.
-    pub fn unlink(self, source: M, from: M::Port, dest: M, to: M::Port) -> Result<bool, Error<M>> {
-        let link = (self.end(source)?, from, self.end(dest)?, to);
-        let found = self.digraph()?.has_link(link);
-        if found {
-            self.remove_link(link);
-        }
-        Ok(found)
-    }
-
-    /// Removes the couplings that start or end at a port, and returns how many there were.
-    pub fn unlink_port(self, model: M, port: M::Port) -> Result<usize, Error<M>> {
-        let links = self.digraph()?.links_at_port(self.end(model)?, port);
-        links.iter().for_each(|&link| self.remove_link(link));
-        Ok(links.len())
-    }
-
-    fn remove_link(self, link: Link<M::Port>) {
-        self.edit_digraph(|digraph| digraph.unlink(link));
-        self.announce(Change::Unlinked(self.coupling(link)));
-    }
-
-    /// Takes constant time.
-    pub fn save(self) -> SavedWiring<M> {
-        SavedWiring(self.interior().wiring.borrow().clone())
-    }
-
-    /// Whether there has been no edit since `saved` was made or put back. Takes constant time.
-    pub fn is_as_saved(self, saved: &SavedWiring<M>) -> bool {
-        Rc::ptr_eq(&self.interior().wiring.borrow(), &saved.0)
-    }
-
-    /// Puts a wiring back. If that changes anything, a run that owns the model must be initialized again.
-    pub fn restore(self, saved: &SavedWiring<M>) -> Result<(), Error<M>> {
-        if self.is_as_saved(saved) {
-            return Ok(());
-        }
-        if let Some(run) = self.0.node().run() {
-            if run.status() == Status::Stepping {
-                return Err(Error::Busy { model: self.0 });
-            }
-            run.supersede(self.0);
-        }
-        let old = self.interior().wiring.replace(saved.0.clone());
-        self.interior().answers.take();
-        old.each_child(|_, child| self.disown(child));
-        saved.0.each_child(|slot, child| self.adopt(slot, child));
-        Ok(())
-    }
-
-    /// Wires a new model like `original`. The `copies` stand for the original's children: they come in the same order,
-    /// and in a digraph they have the same names.
-    pub fn copy_wiring(self, original: &SavedWiring<M>, copies: &[M]) -> Result<(), Error<M>> {
-        assert_eq!(copies.len(), original.0.len(), "each child needs one copy");
-        let mut wiring = Wiring::clone(&original.0);
-        match &mut wiring.layout {
-            Layout::Digraph(digraph) => digraph.children.values_mut().zip(copies).for_each(|(old, new)| *old = *new),
-            Layout::Kernel { members, .. } => members.copy_from_slice(copies),
-        }
-        self.check_acyclic(copies)?;
-        self.restore(&SavedWiring(Rc::new(wiring)))
-    }
-
-    /// Refuses children whose names clash with each other, or with a child whose slot is not about to be `vacated`.
-    fn check_names(self, children: &[M], vacated: impl Fn(Slot) -> bool) -> Result<(), Error<M>> {
-        let digraph = self.digraph()?;
-        if !digraph.has_room(children.len()) {
-            return Err(Error::Exhausted { coupled: self.0 });
-        }
-        let mut names = FxHashSet::with_capacity_and_hasher(children.len(), Default::default());
-        let mut clashes = |name| !names.insert(name) || digraph.named(name).is_some_and(|slot| !vacated(slot));
-        match children.iter().find(|child| clashes(child.name())) {
-            Some(&model) => Err(Error::DuplicateName { coupled: self.0, model }),
-            None => Ok(()),
-        }
-    }
-
-    pub(super) fn check_acyclic(self, children: &[M]) -> Result<(), Error<M>> {
-        // What never was a child is inside nothing, which keeps building from the bottom up linear.
-        let may_be_inside = self.0.node().is(Flag::Adopted);
-        let mut seen = FxHashSet::default();
-        let mut stack = Vec::new();
-        for &model in children {
-            stack.extend(Self::of(model));
-            while let Some(inner) = stack.pop() {
-                if inner == self {
-                    return Err(Error::InsideItself { coupled: self.0, model });
-                }
-                if may_be_inside && seen.insert(inner.0.node().address()) {
-                    inner.wiring().each_child(|_, child| stack.extend(Self::of(child)));
-                }
-            }
-        }
-        Ok(())
-    }
-
     #[inline]
     pub(super) fn interior(&self) -> &Interior<M> {
         self.0.node().interior.as_deref().expect("a coupled model has an interior")
@@ -326,7 +144,7 @@ impl<M: Model> Coupled<M> {
         Ref::map(self.interior().wiring.borrow(), Rc::as_ref)
     }
 
-    fn digraph(&self) -> Result<Ref<'_, Digraph<M>>, Error<M>> {
+    pub(super) fn digraph(&self) -> Result<Ref<'_, Digraph<M>>, Error<M>> {
         let digraph = Ref::filter_map(self.wiring(), |wiring| match &wiring.layout {
             Layout::Digraph(digraph) => Some(digraph),
             Layout::Kernel { .. } => None,
@@ -334,23 +152,16 @@ impl<M: Model> Coupled<M> {
         digraph.map_err(|_| Error::NotADigraph { coupled: self.0 })
     }
 
-    fn edit_digraph<T>(self, edit: impl FnOnce(&mut Digraph<M>) -> T) -> T {
-        self.edit(|wiring| match &mut wiring.layout {
-            Layout::Digraph(digraph) => edit(digraph),
-            Layout::Kernel { .. } => unreachable!("edits are checked first"),
-        })
-    }
-
     pub(super) fn slot(self, model: M) -> Result<Slot, Error<M>> {
         self.wiring().slot_of(model).ok_or(Error::NotAChild { coupled: self.0, model })
     }
 
     /// The slot of one end of a coupling.
-    fn end(self, model: M) -> Result<Slot, Error<M>> {
+    pub(super) fn end(self, model: M) -> Result<Slot, Error<M>> {
         if model == self.0 { Ok(BOUNDARY) } else { self.slot(model) }
     }
 
-    fn coupling(self, (source, from, dest, to): Link<M::Port>) -> Coupling<M, M::Port> {
+    pub(super) fn coupling(self, (source, from, dest, to): Link<M::Port>) -> Coupling<M, M::Port> {
         let model = |slot| self.wiring().child(slot).unwrap_or(self.0);
         Coupling { source: model(source), from, dest: model(dest), to }
     }

@@ -7,8 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Model;
-use super::wiring::{BOUNDARY, Slot};
+use super::component::{BOUNDARY, Component, Slot};
 
 /// Source slot and port, destination slot and port.
 pub(super) type Link<P> = (Slot, P, Slot, P);
@@ -33,7 +32,7 @@ fn around<'a, P: Copy + 'a>(
 }
 
 #[derive(Clone)]
-pub(super) struct Digraph<M: Model> {
+pub(super) struct Digraph<M: Component> {
     pub children: BTreeMap<Slot, M>,
     names: FxHashMap<M::Name, Slot>,
     /// Each link has the number of its declaration.
@@ -44,7 +43,7 @@ pub(super) struct Digraph<M: Model> {
     next_link: u32,
 }
 
-impl<M: Model> Digraph<M> {
+impl<M: Component> Digraph<M> {
     /// Every port of a link, at least once.
     pub fn each_port(&self, mut visit: impl FnMut(M::Port)) {
         let mut last = None;

@@ -1,111 +1,115 @@
-//! Noticing that a run will never leave its instant. [`Run::set_instant_limit`] states the limits.
+//! Noticing that a run will never leave its instant. `Run::set_instant_limit` states the limits.
 
 use std::cell::{Cell, RefCell};
 
-use super::{Error, Mode, Model, Run};
+use super::control::Mode;
 
 /// By default, so many steps at one instant are not looked at.
-const QUIET_STEPS: u64 = 2_000;
+const UNCHECKED_STEPS: u64 = 2_000;
 const STEPS: u64 = 1_000_000;
 const WORK: u64 = 20_000_000;
 /// Each atomic model adds so much to both of those.
 const PER_MODEL: u64 = 100;
 /// The models in the loop are collected over so many last steps, and up to this number.
-const WATCH: u64 = 100;
+const RECORDED: u64 = 100;
 
 pub(super) struct Guard<M> {
     /// Steps taken at the present instant.
     steps: Cell<u64>,
-    quiet: Cell<u64>,
+    unchecked_steps: Cell<u64>,
     limit: Cell<Option<u64>>,
     budget: Cell<Budget>,
-    watching: Cell<bool>,
-    pub suspects: RefCell<Vec<M>>,
+    recording: Cell<bool>,
+    /// The models that were imminent while it was `recording`.
+    pub looping: RefCell<Vec<M>>,
 }
 
-/// Fixed when the quiet steps end, so that a model that grows without end cannot outrun it.
+/// Fixed when the unchecked steps end, so that a model that grows without end cannot outrun it.
 #[derive(Clone, Copy, Default)]
 struct Budget {
     steps: u64,
     work: u64,
     /// Work alone stops nothing before so many steps.
-    patience: u64,
+    min_steps: u64,
 }
 
-impl<M: Model> Guard<M> {
+impl<M: Copy + Eq> Guard<M> {
     pub fn new() -> Self {
-        let (steps, limit, budget, watching, suspects) = Default::default();
-        Self { steps, quiet: Cell::new(QUIET_STEPS), limit, budget, watching, suspects }
+        Self {
+            steps: Cell::new(0),
+            unchecked_steps: Cell::new(UNCHECKED_STEPS),
+            limit: Cell::new(None),
+            budget: Cell::default(),
+            recording: Cell::new(false),
+            looping: RefCell::default(),
+        }
+    }
+
+    pub fn set_limit(&self, steps: Option<u64>) {
+        self.limit.set(steps);
+        self.unchecked_steps.set(if steps.is_some() { 0 } else { UNCHECKED_STEPS });
+        self.new_instant();
+    }
+
+    /// Counts a step that is about to be taken. If it needs a [`Self::check`], returns how many came before it.
+    #[inline(always)]
+    pub fn count_step(&self) -> Option<u64> {
+        let taken = self.steps.replace(self.steps.get() + 1);
+        if taken < self.unchecked_steps.get() { None } else { Some(taken) }
+    }
+
+    /// Allows a step after `taken` others at this instant, or fails with the models that are in the loop. `work` is the
+    /// run's count of transitions and deliveries.
+    pub fn check(&self, taken: u64, work: u64, atomics: u64, mode: Mode) -> Result<(), Vec<M>> {
+        let mut budget = self.budget.get();
+        if taken == self.unchecked_steps.get() {
+            budget = self.new_budget(work, atomics, mode);
+        }
+        if work > budget.work && taken > budget.min_steps {
+            budget.steps = budget.steps.min(taken + RECORDED);
+        }
+        self.budget.set(budget);
+        if taken >= budget.steps {
+            let looping = self.looping.take();
+            self.new_instant();
+            return Err(looping);
+        }
+        let steps_left = budget.steps - taken;
+        self.recording.set(steps_left <= RECORDED.min(budget.steps.div_ceil(2)));
+        Ok(())
+    }
+
+    fn new_budget(&self, work: u64, atomics: u64, mode: Mode) -> Budget {
+        let min_steps = if mode == Mode::Classic { 2 * atomics } else { 0 };
+        let allowance = PER_MODEL * atomics;
+        match self.limit.get() {
+            Some(steps) => Budget { steps, work: u64::MAX, min_steps },
+            None => Budget { steps: STEPS + allowance, work: work + WORK + allowance, min_steps },
+        }
     }
 
     #[inline(always)]
     pub fn new_instant(&self) {
         self.steps.set(0);
-        if self.watching.get() {
+        if self.recording.get() {
             std::hint::cold_path();
-            self.watching.set(false);
-            self.suspects.take();
+            self.recording.set(false);
+            self.looping.take();
         }
     }
 
     #[inline(always)]
     pub fn note_imminent(&self, model: M) {
-        if self.watching.get() {
-            self.suspect(model);
+        if self.recording.get() {
+            self.record_imminent(model);
         }
     }
 
     #[cold]
-    fn suspect(&self, model: M) {
-        let mut suspects = self.suspects.borrow_mut();
-        if suspects.len() < WATCH as usize && !suspects.contains(&model) {
-            suspects.push(model);
+    fn record_imminent(&self, model: M) {
+        let mut looping = self.looping.borrow_mut();
+        if looping.len() < RECORDED as usize && !looping.contains(&model) {
+            looping.push(model);
         }
-    }
-}
-
-impl<M: Model> Run<M> {
-    /// Sets how many steps the run may take at one instant. The setting outlasts `initialize`.
-    ///
-    /// With `None` and n atomic models, that is 1,000,000 + 100 n. Steps that are large get less: after the first 2,000
-    /// (in classic mode, at least 2 n), they may make 20,000,000 + 100 n transitions and deliveries.
-    pub fn set_instant_limit(&self, steps: Option<u64>) {
-        self.guard.limit.set(steps);
-        self.guard.quiet.set(if steps.is_some() { 0 } else { QUIET_STEPS });
-        self.guard.new_instant();
-    }
-
-    /// Counts a step that is about to be taken.
-    #[inline(always)]
-    pub(super) fn count_at_instant(&self) -> Result<(), Error<M>> {
-        let taken = self.guard.steps.replace(self.guard.steps.get() + 1);
-        if taken < self.guard.quiet.get() { Ok(()) } else { self.check_instant(taken) }
-    }
-
-    #[cold]
-    fn check_instant(&self, taken: u64) -> Result<(), Error<M>> {
-        let (guard, counts) = (&self.guard, self.counts());
-        let work = counts.internal + counts.external + counts.confluent + self.bags.borrow().delivered;
-        let mut budget = guard.budget.get();
-        if taken == guard.quiet.get() {
-            let models = self.atomics.get();
-            let patience = if self.mode() == Mode::Classic { 2 * models } else { 0 };
-            budget = match guard.limit.get() {
-                Some(steps) => Budget { steps, work: u64::MAX, patience },
-                None => Budget { steps: STEPS + PER_MODEL * models, work: work + WORK + PER_MODEL * models, patience },
-            };
-        }
-        if work > budget.work && taken > budget.patience {
-            budget.steps = budget.steps.min(taken + WATCH);
-        }
-        guard.budget.set(budget);
-        if taken >= budget.steps {
-            let mut models = guard.suspects.take();
-            models.sort_by_key(|model| model.node().order.get());
-            guard.new_instant();
-            return Err(Error::EndlessInstant { time: self.clock(), steps: taken, models });
-        }
-        guard.watching.set(budget.steps - taken <= WATCH.min(budget.steps.div_ceil(2)));
-        Ok(())
     }
 }

@@ -5,10 +5,14 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 
-use super::run::Phase;
-use super::topology::Reach;
-use super::wiring::{Layout, Slot, Ties, Wiring};
-use super::{Change, Coupled, Coupling, Error, MAX_MEMBERS, Model, Rule, RuleError, Topology};
+use super::component::Slot;
+use super::control::Phase;
+use super::coupled::Coupled;
+use super::error::Error;
+use super::events::{Change, Coupling};
+use super::model::Model;
+use super::topology::{MAX_MEMBERS, Reach, Rule, RuleError, Topology};
+use super::wiring::{Layout, Ties, Wiring};
 
 impl<M: Model> Coupled<M> {
     /// The rule of a kernel model. Let go of it before any edit or step.
@@ -42,7 +46,7 @@ impl<M: Model> Coupled<M> {
         if self.0.node().run().is_some_and(|run| run.phase.get() == Phase::Routing) {
             return Err(Error::Busy { model: self.0 });
         }
-        self.exchange(&self.children(), members, || {
+        self.swap_children(&self.children(), members, || {
             self.edit(|wiring| {
                 wiring.layout = Layout::Kernel { members: members.to_vec(), rule };
                 if wiring.ties != Ties::Select {
@@ -51,7 +55,7 @@ impl<M: Model> Coupled<M> {
             });
             0
         })?;
-        self.reorder();
+        self.request_relabel();
         self.rewire();
         Ok(())
     }
@@ -60,9 +64,9 @@ impl<M: Model> Coupled<M> {
     pub fn rewire(self) {
         // Contents that are being routed still travel the old way, so then the run forgets when the step ends.
         if !self.freeze() {
-            self.interior().answers.take();
+            self.interior().custom_links.take();
         }
-        self.announce(Change::Rewired);
+        self.record_change(Change::Rewired);
     }
 
     /// The member of a kernel model with this index in child order.
@@ -84,18 +88,18 @@ impl<M: Model> Coupled<M> {
     }
 
     pub fn cell_at(self, position: &[i64]) -> Result<Option<M>, Error<M>> {
-        let index = self.rule()?.member_at(position).map_err(|error| self.refusal(error))?;
+        let index = self.rule()?.member_at(position).map_err(|error| self.rule_error(error))?;
         Ok(index.and_then(|index| self.member(index)))
     }
 
     /// Finds the cell at a position of a cell space, or has [`Model::make_cell`] make it, last in child order.
     pub fn make_cell(self, host: &mut M::Host, position: &[i64]) -> Result<M, Error<M>> {
-        if let Some(cell) = self.vacancy(position)? {
+        if let Some(cell) = self.existing_cell(position)? {
             return Ok(cell);
         }
         let cell = self.0.make_cell(host, position).map_err(Error::of(self.0))?;
         // The host may have done anything meanwhile.
-        if let Some(cell) = self.vacancy(position)? {
+        if let Some(cell) = self.existing_cell(position)? {
             return Ok(cell);
         }
         let interior = self.interior();
@@ -108,13 +112,13 @@ impl<M: Model> Coupled<M> {
             }
         };
         // A step that is routing sees the new cell too, since it would make the same one.
-        self.exchange(&[], &[cell], || {
+        self.swap_children(&[], &[cell], || {
             grow(&mut interior.wiring.borrow_mut());
             interior.frozen.borrow_mut().iter_mut().for_each(grow);
             (self.child_count() - 1) as Slot
         })?;
-        interior.sprouted.set(true);
-        interior.answers.take();
+        interior.has_new_cells.set(true);
+        interior.custom_links.take();
         Ok(cell)
     }
 
@@ -154,27 +158,27 @@ impl<M: Model> Coupled<M> {
     }
 
     /// The cell at `position`, or `None` if one can be made there.
-    fn vacancy(self, position: &[i64]) -> Result<Option<M>, Error<M>> {
+    fn existing_cell(self, position: &[i64]) -> Result<Option<M>, Error<M>> {
         match self.cell_at(position)? {
             None if !matches!(self.rule()?.topology, Topology::Cellular(_)) => {
-                Err(self.refusal(RuleError::NotCellular))
+                Err(self.rule_error(RuleError::NotCellular))
             }
-            None if self.child_count() >= MAX_MEMBERS => Err(self.refusal(RuleError::TooManyMembers)),
+            None if self.child_count() >= MAX_MEMBERS => Err(self.rule_error(RuleError::TooManyMembers)),
             cell => Ok(cell),
         }
     }
 
     /// Whether the rule is sound, and has places for so many members.
     pub fn check_rule(self, rule: &Rule<M::Port>, given: usize) -> Result<(), Error<M>> {
-        rule.check().map_err(|error| self.refusal(error))?;
+        rule.check().map_err(|error| self.rule_error(error))?;
         match rule.places() {
-            _ if given > MAX_MEMBERS => Err(self.refusal(RuleError::TooManyMembers)),
-            Some(needed) if needed != given => Err(self.refusal(RuleError::WrongMemberCount { given, needed })),
+            _ if given > MAX_MEMBERS => Err(self.rule_error(RuleError::TooManyMembers)),
+            Some(needed) if needed != given => Err(self.rule_error(RuleError::WrongMemberCount { given, needed })),
             _ => Ok(()),
         }
     }
 
-    fn refusal(self, error: RuleError) -> Error<M> {
+    fn rule_error(self, error: RuleError) -> Error<M> {
         Error::Rule { coupled: self.0, error }
     }
 }

@@ -1,9 +1,22 @@
-//! What the engine asks of its host.
+//! The contract with the host: the [`Model`] and [`Listener`] it implements, and the [`Node`] and [`Run`] it holds.
+//!
+//! These four name each other, so they are declared together. The methods of `Node` and `Run` are in later files.
 
+use std::cell::{Cell, RefCell};
 use std::hash::Hash;
+use std::num::NonZeroU64;
 use std::ops::Deref;
 
-use super::{Listener, Node, Run};
+use super::agenda::Agenda;
+use super::bags::Bags;
+use super::component::{self, Slot};
+use super::control::{Mode, Phase};
+use super::events::{Change, Transition};
+use super::grid::Grid;
+use super::guard::Guard;
+use super::interior::Interior;
+use super::pending::Pending;
+use super::routes::{Arrival, Routes, ShortRoute};
 
 /// A value on a port.
 pub type Content<M> = (<M as Model>::Port, <M as Model>::Value);
@@ -83,16 +96,150 @@ pub trait Model: Copy + Eq {
     }
 }
 
-/// Told of what the engine holds, for a garbage collector. The same thing may be reported more than once.
-pub trait Visitor<M: Model> {
-    fn model(&mut self, model: M);
-    fn run(&mut self, run: M::Run);
-    fn value(&mut self, value: &M::Value);
-    fn port(&mut self, _port: M::Port) {}
-    fn listener(&mut self, _listener: &M::Listener) {}
+type ListenerResult<M> = Result<(), <M as Model>::Error>;
 
-    fn content(&mut self, (port, value): &Content<M>) {
-        self.port(*port);
-        self.value(value);
+/// Is told what a run does, as it happens. A failure breaks the step like that of a model.
+pub trait Listener<M: Model> {
+    /// An atomic model has been given its first schedule.
+    fn init(&self, _host: &mut M::Host, _time: f64, _model: M) -> ListenerResult<M> {
+        Ok(())
+    }
+
+    fn output(&self, _host: &mut M::Host, _time: f64, _model: M, _content: &Content<M>) -> ListenerResult<M> {
+        Ok(())
+    }
+
+    /// Called just before the transition that takes the content.
+    fn input(&self, _host: &mut M::Host, _time: f64, _model: M, _content: &Content<M>) -> ListenerResult<M> {
+        Ok(())
+    }
+
+    /// The model has made the transition, and has its new schedule.
+    fn transition(&self, _host: &mut M::Host, _time: f64, _model: M, _kind: Transition) -> ListenerResult<M> {
+        Ok(())
+    }
+
+    /// The run has applied an edit.
+    fn structure(
+        &self,
+        _host: &mut M::Host,
+        _time: f64,
+        _coupled: M,
+        _change: Change<M, M::Port>,
+    ) -> ListenerResult<M> {
+        Ok(())
+    }
+
+    /// A step or an injection is complete, so a failure here leaves the run whole. `true` stops the run.
+    fn step_ended(&self, _host: &mut M::Host, _time: f64) -> Result<bool, M::Error> {
+        Ok(false)
+    }
+}
+
+/// The schedule of a model, its place in the tree and, if it is coupled, its wiring.
+// In this order, all that a classic step reads lies in the first 64 bytes.
+#[repr(C)]
+pub struct Node<M: Model> {
+    pub(super) last: Cell<f64>,
+    pub(super) next: Cell<f64>,
+    pub(super) advance: Cell<f64>,
+    pub(super) route: Cell<Option<ShortRoute<M>>>,
+    /// Where the agenda has it.
+    pub(super) place: Cell<u32>,
+    /// The index of its bag in a parallel step.
+    pub(super) bag_index: Cell<u32>,
+    pub(super) slot: Cell<Slot>,
+    pub(super) flags: Cell<u8>,
+    /// For how many contents its next bag has room.
+    pub(super) bag_room: Cell<u8>,
+    /// An atomic model owns 2^`width_log2` labels.
+    pub(super) width_log2: Cell<u8>,
+    /// Its first label in preorder.
+    pub(super) order: Cell<u64>,
+    /// Its first label in the order of ties.
+    pub(super) tie: Cell<u64>,
+    pub(super) interior: Option<Box<Interior<M>>>,
+    pub(super) parent: Cell<Option<M>>,
+    pub(super) run: Cell<Option<M::Run>>,
+}
+
+/// One simulation of one model.
+///
+/// The [module](super#the-step) gives the algorithm.
+///
+/// The caller keeps the run alive during each call.
+pub struct Run<M: Model> {
+    pub(super) clock: Cell<f64>,
+    pub(super) mode: Cell<Mode>,
+    pub(super) phase: Cell<Phase>,
+    pub(super) grid: Cell<Option<Grid>>,
+    /// Counts by `Transition`.
+    pub(super) transitions: [Cell<u64>; 3],
+    pub(super) steps: Cell<u64>,
+    pub(super) stop: Cell<bool>,
+    pub(super) agenda: RefCell<Agenda<M>>,
+    pub(super) guard: Guard<M>,
+
+    pub(super) top: Cell<Option<M>>,
+    pub(super) atomics: Cell<u64>,
+    /// What superseded the run.
+    pub(super) cause: Cell<Option<M>>,
+    /// Counts changes of structure. A route holds within one epoch.
+    pub(super) epoch: Cell<NonZeroU64>,
+    pub(super) routes: RefCell<Routes<M>>,
+    pub(super) pending: RefCell<Pending<M>>,
+    pub(super) unsettled: Cell<bool>,
+
+    /// The output of the latest sender.
+    pub(super) outbox: RefCell<Vec<Content<M>>>,
+    pub(super) injected: RefCell<Option<M::Value>>,
+    /// Storage for a classic step's arrivals, each with its index in the outbox.
+    pub(super) deliveries: Cell<Vec<(Arrival<M>, usize)>>,
+    /// Storage for the imminent models of a parallel step, which its bags keep alive.
+    pub(super) senders: RefCell<Vec<M>>,
+    pub(super) bags: RefCell<Bags<M>>,
+
+    pub(super) listeners: RefCell<Vec<M::Listener>>,
+    pub(super) has_listeners: Cell<bool>,
+}
+
+impl<M: Model> component::Component for M {
+    type Name = <M as Model>::Name;
+    type Port = <M as Model>::Port;
+    type Value = <M as Model>::Value;
+
+    #[inline(always)]
+    fn name(self) -> Self::Name {
+        Model::name(self)
+    }
+
+    #[inline(always)]
+    fn slot(&self) -> Slot {
+        self.node().slot.get()
+    }
+
+    #[inline(always)]
+    fn order_label(&self) -> u64 {
+        self.node().order.get()
+    }
+
+    #[inline(always)]
+    fn tie_label(&self) -> u64 {
+        self.node().tie.get()
+    }
+
+    #[inline(always)]
+    fn agenda_place(&self) -> &Cell<u32> {
+        &self.node().place
+    }
+
+    #[inline(always)]
+    fn bag_index(&self) -> &Cell<u32> {
+        &self.node().bag_index
+    }
+
+    #[inline(always)]
+    fn bag_room(&self) -> &Cell<u8> {
+        &self.node().bag_room
     }
 }

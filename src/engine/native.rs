@@ -44,7 +44,11 @@ use std::ops::Deref;
 
 use typed_arena::Arena;
 
-use super::{Advance, Coupled, Error, Listener, Mode, Model, Node, Options, Run, Timing, Topology};
+use super::control::{Mode, Options, Timing};
+use super::coupled::Coupled;
+use super::error::Error;
+use super::model::{Advance, Listener, Model, Node, Run};
+use super::topology::Topology;
 
 /// What an external transition does to the schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,41 +1,23 @@
-//! Two orders of the models of a run, as labels with gaps: preorder, and the order in which ties are won.
-//!
-//! Each model owns a range of labels in both orders, of the same width, and a coupled model's range holds those of its
-//! children. What is left at its end is its reserve, for children that are added later. Only when a reserve or an
-//! inherited range runs out are all labels dealt again.
-
-use std::ops::Range;
+//! Giving the models of a run their [`Labels`].
 
 use rustc_hash::FxHashMap;
 
+use super::coupled::Coupled;
+use super::labels::Labels;
+use super::model::{Model, Run};
 use super::node::Flag;
 use super::wiring::Ties;
-use super::{Coupled, Model, Run};
 
-#[derive(Clone, Copy)]
-pub(super) struct Labels {
-    order: u64,
-    tie: u64,
-    width: u64,
+pub(super) fn labels_of<M: Model>(model: M) -> Labels {
+    let node = model.node();
+    let width = match &node.interior {
+        Some(interior) => interior.width.get(),
+        None => 1 << node.width_log2.get(),
+    };
+    Labels { order: node.order.get(), tie: node.tie.get(), width }
 }
 
-impl Labels {
-    pub fn of<M: Model>(model: M) -> Self {
-        let node = model.node();
-        let width = node.interior.as_ref().map_or(1 << node.width_log2.get(), |interior| interior.width.get());
-        Self { order: node.order.get(), tie: node.tie.get(), width }
-    }
-
-    pub fn ties(self) -> Range<u64> {
-        self.tie..self.tie + self.width
-    }
-
-    /// The part that starts so far into each order.
-    fn part(self, order: u64, tie: u64, width: u64) -> Self {
-        Self { order: self.order + order, tie: self.tie + tie, width }
-    }
-}
-
+/// The size of its subtree, while labels are assigned.
 fn weight<M: Model>(model: M) -> u64 {
     model.node().interior.as_ref().map_or(1, |interior| interior.weight.get())
 }
@@ -60,9 +42,9 @@ impl<M: Model> Run<M> {
     }
 
     /// Takes labels for `weight` models from the reserve of `parent`. The share is such that the reserve lasts for more
-    /// additions than the run has models, which pays for dealing all labels again.
+    /// additions than the run has models, which pays for assigning all labels again.
     pub(super) fn reserve(&self, parent: Coupled<M>, weight: u64) -> Option<Labels> {
-        let (labels, used) = (Labels::of(parent.0), &parent.interior().used);
+        let (labels, used) = (labels_of(parent.0), &parent.interior().used);
         let left = labels.width - used.get();
         let width = weight * (left / (self.atomics.get() + 2 * weight + 1024)).max(1);
         (width <= left).then(|| {
@@ -71,7 +53,7 @@ impl<M: Model> Run<M> {
         })
     }
 
-    /// Deals `labels` out to a subtree. Returns `false`, with no label changed, if they are too few.
+    /// Assigns `labels` to a subtree. Returns `false`, with no label changed, if they are too few.
     pub(super) fn label(&self, root: M, labels: Labels) -> bool {
         let mut parents: Vec<_> = Coupled::of(root).into_iter().collect();
         let mut next = 0;
@@ -108,27 +90,29 @@ impl<M: Model> Run<M> {
             node.set(Flag::UnderSelect, node.parent().is_some_and(selects));
         };
         give(root, labels);
-        parents.into_iter().for_each(|parent| deal(parent, unit, &mut give));
+        parents.into_iter().for_each(|parent| label_children(parent, unit, &mut give));
         due.into_iter().for_each(|model| agenda.make_due(model));
         true
     }
 }
 
 /// Shares the labels of `parent` among its children, a `unit` for each model.
-fn deal<M: Model>(parent: Coupled<M>, unit: u64, give: &mut impl FnMut(M, Labels)) {
-    let labels = Labels::of(parent.0);
+fn label_children<M: Model>(parent: Coupled<M>, unit: u64, give: &mut impl FnMut(M, Labels)) {
+    let labels = labels_of(parent.0);
     let wiring = parent.interior().running();
     parent.0.node().set(Flag::Selects, wiring.ties == Ties::Select);
-    let favoured: Vec<M> = match &wiring.ties {
+    let prioritized: Vec<M> = match &wiring.ties {
         Ties::Priority(slots) => slots.iter().filter_map(|&slot| wiring.child(slot)).collect(),
         Ties::ChildOrder | Ties::Select => Vec::new(),
     };
     let mut tie = 0;
     let mut next_tie = |child: M| {
+        let first = tie;
         tie += weight(child) * unit;
-        tie - weight(child) * unit
+        first
     };
-    let early: FxHashMap<_, _> = favoured.into_iter().map(|child| (child.node().address(), next_tie(child))).collect();
+    let early: FxHashMap<_, _> =
+        prioritized.into_iter().map(|child| (child.node().address(), next_tie(child))).collect();
     let mut used = 0;
     parent.each_joined(|child| {
         let width = weight(child) * unit;

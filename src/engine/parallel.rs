@@ -1,20 +1,18 @@
 //! A step in parallel mode: all imminent models output, and then every model concerned makes one transition.
 
+use super::control::Phase;
+use super::error::Error;
+use super::model::{Model, Run};
 use super::routes::Arrival;
-use super::run::Phase;
-use super::{Error, Model, Run};
-
-/// The most contents that one step may deliver.
-pub const MAX_MESSAGES: usize = 1 << 27;
 
 impl<M: Model> Run<M> {
     #[inline(never)]
-    pub(super) fn parallel_step<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
+    pub(super) fn parallel_step<const NOTIFY: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         let mut senders = self.senders.borrow_mut();
         self.agenda.borrow_mut().take_imminent(self.clock(), &mut senders);
         self.bags.borrow_mut().open(&mut senders);
         for &sender in senders.iter() {
-            self.output::<HEARD>(host, sender)?;
+            self.output::<NOTIFY>(host, sender)?;
             for (port, value) in self.outbox.borrow().iter() {
                 let posted = self.route_output(
                     host,
@@ -26,7 +24,7 @@ impl<M: Model> Run<M> {
                 self.check_messages(posted)?;
             }
         }
-        self.take_bags::<HEARD>(host)
+        self.run_transitions::<NOTIFY>(host)
     }
 
     /// Delivers an input to the top model.
@@ -37,10 +35,10 @@ impl<M: Model> Run<M> {
         value: &M::Value,
     ) -> Result<(), Error<M>> {
         self.bags.borrow_mut().post(arrivals, value);
-        self.take_bags::<true>(host)
+        self.run_transitions::<true>(host)
     }
 
-    fn take_bags<const HEARD: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
+    fn run_transitions<const NOTIFY: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         self.phase.set(Phase::Transitions);
         self.bags.borrow_mut().close();
         let bags = self.bags.borrow();
@@ -49,18 +47,13 @@ impl<M: Model> Run<M> {
         }
         for (model, is_imminent, bag) in bags.iter() {
             match bag {
-                [] => self.internal::<HEARD>(host, model)?,
-                _ if is_imminent => self.confluent::<HEARD>(host, model, bag)?,
-                _ => self.external::<HEARD>(host, model, bag)?,
+                [] => self.internal::<NOTIFY>(host, model)?,
+                _ if is_imminent => self.confluent::<NOTIFY>(host, model, bag)?,
+                _ => self.external::<NOTIFY>(host, model, bag)?,
             }
         }
         drop(bags);
         self.bags.borrow_mut().clear();
         Ok(())
-    }
-
-    #[inline(always)]
-    pub(super) fn check_messages(&self, count: usize) -> Result<(), Error<M>> {
-        if count > MAX_MESSAGES { Err(Error::TooManyMessages { time: self.clock() }) } else { Ok(()) }
     }
 }

@@ -1,25 +1,19 @@
 //! One atomic model's part in a step: its functions, and its schedule.
 
+use super::control::Timing;
+use super::error::Error;
+use super::events::Transition;
+use super::model::{Content, Listener, Model, Run};
 use super::node::Flag;
-use super::{Content, Error, Listener, Model, Run, Transition};
 
-/// Where in time an atomic model stands when a run starts.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Timing {
-    /// So much of its time advance has passed.
-    Elapsed(f64),
-    /// The exact times of its last and next event, and its time advance, as a run once had them. No function is asked.
-    Saved { last: f64, advance: f64, next: f64 },
-}
-
-// `HEARD` says whether the run has listeners, so that a run without them has a step without them.
+// `NOTIFY` says whether the run has listeners, so that a run without them has a step without them.
 impl<M: Model> Run<M> {
     pub(super) fn start(&self, host: &mut M::Host, model: M, timing: Timing) -> Result<(), Error<M>> {
         let now = self.clock();
         let (last, advance, next) = match timing {
-            Timing::Elapsed(elapsed) => match self.checked(model, model.time_advance(host))? {
+            Timing::Elapsed(elapsed) => match self.check_advance(model, model.time_advance(host))? {
                 advance if (0.0..=advance).contains(&elapsed) && elapsed.is_finite() => {
-                    (now - elapsed, advance, self.after(now, advance - elapsed))
+                    (now - elapsed, advance, self.event_time(now, advance - elapsed))
                 }
                 advance => return Err(Error::BadElapsed { model, elapsed, advance }),
             },
@@ -27,54 +21,59 @@ impl<M: Model> Run<M> {
             Timing::Saved { last, next, .. } => return Err(Error::BadSavedTimes { model, last, next }),
         };
         self.schedule(model, last, advance, next);
-        self.tell(model, |listener, time| listener.init(host, time, model))
+        self.notify(model, |listener, time| listener.init(host, time, model))
     }
 
     /// Schedules a touched model from its last event.
     pub(super) fn reschedule(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
-        let advance = self.checked(model, model.time_advance(host))?;
+        let advance = self.check_advance(model, model.time_advance(host))?;
         let last = model.node().last.get();
         // Adding the same time advance again could move a continued event by a rounding error.
         if advance != model.node().advance.get() {
-            self.schedule(model, last, advance, self.after(last, advance).max(self.clock()));
+            self.schedule(model, last, advance, self.event_time(last, advance).max(self.clock()));
         }
         Ok(())
     }
 
+    pub(super) fn top_output(&self, host: &mut M::Host, content: &Content<M>) -> Result<(), Error<M>> {
+        let Some(top) = self.top() else { return Ok(()) };
+        top.top_output(host, content).map_err(Error::of(top))
+    }
+
     /// Runs the output function, and leaves its contents in the outbox.
     #[inline(always)]
-    pub(super) fn output<const HEARD: bool>(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
+    pub(super) fn output<const NOTIFY: bool>(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
         self.guard.note_imminent(model);
         let mut contents = self.outbox.borrow_mut();
         contents.clear();
         model.output(host, &mut contents).map_err(Error::of(model))?;
         drop(contents);
-        if HEARD {
+        if NOTIFY {
             for content in self.outbox.borrow().iter() {
-                self.tell(model, |listener, time| listener.output(host, time, model, content))?;
+                self.notify(model, |listener, time| listener.output(host, time, model, content))?;
             }
         }
         Ok(())
     }
 
     #[inline(always)]
-    pub(super) fn internal<const HEARD: bool>(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
-        let advance = self.checked(model, model.internal(host))?;
+    pub(super) fn internal<const NOTIFY: bool>(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
+        let advance = self.check_advance(model, model.internal(host))?;
         self.schedule_anew(model, advance);
-        self.made::<HEARD>(host, model, Transition::Internal)
+        self.record_transition::<NOTIFY>(host, model, Transition::Internal)
     }
 
     #[inline(always)]
-    pub(super) fn external<const HEARD: bool>(
+    pub(super) fn external<const NOTIFY: bool>(
         &self,
         host: &mut M::Host,
         model: M,
         bag: &[Content<M>],
     ) -> Result<(), Error<M>> {
-        self.tell_inputs::<HEARD>(host, model, bag)?;
+        self.notify_inputs::<NOTIFY>(host, model, bag)?;
         let (node, elapsed) = (model.node(), self.elapsed(model));
         let outcome = model.external(host, elapsed, bag).map_err(Error::of(model))?;
-        let advance = self.checked(model, Ok(outcome.time))?;
+        let advance = self.check_advance(model, Ok(outcome.time))?;
         // If its time advance was changed from outside in this step, the old schedule is not the one to keep.
         if outcome.continued && !(node.is(Flag::Touched) && advance != node.advance.get() - elapsed) {
             node.last.set(self.clock());
@@ -82,20 +81,20 @@ impl<M: Model> Run<M> {
         } else {
             self.schedule_anew(model, advance);
         }
-        self.made::<HEARD>(host, model, Transition::External)
+        self.record_transition::<NOTIFY>(host, model, Transition::External)
     }
 
     #[inline(always)]
-    pub(super) fn confluent<const HEARD: bool>(
+    pub(super) fn confluent<const NOTIFY: bool>(
         &self,
         host: &mut M::Host,
         model: M,
         bag: &[Content<M>],
     ) -> Result<(), Error<M>> {
-        self.tell_inputs::<HEARD>(host, model, bag)?;
-        let advance = self.checked(model, model.confluent(host, model.node().advance.get(), bag))?;
+        self.notify_inputs::<NOTIFY>(host, model, bag)?;
+        let advance = self.check_advance(model, model.confluent(host, model.node().advance.get(), bag))?;
         self.schedule_anew(model, advance);
-        self.made::<HEARD>(host, model, Transition::Confluent)
+        self.record_transition::<NOTIFY>(host, model, Transition::Confluent)
     }
 
     /// The time since the last event of an atomic model: at most its time advance, and just that when it is due.
@@ -113,7 +112,7 @@ impl<M: Model> Run<M> {
     }
 
     #[inline(always)]
-    fn checked(&self, model: M, advance: Result<f64, M::Error>) -> Result<f64, Error<M>> {
+    fn check_advance(&self, model: M, advance: Result<f64, M::Error>) -> Result<f64, Error<M>> {
         match advance {
             Ok(advance) if advance >= 0.0 => Ok(advance),
             Ok(advance) => Err(Error::BadTimeAdvance { model, advance, time: self.clock() }),
@@ -122,7 +121,7 @@ impl<M: Model> Run<M> {
     }
 
     #[inline(always)]
-    fn after(&self, time: f64, advance: f64) -> f64 {
+    fn event_time(&self, time: f64, advance: f64) -> f64 {
         match self.grid.get() {
             Some(grid) if advance > 0.0 => grid.round(time + advance).max(time),
             _ => time + advance,
@@ -132,7 +131,7 @@ impl<M: Model> Run<M> {
     #[inline(always)]
     fn schedule_anew(&self, model: M, advance: f64) {
         let now = self.clock();
-        self.schedule(model, now, advance, self.after(now, advance));
+        self.schedule(model, now, advance, self.event_time(now, advance));
     }
 
     #[inline(always)]
@@ -155,23 +154,33 @@ impl<M: Model> Run<M> {
     fn prefetch(&self, [soon, later, latest]: [M; 3]) {
         latest.prefetch();
         later.prefetch_state();
-        self.usual_receiver(later).inspect(|receiver| receiver.prefetch());
-        self.usual_receiver(soon).inspect(|receiver| receiver.prefetch_state());
+        self.cached_receiver(later).inspect(|receiver| receiver.prefetch());
+        self.cached_receiver(soon).inspect(|receiver| receiver.prefetch_state());
     }
 
     #[inline(always)]
-    fn tell_inputs<const HEARD: bool>(&self, host: &mut M::Host, model: M, bag: &[Content<M>]) -> Result<(), Error<M>> {
-        if HEARD {
+    fn notify_inputs<const NOTIFY: bool>(
+        &self,
+        host: &mut M::Host,
+        model: M,
+        bag: &[Content<M>],
+    ) -> Result<(), Error<M>> {
+        if NOTIFY {
             for content in bag {
-                self.tell(model, |listener, time| listener.input(host, time, model, content))?;
+                self.notify(model, |listener, time| listener.input(host, time, model, content))?;
             }
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn made<const HEARD: bool>(&self, host: &mut M::Host, model: M, kind: Transition) -> Result<(), Error<M>> {
+    fn record_transition<const NOTIFY: bool>(
+        &self,
+        host: &mut M::Host,
+        model: M,
+        kind: Transition,
+    ) -> Result<(), Error<M>> {
         self.transitions[kind as usize].update(|count| count + 1);
-        if HEARD { self.tell(model, |listener, time| listener.transition(host, time, model, kind)) } else { Ok(()) }
+        if NOTIFY { self.notify(model, |listener, time| listener.transition(host, time, model, kind)) } else { Ok(()) }
     }
 }

@@ -1,24 +1,17 @@
 //! The inside of a coupled model, as plain data: children, couplings and the way of settling ties.
 
-use std::rc::Rc;
-
+use super::component::{Component, Slot};
 use super::digraph::Digraph;
-use super::{Model, Rule, Visitor};
-
-/// A child's number within its parent. Child order is the order of slots.
-pub(super) type Slot = u32;
-
-/// The slot of the coupled model itself, as an end of a coupling.
-pub(super) const BOUNDARY: Slot = Slot::MAX;
+use super::topology::Rule;
 
 #[derive(Clone)]
-pub(super) struct Wiring<M: Model> {
+pub(super) struct Wiring<M: Component> {
     pub layout: Layout<M>,
     pub ties: Ties,
 }
 
 #[derive(Clone)]
-pub(super) enum Layout<M: Model> {
+pub(super) enum Layout<M: Component> {
     Digraph(Digraph<M>),
     Kernel { members: Vec<M>, rule: Rule<M::Port> },
 }
@@ -31,7 +24,7 @@ pub(super) enum Ties {
     Select,
 }
 
-impl<M: Model> Wiring<M> {
+impl<M: Component> Wiring<M> {
     pub fn len(&self) -> usize {
         match &self.layout {
             Layout::Digraph(digraph) => digraph.children.len(),
@@ -49,7 +42,7 @@ impl<M: Model> Wiring<M> {
 
     pub fn slot_of(&self, model: M) -> Option<Slot> {
         // The node knows its slot in one parent, which is nearly always this one.
-        let known = model.node().slot.get();
+        let known = model.slot();
         if self.child(known) == Some(model) {
             return Some(known);
         }
@@ -71,27 +64,5 @@ impl<M: Model> Wiring<M> {
         let mut children = Vec::with_capacity(self.len());
         self.each_child(|_, child| children.push(child));
         children
-    }
-
-    pub fn visit(&self, visitor: &mut impl Visitor<M>) {
-        self.each_child(|_, child| visitor.model(child));
-        if let Layout::Digraph(digraph) = &self.layout {
-            digraph.each_port(|port| visitor.port(port));
-        }
-    }
-}
-
-/// The wiring of one coupled model at one moment. It shares its data with the model until that is next edited.
-#[derive(Clone)]
-pub struct SavedWiring<M: Model>(pub(super) Rc<Wiring<M>>);
-
-impl<M: Model> SavedWiring<M> {
-    pub fn children(&self) -> Vec<M> {
-        self.0.children()
-    }
-
-    /// Reports the children.
-    pub fn visit(&self, visitor: &mut impl Visitor<M>) {
-        self.0.visit(visitor);
     }
 }

@@ -4,7 +4,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use super::{MAX_MEMBERS, Reach, RuleError, check_dimension};
+use super::error::{MAX_MEMBERS, RuleError, check_dimension};
+use super::reach::Reach;
 
 type Position = SmallVec<[i64; 3]>;
 

@@ -1,6 +1,6 @@
 //! Members at the corners of a cube. A member's index, in binary, is its position.
 
-use super::{MAX_MEMBERS, RuleError, check_dimension};
+use super::error::{MAX_MEMBERS, RuleError, check_dimension};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Hypercube {
