@@ -88,3 +88,6 @@ pub use routing::{MAX_ARRIVALS, MAX_MESSAGES};
 pub use saved::SavedWiring;
 pub use topology::{Cells, Cellular, ExtCoup, Hypercube, MAX_MEMBERS, PortPair, Rule, RuleError, Topology};
 pub use visit::Visitor;
+
+#[cfg(test)]
+mod tests;

@@ -116,6 +116,9 @@ struct Object<'a, P: Port, V: Value> {
 }
 
 /// Owns models and runs, which live as long as it does.
+///
+/// So each [`World::start`] takes about a kilobyte until the world is dropped. To start over many times, give one run
+/// to [`Run::initialize`] again and again.
 pub struct World<'a, P: Port, V: Value> {
     objects: Arena<Object<'a, P, V>>,
     models: RefCell<Vec<Handle<'a, P, V>>>,

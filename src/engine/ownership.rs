@@ -4,6 +4,7 @@
 //! from then on do steps see it.
 
 use super::agenda::NOWHERE;
+use super::bags::Bags;
 use super::component::Slot;
 use super::control::{Phase, Status};
 use super::coupled::Coupled;
@@ -13,8 +14,13 @@ use super::node::{Flag, forest, preorder};
 
 impl<M: Model> Node<M> {
     /// Supersedes the run that owns `model`, which must be between two steps.
+    ///
+    /// # Panics
+    ///
+    /// If that run is in the middle of a step.
     pub fn withdraw(model: M) {
         if let Some(run) = model.node().run() {
+            assert!(run.status() != Status::Stepping, "a model cannot be withdrawn in the middle of a step");
             run.supersede(model);
         }
     }
@@ -90,6 +96,16 @@ impl<M: Model> Run<M> {
         self.release();
         self.cause.set(Some(cause));
         self.phase.set(Phase::Superseded);
+        self.free_buffers();
+    }
+
+    /// A host may keep any number of superseded runs, so they hold no values and no storage that grows with the model.
+    fn free_buffers(&self) {
+        self.routes.take();
+        self.outbox.take();
+        self.deliveries.take();
+        self.senders.take();
+        self.bags.replace(Bags::new());
     }
 
     pub(super) fn release(&self) {

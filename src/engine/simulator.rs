@@ -7,6 +7,17 @@ use super::grid::Grid;
 use super::model::{Listener, Model, Run};
 use super::node::preorder;
 
+/// Breaks a run if a callback's panic unwinds out of a step. Otherwise the run would hold its models as busy for ever.
+struct BreakOnPanic<'a, M: Model>(&'a Run<M>);
+
+impl<M: Model> Drop for BreakOnPanic<'_, M> {
+    fn drop(&mut self) {
+        if self.0.status() == Status::Stepping {
+            self.0.mark_broken();
+        }
+    }
+}
+
 impl<M: Model> Run<M> {
     /// Starts a run of `top` from the present states, whatever the run did before. It takes all the models inside
     /// `top`, and supersedes any other run that had one of them. `timing` is asked about each atomic model.
@@ -37,6 +48,7 @@ impl<M: Model> Run<M> {
         run.join(&models);
         run.label_all();
         run.agenda.borrow_mut().heap.reserve(models.len());
+        let _on_panic = BreakOnPanic::<M>(&run);
         run.run_or_break(Phase::Transitions, || {
             for &model in models.iter().filter(|model| model.node().is_atomic()) {
                 let timing = timing(host, model);
@@ -82,6 +94,7 @@ impl<M: Model> Run<M> {
             return Err(Error::BadTime(until));
         }
         self.stop.set(false);
+        let _on_panic = BreakOnPanic(self);
         let outcome = self.take_steps(host, until.min(f64::MAX), steps);
         self.outbox.borrow_mut().clear();
         outcome
@@ -143,6 +156,7 @@ impl<M: Model> Run<M> {
     pub fn inject(&self, host: &mut M::Host, port: M::Port, value: M::Value) -> Result<Outcome, Error<M>> {
         let top = self.check_ready()?;
         self.injected.replace(Some(value.clone()));
+        let _on_panic = BreakOnPanic(self);
         let outcome = self.deliver_input(host, top, port, &value);
         self.injected.take();
         outcome
@@ -243,6 +257,7 @@ impl<M: Model> Run<M> {
 
     /// Makes callbacks between steps.
     fn between_steps(&self, work: impl FnOnce() -> Result<(), Error<M>>) -> Result<(), Error<M>> {
+        let _on_panic = BreakOnPanic(self);
         self.phase.set(Phase::Transitions);
         let result = work();
         self.phase.set(Phase::Ready);
