@@ -44,7 +44,11 @@ use std::ops::Deref;
 
 use typed_arena::Arena;
 
-use super::{Advance, Coupled, Error, Listener, Mode, Model, Node, Options, Run, Timing, Topology};
+use super::control::{Mode, Options, Timing};
+use super::coupled::Coupled;
+use super::error::Error;
+use super::model::{Advance, Listener, Model, Node, Run};
+use super::topology::Topology;
 
 /// What an external transition does to the schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +116,9 @@ struct Object<'a, P: Port, V: Value> {
 }
 
 /// Owns models and runs, which live as long as it does.
+///
+/// So each [`World::start`] takes about a kilobyte until the world is dropped. To start over many times, give one run
+/// to [`Run::initialize`] again and again.
 pub struct World<'a, P: Port, V: Value> {
     objects: Arena<Object<'a, P, V>>,
     models: RefCell<Vec<Handle<'a, P, V>>>,
