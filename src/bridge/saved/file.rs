@@ -2,16 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::forms::{Fields, Natural, Time, exactly, headed};
+use super::forms::{Fields, exactly, headed};
 use super::resumption::SavedRun;
+use super::run::read_run;
 use super::{HEADING, VERSION, kinds};
 use crate::bridge::isomorphism::Traits;
 use crate::bridge::model::Model;
-use crate::bridge::run::{Generations, RunState};
-use crate::engine::{self, Counts, Coupled, Node, Options, Topology};
+use crate::engine::{Coupled, Node, Topology};
 use crate::scheme::data::{Error, Result, Symbol, Value, fail};
 use crate::scheme::reader::Reader;
-use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 /// A saved model. Models go by their numbers.
@@ -26,6 +25,7 @@ pub struct Entry {
 
 #[derive(Default)]
 pub struct File {
+    pub version: usize,
     pub run: Option<SavedRun>,
     pub kinds: Vec<Traits>,
     pub entries: Vec<Entry>,
@@ -37,12 +37,17 @@ impl File {
     pub fn read(vm: &Vm, text: &str, sample: Model) -> Result<File> {
         let mut reader = Reader::new(text, 0);
         let heading = reader.datum().ok().flatten().and_then(|(form, _)| headed(form).ok());
-        match heading.filter(|(head, _)| &**head == HEADING).and_then(|(_, rest)| rest.split()?.0.to::<usize>().ok()) {
-            Some(VERSION) => {}
-            Some(version) => fail!("it has the format {version}, but this version of devs reads the format {VERSION}"),
+        let version = match heading
+            .filter(|(head, _)| &**head == HEADING)
+            .and_then(|(_, rest)| rest.split()?.0.to::<usize>().ok())
+        {
+            Some(version @ 1..=VERSION) => version,
+            Some(version) => {
+                fail!("it has the format {version}, but this version of devs reads the formats 1 to {VERSION}")
+            }
             None => fail!("it is not a file that save-all-state wrote"),
-        }
-        let mut file = File::default();
+        };
+        let mut file = File { version, ..File::default() };
         loop {
             let (form, offset) = match reader.datum() {
                 Ok(Some(datum)) => datum,
@@ -65,7 +70,7 @@ impl File {
             _ => Err(Error::expected(&format!("({head} {expected} ...)"), form)),
         };
         match &*head {
-            "run" => self.run = Some(read_run(vm, Fields(rest))?),
+            "run" => self.run = Some(read_run(vm, Fields(rest), self.version)?),
             "kind" => {
                 let (sort, fields) = after_number(self.kinds.len())?;
                 self.kinds.push(kinds::read(sort.to()?, fields)?);
@@ -147,37 +152,4 @@ impl Entry {
         }
         Ok(())
     }
-}
-
-fn read_run(vm: &Vm, fields: Fields) -> Result<SavedRun> {
-    let natural = |value: Value| value.to().map(|Natural(number)| number);
-    let [internal, external, confluent, steps] = exactly(fields.all("counts")?)?.map(|count| count.to::<usize>());
-    let counts = Counts {
-        internal: internal? as u64,
-        external: external? as u64,
-        confluent: confluent? as u64,
-        steps: steps? as u64,
-    };
-    let (Time(clock), resolution) = (fields.one("clock")?, fields.optional::<f64>("resolution")?);
-    if !clock.is_finite() {
-        return Err(engine::Error::<Model>::BadTime(clock).into());
-    } else if let Some(bad) = resolution.filter(|&tick| !(tick > 0.0 && tick.is_finite())) {
-        return Err(engine::Error::<Model>::BadResolution(bad).into());
-    }
-    let [instant, overflows] = exactly(fields.all("joined")?)?;
-    let namesake = |form| exactly(form).and_then(|[name, count]| Ok((name.to()?, count.to::<usize>()? as u64)));
-    let generations = Generations {
-        instant: instant.to::<Time>()?.0,
-        overflows: overflows.to::<usize>()? as u64,
-        namesakes: fields.list("namesakes")?.into_iter().map(namesake).collect::<Result<_>>()?,
-    };
-    let (shared_streams, present) = (fields.one("streams")?, random::save(vm));
-    random::restore(vm, shared_streams)?;
-    random::restore(vm, present)?;
-    let options = Options { mode: fields.one("mode")?, resolution, clock, counts };
-    Ok(SavedRun {
-        state: RunState { options, seed: natural(fields.one("seed")?)?, generations },
-        shared_streams,
-        gensyms: fields.one::<usize>("gensyms")? as u64,
-    })
 }

@@ -12,6 +12,7 @@ mod pairing;
 mod read_values;
 mod resume;
 mod resumption;
+mod run;
 mod save;
 mod write_values;
 
@@ -20,4 +21,4 @@ pub use resumption::take_resumptions;
 pub use save::save;
 
 const HEADING: &str = "devs-state";
-const VERSION: usize = 1;
+const VERSION: usize = 2;

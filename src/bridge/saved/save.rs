@@ -6,12 +6,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::forms::{field, written};
 use super::origins::{Origin, Origins, variables_by_value};
 use super::resumption::{Resumption, SavedRun};
+use super::run::write_run;
 use super::write_values::{self, Named, ValueWriter};
 use super::{HEADING, VERSION, kinds};
 use crate::bridge::isomorphism::{Comparison, Traits};
 use crate::bridge::model::{Function, Model, kernel, time};
-use crate::bridge::run::{RunState, mode_name};
-use crate::engine::{Counts, Coupled, Status, Timing, Topology, preorder};
+use crate::engine::{Coupled, Status, Timing, Topology, preorder};
 use crate::scheme::data::{Error, Result, Value, fail, heap, list, printer};
 use crate::scheme::program::files;
 use crate::scheme::vm::Vm;
@@ -47,28 +47,6 @@ pub fn save(vm: &mut Vm, top: Model, file: &str) -> Result<()> {
     }
     text.extend([&lines, "(end)\n"]);
     files::write_atomically(&files::destination(file)?, text.as_bytes())
-}
-
-fn write_run(text: &mut String, run: &SavedRun) {
-    let SavedRun { state: RunState { options, seed, generations }, shared_streams, gensyms } = run;
-    let Counts { internal, external, confluent, steps } = options.counts;
-    text.push_str("(run");
-    field(text, "clock", [time::to_string(options.clock)]);
-    field(text, "mode", [mode_name(options.mode)]);
-    options.resolution.inspect(|&resolution| field(text, "resolution", [time::to_string(resolution)]));
-    field(text, "counts", [internal, external, confluent, steps]);
-    field(text, "seed", [seed]);
-    field(text, "gensyms", [gensyms]);
-    field(text, "joined", [time::to_string(generations.instant), generations.overflows.to_string()]);
-    let mut namesakes: Vec<_> = generations.namesakes.iter().collect();
-    namesakes.sort();
-    field(
-        text,
-        "namesakes",
-        namesakes.into_iter().map(|(name, count)| format!("({} {count})", written(name.as_str()))),
-    );
-    field(text, "streams", [written(*shared_streams)]);
-    text.push_str(")\n");
 }
 
 /// Those that hold a procedure are part of the model's definition, like its functions.

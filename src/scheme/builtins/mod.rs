@@ -22,6 +22,7 @@ mod system;
 mod tables;
 mod values;
 mod vectors;
+mod warnings;
 
 use crate::scheme::data::Primitive;
 
@@ -42,6 +43,7 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("SCOOPS: classes and instances", classes::PRIMITIVES),
     ("Continuations and exceptions", control::PRIMITIVES),
     ("Continuations and exceptions", values::PRIMITIVES),
+    ("Continuations and exceptions", warnings::PRIMITIVES),
     ("Evaluating and loading", evaluation::PRIMITIVES),
     ("Evaluating and loading", reflection::PRIMITIVES),
     ("Input and output", ports::PRIMITIVES),

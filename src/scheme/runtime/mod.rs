@@ -1,4 +1,5 @@
-//! What a running program has beside its variables: ports and random streams.
+//! What a running program has beside its variables: ports, random streams and the warnings that it has had.
 
 pub mod port;
 pub mod random;
+pub mod warnings;

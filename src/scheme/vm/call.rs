@@ -23,6 +23,8 @@ pub enum Transfer {
     /// Calls the procedure with the current continuation.
     Capture(Value),
     Resume(&'static Continuation, Value),
+    /// Returns the position of the innermost call in the user's code.
+    UsersPosition,
 }
 
 impl Vm {
@@ -64,6 +66,10 @@ impl Vm {
                     let continuation = self.capture(place.base);
                     (*place, window, kind) = (self.halted(), 0, CallKind::Tail);
                     (receiver, vec![continuation])
+                }
+                Transfer::UsersPosition => {
+                    self.stack[start] = self.users_position(*place).into();
+                    return Ok(());
                 }
                 Transfer::Resume(continuation, value) => {
                     *place = self.resume(continuation, value);

@@ -120,6 +120,12 @@ impl Vm {
         self.code_at(place).map(|code| (code, Frame { next: place.next, window: 0 })).into_iter().chain(callers)
     }
 
+    pub(super) fn users_position(&self, place: Place) -> Position {
+        let mut calls = self.waiting_calls(place).take(FRAMES_TRACED);
+        let users = calls.find(|(code, _)| code.lambda.origin != Origin::Library);
+        users.map_or(Position::NONE, |(code, frame)| code.position_before(frame.next))
+    }
+
     /// Adds the user's calls, and the library procedures that they called directly.
     /// `DEVS_LIBRARY_CALLS=1` adds the library's own calls too.
     fn trace(&self, place: Place, calls: &mut Vec<Call>) {
