@@ -21,5 +21,6 @@ pub mod engine;
 mod interpreter;
 mod output;
 mod scheme;
+mod statistics;
 
 pub use interpreter::{Datum, Error, Interpreter};

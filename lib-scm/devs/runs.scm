@@ -20,7 +20,7 @@
           ((null? (cdr rest)) (error who "no value follows the option" (car rest)))
           (else (next (cddr rest) (cons (cons (car rest) (cadr rest)) found))))))
 
-(define %run-options '(mode seed resolution realtime))
+(define %run-options '(mode seed resolution realtime warm-up ties))
 
 ;; Until a coupled model declares a typed port, no run needs to look for one.
 (define %any-typed-coupled-port? #f)
@@ -35,24 +35,25 @@
   (let ((model (if (%is-a? model processors) (send model get-devs-component) model)))
     (%watch-typed-ports! model)
     (%set-realtime! root (option 'realtime))
-    (%initialize! root model (option 'mode) (option 'seed) (option 'resolution))
+    (%initialize! root model (option 'mode) (option 'seed) (option 'resolution) (option 'warm-up) (option 'ties))
     root))
 
 (define (%new-root model option)
   (%start! (make-instance root-co-ordinators 'name 'root) model option))
 
-;;> (initialize root model-or-processor ['mode mode] ['seed n] ['resolution dt] ['realtime seconds])
-;;> Gives a root its model, whose present states become those of time 0.
+;;> (initialize root model-or-processor option ...)
+;;> Gives a root its model, whose present states become those of time 0. The options are those of `make-root`.
 (define (initialize root model . options)
   (%start! root model (%options 'initialize %run-options options)))
 
-;;> (make-root model ['mode mode] ['seed n] ['resolution dt] ['realtime seconds])
-;;> A root for the model, initialized but not yet run. The mode is `classic` or `parallel`.
+;;> (make-root model option ...)
+;;> A root for the model, initialized but not yet run. The options are `'mode` (`classic` or `parallel`), `'seed n`,
+;;> `'warm-up time`, `'ties` (`listed` or `reversed`), `'resolution dt` and `'realtime seconds`.
 (define (make-root model . options)
   (%new-root model (%options 'make-root %run-options options)))
 
-;;> (simulate model ['until time] ['mode mode] ['seed n] ['resolution dt] ['realtime seconds])
-;;> Runs a model until that time, or until nothing is scheduled. Returns the root.
+;;> (simulate model ['until time] option ...)
+;;> Runs a model until that time, or until nothing is scheduled, with the options of `make-root`. Returns the root.
 (define (simulate model . options)
   (let ((option (%options 'simulate (cons 'until %run-options) options)))
     (%run-and-summarize (%new-root model option) (or (option 'until) 'inf))))
@@ -63,12 +64,21 @@
   (%run-and-summarize root 'inf))
 
 (define (%run-and-summarize root until)
-  (%run-until! root until)
+  (%run-and-record root until)
   (%summarize root)
+  (when (and (%pending-warm-up root) (> (%count root 'steps) 0) (eq? (%next-time root) 'inf))
+    (%warn-once 'warm-up (%users-position)
+                (format #f "the run ended at time ~a, so its collectors still hold its warm-up, which lasts until ~a; ~a"
+                        (%clock root) (%pending-warm-up root) "ask for a shorter one")))
   root)
 
+(define (%run-and-record root until)
+  (%run-until! root until)
+  (%record-results! root)
+  (%warn-if-repeated root (%users-position)))
+
 ;;> Handles every event at or before the time, and leaves the clock there.
-(define-method (root-co-ordinators run-until) (time) (%run-until! self time))
+(define-method (root-co-ordinators run-until) (time) (%run-and-record self time))
 
 ;;> Takes up to so many steps, at full speed, and keeps no history.
 (define-method (root-co-ordinators run-steps) (count) (%run-steps! self count))
@@ -81,6 +91,9 @@
 
 ;;> Adds a procedure of `(time port value)` to be called for each output of the top model.
 (define-method (root-co-ordinators on-output) (procedure) (%on-output! self procedure))
+
+;;> The results of the run's models, by their `results` clauses and by `record`, as an association list.
+(define-method (root-co-ordinators get-results) () (%results self))
 
 ;;> The time of the next event, or `inf`.
 (define-method (root-co-ordinators next-time) () (%next-time self))

@@ -140,14 +140,10 @@
                                 ,@(append-map (lambda (slot part) (list `',slot (form-of part)))
                                               (%record-fields value)
                                               (%record-values value))))
-                             ((%unused-collector? value) (if (%record-ref value 'value) '(make-level) '(make-tally)))
+                             ((%unused-collector-form value))
                              (else (refuse value)))))
              (hash-table-delete! open value)
              form)))))
-
-(define (%unused-collector? value)
-  (and (%record? value) (eq? (%record-family value) 'collector) (memq 'run (%record-fields value))
-       (eqv? (%record-ref value 'count) 0) (memv (%record-ref value 'value) '(#f 0))))
 
 (define (%procedure-form needs procedure what)
   (let ((parts (%closure-parts procedure)))

@@ -8,3 +8,4 @@ pub const BEHAVIOUR: Kind = FIRST_FREE + 1;
 pub const ROOT: Kind = FIRST_FREE + 2;
 pub const CHECKPOINT: Kind = FIRST_FREE + 3;
 pub const RESUMPTION: Kind = FIRST_FREE + 4;
+pub const COLLECTOR: Kind = FIRST_FREE + 5;

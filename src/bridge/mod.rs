@@ -1,8 +1,9 @@
 //! Joins Scheme to the engine.
 //!
-//! Each of these uses only those before it: `model` (what a model is), `run`, `debug`, `isomorphism`, `saved`,
-//! `primitives`.
+//! Each of these uses only those before it: `model` (what a model is), `run`, `collectors`, `debug`, `isomorphism`,
+//! `saved`, `primitives`.
 
+pub mod collectors;
 pub mod debug;
 mod isomorphism;
 mod kinds;

@@ -17,7 +17,7 @@ pub struct Findings {
 }
 
 pub fn findings_text(vm: &Vm) -> String {
-    let results = vm.singleton::<Results>().0.borrow().clone().into_iter().collect();
+    let results = vm.singleton::<Results>().as_text();
     let files: BTreeMap<_, _> =
         inputs::take().into_iter().map(|(path, print)| (path.display().to_string(), print)).collect();
     serde_json::to_string(&Findings { results, files }).expect("it is all text")

@@ -71,8 +71,7 @@ impl Session {
         }
         if !self.options.quiet {
             vm.singleton::<Results>()
-                .0
-                .borrow()
+                .as_text()
                 .iter()
                 .for_each(|(name, value)| port::warn(vm, &format!("{name} = {value}")));
         }

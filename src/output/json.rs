@@ -3,7 +3,7 @@
 use serde_json::Value as Json;
 
 use super::event::plain_text;
-use crate::scheme::data::{Queue, Record, Table, Value, Vector};
+use crate::scheme::data::{Queue, Table, Value, Vector};
 
 const MOST_DEPTH: usize = 64;
 const MOST_PARTS: usize = 1_000_000;
@@ -28,7 +28,7 @@ fn convert(value: Value, depth: usize, parts: &mut usize) -> Option<Json> {
         _ if let Some(items) = items.or_else(|| Some(value.get::<Queue>()?.0.borrow().clone().into())) => {
             items.into_iter().map(inner).collect::<Option<_>>()?
         }
-        _ if let Some(record) = value.get::<Record>() => {
+        _ if let Some(record) = value.as_record() => {
             let fields = record.shape.fields.iter().zip(record.values());
             fields.map(|(name, part)| Some((name.to_string(), inner(part)?))).collect::<Option<_>>()?
         }

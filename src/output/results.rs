@@ -1,35 +1,146 @@
-//! The results that a program reports with `record`.
+//! The results of a program: what it reports with `record`, and what the `results` clauses of its models give.
 
 use std::cell::{Cell, RefCell};
 
 use indexmap::IndexMap;
+use serde_json::Value as Json;
 
 use super::event::plain_text;
-use crate::scheme::data::{Error, Singleton, Value};
-use crate::scheme::vm::primitives;
+use super::json::to_json;
+use crate::bridge::collectors::CollectorObject;
+use crate::bridge::model::{Model, activation};
+use crate::bridge::run::{Attachment, Root, RunState, current};
+use crate::engine::preorder;
+use crate::scheme::data::heap::{Rooted, Tracer};
+use crate::scheme::data::{Error, Result, Singleton, Symbol, Value, cons, list};
+use crate::scheme::vm::{Vm, primitives};
 
-/// Each as text, in the order of their first recording.
+/// In the order of their first recording.
 #[derive(Default)]
-pub struct Results(pub RefCell<IndexMap<String, String>>);
+pub struct Results {
+    all: RefCell<IndexMap<String, (String, Json)>>,
+    /// Whether `record` does nothing, as while a model's states are searched.
+    is_muted: Cell<bool>,
+    /// Until a model has a `results` clause, no run needs to look for one.
+    has_clauses: Cell<bool>,
+}
 
 impl Singleton for Results {}
 
-/// Whether `record` does nothing, as while a model's states are searched.
-#[derive(Default)]
-struct Muted(Cell<bool>);
+impl Results {
+    fn insert(&self, name: String, value: Value) {
+        let json = if value.as_float().is_some_and(f64::is_nan) { Json::Null } else { to_json(value) };
+        self.all.borrow_mut().insert(name, (plain_text(value), json));
+    }
 
-impl Singleton for Muted {}
+    /// The names and the values.
+    pub fn as_text(&self) -> Vec<(String, String)> {
+        self.all.borrow().iter().map(|(name, (text, _))| (name.clone(), text.clone())).collect()
+    }
+
+    pub fn as_json(&self) -> String {
+        let all = self.all.borrow();
+        let object: IndexMap<_, _> = all.iter().map(|(name, (_, json))| (name, json)).collect();
+        serde_json::to_string_pretty(&object).expect("it has only text as keys") + "\n"
+    }
+}
+
+/// The values that the models of one run have given one name, by their paths.
+#[derive(Default)]
+struct Contributions {
+    by_path: IndexMap<String, Value>,
+    last: Value,
+}
+
+#[derive(Default)]
+struct RunResults(RefCell<IndexMap<String, Contributions>>);
+
+impl RunResults {
+    /// Tells `record` each name that gets a value by this.
+    fn add(&self, model: Model, name: &str, value: Value, mut record: impl FnMut(String, Value)) {
+        let mut all = self.0.borrow_mut();
+        let Contributions { by_path, last } = all.entry(name.to_owned()).or_default();
+        let (index, replaced) = by_path.insert_full(model.path(), value);
+        *last = value;
+        record(name.to_owned(), value);
+        // The first model is named only now that there is a second.
+        let first = if replaced.is_none() && index == 1 { 0 } else { index };
+        if by_path.len() > 1 {
+            by_path[first..=index].iter().for_each(|(path, &value)| record(format!("{path}.{name}"), value));
+        }
+    }
+
+    fn association_list(&self) -> Value {
+        let mut entries = Vec::new();
+        for (name, Contributions { by_path, last }) in self.0.borrow().iter() {
+            entries.push((name.clone(), *last));
+            if by_path.len() > 1 {
+                entries.extend(by_path.iter().map(|(path, &value)| (format!("{path}.{name}"), value)));
+            }
+        }
+        list(entries.into_iter().map(|(name, value)| cons(Symbol::transient(&name).into(), value)))
+    }
+}
+
+impl Attachment for RunResults {
+    fn visit(&self, tracer: &mut Tracer) {
+        tracer.visit_all(self.0.borrow().values().flat_map(|contributions| contributions.by_path.values().copied()));
+    }
+
+    fn starting(&self, _: Root, _: Model, _: &RunState) -> Result<()> {
+        self.0.take();
+        Ok(())
+    }
+}
+
+/// A collector stands for its mean.
+fn result_value(value: Value) -> Value {
+    value.get::<CollectorObject>().map_or(value, CollectorObject::mean)
+}
+
+/// Evaluates the `results` clauses of the run's models, and tells `record` each name that gets a value.
+fn evaluate_clauses(vm: &mut Vm, root: Root, mut record: impl FnMut(String, Value)) -> Result<()> {
+    let Some(top) = root.top().filter(|_| vm.singleton::<Results>().has_clauses.get()) else { return Ok(()) };
+    let (run_results, models) = (root.attachment::<RunResults>(), preorder(top)?);
+    let with_clauses: Vec<_> = models.into_iter().filter(|model| model.property("results").is_some()).collect();
+    let _kept = Rooted::new(list(with_clauses.iter().copied()));
+    current::within(vm, Some(root), |vm| {
+        for model in with_clauses {
+            activation::enter(Some(model));
+            let results = vm.call_within(model.property("results").into(), [model.state()?.0.into()]);
+            let results = results.map_err(|error| error.note(format!("in the results of {}", model.brief_path())))?;
+            for (name, value) in results.items().filter_map(Value::split) {
+                run_results.add(model, &plain_text(name), result_value(value), &mut record);
+            }
+        }
+        Ok(())
+    })
+}
 
 primitives! {
-    /// Reports a result of this program, for its summary, its report and `devs sweep`. A later value replaces an earlier.
+    /// Reports a result of this program, for its summary, its report and `devs sweep`. A later value replaces an earlier,
+    /// and a collector stands for its mean.
     "record" [&vm] (name: Value, value: Value) {
         if name.peek_symbol().is_none() && name.as_string().is_none() {
             return Err(Error::expected("a symbol as the name of the result", name));
         }
-        if !vm.singleton::<Muted>().0.get() {
-            vm.singleton::<Results>().0.borrow_mut().insert(plain_text(name), plain_text(value));
+        let (results, name, value) = (vm.singleton::<Results>(), plain_text(name), result_value(value));
+        match current::root().zip(activation::try_model()) {
+            _ if results.is_muted.get() => {}
+            Some((root, model)) => root.attachment::<RunResults>().add(model, &name, value, |name, value| results.insert(name, value)),
+            None => results.insert(name, value),
         }
     }
     // Returns whether they were muted before.
-    "%mute-results!" [&vm] (is_muted: bool) { vm.singleton::<Muted>().0.replace(is_muted) }
+    "%mute-results!" [&vm] (is_muted: bool) { vm.singleton::<Results>().is_muted.replace(is_muted) }
+
+    "%expect-results!" [&vm] () { vm.singleton::<Results>().has_clauses.set(true) }
+    "%record-results!" [vm] (root: Root) {
+        let results = vm.singleton::<Results>();
+        evaluate_clauses(vm, root, |name, value| if !results.is_muted.get() { results.insert(name, value) })?
+    }
+    "%results" [vm] (root: Root) {
+        evaluate_clauses(vm, root, |_, _| ())?;
+        root.attachment::<RunResults>().association_list()
+    }
 }

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
+use crate::bridge::collectors::{Following, OutsideLevels};
 use crate::bridge::kinds;
 use crate::bridge::model::{Model, time};
 use crate::bridge::run::{Root, RunState, Snapshot, Timings};
-use crate::engine::{Status, preorder};
+use crate::engine::{self, Status, preorder};
 use crate::scheme::data::heap::{Tracer, allocate};
 use crate::scheme::data::{Object, Result, fail, typed};
 use crate::scheme::vm::Vm;
@@ -15,6 +16,7 @@ pub struct Checkpoint {
     snapshot: Snapshot,
     state: RunState,
     timings: Timings,
+    outside_levels: OutsideLevels,
 }
 typed!(Checkpoint, kinds::CHECKPOINT, "a snapshot");
 
@@ -27,16 +29,20 @@ impl Checkpoint {
         let atomics = models.iter().filter(|model| model.node.is_atomic());
         Ok(allocate(Checkpoint {
             top,
-            snapshot: Snapshot::take(vm, &models),
+            snapshot: root.with_own_streams(vm, |vm| Snapshot::take(vm, &models)),
+            outside_levels: root.attachment::<Following>().outside_levels(),
             state: root.state(),
             timings: atomics.map(|&model| (model, model.node.timing())).collect(),
         }))
     }
 
     pub fn restore(&self, vm: &mut Vm, root: Root) -> Result<()> {
-        if root.top() != Some(self.top) && root.status() != Status::Stepping {
+        if root.status() == Status::Stepping {
+            return Err(engine::Error::<Model>::Reentered.into());
+        } else if root.top() != Some(self.top) {
             fail!("this snapshot is of a run of {}, which is not the model of this root", self.top.name());
         }
+        root.attachment::<Following>().restore_outside_levels(&self.outside_levels);
         root.rewind(vm, &self.snapshot, &self.state, &self.timings)
     }
 
@@ -54,6 +60,7 @@ impl Checkpoint {
 impl Object for Checkpoint {
     fn visit(&self, tracer: &mut Tracer) {
         self.snapshot.visit(tracer);
+        self.outside_levels.visit(tracer);
     }
 
     fn extra_bytes(&self) -> usize {

@@ -4,7 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 
 use super::Checkpoint;
-use crate::bridge::run::{Attachment, Root};
+use crate::bridge::model::Model;
+use crate::bridge::run::{Attachment, Root, RunState};
 use crate::engine::{Outcome, Status};
 use crate::scheme::data::heap::{Rooted, Tracer};
 use crate::scheme::data::{Result, fail};
@@ -61,8 +62,9 @@ impl Attachment for History {
         tracer.visit_all(self.checkpoints.borrow().iter().copied());
     }
 
-    fn starting(&self) {
+    fn starting(&self, _: Root, _: Model, _: &RunState) -> Result<()> {
         self.clear();
+        Ok(())
     }
 }
 

@@ -15,7 +15,7 @@ type Copies = FxHashMap<Model, Model>;
 impl Model {
     /// An isomorphic model with the same present states. Its components keep their names.
     pub fn copy(self, vm: &Vm, name: ModelName) -> Result<Model> {
-        let mut duplicator = Duplicator::default();
+        let mut duplicator = Duplicator::detaching();
         if self.node.is_atomic() {
             let copy = self.shallow_copy(name);
             if copy.holds_objects() {
@@ -81,7 +81,7 @@ impl Model {
     /// Gives each atomic model within this one a duplicate of the state of its counterpart, by preorder, in `source`.
     pub fn copy_states_from(self, source: Model) -> Result<()> {
         let (models, sources) = (preorder(self)?, preorder(source)?);
-        let mut duplicator = Duplicator::default();
+        let mut duplicator = Duplicator::detaching();
         if models.len() != sources.len() {
             fail!("{} and {} differ in their number of components", self.brief_path(), source.brief_path());
         }

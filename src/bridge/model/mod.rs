@@ -4,6 +4,7 @@ pub mod activation;
 mod behaviour;
 pub mod content;
 mod copy;
+pub mod data;
 mod errors;
 pub mod kernel;
 mod name;

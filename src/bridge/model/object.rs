@@ -31,6 +31,8 @@ pub struct Extras {
     pub stream: Cell<Option<Stream>>,
     /// Tells its stream from those of earlier models with the same path.
     pub generation: Cell<u64>,
+    /// When it joined its run, if it has a generation.
+    pub join_time: Cell<f64>,
     pub aliases: Cell<Aliases>,
     /// Whether a model's function made it, so that a later process does not have it.
     pub is_made_in_run: Cell<bool>,

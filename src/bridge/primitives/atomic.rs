@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use crate::bridge::collectors;
 use crate::bridge::model::{Model, State, activation, content, state, time};
 use crate::bridge::run::current;
 use crate::engine;
@@ -60,12 +61,14 @@ primitives! {
         let given = given.get().filter(is_state).ok_or_else(|| Error::expected("a state from make-state", given))?;
         given.shape.fields.iter().try_for_each(|&name| variable(model, name).map(drop))?;
         State(own).fill(given.shape, |index| given.field(index).get());
+        collectors::adopt(model, own.into());
         model.touch();
     }
 
     "%state-variable" (model: Model, name: Symbol) { variable(model, name)?.get() }
     "%set-state-variable!" (model: Model, name: Symbol, value: Value) {
         variable(model, name)?.set(value);
+        collectors::adopt(model, value);
         model.touch();
     }
 

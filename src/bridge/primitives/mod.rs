@@ -1,6 +1,7 @@
 //! The primitives that `lib-scm/devs` is written on, and those that transition functions call.
 
 mod atomic;
+mod collectors;
 mod coupled;
 mod debugging;
 mod entities;
@@ -20,5 +21,6 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Kernel models", kernels::PRIMITIVES),
     ("Isomorphism", isomorphism::PRIMITIVES),
     ("Runs", runs::PRIMITIVES),
+    ("Experiments", collectors::PRIMITIVES),
     ("Debugging", debugging::PRIMITIVES),
 ];

@@ -1,17 +1,28 @@
 //! Starting and driving a run.
 
+use crate::bridge::collectors::Following;
 use crate::bridge::model::{Model, time};
 use crate::bridge::run::{Choices, Root, Runs, current, mode_name};
 use crate::bridge::saved;
 use crate::engine::{Mode, preorder};
 use crate::scheme::code::Procedure;
-use crate::scheme::data::{Class, Error, FromValue, Instance, Result, Symbol, Value, cons, from_value};
+use crate::scheme::data::{Class, Error, FromValue, Instance, Position, Result, Symbol, Value, cons, from_value};
 use crate::scheme::runtime::port;
-use crate::scheme::vm::primitives;
+use crate::scheme::vm::{Vm, primitives};
 
 struct Seed(u64);
+struct WarmUpTime(f64);
+struct ReversesTies(bool);
 
 from_value!(Seed, "an exact integer as the seed", |value| value.as_fixnum().map(|seed| Seed(seed as u64)));
+from_value!(WarmUpTime, "a finite time from 0 up as the warm-up", |value| {
+    value.as_real().filter(|time| (0.0..f64::INFINITY).contains(time)).map(WarmUpTime)
+});
+from_value!(ReversesTies, "listed or reversed as the order of ties", |value| match &*value.peek_symbol()?.name() {
+    "listed" => Some(ReversesTies(false)),
+    "reversed" => Some(ReversesTies(true)),
+    _ => None,
+});
 from_value!(Mode, "classic or parallel as the mode", |value| {
     [Mode::Classic, Mode::Parallel].into_iter().find(|&mode| value == Symbol::new(mode_name(mode)).into())
 });
@@ -28,11 +39,21 @@ primitives! {
     }
 
     "%make-root" (class: &'static Class) { Root::new(Instance::new(class)) }
-    "%initialize!" [vm] (root: Root, top: Model, mode: Value, seed: Value, resolution: Value) {
-        let seed = optional(seed)?.map(|Seed(seed)| seed);
-        let choices = Choices { mode: optional(mode)?, seed, resolution: optional(resolution)? };
-        root.initialize(vm, top, choices, |vm, models| saved::take_resumptions(vm, root, models))?
+    "%initialize!" [vm] (root: Root, top: Model, mode: Value, seed: Value, resolution: Value, warm_up: Value, ties: Value) {
+        let choices = Choices {
+            mode: optional(mode)?,
+            seed: optional(seed)?.map(|Seed(seed)| seed),
+            resolution: optional(resolution)?,
+            warm_up: optional(warm_up)?.map(|WarmUpTime(time)| time),
+            reverses_ties: optional(ties)?.map(|ReversesTies(is_reversed)| is_reversed),
+        };
+        root.attachment::<Following>();
+        let initialize = |vm: &mut Vm| root.initialize(vm, top, choices, |vm, models| saved::take_resumptions(vm, root, models));
+        if choices.seed.is_some() { initialize(vm)? } else { root.comparing_with_latest(vm, initialize)? }
     }
+    "%warn-if-repeated" [&vm] (root: Root, position: Position) { root.warn_if_repeated(vm, position) }
+    // When the warm-up is to end, or `#f` if there is none or it has.
+    "%pending-warm-up" (root: Root) { root.pending_warm_up().map(time::to_value) }
     "%set-realtime!" (root: Root, scale: Value) {
         let is_valid = |scale: &f64| (0.0..f64::INFINITY).contains(scale);
         let checked = |seconds| Some(seconds).filter(is_valid).ok_or_else(|| Error::expected("seconds for each unit of time", scale));

@@ -6,14 +6,17 @@ use std::time::{Duration, Instant};
 use super::{Root, Runs, current};
 use crate::bridge::model::time;
 use crate::engine::Outcome;
-use crate::scheme::data::{Error, Result};
+use crate::scheme::data::{Error, Result, fail};
 use crate::scheme::runtime::port;
+use crate::scheme::runtime::warnings::note_once;
 use crate::scheme::vm::Vm;
 
 /// A run shows its progress once it has taken this long.
 const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 /// How often a run that waits or shows its progress looks at the wall clock.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+const MOST_CALLS_PAST_END: u32 = 10_000;
 
 impl Root {
     /// Paces the run: one unit of time takes so many seconds.
@@ -26,6 +29,7 @@ impl Root {
         let runs = vm.singleton::<Runs>();
         runs.allow_steps()?;
         let limit = runs.until.get().filter(|&cap| cap < until).unwrap_or(until);
+        self.note_call_past_end(vm, until, limit)?;
         let is_outermost = current::root().is_none();
         let scale = self.0.realtime.get().or(runs.realtime.get().filter(|_| is_outermost));
         let shows_progress = steps > 1 && is_outermost && runs.shows_progress.get();
@@ -37,7 +41,22 @@ impl Root {
         if outcome == Outcome::Finished && (until.is_finite() || self.next_time().is_finite()) {
             self.with_engine(vm, |vm| self.run_until(vm, limit))?;
         }
+        self.note_end_of_warm_up();
         self.unless_interrupted(vm, outcome)
+    }
+
+    /// Keeps a loop that waits for a time after `--until` from spinning for ever.
+    fn note_call_past_end(self, vm: &Vm, asked: f64, end: f64) -> Result<()> {
+        let is_at_end = asked > end && self.clock() >= end && self.next_time() > end;
+        let calls = if is_at_end { self.0.calls_past_end.get() + 1 } else { 0 };
+        self.0.calls_past_end.set(calls);
+        let cause = || format!("--until ends every run at time {}", time::to_string(end));
+        if calls >= MOST_CALLS_PAST_END {
+            fail!("{}, but the program has asked {MOST_CALLS_PAST_END} times in a row to go past that", cause());
+        } else if is_at_end {
+            note_once(vm, "until", &format!("{}, so a call that asks to go further returns at once", cause()));
+        }
+        Ok(())
     }
 
     /// Whether an event is scheduled at or before the time, and before `--until` ends the run.

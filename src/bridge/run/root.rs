@@ -9,8 +9,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::reuse::ReusableContents;
+use super::seeds::PeriodStreams;
 use super::start::Start;
-use super::{Generations, Runs, current};
+use super::{Generations, GivenSeeds, RunState, Runs, WarmUp, current};
 use crate::bridge::kinds;
 use crate::bridge::model::{Model, activation, time};
 use crate::engine::{self, Counts, Listener, Mode, Run, Status};
@@ -41,9 +42,19 @@ pub trait Attachment: Any {
     }
 
     /// The run is about to begin at its start, for the first time or again.
-    fn starting(&self) {}
+    fn starting(&self, _root: Root, _top: Model, _state: &RunState) -> Result<()> {
+        Ok(())
+    }
 
-    /// The run has been put back to an earlier time.
+    /// A model has joined the run while that is under way.
+    fn joined(&self, _root: Root, _model: Model) {}
+
+    /// The states have been put back to those of a checkpoint, and the run is about to go on from there.
+    fn restored(&self, _root: Root) -> Result<()> {
+        Ok(())
+    }
+
+    /// The run has been put back to an earlier time, and is ready.
     fn rewound(&self, _vm: &mut Vm) -> Result<()> {
         Ok(())
     }
@@ -55,6 +66,12 @@ pub struct RootObject {
     instance: Instance,
     pub(super) start: RefCell<Option<Rc<Start>>>,
     pub(super) seed: Cell<u64>,
+    pub(super) given_seeds: Cell<Option<GivenSeeds>>,
+    /// The period streams of a run that has a seed of its own, while they are not in use.
+    pub(super) period_streams: Cell<Option<Box<PeriodStreams>>>,
+    pub(super) warm_up: Cell<Option<WarmUp>>,
+    /// How many calls in a row have found the run at the end that `--until` sets.
+    pub(super) calls_past_end: Cell<u32>,
     pub(super) generations: RefCell<Generations>,
     /// Whether a warning is due if a parallel model joins.
     pub(super) is_classic_by_default: Cell<bool>,
@@ -85,6 +102,10 @@ impl Root {
             instance,
             start: RefCell::default(),
             seed: Cell::default(),
+            given_seeds: Cell::default(),
+            period_streams: Cell::default(),
+            warm_up: Cell::default(),
+            calls_past_end: Cell::default(),
             generations: RefCell::default(),
             is_classic_by_default: Cell::default(),
             shared_states: RefCell::default(),
@@ -126,9 +147,11 @@ impl Root {
         work: impl FnOnce(&mut Vm) -> std::result::Result<T, engine::Error<Model>>,
     ) -> Result<T> {
         let observers = if self.status() == Status::Stepping { Vec::new() } else { self.prepare_engine(vm) };
-        let result = current::within(vm, Some(self), |vm| {
-            vm.reuse_for_results(self.reusable_contents().output);
-            Ok(work(vm)?)
+        let result = self.with_own_streams(vm, |vm| {
+            current::within(vm, Some(self), |vm| {
+                vm.reuse_for_results(self.reusable_contents().output);
+                Ok(work(vm)?)
+            })
         });
         let paused = observers.iter().try_for_each(|observer| observer.pause());
         result.and_then(|value| paused.map(|()| value))
@@ -194,6 +217,8 @@ impl Root {
     pub(super) fn model_joined(self, vm: &Vm, model: Model) {
         let extras = model.extras();
         extras.generation.set(self.0.generations.borrow_mut().next(model, self.clock()));
+        extras.join_time.set(self.clock());
+        self.attachments().iter().for_each(|attachment| attachment.joined(self, model));
         if extras.is_state_shared.get() {
             self.watch_shared_state(model);
         }
@@ -220,7 +245,11 @@ impl Root {
             f64::INFINITY => "nothing is scheduled".to_owned(),
             next => format!("the next event is at {}", time::to_string(next)),
         };
-        format!("{name}{mode} run to time {clock} in {steps} ({transitions}); {next}")
+        let warm_up = match self.pending_warm_up() {
+            Some(end) => format!("; the warm-up lasts until {}", time::to_string(end)),
+            None => String::new(),
+        };
+        format!("{name}{mode} run to time {clock} in {steps} ({transitions}); {next}{warm_up}")
     }
 }
 

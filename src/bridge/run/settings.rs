@@ -15,6 +15,8 @@ pub struct Runs {
     /// For runs that do not name their own.
     pub mode: Cell<Option<Mode>>,
     pub resolution: Cell<Option<f64>>,
+    pub warm_up: Cell<Option<f64>>,
+    pub reverses_ties: Cell<Option<bool>>,
     /// The seconds that one unit of time takes.
     pub realtime: Cell<Option<f64>>,
     /// Whether the program ends where its first run is ready to start.

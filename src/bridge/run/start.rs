@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Generations, Root, Runs, Snapshot};
-use crate::bridge::model::{Model, kernel};
+use super::{Generations, GivenSeeds, Root, Runs, Snapshot, WarmUp, current};
+use crate::bridge::model::{Aliases, Model, kernel};
 use crate::engine::{self, Counts, Coupled, Mode, Options, Run, Status, Timing, preorder};
 use crate::scheme::data::Result;
 use crate::scheme::data::heap::Tracer;
@@ -18,14 +18,20 @@ pub struct Choices {
     pub mode: Option<Mode>,
     pub seed: Option<u64>,
     pub resolution: Option<f64>,
+    pub warm_up: Option<f64>,
+    pub reverses_ties: Option<bool>,
 }
 
 /// What a run has beside its models.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct RunState {
     /// With the clock and the counts.
     pub options: Options,
+    pub reverses_ties: bool,
+    pub warm_up: Option<WarmUp>,
     pub seed: u64,
+    /// What the seed was made from. A file of the first format may not tell.
+    pub given_seeds: Option<GivenSeeds>,
     pub generations: Generations,
 }
 
@@ -33,6 +39,7 @@ pub struct RunState {
 pub type Timings = FxHashMap<Model, Timing>;
 
 /// Where a run is to start: at time 0, or where a saved one stood.
+#[derive(Default)]
 pub struct StartingPoint {
     pub state: RunState,
     pub timings: Timings,
@@ -70,29 +77,49 @@ impl Root {
         // Only these can have been resumed, or have a stream or an elapsed time. In a large model they are few.
         let with_extras: Vec<_> = models.iter().copied().filter(|model| model.existing_extras().is_some()).collect();
         let resumed = find_resumed(vm, &with_extras)?;
-        let options = self.choose_options(vm, &models, choices, resumed.as_ref().map(|run| run.state.options));
-        let StartingPoint { state, mut timings, changed } =
-            resumed.unwrap_or_else(|| time_zero(vm, &with_extras, choices));
+        let is_resumed = resumed.is_some();
+        let StartingPoint { mut state, mut timings, changed } = resumed.unwrap_or_default();
+        self.choose_options(vm, &models, choices, is_resumed, &mut state);
+        self.choose_seed(vm, &with_extras, GivenSeeds::new(vm, choices.seed), is_resumed, &mut state);
         timings.extend(take_elapsed_times(&with_extras));
         let start = Rc::new(Start {
-            snapshot: Snapshot::take(vm, &models),
-            state: RunState { options, ..state },
+            snapshot: self.with_own_streams(vm, |vm| Snapshot::take(vm, &models)),
+            state,
             timings,
             changed: models.iter().copied().filter(|model| changed.contains(model)).collect(),
         });
         drop(models);
         self.0.start.replace(Some(start.clone()));
-        self.begin_at_start(vm, top, &start, start.state.seed)
+        self.begin_at_start(vm, top, &start, start.state.clone())
     }
 
     /// The script's choice comes first, then the command line's, then that of the resumed run.
-    fn choose_options(self, vm: &Vm, models: &[Model], choices: Choices, resumed: Option<Options>) -> Options {
-        let runs = vm.singleton::<Runs>();
-        let asked_mode = choices.mode.or(runs.mode.get()).or(resumed.map(|options| options.mode));
-        let mode = asked_mode.unwrap_or_else(|| default_mode(vm, models));
-        self.0.is_classic_by_default.set(asked_mode.is_none() && mode == Mode::Classic);
-        let resumed = resumed.unwrap_or_default();
-        Options { mode, resolution: choices.resolution.or(runs.resolution.get()).or(resumed.resolution), ..resumed }
+    fn choose_options(self, vm: &Vm, models: &[Model], choices: Choices, is_resumed: bool, state: &mut RunState) {
+        let (runs, options) = (vm.singleton::<Runs>(), &mut state.options);
+        let asked_mode = choices.mode.or(runs.mode.get()).or(is_resumed.then_some(options.mode));
+        options.mode = asked_mode.unwrap_or_else(|| default_mode(vm, models));
+        self.0.is_classic_by_default.set(asked_mode.is_none() && options.mode == Mode::Classic);
+        options.resolution = choices.resolution.or(runs.resolution.get()).or(options.resolution);
+        state.reverses_ties = choices.reverses_ties.or(runs.reverses_ties.get()).unwrap_or(state.reverses_ties);
+        // A run within a transition is part of that model's work, and not of the study.
+        let for_all = runs.warm_up.get().filter(|_| current::root().is_none());
+        state.warm_up = WarmUp::choose(choices.warm_up.or(for_all), state.warm_up, options.clock);
+    }
+
+    /// A resumed run goes on with its streams, unless it is given another seed than it had.
+    fn choose_seed(self, vm: &Vm, models: &[Model], given: GivenSeeds, is_resumed: bool, state: &mut RunState) {
+        if is_resumed && !state.given_seeds.is_some_and(|saved| given.replace(vm, saved)) {
+            return self.seed_period_streams(None);
+        }
+        (state.seed, state.given_seeds) = (given.combined(vm), Some(given));
+        self.seed_period_streams(given.script.map(|_| state.seed));
+        if is_resumed {
+            random::restart_streams(vm, state.seed);
+            models.iter().for_each(|model| model.extras().stream.set(None));
+        } else {
+            models.iter().for_each(|model| model.forget_stream());
+            models.iter().for_each(|model| model.extras().aliases.set(Aliases::default()));
+        }
     }
 
     /// A run that has not moved has not used up the elapsed times that its models were given.
@@ -114,10 +141,18 @@ impl Root {
         self.0.start.borrow().clone()
     }
 
+    /// 0, unless it was resumed.
+    pub(super) fn start_time(self) -> f64 {
+        self.start().map_or(0.0, |start| start.state.options.clock)
+    }
+
     pub fn state(self) -> RunState {
-        let at_start = self.start().map(|start| start.state.options).unwrap_or_default();
+        let at_start = self.start().map(|start| start.state.clone()).unwrap_or_default();
         RunState {
-            options: Options { clock: self.clock(), counts: self.counts(), ..at_start },
+            options: Options { clock: self.clock(), counts: self.counts(), ..at_start.options },
+            reverses_ties: at_start.reverses_ties,
+            warm_up: self.0.warm_up.get(),
+            given_seeds: self.0.given_seeds.get(),
             seed: self.0.seed.get(),
             generations: self.0.generations.borrow().clone(),
         }
@@ -129,12 +164,14 @@ impl Root {
             return Err(engine::Error::NotInitialized.into());
         };
         self.restore_models(vm, &start.snapshot)?;
-        let seed = seed.map(|seed| random::combined_seed(vm, seed));
-        if let Some(seed) = seed {
-            random::restart_streams(vm, seed);
+        let mut state = start.state.clone();
+        if seed.is_some() {
+            let given = GivenSeeds::new(vm, seed);
+            (state.seed, state.given_seeds) = (given.combined(vm), Some(given));
+            self.with_own_streams(vm, |vm| random::restart_streams(vm, state.seed));
             preorder(top)?.into_iter().for_each(Model::forget_stream);
         }
-        self.begin_at_start(vm, top, &start, seed.unwrap_or(start.state.seed))?;
+        self.begin_at_start(vm, top, &start, state)?;
         self.announce_rewind(vm)
     }
 
@@ -142,24 +179,25 @@ impl Root {
     pub fn rewind(self, vm: &mut Vm, snapshot: &Snapshot, state: &RunState, timings: &Timings) -> Result<()> {
         let top = self.top().ok_or(engine::Error::<Model>::NotInitialized)?;
         self.restore_models(vm, snapshot)?;
+        self.attachments().iter().try_for_each(|attachment| attachment.restored(self))?;
         self.begin(vm, top, state.clone(), timings)?;
         self.announce_rewind(vm)
     }
 
-    fn restore_models(self, vm: &Vm, snapshot: &Snapshot) -> Result<()> {
+    fn restore_models(self, vm: &mut Vm, snapshot: &Snapshot) -> Result<()> {
         if self.status() == Status::Stepping {
             return Err(engine::Error::Reentered.into());
         }
-        snapshot.restore(vm)
+        self.with_own_streams(vm, |vm| snapshot.restore(vm))
     }
 
     fn announce_rewind(self, vm: &mut Vm) -> Result<()> {
         self.attachments().iter().try_for_each(|attachment| attachment.rewound(vm))
     }
 
-    fn begin_at_start(self, vm: &mut Vm, top: Model, start: &Start, seed: u64) -> Result<()> {
-        self.attachments().iter().for_each(|attachment| attachment.starting());
-        self.begin(vm, top, RunState { seed, ..start.state.clone() }, &start.timings)?;
+    fn begin_at_start(self, vm: &mut Vm, top: Model, start: &Start, state: RunState) -> Result<()> {
+        self.attachments().iter().try_for_each(|attachment| attachment.starting(self, top, &state))?;
+        self.begin(vm, top, state, &start.timings)?;
         start.changed.iter().for_each(|model| model.touch());
         Ok(())
     }
@@ -167,6 +205,10 @@ impl Root {
     /// Has the engine schedule every model.
     fn begin(self, vm: &mut Vm, top: Model, state: RunState, timings: &Timings) -> Result<()> {
         self.0.seed.set(state.seed);
+        self.0.given_seeds.set(state.given_seeds);
+        self.0.warm_up.set(state.warm_up);
+        self.0.calls_past_end.set(0);
+        self.set_ties_reversed(state.reverses_ties);
         self.0.generations.take();
         self.0.shared_states.take();
         let mut shared_states = Vec::new();
@@ -196,17 +238,6 @@ fn take_from_earlier_runs(vm: &Vm, top: Model, models: &[Model]) -> Result<()> {
     }
     earlier_runs.into_iter().for_each(Root::return_elapsed_times);
     Ok(())
-}
-
-/// A run at time 0, whose models draw from new streams.
-fn time_zero(vm: &Vm, models: &[Model], choices: Choices) -> StartingPoint {
-    for model in models {
-        model.forget_stream();
-        model.extras().aliases.take();
-    }
-    let seed = choices.seed.map_or_else(|| random::seed(vm), |seed| random::combined_seed(vm, seed));
-    let state = RunState { options: Options::default(), seed, generations: Generations::default() };
-    StartingPoint { state, timings: Timings::default(), changed: FxHashSet::default() }
 }
 
 /// What `set-e` has given the models. It holds for one run.

@@ -70,7 +70,7 @@ impl File {
             _ => Err(Error::expected(&format!("({head} {expected} ...)"), form)),
         };
         match &*head {
-            "run" => self.run = Some(read_run(vm, Fields(rest), self.version)?),
+            "run" => self.run = Some(read_run(vm, Fields(rest))?),
             "kind" => {
                 let (sort, fields) = after_number(self.kinds.len())?;
                 self.kinds.push(kinds::read(sort.to()?, fields)?);

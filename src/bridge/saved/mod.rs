@@ -4,6 +4,7 @@
 //! model that takes the states. Resuming first finds or makes a model for each saved one, and reads all values. Only
 //! then does it change anything. Nothing is collected meanwhile, so Rust may hold any value.
 
+mod collectors;
 mod file;
 mod forms;
 mod kinds;

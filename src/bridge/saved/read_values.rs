@@ -1,17 +1,21 @@
 //! Builds the values of a file. Each object is first made empty, so that others can refer to it, and filled later.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
+use super::collectors;
 use super::forms::{exactly, headed, named_values};
 use super::origins::{class_named, variable_value};
 use super::write_values::is_atom;
+use crate::bridge::collectors::{CollectorObject, Timeline};
 use crate::bridge::model::Model;
 use crate::scheme::data::heap::allocate;
 use crate::scheme::data::{
-    Error, Instance, Member, Queue, Record, Result, Shape, Symbol, Table, Text, Value, Vector, fail, list, printer,
-    vector,
+    Error, Instance, Member, Origin, Queue, Record, Result, Shape, Symbol, Table, Text, Value, Vector, fail, list,
+    printer, vector,
 };
 use crate::scheme::vm::Vm;
+use crate::statistics::Collector;
 
 /// What is yet to be stored in models and instances that exist already.
 pub type Assignments = Vec<(&'static Cell<Value>, Value)>;
@@ -28,6 +32,12 @@ pub struct ValueReader<'a> {
     allowance: usize,
     assignments: Assignments,
     root_fields: Vec<(&'static Record, usize)>,
+    /// What the collectors follow, if the file is of a run.
+    pub timeline: Option<Rc<Timeline>>,
+}
+
+fn is_root(form: Value) -> bool {
+    form.split() == Some((Symbol::new("root").into(), Value::NIL))
 }
 
 fn numbered<T: Copy>(items: &[T], what: &str, arguments: Value) -> Result<T> {
@@ -39,8 +49,17 @@ impl<'a> ValueReader<'a> {
     pub fn new(vm: &'a mut Vm, models: &'a [Model], objects: &[Value], text_length: usize) -> Result<Self> {
         let (unfilled, entries, assignments, root_fields) = Default::default();
         let allowance = text_length;
-        let mut reader =
-            ValueReader { vm, models, objects: Vec::new(), unfilled, entries, allowance, assignments, root_fields };
+        let mut reader = ValueReader {
+            vm,
+            models,
+            objects: Vec::new(),
+            unfilled,
+            entries,
+            allowance,
+            assignments,
+            root_fields,
+            timeline: None,
+        };
         reader.objects = objects.iter().map(|&form| reader.value(form)).collect::<Result<_>>()?;
         Ok(reader)
     }
@@ -81,6 +100,13 @@ impl<'a> ValueReader<'a> {
             "object" => numbered(&self.objects, "object", arguments)?,
             "model" => numbered(self.models, "model", arguments)?.into(),
             "class" => class_named(self.vm, exactly::<1>(arguments)?[0].to()?)?.into(),
+            "procedure" => {
+                let name = exactly::<1>(arguments)?[0].to()?;
+                match self.vm.find_value(self.vm.environment.cell(name, Origin::User))? {
+                    Some(procedure) if procedure.is_procedure() => procedure,
+                    _ => fail!("a state holds the procedure {name}, which is not defined"),
+                }
+            }
             "named" => match self.vm.call_library("name->entity", &exactly::<1>(arguments)?)? {
                 Value::FALSE => {
                     fail!("a state refers to the model {}, which does not exist", printer::brief(arguments))
@@ -110,6 +136,9 @@ impl<'a> ValueReader<'a> {
             }
             ("record", [family, fields @ ..]) => {
                 let (names, forms): (Vec<_>, Vec<_>) = named_values(fields)?.into_iter().unzip();
+                if collectors::is_collector(family.to()?, &names) {
+                    return Ok((CollectorObject::allocate(Collector::tally()).into(), forms));
+                }
                 (Record::allocate(Shape::new(family.to()?, &names), blanks(names.len())).into(), forms)
             }
             ("instance", [class, variable, slots @ ..]) => {
@@ -125,9 +154,13 @@ impl<'a> ValueReader<'a> {
     fn fill(&mut self, object: Value, forms: Vec<Value>) -> Result<()> {
         if let Some(instance) = object.get::<Instance>() {
             return self.assign_slots(instance, &forms);
+        } else if let Some(collector) = object.get::<CollectorObject>() {
+            let value = |form| if is_root(form) { Ok(Value::TRUE) } else { self.value(form) };
+            let values = forms.into_iter().map(value).collect::<Result<Vec<_>>>()?;
+            return collectors::restore(collector, &values, self.timeline.clone());
         } else if let Some(record) = object.get::<Record>() {
             for (index, form) in forms.into_iter().enumerate() {
-                if form.split() == Some((Symbol::new("root").into(), Value::NIL)) {
+                if is_root(form) {
                     self.root_fields.push((record, index));
                 } else {
                     record.field(index).set(self.value(form)?);

@@ -8,6 +8,7 @@ use super::origins::variable_value;
 use super::pairing::{Pairing, pair};
 use super::read_values::ValueReader;
 use super::resumption::Resumption;
+use crate::bridge::collectors::Timeline;
 use crate::bridge::isomorphism::{Comparison, Traits};
 use crate::bridge::model::{Aliases, Function, Model, kernel, registry};
 use crate::engine::{self, Coupled, Node, Status, Timing};
@@ -34,6 +35,7 @@ pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
     drop(comparison);
 
     let mut values = ValueReader::new(vm, models, &file.objects, text.len()).map_err(unreadable)?;
+    values.timeline = file.run.as_ref().map(|run| Timeline::saved(run.state.options.clock));
     let details = file.entries.iter().zip(models).map(|(entry, &model)| {
         let details = read_state(&mut values, entry, model).and_then(|()| Details::read(&file, entry));
         details.map_err(|error| unreadable(Error::explained(error, &format!("in the saved {}", entry.name()))))

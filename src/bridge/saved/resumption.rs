@@ -25,15 +25,16 @@ pub struct SavedRun {
 }
 
 impl SavedRun {
-    pub fn of(vm: &Vm, root: Root) -> SavedRun {
-        SavedRun { state: root.state(), shared_streams: random::save(vm), gensyms: with_gensym_counter(vm, Cell::get) }
+    pub fn of(vm: &mut Vm, root: Root) -> SavedRun {
+        let shared_streams = root.with_own_streams(vm, |vm| random::save(vm));
+        SavedRun { state: root.state(), shared_streams, gensyms: with_gensym_counter(vm, Cell::get) }
     }
 }
 
 pub struct Resumption {
     pub run: SavedRun,
     pub timings: Timings,
-    /// The fields that held the saved run's root, as that of a level does.
+    /// The fields that held the saved run's root.
     pub root_fields: Vec<(&'static Record, usize)>,
     /// The states of the models with a time-advance function. That may draw random numbers, so it is not asked.
     states: FxHashMap<Model, Vec<Value>>,

@@ -3,10 +3,13 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::collectors;
 use super::forms::written;
-use crate::bridge::model::{Model, ModelObject};
+use crate::bridge::collectors::CollectorObject;
+use crate::bridge::collectors::record::FAMILY;
+use crate::bridge::model::{Model, ModelObject, data};
 use crate::bridge::run::RootObject;
-use crate::scheme::data::{Class, Instance, Member, Queue, Record, Symbol, Table, Text, Value, Vector};
+use crate::scheme::data::{Class, Instance, Member, Queue, Record, Symbol, Table, Text, Value};
 
 /// Data that lies deeper goes on a line of its own, which keeps lines within what the reader takes.
 const DEEPEST: usize = 32;
@@ -35,21 +38,16 @@ pub fn is_atom(value: Value) -> bool {
 
 /// What the value holds, if it is data that can be saved.
 fn parts(value: Value) -> Option<Vec<Value>> {
-    Some(if let Some(pair) = value.split() {
-        <[Value; 2]>::from(pair).into()
-    } else if let Some(vector) = value.get::<Vector>() {
-        vector.items().collect()
-    } else if let Some(record) = value.get::<Record>() {
-        record.values().filter(|field| !field.is::<RootObject>()).collect()
-    } else if let Some(table) = value.get::<Table>() {
-        table.pairs().into_iter().flat_map(<[Value; 2]>::from).collect()
-    } else if let Some(queue) = value.get::<Queue>() {
-        queue.0.borrow().iter().copied().collect()
-    } else if let Some(instance) = value.get::<Instance>() {
-        instance.slots.iter().flat_map(|slots| slots.items()).collect()
-    } else {
-        value.get::<Text>().map(|_| Vec::new())?
-    })
+    let mut parts = Vec::new();
+    if let Some(collector) = value.get::<CollectorObject>() {
+        parts.push(collector.companions.get());
+    } else if !data::push_parts(value, &mut parts) && !value.is::<Text>() {
+        return None;
+    }
+    if value.is::<Record>() {
+        parts.retain(|field| !field.is::<RootObject>());
+    }
+    Some(parts)
 }
 
 /// All values are first shown to [`Self::survey`], and then written.
@@ -73,6 +71,8 @@ impl ValueWriter {
         while let Some(value) = next.take().or_else(|| pending.pop()) {
             if is_atom(value) || value == Value::UNSPECIFIED || value == Value::EOF || value.is::<Class>() {
                 continue;
+            } else if value.is_procedure() && self.procedure_name(value).is_some() {
+                continue;
             } else if value.is::<ModelObject>() {
                 models.extend(value.to::<Model>());
             } else if let Some(is_shared) = self.is_shared.get_mut(&value) {
@@ -83,6 +83,12 @@ impl ValueWriter {
             }
         }
         Ok(models)
+    }
+
+    /// The global variable that holds the value, if that is a procedure.
+    fn procedure_name(&self, value: Value) -> Option<Symbol> {
+        let built_in = || value.as_primitive().map(|primitive| Symbol::new(primitive.name));
+        self.variables.get(&value).copied().or_else(built_in).filter(|_| value.is_procedure())
     }
 
     /// Appends ` name value` for each.
@@ -114,6 +120,7 @@ impl ValueWriter {
             None if let Some(class) = value.get::<Class>() => {
                 *text += &format!("(class {})", written(class.name.get()))
             }
+            None if let Some(name) = self.procedure_name(value) => *text += &format!("(procedure {})", written(name)),
             None if value == ROOT => text.push_str("(root)"),
             None => *text += &self.models[&value],
         }
@@ -134,6 +141,9 @@ impl ValueWriter {
             named.iter_mut().filter(|(_, field)| field.is::<RootObject>()).for_each(|(_, field)| *field = ROOT);
             self.awaiting_root.get(&value).inspect(|&&index| named[index].1 = ROOT);
             format!("record {}", written(record.shape.family))
+        } else if let Some(collector) = value.get::<CollectorObject>() {
+            named = collectors::fields(collector);
+            format!("record {FAMILY}")
         } else if let Some(instance) = value.get::<Instance>() {
             named = slots(instance);
             format!("instance {} {}", written(instance.class.name.get()), written(self.variables.get(&value).copied()))

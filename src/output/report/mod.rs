@@ -170,8 +170,7 @@ impl Recorder for Report {
     fn finish(&mut self, vm: &mut Vm) -> Result<()> {
         let results = vm
             .singleton::<Results>()
-            .0
-            .borrow()
+            .as_text()
             .iter()
             .map(|(name, value)| [short(name), short(value)])
             .collect::<Vec<_>>();

@@ -10,9 +10,15 @@ pub struct Duplicator {
     copies: FxHashMap<Value, Value>,
     /// Copies that still hold the values of their originals.
     unfinished: Vec<Value>,
+    detaches: bool,
 }
 
 impl Duplicator {
+    /// For the data of a new model, as opposed to data that is to be put back where it came from.
+    pub fn detaching() -> Duplicator {
+        Duplicator { detaches: true, ..Duplicator::default() }
+    }
+
     /// Wherever `from` is met, the copy gets `to`.
     pub fn substitute(&mut self, from: Value, to: Value) {
         self.copies.insert(from, to);
@@ -32,6 +38,9 @@ impl Duplicator {
         let copy = self.begin(value);
         while let Some(object) = self.unfinished.pop().and_then(Value::object) {
             object.replace_values(&mut |part| self.begin(part));
+            if self.detaches {
+                object.detach();
+            }
         }
         copy
     }

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
-use super::{BigInteger, BoxedFloat, Record, Text, Value, Vector};
+use super::{BigInteger, BoxedFloat, Text, Value, Vector};
 
 #[inline]
 pub fn eqv(a: Value, b: Value) -> bool {
@@ -57,8 +57,7 @@ fn equal_objects(a: Value, b: Value) -> bool {
         } else if let Some((a, b)) = a.get::<Vector>().zip(b.get::<Vector>()).filter(|(a, b)| a.0.len() == b.0.len()) {
             steps += a.0.len();
             pending.extend(a.items().zip(b.items()).filter(|(a, b)| a != b));
-        } else if let Some((a, b)) = a.get::<Record>().zip(b.get::<Record>()).filter(|(a, b)| a.shape.id == b.shape.id)
-        {
+        } else if let Some((a, b)) = a.as_record().zip(b.as_record()).filter(|(a, b)| a.shape.id == b.shape.id) {
             pending.extend(a.values().zip(b.values()));
         } else if a.get::<Text>().zip(b.get::<Text>()).is_none_or(|(a, b)| a.0 != b.0) {
             return false;
@@ -94,7 +93,7 @@ pub fn equal_hash(value: Value) -> u64 {
             pending.extend([cdr, car]);
         } else if let Some(vector) = part.get::<Vector>() {
             pending.extend(vector.items().take(parts_left.saturating_sub(pending.len())));
-        } else if let Some(record) = part.get::<Record>() {
+        } else if let Some(record) = part.as_record() {
             pending.extend(record.values());
         } else if let Some(text) = part.get::<Text>() {
             text.0.borrow().hash(&mut hasher);

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::heap::Tracer;
-use super::{Instance, Kind, Value};
+use super::{Instance, Kind, Record, Value};
 
 pub trait Object: 'static {
     /// Reports every value that the object holds. No `RefCell` read here may be borrowed mutably while Scheme runs.
@@ -27,6 +27,11 @@ pub trait Object: 'static {
         None
     }
 
+    /// For native data: a new record of what it holds, by which it is compared and written as JSON.
+    fn to_record(&self) -> Option<&'static Record> {
+        None
+    }
+
     /// For data that is duplicated with a state: a new object that holds the same values.
     fn shallow_copy(&self) -> Option<Value> {
         None
@@ -34,6 +39,9 @@ pub trait Object: 'static {
 
     /// Replaces each value held by a fresh [`Object::shallow_copy`].
     fn replace_values(&self, _replace: &mut dyn FnMut(Value) -> Value) {}
+
+    /// Tells a fresh copy that it belongs to another model than its original.
+    fn detach(&self) {}
 }
 
 /// Ties an object type to its kind.

@@ -157,6 +157,11 @@ impl From<Accessor> for Value {
 }
 
 impl Value {
+    /// The record, or one that stands for native data.
+    pub fn as_record(self) -> Option<&'static Record> {
+        self.get().or_else(|| self.object()?.to_record())
+    }
+
     pub fn as_accessor(self) -> Option<Accessor> {
         self.payload(kind::ACCESSOR).map(|index| Accessor(index as u32))
     }

@@ -85,14 +85,20 @@ impl Sources {
     }
 
     fn start_period_streams(&self, seed: Option<u64>) {
-        let jump = BigInt::from(PERIOD_MULTIPLIER).modpow(&PERIOD_SPACING.into(), &PERIOD_MODULUS.into());
-        let jump = jump.to_u64().expect("below the modulus");
-        let mut z = seed.map_or(PERIOD_FIRST_SEED, |seed| 1 + mix(seed, 0) % (PERIOD_MODULUS - 1));
-        for stream in &self.period {
-            stream.set(z);
-            z = z * jump % PERIOD_MODULUS;
-        }
+        self.period.iter().zip(period_streams(seed)).for_each(|(stream, z)| stream.set(z));
     }
+}
+
+/// The first states of the period streams.
+pub fn period_streams(seed: Option<u64>) -> [u64; 100] {
+    let jump = BigInt::from(PERIOD_MULTIPLIER).modpow(&PERIOD_SPACING.into(), &PERIOD_MODULUS.into());
+    let jump = jump.to_u64().expect("below the modulus");
+    let mut z = seed.map_or(PERIOD_FIRST_SEED, |seed| 1 + mix(seed, 0) % (PERIOD_MODULUS - 1));
+    std::array::from_fn(|_| {
+        let first = z;
+        z = z * jump % PERIOD_MODULUS;
+        first
+    })
 }
 
 /// Draws from the current stream.
@@ -113,6 +119,11 @@ pub fn draw<T>(vm: &Vm, sample: impl FnOnce(&mut Pcg64Mcg) -> T) -> T {
 pub fn set_seed(vm: &Vm, seed: u64) {
     vm.singleton::<Sources>().seed.set(Some(seed));
     restart_streams(vm, seed);
+}
+
+/// Whether `--seed` was given.
+pub fn has_seed(vm: &Vm) -> bool {
+    vm.singleton::<Sources>().seed.get().is_some()
 }
 
 pub fn seed(vm: &Vm) -> u64 {

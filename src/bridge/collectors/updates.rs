@@ -1,0 +1,104 @@
+//! Making and updating a collector, which also settles what run it follows.
+
+use std::rc::Rc;
+
+use super::object::{Home, Tentative, Track};
+use super::{CollectorObject, Following, Timeline};
+use crate::bridge::model::activation;
+use crate::bridge::run::{Root, Runs, current};
+use crate::engine::Status;
+use crate::scheme::vm::Vm;
+use crate::statistics::{Collector, Number};
+
+fn root_of(track: &Track) -> Option<Root> {
+    track.timeline.as_ref()?.root()
+}
+
+impl CollectorObject {
+    /// One that a model's function makes counts from when that model started or joined.
+    pub fn make(statistics: Collector) -> &'static CollectorObject {
+        let collector = CollectorObject::allocate(statistics);
+        if let Some((root, model)) = current::root().zip(activation::try_model())
+            && let Some(timeline) = root.attachment::<Following>().timeline()
+        {
+            let start = if model.has_joined() { model.extras().join_time.get() } else { 0.0 };
+            collector.track.borrow_mut().start(timeline, start, root.warm_up_end());
+            collector.home.set(Home::MadeInRun(root.clock()));
+        }
+        collector
+    }
+
+    /// One from a file of saved states.
+    pub fn restore(&self, statistics: Collector, timeline: Option<Rc<Timeline>>) {
+        self.track.replace(Track { statistics, timeline, is_warm: false });
+    }
+
+    pub fn follows_a_run(&self) -> bool {
+        self.current_track().timeline.is_some()
+    }
+
+    #[inline]
+    pub fn add(&'static self, vm: &Vm, value: Number) {
+        self.update(vm, |statistics, now| statistics.add(value, now));
+    }
+
+    pub fn reset(&'static self, vm: &Vm) {
+        let companions = self.companions.get().items().filter_map(|companion| companion.get::<CollectorObject>());
+        for collector in [self].into_iter().chain(companions) {
+            collector.update(vm, Collector::reset);
+        }
+    }
+
+    #[inline]
+    fn update(&'static self, vm: &Vm, change: impl Fn(&mut Collector, f64)) {
+        let mut track = self.current_track();
+        match current::root() {
+            Some(root) if root_of(&track) == Some(root) => {}
+            Some(root) => self.follow(&mut track, root),
+            None => self.update_tentatively(vm, &track, &change),
+        }
+        let now = track.now();
+        change(&mut track.statistics, now);
+    }
+
+    #[cold]
+    fn follow(&'static self, track: &mut Track, root: Root) {
+        // A run within a transition does not take a collector from the run around it.
+        if root_of(track).is_some_and(|outer| outer.status() == Status::Stepping) {
+            return;
+        }
+        match self.tentative.take().filter(|tentative| root_of(&tentative.track) == Some(root)) {
+            Some(tentative) => *track = tentative.track,
+            None => *track = self.track_in(root, track),
+        }
+        track.apply_warm_up();
+        self.home.set(Home::Unknown);
+    }
+
+    /// The track that the collector would have, had it followed this run without an update so far.
+    fn track_in(&'static self, root: Root, present: &Track) -> Track {
+        let (following, mut track) = (root.attachment::<Following>(), present.clone());
+        if let Some(timeline) = following.timeline() {
+            let start = if track.statistics.level.is_some() { timeline.start } else { root.clock() };
+            track.start(timeline, start, root.warm_up_end());
+            following.add_outside(self, track.clone());
+        }
+        track
+    }
+
+    #[cold]
+    fn update_tentatively(&'static self, vm: &Vm, track: &Track, change: &dyn Fn(&mut Collector, f64)) {
+        let is_in_a_run = self.home.get() != Home::Unknown && root_of(track).is_some();
+        if track.statistics.level.is_none() || is_in_a_run || activation::try_model().is_some() {
+            return;
+        }
+        let Some(latest) = vm.singleton::<Runs>().latest.get().filter(|&latest| root_of(track) != Some(latest)) else {
+            return;
+        };
+        let earlier = self.tentative.take().filter(|tentative| root_of(&tentative.track) == Some(latest));
+        let mut track = earlier.map_or_else(|| self.track_in(latest, track), |tentative| tentative.track);
+        track.apply_warm_up();
+        change(&mut track.statistics, latest.clock());
+        self.tentative.replace(Some(Box::new(Tentative { track, clock: latest.clock() })));
+    }
+}

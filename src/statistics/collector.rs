@@ -1,0 +1,188 @@
+//! Tallies and levels. Neither keeps its values, and an update allocates nothing.
+//!
+//! In a tally each value weighs 1, and in a level it weighs as long as it lasted. Both feed one weighted observation at a
+//! time to [`Collector::weigh`], which is where any further summary of them belongs.
+
+use super::Number;
+
+/// A weighted mean, and the weighted sum of squared deviations from it, by West's method.
+#[derive(Clone, Copy)]
+pub struct Moments {
+    pub weight: Number,
+    pub mean: Number,
+    pub squares: Number,
+}
+
+impl Moments {
+    const NONE: Moments = Moments { weight: Number::ZERO, mean: Number::ZERO, squares: Number::ZERO };
+
+    #[inline]
+    fn add(&mut self, value: Number, weight: Number) {
+        if weight.to_f64() > 0.0 {
+            let deviation = value - self.mean;
+            self.weight = self.weight + weight;
+            self.mean = self.mean + weight * deviation / self.weight;
+            self.squares = self.squares + weight * deviation * (value - self.mean);
+        }
+    }
+}
+
+/// What a level has that a tally has not.
+#[derive(Clone, Copy)]
+pub struct Level {
+    pub value: Number,
+    /// The time up to which the value has been weighed.
+    pub since: f64,
+    /// Whether the value is the 0 of a level that was given none.
+    pub is_implicit: bool,
+}
+
+impl Level {
+    fn duration_until(&self, now: f64) -> Number {
+        Number::from_time(now) - Number::from_time(self.since)
+    }
+}
+
+#[derive(Clone)]
+pub struct Collector {
+    /// How many values it has been given.
+    pub count: u64,
+    pub moments: Moments,
+    /// The least and the greatest value.
+    pub range: Option<(Number, Number)>,
+    pub level: Option<Level>,
+    /// How often it has been reset, and when last.
+    pub resets: u64,
+    pub reset_time: f64,
+}
+
+impl Collector {
+    pub fn tally() -> Collector {
+        Collector { count: 0, moments: Moments::NONE, range: None, level: None, resets: 0, reset_time: 0.0 }
+    }
+
+    pub fn level(initial: Option<Number>) -> Collector {
+        let value = initial.unwrap_or(Number::ZERO);
+        let level = Level { value, since: 0.0, is_implicit: initial.is_none() };
+        Collector { level: Some(level), range: Some((value, value)), ..Collector::tally() }
+    }
+
+    /// Gives a tally an observation, or a level its value from now on.
+    #[inline]
+    pub fn add(&mut self, value: Number, now: f64) {
+        self.weigh_until(now);
+        match &mut self.level {
+            None => self.weigh(value, Number::ONE),
+            Some(level) => {
+                if level.is_implicit && self.moments.weight.to_f64() == 0.0 {
+                    self.range = None;
+                }
+                (level.value, level.is_implicit) = (value, false);
+            }
+        }
+        self.count += 1;
+        let (least, greatest) = self.range.unwrap_or((value, value));
+        let least = if value.is_below(least) { value } else { least };
+        let greatest = if greatest.is_below(value) { value } else { greatest };
+        self.range = Some((least, greatest));
+    }
+
+    #[inline]
+    fn weigh(&mut self, value: Number, weight: Number) {
+        self.moments.add(value, weight);
+    }
+
+    /// Counts the time for which a level's present value has lasted.
+    #[inline]
+    pub fn weigh_until(&mut self, now: f64) {
+        if let Some(level) = self.level {
+            self.weigh(level.value, level.duration_until(now));
+            self.level = Some(Level { since: now, ..level });
+        }
+    }
+
+    /// Forgets the past. A level keeps its value.
+    pub fn restart(&mut self, now: f64) {
+        self.count = 0;
+        self.moments = Moments::NONE;
+        self.range = self.level.map(|level| (level.value, level.value));
+        self.level = self.level.map(|level| Level { since: now, ..level });
+    }
+
+    /// Ends a warm-up.
+    pub fn reset(&mut self, now: f64) {
+        if let Some(level) = &mut self.level {
+            level.is_implicit &= level.since == now;
+        }
+        self.restart(now);
+        self.resets += 1;
+        self.reset_time = now;
+    }
+
+    /// Reading leaves the collector as it is, so that it changes no later result by a rounding.
+    fn moments_at(&self, now: f64) -> Moments {
+        let mut moments = self.moments;
+        if let Some(level) = &self.level {
+            moments.add(level.value, level.duration_until(now));
+        }
+        moments
+    }
+
+    /// An empty tally has none.
+    pub fn mean(&self, now: f64) -> Option<Number> {
+        let Moments { weight, mean, .. } = self.moments_at(now);
+        if weight.to_f64() > 0.0 { Some(mean) } else { self.level.map(|level| level.value) }
+    }
+
+    /// The sample variance of a tally, or the variance of a level over time.
+    pub fn variance(&self, now: f64) -> Option<Number> {
+        let Moments { weight, squares, .. } = self.moments_at(now);
+        match self.level {
+            Some(_) if weight.to_f64() > 0.0 => Some(squares / weight),
+            Some(_) => Some(Number::ZERO),
+            None => (weight.to_f64() > 1.0).then(|| squares / (weight - Number::ONE)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Number::{Exact, Inexact};
+    use super::*;
+
+    #[test]
+    fn a_tally_is_exact_until_a_division_is_not() {
+        let mut tally = Collector::tally();
+        assert_eq!((tally.mean(0.0), tally.variance(0.0), tally.range), (None, None, None));
+        [1, 3, 8].into_iter().for_each(|value| tally.add(Exact(value), 0.0));
+        assert_eq!((tally.mean(0.0), tally.variance(0.0)), (Some(Exact(4)), Some(Exact(13))));
+        tally.add(Exact(2), 0.0);
+        assert_eq!((tally.mean(0.0), tally.range), (Some(Inexact(3.5)), Some((Exact(1), Exact(8)))));
+    }
+
+    #[test]
+    fn a_small_spread_around_a_large_mean_is_kept() {
+        let mut tally = Collector::tally();
+        [4.0, 7.0, 13.0, 16.0].into_iter().for_each(|value| tally.add(Inexact(1e9 + value), 0.0));
+        assert_eq!(tally.variance(0.0), Some(Inexact(30.0)));
+    }
+
+    #[test]
+    fn a_level_weighs_by_time_and_keeps_its_value_through_a_reset() {
+        let mut level = Collector::level(None);
+        level.add(Exact(4), 2.0);
+        assert_eq!((level.mean(4.0), level.variance(4.0)), (Some(Exact(2)), Some(Exact(4))));
+        level.reset(4.0);
+        level.add(Exact(8), 5.0);
+        assert_eq!((level.mean(8.0), level.range), (Some(Exact(7)), Some((Exact(4), Exact(8)))));
+    }
+
+    #[test]
+    fn only_an_implicit_zero_that_never_lasted_is_no_minimum() {
+        for (initial, time, least) in [(None, 0.0, 5), (None, 1.0, 0), (Some(Exact(0)), 0.0, 0)] {
+            let mut level = Collector::level(initial);
+            level.add(Exact(5), time);
+            assert_eq!(level.range, Some((Exact(least), Exact(5))));
+        }
+    }
+}
