@@ -96,7 +96,7 @@ impl<M: Model> Run<M> {
         highest
     }
 
-    /// The children that hold a due model, and the first such model in each.
+    /// The children that hold a due model, in child order, and the first such model in each.
     fn imminent_children(&self, coupled: M) -> (Vec<M>, Vec<M>) {
         let (agenda, labels) = (self.agenda.borrow(), labels_of(coupled).ties());
         let mut due = agenda.ranked(labels.clone());
@@ -109,6 +109,11 @@ impl<M: Model> Run<M> {
             }
             Some((child, first))
         };
-        std::iter::from_fn(next).unzip()
+        let (mut children, mut firsts): (Vec<M>, Vec<M>) = std::iter::from_fn(next).unzip();
+        if self.is_reversed.get() {
+            children.reverse();
+            firsts.reverse();
+        }
+        (children, firsts)
     }
 }

@@ -22,6 +22,8 @@ pub(super) struct Interior<M: Component> {
     /// How many labels it owns, and how many of those it has handed to children.
     pub width: Cell<u64>,
     pub used: Cell<u64>,
+    /// How many of those went to children that have a priority.
+    pub prioritized: Cell<u64>,
     /// The size of its subtree, while labels are assigned.
     pub weight: Cell<u64>,
 }
@@ -35,6 +37,7 @@ impl<M: Component> Interior<M> {
             has_new_cells: Cell::new(false),
             width: Cell::new(0),
             used: Cell::new(0),
+            prioritized: Cell::new(0),
             weight: Cell::new(0),
         }
     }

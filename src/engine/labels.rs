@@ -2,7 +2,7 @@
 //!
 //! Each model owns a range of labels in both orders, of the same width, and a coupled model's range holds those of its
 //! children. What is left at its end is its reserve, for children that are added later. Only when a reserve or an
-//! inherited range runs out are all labels assigned again.
+//! inherited range runs out are all labels assigned again. A run with reversed ties fills each range from its end.
 
 use std::ops::Range;
 

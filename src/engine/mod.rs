@@ -28,8 +28,11 @@
 //! 3. In preorder, each model that is imminent, has a bag, or both, makes an internal, external or confluent
 //!    transition.
 //!
-//! A transition schedules its model for the clock plus the new time advance, unless it continues the old schedule.
-//! When the step ends the run *settles*: removed models leave, added ones start, and touched ones are rescheduled.
+//! A transition schedules its model for the clock plus the new time advance, unless it continues the old schedule or
+//! has named an [exact time](Run::set_exact_time). When the step ends the run *settles*: removed models leave, added
+//! ones start, and touched ones are rescheduled.
+//!
+//! With [reversed ties](Run::set_ties_reversed), "the first" and "preorder" above take children last to first.
 //!
 //! # The files
 //!

@@ -7,6 +7,8 @@ use std::hash::Hash;
 use std::num::NonZeroU64;
 use std::ops::Deref;
 
+use rustc_hash::FxHashMap;
+
 use super::agenda::Agenda;
 use super::bags::Bags;
 use super::component::{self, Slot};
@@ -173,6 +175,8 @@ pub struct Run<M: Model> {
     pub(super) mode: Cell<Mode>,
     pub(super) phase: Cell<Phase>,
     pub(super) grid: Cell<Option<Grid>>,
+    /// Whether there is a grid or an exact time, so that a next event may not be at the clock plus the time advance.
+    pub(super) adjusts_times: Cell<bool>,
     /// Counts by `Transition`.
     pub(super) transitions: [Cell<u64>; 3],
     pub(super) steps: Cell<u64>,
@@ -189,6 +193,11 @@ pub struct Run<M: Model> {
     pub(super) routes: RefCell<Routes<M>>,
     pub(super) pending: RefCell<Pending<M>>,
     pub(super) unsettled: Cell<bool>,
+    /// The times that models have asked for and not yet been scheduled at, by the addresses of their nodes.
+    pub(super) exact_times: RefCell<FxHashMap<usize, f64>>,
+    /// Whether the labels run against child order, and whether they will after the next `initialize`.
+    pub(super) is_reversed: Cell<bool>,
+    pub(super) starts_reversed: Cell<bool>,
 
     /// The output of the latest sender.
     pub(super) outbox: RefCell<Vec<Content<M>>>,

@@ -49,7 +49,7 @@ impl<M: Model> Run<M> {
         let width = weight * (left / (self.atomics.get() + 2 * weight + 1024)).max(1);
         (width <= left).then(|| {
             let start = used.replace(used.get() + width);
-            labels.part(start, start, width)
+            self.child_labels(parent, start, start, width)
         })
     }
 
@@ -90,35 +90,47 @@ impl<M: Model> Run<M> {
             node.set(Flag::UnderSelect, node.parent().is_some_and(selects));
         };
         give(root, labels);
-        parents.into_iter().for_each(|parent| label_children(parent, unit, &mut give));
+        parents.into_iter().for_each(|parent| self.label_children(parent, unit, &mut give));
         due.into_iter().for_each(|model| agenda.make_due(model));
         true
     }
-}
 
-/// Shares the labels of `parent` among its children, a `unit` for each model.
-fn label_children<M: Model>(parent: Coupled<M>, unit: u64, give: &mut impl FnMut(M, Labels)) {
-    let labels = labels_of(parent.0);
-    let wiring = parent.interior().running();
-    parent.0.node().set(Flag::Selects, wiring.ties == Ties::Select);
-    let prioritized: Vec<M> = match &wiring.ties {
-        Ties::Priority(slots) => slots.iter().filter_map(|&slot| wiring.child(slot)).collect(),
-        Ties::ChildOrder | Ties::Select => Vec::new(),
-    };
-    let mut tie = 0;
-    let mut next_tie = |child: M| {
-        let first = tie;
-        tie += weight(child) * unit;
-        first
-    };
-    let early: FxHashMap<_, _> =
-        prioritized.into_iter().map(|child| (child.node().address(), next_tie(child))).collect();
-    let mut used = 0;
-    parent.each_joined(|child| {
-        let width = weight(child) * unit;
-        let tie = early.get(&child.node().address()).copied().unwrap_or_else(|| next_tie(child));
-        give(child, labels.part(used, tie, width));
-        used += width;
-    });
-    parent.interior().used.set(used);
+    /// Shares the labels of `parent` among its children, a `unit` for each model.
+    fn label_children(&self, parent: Coupled<M>, unit: u64, give: &mut impl FnMut(M, Labels)) {
+        let wiring = parent.interior().running();
+        parent.0.node().set(Flag::Selects, wiring.ties == Ties::Select);
+        let prioritized: Vec<M> = match &wiring.ties {
+            Ties::Priority(slots) => slots.iter().filter_map(|&slot| wiring.child(slot)).collect(),
+            Ties::ChildOrder | Ties::Select => Vec::new(),
+        };
+        parent.interior().prioritized.set(prioritized.iter().map(|&child| weight(child) * unit).sum());
+        let mut tie = 0;
+        let mut next_tie = |child: M| {
+            let first = tie;
+            tie += weight(child) * unit;
+            first
+        };
+        let early: FxHashMap<_, _> =
+            prioritized.into_iter().map(|child| (child.node().address(), next_tie(child))).collect();
+        let mut used = 0;
+        parent.each_joined(|child| {
+            let width = weight(child) * unit;
+            let tie = early.get(&child.node().address()).copied().unwrap_or_else(|| next_tie(child));
+            give(child, self.child_labels(parent, used, tie, width));
+            used += width;
+        });
+        parent.interior().used.set(used);
+    }
+
+    /// The labels of a child that starts so far into each order of `parent`. A reversed run counts from the other end,
+    /// except for the children that have a priority, which stay at the front of the order of ties.
+    fn child_labels(&self, parent: Coupled<M>, order: u64, tie: u64, width: u64) -> Labels {
+        let labels = labels_of(parent.0);
+        if !self.is_reversed.get() {
+            return labels.part(order, tie, width);
+        }
+        let from_end = |start: u64| labels.width - width - start;
+        let tie = tie.checked_sub(parent.interior().prioritized.get()).map_or(tie, from_end);
+        labels.part(from_end(order), tie, width)
+    }
 }

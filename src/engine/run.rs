@@ -22,6 +22,7 @@ impl<M: Model> Default for Run<M> {
             mode: Cell::default(),
             phase: Cell::new(Phase::New),
             grid: Cell::default(),
+            adjusts_times: Cell::default(),
             transitions: Default::default(),
             steps: Cell::default(),
             stop: Cell::default(),
@@ -34,6 +35,9 @@ impl<M: Model> Default for Run<M> {
             routes: RefCell::default(),
             pending: RefCell::default(),
             unsettled: Cell::default(),
+            exact_times: RefCell::default(),
+            is_reversed: Cell::default(),
+            starts_reversed: Cell::default(),
             outbox: RefCell::default(),
             injected: RefCell::default(),
             deliveries: Cell::default(),
@@ -49,6 +53,17 @@ impl<M: Model> Run<M> {
     /// Ends the present call after this step.
     pub fn request_stop(&self) {
         self.stop.set(true);
+    }
+
+    /// From the next `initialize` on, takes children last to first wherever no priority or select function decides: in
+    /// ties, among the receivers of a content, and in a parallel step. A select function still gets them in child order.
+    pub fn set_ties_reversed(&self, reversed: bool) {
+        self.starts_reversed.set(reversed);
+    }
+
+    /// What [`Self::set_ties_reversed`] was last given.
+    pub fn ties_reversed(&self) -> bool {
+        self.starts_reversed.get()
     }
 
     #[inline(always)]

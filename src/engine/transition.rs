@@ -12,6 +12,7 @@ impl<M: Model> Run<M> {
         let now = self.clock();
         let (last, advance, next) = match timing {
             Timing::Elapsed(elapsed) => match self.check_advance(model, model.time_advance(host))? {
+                advance if let Some(time) = self.take_exact_time(model, advance) => (now, advance, time),
                 advance if (0.0..=advance).contains(&elapsed) && elapsed.is_finite() => {
                     (now - elapsed, advance, self.event_time(now, advance - elapsed))
                 }
@@ -28,11 +29,32 @@ impl<M: Model> Run<M> {
     pub(super) fn reschedule(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
         let advance = self.check_advance(model, model.time_advance(host))?;
         let last = model.node().last.get();
-        // Adding the same time advance again could move a continued event by a rounding error.
-        if advance != model.node().advance.get() {
+        if let Some(time) = self.take_exact_time(model, advance) {
+            self.schedule(model, self.clock(), advance, time);
+        } else if advance != model.node().advance.get() {
+            // Adding the same time advance again could move a continued event by a rounding error.
             self.schedule(model, last, advance, self.event_time(last, advance).max(self.clock()));
         }
         Ok(())
+    }
+
+    /// Puts the next event of an atomic model at just this time, which the clock plus a time advance may miss by a
+    /// rounding error. It holds when the model is next scheduled, if its time advance is then `time` minus the clock.
+    /// No resolution applies to it, and no elapsed time.
+    pub fn set_exact_time(&self, model: M, time: f64) {
+        self.exact_times.borrow_mut().insert(model.node().address(), time);
+        self.adjusts_times.set(true);
+    }
+
+    #[inline]
+    fn take_exact_time(&self, model: M, advance: f64) -> Option<f64> {
+        let mut times = self.exact_times.borrow_mut();
+        if times.is_empty() {
+            return None;
+        }
+        let time = times.remove(&model.node().address());
+        self.adjusts_times.set(self.grid.get().is_some() || !times.is_empty());
+        time.filter(|time| time - self.clock() == advance)
     }
 
     pub(super) fn top_output(&self, host: &mut M::Host, content: &Content<M>) -> Result<(), Error<M>> {
@@ -131,7 +153,14 @@ impl<M: Model> Run<M> {
     #[inline(always)]
     fn schedule_anew(&self, model: M, advance: f64) {
         let now = self.clock();
-        self.schedule(model, now, advance, self.event_time(now, advance));
+        let next = if self.adjusts_times.get() { self.adjusted_time(model, advance) } else { now + advance };
+        self.schedule(model, now, advance, next);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn adjusted_time(&self, model: M, advance: f64) -> f64 {
+        self.take_exact_time(model, advance).unwrap_or_else(|| self.event_time(self.clock(), advance))
     }
 
     #[inline(always)]

@@ -117,6 +117,8 @@ pub struct Plain {
     pub dice: Dice,
     /// One call in so many makes edits.
     pub odds: usize,
+    /// Whether children are taken last to first where nothing else decides.
+    pub reversed: bool,
     mode: Mode,
     /// The structure as the step found it.
     old: Forest,
@@ -128,10 +130,24 @@ pub struct Plain {
 impl Plain {
     /// A random model, and some spare ones.
     pub fn random(seed: u64, mode: Mode) -> Self {
-        let (forest, actors, log, outputs, meddling, old, times, touched) = Default::default();
+        let (forest, actors, log, outputs, meddling, old, times, touched, reversed) = Default::default();
         let (dice, odds, added) = (Dice(seed), usize::MAX, vec![0]);
-        let mut plain =
-            Self { forest, actors, clock: 0.0, log, outputs, meddling, dice, odds, mode, old, times, added, touched };
+        let mut plain = Self {
+            forest,
+            actors,
+            clock: 0.0,
+            log,
+            outputs,
+            meddling,
+            dice,
+            odds,
+            reversed,
+            mode,
+            old,
+            times,
+            added,
+            touched,
+        };
         let mut parents = Vec::new();
         for model in 0..4 + plain.dice.below(30) {
             if let Some(parent) = plain.dice.pick(&parents).filter(|_| !plain.dice.one_in(6)) {
@@ -243,6 +259,14 @@ impl Plain {
         self.settle();
     }
 
+    fn atomics_in_turn(&self) -> Vec<usize> {
+        let mut atomics = self.old.atomics(0);
+        if self.reversed {
+            atomics.reverse();
+        }
+        atomics
+    }
+
     fn classic_step(&mut self, model: usize) {
         let Some(network) = self.old.0.get(&model).cloned() else {
             for (port, value) in self.output(model) {
@@ -250,7 +274,11 @@ impl Plain {
             }
             return self.transition(model, true, Vec::new());
         };
-        let candidates = network.priority.iter().chain(&network.children).copied();
+        let mut children = network.children;
+        if self.reversed && !network.selects {
+            children.reverse();
+        }
+        let candidates = network.priority.into_iter().chain(children);
         let imminent: Vec<_> = candidates.filter(|&child| self.next_time(child) == self.clock).collect();
         if network.selects && imminent.len() > 1 {
             self.call(Event::Select(imminent.clone()), None);
@@ -260,7 +288,7 @@ impl Plain {
     }
 
     fn deliver(&mut self, arrivals: Vec<(Option<usize>, u8)>, value: u64) {
-        for receiver in self.old.atomics(0).into_iter().map(Some).chain([None]) {
+        for receiver in self.atomics_in_turn().into_iter().map(Some).chain([None]) {
             for &(_, port) in arrivals.iter().filter(|arrival| arrival.0 == receiver) {
                 match receiver {
                     Some(model) => self.transition(model, false, vec![(port, value)]),
@@ -271,7 +299,8 @@ impl Plain {
     }
 
     fn parallel_step(&mut self) {
-        let imminent: Vec<_> = self.old.atomics(0).into_iter().filter(|&m| self.next_time(m) == self.clock).collect();
+        let imminent: Vec<_> =
+            self.atomics_in_turn().into_iter().filter(|&m| self.next_time(m) == self.clock).collect();
         let mut mail = Vec::new();
         for &sender in &imminent {
             for (port, value) in self.output(sender) {
@@ -285,7 +314,7 @@ impl Plain {
         let bag =
             |receiver| mail.iter().filter(|letter| letter.0 == receiver).map(|letter| letter.1).collect::<Vec<_>>();
         self.outputs.extend(bag(None).into_iter().map(|(port, value)| (self.clock, port, value)));
-        for model in self.old.atomics(0) {
+        for model in self.atomics_in_turn() {
             self.transition(model, imminent.contains(&model), bag(Some(model)));
         }
     }

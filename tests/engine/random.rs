@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use devs_scheme::engine::native::{Coordinator, RunHandle, World};
-use devs_scheme::engine::{Coupled, Listener, Mode, Model, Node, Visitor};
+use devs_scheme::engine::{Coupled, Listener, Mode, Model, Node, Options, Run, Timing, Visitor};
 use proptest::prelude::*;
 
 use crate::actor::{Event, Log, Me, Staged, choice, seeded};
@@ -120,12 +120,18 @@ fn build<'a>(world: &'a World<'a, u8, u64>, plain: &Plain, stage: &Rc<Stage>) {
 }
 
 /// Runs both side by side. With `odds`, one call in so many edits the structure, and so does the user between steps.
-fn compare(seed: u64, mode: Mode, odds: Option<usize>) {
+fn compare(seed: u64, mode: Mode, odds: Option<usize>, reversed: bool) {
     let mut plain = Plain::random(seed, mode);
     plain.odds = odds.unwrap_or(usize::MAX);
+    plain.reversed = reversed;
     let (stage, world) = (Rc::new(Stage::default()), World::new());
     build(&world, &plain, &stage);
     let run = world.start(world.models()[0], mode).unwrap();
+    if reversed {
+        run.set_ties_reversed(true);
+        let options = Options { mode, ..Options::default() };
+        Run::initialize(run, &mut Vec::new(), world.models()[0], options, |_, _| Timing::Elapsed(0.0)).unwrap();
+    }
     if plain.dice.one_in(2) {
         run.add_listener(&Deaf);
     }
@@ -168,21 +174,31 @@ proptest! {
 
     #[test]
     fn classic_mode(seed: u64) {
-        compare(seed, Mode::Classic, None);
+        compare(seed, Mode::Classic, None, false);
     }
 
     #[test]
     fn parallel_mode(seed: u64) {
-        compare(seed, Mode::Parallel, None);
+        compare(seed, Mode::Parallel, None, false);
     }
 
     #[test]
     fn classic_mode_with_changing_structure(seed: u64, odds in 1..12usize) {
-        compare(seed, Mode::Classic, Some(odds));
+        compare(seed, Mode::Classic, Some(odds), false);
     }
 
     #[test]
     fn parallel_mode_with_changing_structure(seed: u64, odds in 1..12usize) {
-        compare(seed, Mode::Parallel, Some(odds));
+        compare(seed, Mode::Parallel, Some(odds), false);
+    }
+
+    #[test]
+    fn classic_mode_with_reversed_ties(seed: u64, odds in prop::option::of(1..12usize)) {
+        compare(seed, Mode::Classic, odds, true);
+    }
+
+    #[test]
+    fn parallel_mode_with_reversed_ties(seed: u64, odds in prop::option::of(1..12usize)) {
+        compare(seed, Mode::Parallel, odds, true);
     }
 }

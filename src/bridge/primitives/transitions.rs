@@ -1,9 +1,27 @@
 //! What the functions of a model call.
 
-use crate::bridge::model::{State, activation, content, time};
+use crate::bridge::model::{Model, State, activation, content, time};
 use crate::bridge::run::{Runs, current};
-use crate::scheme::data::{Symbol, Value, equal, fail};
+use crate::scheme::data::{Result, Symbol, Value, equal, fail, printer};
 use crate::scheme::vm::primitives;
+
+/// Sets sigma to what remains until `time`, and has the model's run schedule it at just that time.
+fn hold_until(model: Model, time: f64) -> Result<()> {
+    let root = current::root().or(model.node.run());
+    let now = root.map_or(0.0, |root| root.clock());
+    // A resolution may have rounded the clock past a time that is still to come.
+    let rounded = root.map_or(time, |root| root.on_grid(time));
+    if time.max(rounded) < now {
+        let (path, time, now) = (model.brief_path(), time::to_string(time), time::to_string(now));
+        fail!("{path} cannot hold until {time}, which has passed: the time is {now}");
+    }
+    let time = rounded.max(now);
+    model.state()?.sigma().set(time::to_value(time - now));
+    if let Some(root) = model.node.run() {
+        root.set_exact_time(model, time);
+    }
+    Ok(())
+}
 
 primitives! {
     /// Sets the phase and sigma of the model whose function is running.
@@ -23,6 +41,14 @@ primitives! {
 
     /// Takes the elapsed time off sigma, so that the next event stays exactly where it was scheduled.
     "continue" () { activation::continue_schedule()? }
+
+    "%hold-until!" (time: Value) {
+        let model = activation::model()?;
+        match time::from_value(time).filter(|time| !time.is_nan()) {
+            Some(time) => hold_until(model, time)?,
+            None => fail!("{} must hold until a number or inf, but got {}", model.brief_path(), printer::brief(time)),
+        }
+    }
 
     /// The model whose function is running.
     "this-model" () { activation::model()? }

@@ -70,6 +70,20 @@ fn is_even(n: Value) -> Result<bool> {
     n.as_fixnum().map_or_else(|| Ok(n.to::<Whole>()?.is_even()), |n| Ok(n % 2 == 0))
 }
 
+fn real_modulo(x: Value, y: Value) -> Result {
+    if x.is_exact_integer() && y.is_exact_integer() {
+        return number::modulo(x, y);
+    }
+    let (x, y) = (x.to::<f64>()?, y.to::<f64>()?);
+    if y == 0.0 {
+        fail!("division by zero");
+    }
+    let remainder = x % y;
+    let remainder = if remainder != 0.0 && (remainder < 0.0) != (y < 0.0) { remainder + y } else { remainder };
+    // The sum may have been rounded to `y`, which no remainder reaches.
+    Ok(if remainder == 0.0 || remainder == y && y.is_finite() { 0.0 } else { remainder }.into())
+}
+
 fn power(base: Value, exponent: Value) -> Result {
     let (Some(whole_base), Some(whole_exponent)) = (base.as_exact(), exponent.as_exact()) else {
         return Ok(base.to::<f64>()?.powf(exponent.to()?).into());
@@ -190,6 +204,8 @@ primitives! {
     "remainder" (a: Value, b: Value) { number::remainder(a, b)? }
     /// The remainder with the sign of `b`.
     "modulo" (a: Value, b: Value) { number::modulo(a, b)? }
+    /// The remainder of any two numbers, with the sign of `y`: `(mod 25.5 24)` is 1.5.
+    "mod" (x: Value, y: Value) { real_modulo(x, y)? }
     /// The greatest common divisor.
     "gcd" (integers: &[Value]) { fold(ZERO, integers, |a, b| on_integers(a, b, |a, b| Ok(a.gcd(b))))? }
     /// The least common multiple.
