@@ -5,6 +5,7 @@ mod docs;
 mod errors;
 mod initialization;
 mod interrupted_writes;
+mod layers;
 mod library;
 mod pictures;
 mod repl;
