@@ -68,7 +68,7 @@ fn next_block<T: Typed>() -> usize {
         super::register::<T>();
         let empty =
             |index| Slot::<T> { object: MaybeUninit::uninit().into(), collection: NEVER.into(), index: index as u32 };
-        boxes::allocate(Block { slots: std::array::from_fn(empty) })
+        boxes::allocate(|| Block { slots: std::array::from_fn(empty) })
     })
 }
 

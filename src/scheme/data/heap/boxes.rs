@@ -33,13 +33,18 @@ pub const fn size<T>() -> usize {
     OVERHEAD_BYTES + size_of::<Managed<T>>()
 }
 
-/// Returns the address of the object.
-pub fn allocate<T: 'static>(object: T) -> usize {
-    let managed = Gc::into_raw(Gc::new(Managed { is_marked: Cell::new(false), object }));
+/// Returns the address of the object, which is made in its place since a block is large.
+#[inline(always)]
+pub fn allocate<T: 'static>(make: impl FnOnce() -> T) -> usize {
+    let managed = Gc::into_raw(Gc::new(Managed { is_marked: Cell::new(false), object: make() }));
     // SAFETY: the pointer has just come from `into_raw`. This is the unsizing that `Gc` has on nightly only.
     let handle = unsafe { Handle::from_raw(managed as *const Managed<dyn Any>) };
-    HEAP.with(|heap| heap.boxes.borrow_mut().push(handle));
+    hold(handle);
     managed.expose_provenance() + offset_of!(Managed<T>, object)
+}
+
+fn hold(handle: Handle) {
+    HEAP.with(|heap| heap.boxes.borrow_mut().push(handle));
 }
 
 /// Marks the box of the object at this address. Returns whether that is the first time in this collection.
