@@ -41,6 +41,25 @@ fn graphviz_accepts_every_kind_of_picture() {
 }
 
 #[test]
+fn graphviz_accepts_many_ports_and_long_texts() {
+    if is_installed("dot", &["-V"]) {
+        let script = r#"(define long (string->symbol (string-join (make-list 9000 "é&\"\\|") "")))
+            (define a (make-model atomic-models long)) (make-pair atomic-models 'b) (send a set-sv 'phase long)
+            (define top (make-model digraph-models (symbol-append long 2))) (send top specify-children (list a b))
+            (for-each (lambda (i) (send top add-couple a b (symbol-append "out|" i) (symbol-append "in\"" i))) (iota 1200))
+            (send top add-couple a b long long)
+            (make-entstr 'farm) (add-item e:farm asp long) (add-attribute e:farm 'farm 'label (make-list 99 long))
+            (eval `(define-atomic diagram (inports ,long) (phase ,long (on ,long (goto ,long)))))"#;
+        let sandbox = Sandbox::new();
+        for (thing, expected) in [("top", ">out|1199<"), ("a", "…<"), ("e:farm", "…<"), ("diagram", "…<")] {
+            sandbox.devs(&["eval", script, &format!("(draw {thing} \"out.dot\")")]).output();
+            let (svg, complaints) = sandbox.other("dot", &["-Tsvg", "out.dot"]);
+            assert!(complaints.is_empty() && svg.contains(expected), "{thing}: {complaints}");
+        }
+    }
+}
+
+#[test]
 fn names_stay_text_in_svg() {
     let sandbox = Sandbox::new();
     sandbox.write("awkward.scm", AWKWARD).devs(&["draw", "awkward.scm", "top", "-o", "out.svg"]).output();

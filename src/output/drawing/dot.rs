@@ -2,7 +2,26 @@
 
 use super::picture::{Body, Edge, Item, Node, Picture, Shape};
 
-/// Within quotes. `\` would start an escape, `&` an entity, and in a record the others would split it into fields.
+/// Graphviz reads at most 16,384 bytes between two quotes.
+const PIECE_BYTES: usize = 8000;
+/// It also refuses a box that is wider than 65,535 points.
+const MOST_COLUMNS: usize = 1000;
+
+/// Escaped text in quotes. A long one is in pieces, which `+` joins.
+fn quoted(text: &str) -> String {
+    let (mut pieces, mut piece_start, mut is_escaped) = (Vec::new(), 0, false);
+    for (offset, character) in text.char_indices() {
+        if offset - piece_start >= PIECE_BYTES && !is_escaped {
+            pieces.push(&text[piece_start..offset]);
+            piece_start = offset;
+        }
+        is_escaped = character == '\\' && !is_escaped;
+    }
+    pieces.push(&text[piece_start..]);
+    format!("\"{}\"", pieces.join("\"\n    + \""))
+}
+
+/// One line, within quotes. `\` would start an escape, `&` an entity, and in a record the others would split it into fields.
 fn escape(text: &str, is_in_record: bool) -> String {
     let escaped = |character: char| match character {
         '&' => "&amp;".to_owned(),
@@ -11,7 +30,8 @@ fn escape(text: &str, is_in_record: bool) -> String {
         _ if character.is_control() => " ".to_owned(),
         _ => character.to_string(),
     };
-    text.chars().map(escaped).collect()
+    let ellipsis = text.chars().nth(MOST_COLUMNS).map(|_| '…');
+    text.chars().take(MOST_COLUMNS).chain(ellipsis).map(escaped).collect()
 }
 
 fn label(lines: &[String], is_in_record: bool) -> String {
@@ -30,13 +50,11 @@ fn node_line((index, node): (usize, &Node)) -> String {
     };
     let text = label(&node.lines, is_record(node));
     let width = if matches!(node.shape, Shape::Coupled | Shape::FirstPhase) { 2 } else { 1 };
-    match is_record(node) {
-        true => format!(
-            "  n{index} [shape=record, penwidth={width}, label=\"{text}|{{{{{}}}|{{{}}}}}\"];\n",
-            fields(0, 'i'),
-            fields(1, 'o')
-        ),
-        false => format!("  n{index} [shape=box, style=rounded, penwidth={width}, label=\"{text}\"];\n"),
+    if is_record(node) {
+        let record = format!("{text}|{{{{{}}}|{{{}}}}}", fields(0, 'i'), fields(1, 'o'));
+        format!("  n{index} [shape=record, penwidth={width}, label={}];\n", quoted(&record))
+    } else {
+        format!("  n{index} [shape=box, style=rounded, penwidth={width}, label={}];\n", quoted(&text))
     }
 }
 
@@ -45,7 +63,7 @@ fn edge_line(nodes: &[Node], Edge { from, to, ports, is_dashed, label: lines }: 
         ports.filter(|_| is_record(&nodes[*from])).map(|(output, _)| format!(":o{output}:e")).unwrap_or_default();
     let input = ports.filter(|_| is_record(&nodes[*to])).map(|(_, input)| format!(":i{input}:w")).unwrap_or_default();
     let style = if *is_dashed { "dashed" } else { "solid" };
-    format!("  n{from}{output} -> n{to}{input} [style={style}, label=\"{}\"];\n", label(lines, false))
+    format!("  n{from}{output} -> n{to}{input} [style={style}, label={}];\n", quoted(&label(lines, false)))
 }
 
 fn tree_lines(items: &[Item]) -> String {
@@ -57,8 +75,8 @@ fn tree_lines(items: &[Item]) -> String {
         line.push(index);
         let font = if item.is_entity { "Helvetica-Bold" } else { "Helvetica-Oblique" };
         format!(
-            "  n{index} [shape=plain, fontname=\"{font}\", label=\"{}\"];\n{}",
-            label(&item.lines, false),
+            "  n{index} [shape=plain, fontname=\"{font}\", label={}];\n{}",
+            quoted(&label(&item.lines, false)),
             edge.unwrap_or_default()
         )
     };
@@ -73,9 +91,9 @@ pub fn write(Picture { title, notes, body }: &Picture) -> String {
             format!("  rankdir=LR;\n{}", lines.collect::<String>())
         }
     };
-    let heading = label(&[std::slice::from_ref(title), notes].concat(), false);
+    let heading = quoted(&label(&[std::slice::from_ref(title), notes].concat(), false));
     let font = "fontname=Helvetica, fontsize=11";
     format!(
-        "digraph {{\n  graph [{font}, labelloc=t, label=\"{heading}\"];\n  node [{font}];\n  edge [{font}];\n{body}}}\n"
+        "digraph {{\n  graph [{font}, labelloc=t, label={heading}];\n  node [{font}];\n  edge [{font}];\n{body}}}\n"
     )
 }
