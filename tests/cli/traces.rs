@@ -63,6 +63,24 @@ fn another_reader_parses_the_waveform() {
 }
 
 #[test]
+fn another_reader_gets_phases_and_other_text_from_vectors() {
+    if is_installed("python3", &["-c", "import vcdvcd"]) {
+        let sandbox = Sandbox::new();
+        let script = "(define-atomic lamp (outports out)
+              (phase on (hold 1) (timeout (output out 'dim) (goto cooling))) (phase cooling (hold 1) (timeout (goto on))))
+            (define r (make-root lamp)) (send r run-until 0.5) (send r run-until 2)";
+        sandbox.devs(&["eval", script, "--trace", "t.vcd"]).output();
+        let reader = "import vcdvcd
+dump = vcdvcd.VCDVCD('t.vcd')
+for signal in dump['lamp.phase:ascii'], dump['lamp.output:out:ascii']:
+    print(signal.size, [(time, bytes.fromhex(f'{int(bits, 2):x}').decode()) for time, bits in signal.tv])";
+        let expected = "56 [(0, 'on'), (1000000, 'cooling'), (2000000, 'on')]\n24 [(1000000, 'dim')]\n";
+        assert_eq!(sandbox.other("python3", &["-c", reader]).0, expected);
+        assert!(sandbox.read("t.vcd").contains("\nscooling "));
+    }
+}
+
+#[test]
 fn a_file_that_cannot_be_written_is_refused_first() {
     let sandbox = Sandbox::new();
     for (option, file, message) in [

@@ -1,6 +1,9 @@
 //! Value change dumps, for waveform viewers. One unit of time is a second, in ticks of a microsecond.
 //!
 //! A dump declares its signals first, but models may appear at any time. So the changes wait in a file of their own.
+//!
+//! Strings are an extension of GTKWave's, which other readers skip. So each has a twin in the form that Verilog gives
+//! to text: a vector with eight bits for each character.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -16,6 +19,8 @@ use crate::scheme::data::{Value, printer};
 const TICKS_PER_UNIT: f64 = 1e6;
 /// Up to this size, the dump is written anew when the run pauses and there are new signals.
 const CHEAP_BYTES: u64 = 1 << 20;
+/// Of a text, in its vector.
+const MOST_CHARACTERS: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Kind {
@@ -24,18 +29,26 @@ enum Kind {
     Text,
 }
 
+struct Signal {
+    code: IdCode,
+    /// For a text, the code of its vector.
+    vector_code: Option<IdCode>,
+    vector_bits: u32,
+}
+
 pub struct Waveform {
     file: File,
     changes: Writer<BufWriter<File>>,
     /// By the names along the model's path, the signal's name and its kind.
-    signals: BTreeMap<(Vec<String>, String, Kind), IdCode>,
+    signals: BTreeMap<(Vec<String>, String, Kind), Signal>,
+    next_code: IdCode,
     tick: Option<u64>,
     /// Added to the times of a run that starts after another has been recorded.
     offset: u64,
     /// How many runs were under way when it began.
     run_depth: u32,
-    /// How many signals the file declares, and how many bytes of changes it holds.
-    written: Option<(usize, u64)>,
+    /// How many bytes of changes the file holds, unless its declarations are out of date.
+    copied: Option<u64>,
 }
 
 /// A dump is made of words, and `$` starts its keywords.
@@ -51,6 +64,11 @@ fn word(text: &str) -> String {
     if word.is_empty() { "_".to_owned() } else { word }
 }
 
+fn ascii_bits(word: &str) -> String {
+    let bits_of = |byte: u8| (0..8).rev().map(move |place| if byte >> place & 1 == 1 { '1' } else { '0' });
+    word.bytes().take(MOST_CHARACTERS).flat_map(bits_of).collect()
+}
+
 impl Waveform {
     pub fn new(file: File, path: &Path) -> io::Result<Waveform> {
         // Beside the trace there is room for it, which a temporary folder in memory may lack.
@@ -60,10 +78,11 @@ impl Waveform {
             file,
             changes: Writer::new(BufWriter::new(changes)),
             signals: BTreeMap::new(),
+            next_code: IdCode::FIRST,
             tick: None,
             offset: 0,
             run_depth: activation::run_depth(),
-            written: None,
+            copied: None,
         })
     }
 
@@ -93,34 +112,43 @@ impl Waveform {
             _ if number.is_some() => Kind::Number,
             _ => Kind::Text,
         };
-        let fresh = IdCode::from(self.signals.len() as u64);
-        let code = *self.signals.entry((path.split('.').map(word).collect(), word(name), kind)).or_insert(fresh);
-        match number {
-            Some(number) => self.changes.change_real(code, number),
-            None if kind == Kind::Truth => self.changes.change_scalar(code, value.is_true()),
-            None => {
-                self.changes.change_string(code, &word(&value.as_string().unwrap_or_else(|| printer::brief(value))))
+        let signal = self.signals.entry((path.split('.').map(word).collect(), word(name), kind)).or_insert_with(|| {
+            self.copied = None;
+            let mut fresh_code = || {
+                let code = self.next_code;
+                self.next_code = code.next();
+                code
+            };
+            Signal { code: fresh_code(), vector_code: (kind == Kind::Text).then(fresh_code), vector_bits: 0 }
+        });
+        match (number, signal.vector_code) {
+            (Some(number), _) => self.changes.change_real(signal.code, number),
+            (None, None) => self.changes.change_scalar(signal.code, value.is_true()),
+            (None, Some(vector_code)) => {
+                let text = word(&value.as_string().unwrap_or_else(|| printer::brief(value)));
+                let bits = ascii_bits(&text);
+                if bits.len() as u32 > signal.vector_bits {
+                    signal.vector_bits = bits.len() as u32;
+                    self.copied = None;
+                }
+                self.changes.change_string(signal.code, &text)?;
+                // `change_vector` would format each bit by itself.
+                writeln!(self.changes.writer(), "b{bits} {vector_code}")
             }
         }
     }
 
     pub fn write_if_cheap(&mut self) -> io::Result<()> {
-        let is_cheap = self.copied().is_some() || self.changes.writer().stream_position()? < CHEAP_BYTES;
+        let is_cheap = self.copied.is_some() || self.changes.writer().stream_position()? < CHEAP_BYTES;
         if is_cheap { self.write() } else { Ok(()) }
-    }
-
-    /// How many bytes of changes the file has, if it declares every signal.
-    fn copied(&self) -> Option<u64> {
-        self.written.filter(|&(signals, _)| signals == self.signals.len()).map(|(_, bytes)| bytes)
     }
 
     pub fn write(&mut self) -> io::Result<()> {
         self.changes.flush()?;
-        let copied = self.copied().map_or_else(|| self.write_declarations().map(|()| 0), Ok)?;
-        self.written = None;
+        let copied = self.copied.take().map_or_else(|| self.write_declarations().map(|()| 0), Ok)?;
         let changes = self.changes.writer().get_mut();
         changes.seek(SeekFrom::Start(copied))?;
-        self.written = Some((self.signals.len(), copied + io::copy(changes, &mut self.file)?));
+        self.copied = Some(copied + io::copy(changes, &mut self.file)?);
         Ok(())
     }
 
@@ -129,7 +157,7 @@ impl Waveform {
         let mut dump = Writer::new(BufWriter::new(&self.file));
         dump.timescale(1, TimescaleUnit::US)?;
         let (mut open, mut previous): (&[String], _) = (&[], None);
-        for ((scopes, name, kind), &code) in &self.signals {
+        for ((scopes, name, kind), signal) in &self.signals {
             let shared = open.iter().zip(scopes).take_while(|(a, b)| a == b).count();
             open[shared..].iter().try_for_each(|_| dump.upscope())?;
             scopes[shared..].iter().try_for_each(|scope| dump.add_module(scope))?;
@@ -141,7 +169,10 @@ impl Waveform {
             };
             // A variable that holds values of several kinds has a signal for each.
             let suffix = if previous.replace((scopes, name)) == Some((scopes, name)) { suffix } else { "" };
-            dump.var_def(var_type, width, code, &format!("{name}{suffix}"), None)?;
+            dump.var_def(var_type, width, signal.code, &format!("{name}{suffix}"), None)?;
+            if let Some(code) = signal.vector_code {
+                dump.var_def(VarType::Reg, signal.vector_bits, code, &format!("{name}:ascii"), None)?;
+            }
         }
         open.iter().try_for_each(|_| dump.upscope())?;
         dump.enddefinitions()?;
