@@ -47,7 +47,7 @@ pub fn copy(name: Option<&str>, folder: &Path) -> Result<()> {
         let is_free = !path.exists() || fs::read(path).is_ok_and(|present| present == text.as_bytes());
         ensure!(is_free, "{} exists and differs from the example; nothing was written", path.display());
     }
-    for (path, text) in &wanted {
+    for (path, text) in wanted.iter().filter(|(path, _)| !path.exists()) {
         let parent = path.parent().unwrap_or(folder);
         fs::create_dir_all(parent).with_context(|| format!("cannot make the folder {}", parent.display()))?;
         super::write_file(path, text.as_bytes())?;

@@ -24,7 +24,7 @@ fn before_first_run(
     Ok(Session::new(options, Some(file))?.run(|interpreter| {
         let (runs, ports) = (interpreter.vm.singleton::<Runs>(), interpreter.vm.singleton::<Ports>());
         runs.ends_program.set(true);
-        ports.output.set(Port::allocate(Channel::Text { text: String::new(), is_open: true }));
+        ports.output.set(Port::allocate(Channel::Discard));
         let loaded = interpreter.load_file(file);
         runs.ends_program.set(false);
         ports.output.set(Port::allocate(Channel::Console));

@@ -44,3 +44,35 @@ fn circular_code() {
     assert_refused("(define form (list 'list 1)) (set-car! (cdr form) form) (eval form)", "nested more than");
     assert_refused("(define form (list 'list 1)) (set-cdr! (cdr form) form) (eval form)", "expected a list");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn endless_text_meets_its_limit_within_four_gigabytes() {
+    let full_port = "a string port may hold at most 100000000 characters";
+    for (form, message) in [
+        ("(define port (open-output-string)) (let loop () (write-string text port) (loop))", full_port),
+        ("(with-output-to-string (lambda () (let loop () (display text) (loop))))", full_port),
+        ("(pp (make-list 10000 text) (open-output-string))", full_port),
+        (
+            "(apply format #f (string-join (make-list 9000 \"~a\")) (make-list 9000 text))",
+            "at most 100000000 characters",
+        ),
+        ("(string-join (make-list 10000 text))", "the limit of 100000000, but got 10000009999"),
+        (
+            "(let loop ((i 0)) (record (symbol-append 'r i) text) (loop (+ i 1)))",
+            "the results may take at most 256 MiB",
+        ),
+    ] {
+        let mut capped = std::process::Command::new("sh");
+        capped.args(["-c", "ulimit -v 4000000; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_devs")]);
+        let output = capped.args(["eval", "-q", "(define text (make-string 1000000))", form]).output().unwrap();
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && errors.contains(message), "{form}: {errors}");
+    }
+}
+
+#[test]
+fn a_result_that_is_replaced_no_longer_counts() {
+    let script = "(do ((i 0 (+ i 1))) ((= i 3000000)) (record 'latest i))";
+    assert_eq!(Sandbox::new().devs(&["eval", script]).stderr, "latest = 2999999\n");
+}

@@ -48,3 +48,30 @@ fn a_full_disk_is_an_error_even_if_the_file_is_never_closed() {
     let finished = Sandbox::new().devs(&["eval", "(display 1 (open-output-file \"/dev/full\"))"]);
     finished.assert_fails(1, "cannot write /dev/full: No space left on device");
 }
+
+#[test]
+fn a_text_that_is_partly_utf8_is_refused_with_its_line() {
+    let (sandbox, mixed) = (Sandbox::new(), b"; caf\xc3\xa9\n\n(caf\xe9)\n");
+    let message =
+        |name| format!("{name}: line 3 has the byte 0xE9, which is not UTF-8, though other text in line 1 is");
+    for (file, form) in [
+        ("a.scm", "(load \"a.scm\")"),
+        ("a.txt", "(open-input-file \"a.txt\")"),
+        ("enbase/a.e", "(load-entstr 'a)"),
+        ("a.state", "(make-pair atomic-models 'm) (send m resume-all-state \"a.state\")"),
+    ] {
+        sandbox.write(file, mixed).devs(&["eval", form]).assert_fails(1, &message(file));
+    }
+    for arguments in [&[][..], &["eval", "(read)"], &["eval", "(read-string 100)"]] {
+        let input = File::open(sandbox.path().join("a.txt")).unwrap();
+        let output = sandbox.command(arguments).stdin(input).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stderr).contains(&message("the standard input")), "{output:?}");
+        assert_eq!((output.status.code(), output.stdout), (Some(1), Vec::new()));
+    }
+}
+
+#[test]
+fn a_dos_file_with_a_frame_of_comments_loads() {
+    let script = b"; \xda\xc4\xc4\xbf\r\n; \xc3\xb4 \xc4\xbf\r\n; \xc8\xcd\xcd\xbc\r\n(display 1988)\r\n\x1a";
+    assert_eq!(Sandbox::new().write("OLD.M", script).devs(&["OLD.M"]).output(), "1988");
+}

@@ -72,8 +72,7 @@ pub fn open(vm: &Vm, path: &Path) -> Result<Rc<Recording>> {
     } else if path.is_dir() {
         fail!("cannot write the report {}: it is a folder", path.display());
     }
-    let trial = std::path::absolute(path).and_then(|path| tempfile::tempfile_in(path.with_file_name("")));
-    trial.map_err(|error| files::failure("write the report", path, &error.kind().into()))?;
+    files::check_writable(path).map_err(|error| files::failure("write the report", path, &error))?;
     Ok(vm.singleton::<Recordings>().start(Report { path: path.into(), run: None }))
 }
 

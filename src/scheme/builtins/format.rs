@@ -1,6 +1,7 @@
 //! The templates of `format`.
 
 use crate::scheme::data::{Error, Result, Value, fail, number, printer};
+use crate::scheme::limits::LENGTH;
 
 const MOST_COLUMNS: usize = 10_000;
 
@@ -28,6 +29,9 @@ pub fn format(template: &str, values: &[Value]) -> Result<String> {
             '~' => "~".to_owned(),
             _ => fail!("~{directive} is not one of ~a ~s ~d ~b ~o ~x ~f ~% ~~"),
         };
+        if text.len() > LENGTH && text.chars().count() > LENGTH {
+            fail!("a string may have at most {LENGTH} characters");
+        }
         rest = &after[directive.len_utf8()..];
     }
     if values.len() > 0 {

@@ -8,7 +8,7 @@ use super::pretty::pretty;
 use super::vectors::checked_range;
 use crate::scheme::data::{Error, Result, Text, Value, fail, printer};
 use crate::scheme::program::files;
-use crate::scheme::runtime::port::{self, Channel, Input, Port, Ports};
+use crate::scheme::runtime::port::{self, Channel, Input, Port, Ports, StringOutput};
 use crate::scheme::vm::{Vm, primitives};
 
 fn put(vm: &Vm, port: Option<&Port>, text: &str) -> Result<()> {
@@ -16,8 +16,7 @@ fn put(vm: &Vm, port: Option<&Port>, text: &str) -> Result<()> {
 }
 
 fn get<T: Into<Value>>(vm: &Vm, port: Option<&Port>, read: impl FnOnce(&mut Input) -> Result<Option<T>>) -> Result {
-    let ports = vm.singleton::<Ports>();
-    Ok(ports.read(port.unwrap_or(ports.input.get()), read)?.map_or(Value::EOF, Into::into))
+    Ok(port::read(vm, port, read)?.map_or(Value::EOF, Into::into))
 }
 
 /// The current port, after making it the given one.
@@ -127,10 +126,10 @@ primitives! {
     /// A port that reads a string.
     "open-input-string" (string: String) { Port::allocate(Channel::Input(Input::new(string, None))) }
     /// A port that collects what is written, for `get-output-string`.
-    "open-output-string" () { Port::allocate(Channel::Text { text: String::new(), is_open: true }) }
+    "open-output-string" () { Port::allocate(Channel::Text(StringOutput::default())) }
     /// What has been written to a string port.
     "get-output-string" (port: &'static Port) {
-        let text = if let Channel::Text { text, .. } = &*port.0.borrow() { Some(text.clone()) } else { None };
+        let text = if let Channel::Text(output) = &*port.0.borrow() { Some(Value::from(output.text())) } else { None };
         text.ok_or_else(|| Error::expected("a port from open-output-string", port.into()))?
     }
     /// Closes a port.

@@ -1,6 +1,7 @@
 //! The layout of `pp`.
 
 use crate::scheme::data::{Value, printer};
+use crate::scheme::limits::LENGTH;
 
 const WIDTH: usize = 79;
 
@@ -22,6 +23,10 @@ fn lay_out(value: Value, column: usize, text: &mut String) {
     let margin = column + if atoms == 0 || atoms == items.len() { 1 } else { 2 };
     text.push('(');
     for (index, &item) in items.iter().enumerate() {
+        // It is cut off where `write` is.
+        if text.len() > LENGTH {
+            return *text += " ...";
+        }
         let used = || text.chars().rev().take_while(|&character| character != '\n').count();
         if index > 0 {
             let stays =

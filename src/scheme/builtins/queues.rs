@@ -1,7 +1,7 @@
 //! FIFO queues.
 
 use crate::scheme::data::heap::{allocate, charge};
-use crate::scheme::data::{Error, Queue, Value, list};
+use crate::scheme::data::{Error, Length, Queue, Value, list};
 use crate::scheme::vm::primitives;
 
 fn empty() -> Error {
@@ -17,7 +17,8 @@ primitives! {
     "enqueue!" (queue: &Queue, item: Value) {
         let mut items = queue.0.borrow_mut();
         if items.len() == items.capacity() {
-            charge(items.len() * size_of::<Value>());
+            // It doubles, from four items on.
+            charge(items.len().max(4) * size_of::<Value>());
         }
         items.push_back(item);
     }
@@ -30,5 +31,9 @@ primitives! {
     /// The number of items.
     "queue-length" (queue: &Queue) { queue.0.borrow().len() }
     /// The items, from the front.
-    "queue->list" (queue: &Queue) { list(queue.0.borrow().iter().copied()) }
+    "queue->list" (queue: &Queue) {
+        let items = queue.0.borrow();
+        Length(items.len()).pairs()?;
+        list(items.iter().copied())
+    }
 }

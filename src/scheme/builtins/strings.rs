@@ -83,9 +83,10 @@ primitives! {
     }
     /// The strings of a list joined, with a space or the separator between them.
     "string-join" (strings: Value, separator: Option<String>) {
-        let (strings, separator) = (strings.to_list_of::<String>()?, separator.unwrap_or(" ".into()));
-        Length::new(strings.iter().map(|string| string.len() + separator.len()).sum())?;
-        strings.join(&separator)
+        let (strings, separator) = (strings.to_list_of::<&Text>()?, separator.unwrap_or(" ".into()));
+        let separators = strings.len().saturating_sub(1) * separator.chars().count();
+        Length::new(separators + strings.iter().map(|string| string.0.borrow().len()).sum::<usize>())?;
+        strings.into_iter().map(Text::string).collect::<Vec<_>>().join(&separator)
     }
     /// The pieces between the occurrences of a character or a string.
     "string-split" (string: String, separator: Separator) {

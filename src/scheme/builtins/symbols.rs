@@ -9,14 +9,27 @@ use smol_str::SmolStr;
 use super::characters::is_chain;
 use crate::scheme::data::heap::Tracer;
 use crate::scheme::data::{
-    Error, Length, List, Result, Singleton, Symbol, Text, Value, from_value, list, number, printer,
+    Error, Length, List, Pair, Result, Singleton, Symbol, Text, Value, cons, from_value, list, number, printer,
 };
 use crate::scheme::vm::{Vm, primitives};
 
 #[derive(Default)]
 struct Symbols {
     generated: Cell<u64>,
-    properties: RefCell<FxHashMap<Symbol, Vec<(Value, Value)>>>,
+    /// Lists of `(property . value)`. On the heap, they count towards its limit.
+    properties: RefCell<FxHashMap<Symbol, Value>>,
+}
+
+fn properties(vm: &Vm, symbol: Symbol) -> Value {
+    vm.singleton::<Symbols>().properties.borrow().get(&symbol).copied().unwrap_or(Value::NIL)
+}
+
+fn set_properties(vm: &Vm, symbol: Symbol, entries: Value) {
+    vm.singleton::<Symbols>().properties.borrow_mut().insert(symbol, entries);
+}
+
+fn find_property(entries: Value, property: Value) -> Option<&'static Pair> {
+    entries.items().filter_map(Value::as_pair).find(|entry| entry.car.get() == property)
 }
 
 /// The counter has the number of the next `gensym`.
@@ -26,7 +39,7 @@ pub fn with_gensym_counter<T>(vm: &Vm, use_counter: impl FnOnce(&Cell<u64>) -> T
 
 impl Singleton for Symbols {
     fn visit(&self, tracer: &mut Tracer) {
-        self.properties.borrow().values().flatten().for_each(|&(name, value)| tracer.visit_all([name, value]));
+        tracer.visit_all(self.properties.borrow().values().copied());
     }
 }
 
@@ -86,29 +99,32 @@ primitives! {
 
     /// Gives a symbol's property a value, and returns that.
     "putprop" [&vm] (symbol: Symbol, value: Value, property: Value) {
-        let symbols = vm.singleton::<Symbols>();
-        let mut all = symbols.properties.borrow_mut();
-        let properties = all.entry(symbol).or_default();
-        match properties.iter_mut().find(|(known, _)| *known == property) {
-            Some((_, old)) => *old = value,
-            None => properties.push((property, value)),
+        let entries = properties(vm, symbol);
+        match find_property(entries, property) {
+            Some(entry) => entry.cdr.set(value),
+            None => {
+                let added = list([cons(property, value)]);
+                match entries.pairs().last() {
+                    Some(last) => last.cdr.set(added),
+                    None => set_properties(vm, symbol, added),
+                }
+            }
         }
         value
     }
     /// The value of a symbol's property, or `()`.
     "getprop" [&vm] (symbol: Unpinned, property: Value) {
-        let symbols = vm.singleton::<Symbols>();
-        let all = symbols.properties.borrow();
-        all.get(&symbol.0).into_iter().flatten().find(|(known, _)| *known == property).map_or(Value::NIL, |&(_, value)| value)
+        find_property(properties(vm, symbol.0), property).map_or(Value::NIL, |entry| entry.cdr.get())
     }
     /// Takes a property from a symbol.
     "remprop" [&vm] (symbol: Unpinned, property: Value) {
-        if let Some(properties) = vm.singleton::<Symbols>().properties.borrow_mut().get_mut(&symbol.0) {
-            properties.retain(|(known, _)| *known != property);
+        let entries = properties(vm, symbol.0);
+        if let Some(unwanted) = find_property(entries, property) {
+            set_properties(vm, symbol.0, list(entries.items().filter(|&entry| entry != unwanted.into())));
         }
     }
     /// A symbol's properties, each followed by its value.
     "proplist" [&vm] (symbol: Unpinned) {
-        list(vm.singleton::<Symbols>().properties.borrow().get(&symbol.0).into_iter().flatten().flat_map(|&(name, value)| [name, value]))
+        list(properties(vm, symbol.0).items().filter_map(Value::split).flat_map(|(name, value)| [name, value]))
     }
 }

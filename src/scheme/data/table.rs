@@ -8,6 +8,9 @@ use hashbrown::HashTable;
 use super::heap::{Tracer, allocate, charge};
 use super::{Object, Value, kind, typed};
 
+/// From this many entries on a table grows in small steps, since its spare room counts towards the limit on data.
+const LARGE: usize = 1 << 20;
+
 #[derive(Clone, Copy)]
 struct Entry {
     hash: u64,
@@ -43,6 +46,9 @@ impl Entries {
     fn push(&mut self, entry: Entry) {
         let Entries { ordered, indices, .. } = self;
         indices.insert_unique(entry.hash, ordered.len(), |&index| ordered[index].map_or(0, |entry| entry.hash));
+        if ordered.len() == ordered.capacity() && ordered.len() >= LARGE {
+            ordered.reserve_exact(ordered.len() / 8);
+        }
         ordered.push(Some(entry));
     }
 
@@ -118,7 +124,7 @@ impl Object for Table {
 
     fn extra_bytes(&self) -> usize {
         let entries = self.entries.borrow();
-        size_of_val(&entries.ordered[..]) + entries.indices.allocation_size()
+        entries.ordered.capacity() * size_of::<Option<Entry>>() + entries.indices.allocation_size()
     }
 
     fn label(&self) -> Cow<'static, str> {

@@ -11,6 +11,9 @@ use super::{Object, Value, kind, typed};
 /// Names and numbers are short, and need no allocation of their own.
 pub type Characters = SmallVec<[char; 10]>;
 
+/// A string never grows, but giving back less room than this is not worth the time.
+const MOST_SPARE_CHARACTERS: usize = 64;
+
 /// A mutable string.
 pub struct Text(pub RefCell<Characters>);
 typed!(Text, kind::TEXT, "a string", SHARES_BOX);
@@ -20,7 +23,10 @@ pub fn text(characters: impl IntoIterator<Item = char>) -> Value {
 }
 
 impl From<Characters> for Value {
-    fn from(characters: Characters) -> Value {
+    fn from(mut characters: Characters) -> Value {
+        if characters.capacity() - characters.len() > MOST_SPARE_CHARACTERS {
+            characters.shrink_to_fit();
+        }
         allocate(Text(RefCell::new(characters))).into()
     }
 }
@@ -36,7 +42,7 @@ impl Object for Text {
 
     fn extra_bytes(&self) -> usize {
         let characters = self.0.borrow();
-        if characters.spilled() { size_of_val(&characters[..]) } else { 0 }
+        if characters.spilled() { characters.capacity() * size_of::<char>() } else { 0 }
     }
 
     fn label(&self) -> Cow<'static, str> {

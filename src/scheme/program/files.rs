@@ -1,47 +1,18 @@
-//! Files as people and old systems save them.
+//! Finds, reads and writes files, by names as people and old systems spell them.
 
 use std::fs;
-use std::io::{Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use tempfile::NamedTempFile;
 
+pub use super::encoding::{decode, decode_checked};
 use super::inputs;
 use crate::scheme::data::{Error, Result, fail};
 use crate::scheme::limits::FILE_BYTES;
 
-pub const CTRL_Z: u8 = 0x1a;
-
-/// Without a byte-order mark, UTF-16 shows by the zero half of each ASCII character.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let start = &bytes[..bytes.iter().position(|&byte| byte == CTRL_Z).unwrap_or(bytes.len()).min(256)];
-    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
-    (even.abs_diff(odd) > start.len() / 8).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
-}
-
-pub fn is_utf16(start: &[u8]) -> bool {
-    Encoding::for_bom(start).map_or_else(|| unmarked_utf16(start).is_some(), |(encoding, _)| encoding != UTF_8)
-}
-
-/// UTF-8 or UTF-16, else Windows-1252. Every line end becomes `\n`, and Ctrl-Z ends the text.
-pub fn decode(bytes: &[u8]) -> String {
-    let (marked, mark_length) = Encoding::for_bom(bytes).unzip();
-    let bytes = &bytes[mark_length.unwrap_or(0)..];
-    let text = match marked.or_else(|| unmarked_utf16(bytes)) {
-        Some(encoding) if encoding != UTF_8 => encoding.decode_without_bom_handling(bytes).0,
-        _ => {
-            let bytes = bytes.split(|&byte| byte == CTRL_Z).next().unwrap_or_default();
-            str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into)
-        }
-    };
-    // Old systems pad the last block of a file with zeros.
-    let text = text.split(CTRL_Z as char).next().unwrap_or_default().trim_end_matches('\0');
-    text.replace("\r\n", "\n").replace('\r', "\n")
-}
-
 /// An error of the operating system, without its number.
-pub fn failure(action: &str, path: &Path, error: &std::io::Error) -> Error {
+pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
     let cause = error.to_string();
     Error::new(format!("cannot {action} {}: {}", path.display(), cause.split(" (os error").next().unwrap_or_default()))
 }
@@ -52,7 +23,7 @@ pub fn read_text(path: &Path) -> Result<String> {
     if read.map_err(|error| failure("read", path, &error))? as u64 > FILE_BYTES {
         fail!("cannot read {}: it is longer than the limit of {} MiB", path.display(), FILE_BYTES >> 20);
     }
-    let text = decode(&bytes);
+    let text = decode_checked(&bytes, path)?;
     inputs::note_read(path, &text);
     Ok(text)
 }
@@ -102,43 +73,55 @@ pub fn find(folder: &Path, name: &str) -> Result<Option<PathBuf>> {
 /// Whatever happens meanwhile, the file is either as it was or whole.
 pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
     let write = || {
-        // A link is followed, not replaced.
-        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let present = fs::metadata(&path).ok();
-        if present.as_ref().is_some_and(|present| !present.is_file()) {
-            return fs::write(&path, contents);
-        }
-        let folder = path.parent().unwrap_or(&path);
-        fs::metadata(folder)?;
-        let mut file = builder.tempfile_in(folder).map_err(|error| error.kind())?;
-        present.map_or(Ok(()), |present| file.as_file().set_permissions(present.permissions()))?;
-        file.as_file_mut().write_all(contents)?;
-        file.as_file().sync_all()?;
-        file.persist(&path).map(drop).map_err(|failure| failure.error)
+        let Some((mut draft, target)) = start_draft(path)? else { return fs::write(path, contents) };
+        draft.as_file_mut().write_all(contents)?;
+        draft.as_file().sync_all()?;
+        draft.persist(target).map(drop).map_err(|failure| failure.error)
     };
     write().map(|()| inputs::note_written(path)).map_err(|error| failure("write", path, &error))
 }
 
-#[cfg(test)]
-mod tests {
-    use super::decode;
+/// Finds out early whether [`write_atomically`] would refuse the path.
+pub fn check_writable(path: &Path) -> io::Result<()> {
+    start_draft(path).map(drop)
+}
 
-    #[test]
-    fn every_encoding_and_line_end_gives_one_text() {
-        let utf16 = |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
-        let files = [
-            "(café)\n1".as_bytes().to_vec(),
-            "\u{feff}(café)\r1".as_bytes().to_vec(),
-            b"(caf\xe9)\r\n1".to_vec(),
-            b"(caf\xc3\xa9)\n1\x1a\xff\0\0\0\0\0\0".to_vec(),
-            b"(caf\xe9)\n1\0\0\0\0\0\0\0\0".to_vec(),
-            utf16(u16::to_le_bytes, "\u{feff}(café)\r\n1"),
-            utf16(u16::to_le_bytes, "(café)\n1\x1a("),
-            utf16(u16::to_be_bytes, "(café)\n1"),
-        ];
-        files.iter().for_each(|file| assert_eq!(decode(file), "(café)\n1"));
+/// An empty file, and the path that it is to take. `None` for a device or a pipe, which is written in place.
+fn start_draft(path: &Path) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
+    let permissions = match fs::metadata(path) {
+        Ok(present) if !present.is_file() => return Ok(None),
+        Ok(present) if present.permissions().readonly() => return Err(io::Error::other("it is read-only")),
+        Ok(present) => {
+            // Renaming asks only for the right to change the folder.
+            fs::File::options().write(true).open(path)?;
+            Some(present.permissions())
+        }
+        Err(error) if error.kind() == ErrorKind::NotFound => None,
+        // Such as a loop of links.
+        Err(error) => return Err(error),
+    };
+    let target = follow_links(path)?;
+    let folder = target.parent().unwrap_or(&target);
+    // An error of `tempfile` names the draft, so only its kind is kept, and a missing folder is found before.
+    fs::metadata(folder)?;
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let draft = builder.tempfile_in(folder).map_err(|error| error.kind())?;
+    if let Some(permissions) = permissions {
+        draft.as_file().set_permissions(permissions)?;
     }
+    Ok(Some((draft, target)))
+}
+
+/// Unlike `fs::canonicalize`, this also reaches a file that does not exist yet.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 64;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path.pop();
+        path.push(target);
+    }
+    Err(io::Error::other("too many links lead to it"))
 }

@@ -1,10 +1,11 @@
 //! The text behind an input port. That of standard input grows a line at a time, as it is needed.
 
 use std::io::{BufRead, IsTerminal, Read};
+use std::path::Path;
 
-use crate::scheme::data::{Result, Value};
+use crate::scheme::data::{Error, Result, Value, heap};
 use crate::scheme::limits::FILE_BYTES;
-use crate::scheme::program::files;
+use crate::scheme::program::encoding::{self, MixtureCheck};
 use crate::scheme::reader::Reader;
 use crate::scheme::reader::outline::Extent;
 use crate::scheme::reader::tokens::{skip_atmosphere, skip_script_line};
@@ -20,11 +21,24 @@ pub struct Input {
     counted: (usize, usize),
     /// The file, for errors.
     name: Option<String>,
+    mixture: MixtureCheck,
+    /// Why standard input brought no more. It takes the place of what was being read.
+    pub(super) fault: Option<Error>,
 }
 
 impl Input {
     pub fn new(text: String, name: Option<String>) -> Input {
-        Input { text, offset: 0, is_standard: false, is_growing: false, folds_case: true, counted: (0, 0), name }
+        Input {
+            text,
+            offset: 0,
+            is_standard: false,
+            is_growing: false,
+            folds_case: true,
+            counted: (0, 0),
+            name,
+            mixture: MixtureCheck::default(),
+            fault: None,
+        }
     }
 
     pub(super) fn standard() -> Input {
@@ -35,21 +49,40 @@ impl Input {
         self.is_standard
     }
 
+    pub(super) fn has_standard_input_ended(&self) -> bool {
+        self.is_standard && !self.is_growing
+    }
+
     /// Takes another line from standard input, if this is that and there is one.
     fn grow(&mut self) -> bool {
-        if !self.is_growing {
+        if !self.is_growing || self.fault.is_some() {
             return false;
         }
         let (mut stdin, mut bytes) = (std::io::stdin().lock().take(FILE_BYTES), Vec::new());
         // The lines of UTF-16 do not end at a byte.
-        let outcome =
-            if self.text.is_empty() && !std::io::stdin().is_terminal() && stdin.fill_buf().is_ok_and(files::is_utf16) {
-                stdin.read_to_end(&mut bytes)
-            } else {
-                stdin.read_until(b'\n', &mut bytes)
-            };
-        let lines = files::decode(&bytes);
-        self.is_growing = outcome.is_ok() && lines.ends_with('\n') && !bytes.contains(&files::CTRL_Z);
+        let outcome = if self.text.is_empty()
+            && !std::io::stdin().is_terminal()
+            && stdin.fill_buf().is_ok_and(encoding::is_utf16)
+        {
+            stdin.read_to_end(&mut bytes)
+        } else {
+            stdin.read_until(b'\n', &mut bytes)
+        };
+        if let Err(fault) = self.mixture.add(&bytes, Path::new("the standard input")) {
+            // A person can type the line again, but the rest of a pipe makes no sense without it.
+            self.is_growing = std::io::stdin().is_terminal();
+            self.mixture = MixtureCheck::default();
+            self.fault = Some(fault);
+            return false;
+        }
+        let lines = encoding::decode(&bytes);
+        self.is_growing = outcome.is_ok() && lines.ends_with('\n') && !bytes.contains(&encoding::CTRL_Z);
+        if self.text.capacity() - self.text.len() < lines.len() {
+            // Doubling could exhaust the memory before the limit on data is noticed.
+            let growth = lines.len().max(self.text.len() / 4);
+            self.text.reserve_exact(growth);
+            heap::charge(growth);
+        }
         self.text += &lines;
         !lines.is_empty()
     }
@@ -87,7 +120,8 @@ impl Input {
             let mut reader = Reader::new(&self.text, self.offset);
             reader.folds_case = self.folds_case;
             let outcome = reader.datum();
-            if self.is_growing && outcome.as_ref().map_or_else(|fault| fault.is_unfinished, Option::is_none) {
+            let may_grow = self.is_growing && self.fault.is_none();
+            if may_grow && outcome.as_ref().map_or_else(|fault| fault.is_unfinished, Option::is_none) {
                 continue;
             }
             (self.offset, self.folds_case) = (reader.offset(), reader.folds_case);

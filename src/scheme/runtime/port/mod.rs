@@ -1,6 +1,7 @@
 //! Ports, and the console behind the standard ones.
 
 mod input;
+mod string;
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -8,8 +9,10 @@ use std::fs::File;
 use std::io::{BufWriter, ErrorKind, IsTerminal, Stdout, Write};
 use std::path::{Path, PathBuf};
 use std::rc::{Rc, Weak};
+use std::sync::atomic::Ordering;
 
 pub use self::input::Input;
+pub use self::string::StringOutput;
 use crate::scheme::data::heap::{self, Tracer, allocate};
 use crate::scheme::data::{Cause, Error, Object, Result, Singleton, fail, kind, typed};
 use crate::scheme::program::files;
@@ -24,9 +27,13 @@ pub enum Channel {
     Input(Input),
     Console,
     Errors,
-    Text { text: String, is_open: bool },
+    Text(StringOutput),
+    /// Takes any output, and keeps none.
+    Discard,
     File(Rc<OutputFile>),
-    Closed { was_input: bool },
+    Closed {
+        was_input: bool,
+    },
 }
 
 pub struct Port(pub RefCell<Channel>);
@@ -96,12 +103,9 @@ impl Ports {
             Channel::Console => self.write_console(text),
             Channel::Errors => self.write_errors(text),
             Channel::File(file) => file.write(text),
-            Channel::Text { text: written, is_open: true } => {
-                heap::charge(text.len());
-                *written += text;
-                Ok(())
-            }
-            Channel::Closed { was_input: false } | Channel::Text { .. } => fail!("the port is closed"),
+            Channel::Text(output) if !output.is_closed => output.write(text),
+            Channel::Discard => Ok(()),
+            Channel::Closed { was_input: false } | Channel::Text(_) => fail!("the port is closed"),
             _ => fail!("expected an output port, but got an input port"),
         }
     }
@@ -143,9 +147,13 @@ impl Ports {
         self.files.borrow().iter().filter_map(Weak::upgrade).try_for_each(|file| file.flush())
     }
 
-    pub fn read<T>(&self, port: &Port, read: impl FnOnce(&mut Input) -> Result<T>) -> Result<T> {
+    fn read<T>(&self, port: &Port, read: impl FnOnce(&mut Input) -> Result<T>) -> Result<T> {
         match &mut *port.0.borrow_mut() {
-            Channel::Input(input) if input.is_standard() => self.flush_console().and_then(|()| read(input)),
+            Channel::Input(input) if input.is_standard() => {
+                self.flush_console()?;
+                let outcome = read(input);
+                input.fault.take().map_or(outcome, Err)
+            }
             Channel::Input(input) => read(input),
             Channel::Closed { was_input: true } => fail!("the port is closed"),
             _ => fail!("expected an input port, but got an output port"),
@@ -173,7 +181,7 @@ impl Port {
     }
 
     pub fn is_open(&self) -> bool {
-        !matches!(*self.0.borrow(), Channel::Closed { .. } | Channel::Text { is_open: false, .. })
+        !matches!(*self.0.borrow(), Channel::Closed { .. } | Channel::Text(StringOutput { is_closed: true, .. }))
     }
 
     /// The console stays open, and a string port keeps its text.
@@ -181,9 +189,9 @@ impl Port {
         let was_input = self.is_input();
         let mut channel = self.0.borrow_mut();
         match &mut *channel {
-            Channel::Console | Channel::Errors => {}
+            Channel::Console | Channel::Errors | Channel::Discard => {}
             Channel::Input(input) if input.is_standard() => {}
-            Channel::Text { is_open, .. } => *is_open = false,
+            Channel::Text(output) => output.is_closed = true,
             _ => {
                 if let Channel::File(file) = std::mem::replace(&mut *channel, Channel::Closed { was_input }) {
                     file.flush()?;
@@ -198,10 +206,10 @@ impl Object for Port {
     fn visit(&self, _: &mut Tracer) {}
 
     fn extra_bytes(&self) -> usize {
-        if let Channel::Input(Input { text, .. }) | Channel::Text { text, .. } = &*self.0.borrow() {
-            text.len()
-        } else {
-            0
+        match &*self.0.borrow() {
+            Channel::Input(input) => input.text.capacity(),
+            Channel::Text(output) => output.capacity(),
+            _ => 0,
         }
     }
 
@@ -214,6 +222,19 @@ impl Object for Port {
 pub fn print(vm: &Vm, text: &str) -> Result<()> {
     let ports = vm.singleton::<Ports>();
     ports.write(ports.output.get(), text)
+}
+
+/// Reads from the port, or else from the current input port.
+pub fn read<T>(vm: &Vm, port: Option<&Port>, read: impl FnOnce(&mut Input) -> Result<T>) -> Result<T> {
+    let ports = vm.singleton::<Ports>();
+    ports.read(port.unwrap_or(ports.input.get()), |input| {
+        let outcome = read(input);
+        // A signal ends a wait by ending the input, which the program must not take for the end of its data.
+        if input.has_standard_input_ended() && vm.interrupt.swap(false, Ordering::Relaxed) {
+            return Err(Error::interrupted());
+        }
+        outcome
+    })
 }
 
 /// Ends the console's line, unless it is empty.
