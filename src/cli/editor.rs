@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::RefCell;
-use std::io::IsTerminal;
+use std::io::{ErrorKind, IsTerminal};
 use std::path::PathBuf;
 
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
@@ -14,6 +14,8 @@ use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
 
 use super::commands::COMMANDS;
 use super::reference::entries;
+use super::signals;
+use super::tty::Tty;
 use crate::scheme::code::Environment;
 use crate::scheme::data::{Error, Origin, Result, Singleton, Symbol};
 use crate::scheme::reader;
@@ -22,6 +24,7 @@ use crate::scheme::vm::Vm;
 use crate::scheme::vm::members::selectors;
 
 const HISTORY_SIZE: usize = 2000;
+const NOT_UTF8: &str = "this input is not UTF-8, and is dropped; set the terminal to UTF-8. Press Enter to go on.";
 
 pub fn is_at_terminal() -> bool {
     std::io::stdin().is_terminal()
@@ -81,7 +84,15 @@ impl Terminal {
         };
         let is_kept = matches!(expected, Expected::Forms(_));
         editor.set_helper(Some(Assistant { expected, brackets: MatchingBracketHighlighter::new() }));
-        match editor.readline(prompt) {
+        let tty = Tty::of_standard_input();
+        let mut typed = editor.readline(prompt);
+        while matches!(&typed, Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData) {
+            // The editor gives up in the middle of the line, and does not tell whether the end had come already.
+            tty.drop_line(|| super::repl::report(vm, &Error::new(NOT_UTF8)));
+            typed = editor.readline(prompt);
+        }
+        signals::check().inspect_err(|_| tty.restore())?;
+        match typed {
             Ok(text) => {
                 // The REPL is of use without a history, too.
                 if is_kept && editor.add_history_entry(text.trim_end()).unwrap_or(false) {

@@ -11,7 +11,9 @@ mod reference;
 mod repl;
 mod ses;
 mod session;
+mod signals;
 mod sweep;
+mod tty;
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};

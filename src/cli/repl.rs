@@ -3,8 +3,8 @@
 use std::io::IsTerminal;
 use std::sync::atomic::Ordering;
 
-use super::PROGRAM_FAILED;
 use super::editor::{self, Input, Terminal};
+use super::{PROGRAM_FAILED, signals};
 use crate::scheme::data::heap::Rooted;
 use crate::scheme::data::{Cause, Error, Result, Value, Values, list, printer};
 use crate::scheme::program::Loader;
@@ -25,12 +25,19 @@ pub fn run(vm: &mut Vm, has_failed: bool) -> Result<u8> {
         return Ok(0);
     }
     let mut status = if has_failed { PROGRAM_FAILED } else { 0 };
-    while let Some((text, first_line)) = port::read_form_text(vm)? {
+    loop {
+        let form = port::read_form_text(vm)?;
+        signals::check()?;
+        let Some((text, first_line)) = form else { return Ok(status) };
         if !respond(vm, "stdin", text, first_line)? {
             status = PROGRAM_FAILED;
         }
     }
-    Ok(status)
+}
+
+/// After any other error, the REPL goes on.
+pub fn ends_session(error: &Error) -> bool {
+    matches!(error.cause, Cause::Exit(_)) || signals::exit_status().is_some()
 }
 
 /// Reads and answers at the terminal until Ctrl-D.
@@ -63,7 +70,7 @@ fn respond(vm: &mut Vm, source: &str, text: String, first_line: usize) -> Result
         Ok::<_, crate::scheme::data::Error>(())
     };
     match evaluate(vm) {
-        Err(error) if matches!(error.cause, Cause::Exit(_)) => Err(error),
+        Err(error) if ends_session(&error) => Err(error),
         Err(error) => {
             if editor::is_at_terminal() {
                 port::fresh_line(vm)?;

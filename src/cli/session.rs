@@ -4,11 +4,10 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 use anyhow::Context;
-use signal_hook::consts::SIGINT;
 
 use super::arguments::{Mode, Options};
 use super::findings::findings_text;
-use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl};
+use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl, signals};
 use crate::bridge::root::Runs;
 use crate::output::event::Recordings;
 use crate::output::report;
@@ -48,7 +47,7 @@ impl Session {
         runs.shows_progress.set(!options.quiet && std::io::stderr().is_terminal());
         start_recordings(vm, &options).map_err(plain)?;
         options.findings.iter().for_each(|_| inputs::start_noting());
-        catch_interrupts(vm, options.interactive).context("cannot catch Ctrl-C")?;
+        signals::catch(vm, options.interactive).context("cannot catch signals")?;
         Ok(Session { interpreter, options })
     }
 
@@ -57,10 +56,11 @@ impl Session {
         let mut outcome = program(&mut self.interpreter);
         let vm = &mut self.interpreter.vm;
         let mut status = 0;
-        if self.options.interactive && !outcome.as_ref().is_err_and(|error| matches!(error.cause, Cause::Exit(_))) {
+        if self.options.interactive && !outcome.as_ref().is_err_and(repl::ends_session) {
             let has_failed = outcome.inspect_err(|error| repl::report(vm, error)).is_err();
             outcome = repl::run(vm, has_failed).map(|repl_status| status = repl_status);
         }
+        signals::start_finishing(vm);
         if outcome.is_ok() {
             for name in vm.singleton::<Loader>().unused_parameters() {
                 port::warn(
@@ -82,7 +82,7 @@ impl Session {
         for error in [outcome, recorded, found, port::flush_all(vm)].into_iter().filter_map(Result::err) {
             status = status.max(conclude(vm, &error));
         }
-        status
+        signals::exit_status().unwrap_or(status)
     }
 }
 
@@ -99,14 +99,6 @@ fn start_recordings(vm: &mut Vm, options: &Options) -> Result<()> {
         runs.observers.borrow_mut().push(trace);
     }
     Ok(())
-}
-
-fn catch_interrupts(vm: &Vm, is_interactive: bool) -> std::io::Result<()> {
-    if !is_interactive {
-        // A second Ctrl-C ends a script that is stuck where the first is not noticed, such as in a read.
-        signal_hook::flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), vm.interrupt.clone())?;
-    }
-    signal_hook::flag::register(SIGINT, vm.interrupt.clone()).map(drop)
 }
 
 /// Reports why the program ended, and gives the exit status.

@@ -8,7 +8,7 @@ const MODEL: &str = "(make-pair atomic-models 'a) (send a def-state '(rate)) (se
 fn answer(terminal: &mut Terminal, dialogue: &[(&str, &str)]) {
     for (question, answer) in dialogue {
         terminal.expect(question);
-        terminal.press(&format!("{answer}\r"));
+        terminal.press(format!("{answer}\r"));
     }
 }
 

@@ -1,16 +1,17 @@
 //! Tests that run the `devs` command as a user would.
 
+mod atomic_writes;
 mod command;
 mod docs;
 mod errors;
 mod initialization;
-mod interrupted_writes;
 mod library;
 mod pictures;
 mod repl;
 mod saved_states;
 mod scripts;
 mod ses;
+mod signals;
 mod support;
 mod sweeps;
 mod text;

@@ -139,3 +139,24 @@ fn lines_that_are_typed_ahead_are_kept() {
     terminal.expect("1111");
     terminal.leave();
 }
+
+#[test]
+fn a_line_that_is_not_utf8_is_dropped_to_its_end() {
+    let sandbox = Sandbox::new();
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.enter("(define x 11) (writeln (* x 2))");
+    terminal.expect("22");
+    for (prompt, then) in [("devs> ", "(bkpt)\r"), ("bkpt> ", "\x04")] {
+        terminal.expect(prompt);
+        terminal.press(b"(set! x 1) ; caf\xe9 ");
+        terminal.expect("error: this input is not UTF-8, and is dropped");
+        terminal.press(b"(set! x 2) \xe9 (set! x 3)\r");
+        terminal.expect(prompt);
+        terminal.press("(* x 101)\r");
+        terminal.expect("1111");
+        terminal.expect(prompt);
+        terminal.press(then);
+        terminal.expect("\n");
+    }
+    terminal.leave();
+}

@@ -61,6 +61,10 @@ fn pruning_at_the_terminal_asks_only_what_is_open_and_offers_to_save() {
     let mut terminal = base.terminal(&[]);
     terminal.enter("(begin (add-attribute 'workshop 'orders 'jobs '()) (prune e:workshop))");
     terminal.expect("2. shortest-first");
+    terminal.expect("queue-kind> ");
+    terminal.press(b"caf\xe9 ");
+    terminal.expect("this input is not UTF-8");
+    terminal.press("1\r");
     let answers = [
         ("queue-kind> ", "3\r"),
         ("from 1 to 2", ""),

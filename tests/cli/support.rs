@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{fmt, fs};
 
+use nix::sys::signal::Signal;
+use nix::sys::termios::{LocalFlags, tcgetattr};
+use nix::sys::wait::WaitStatus;
 use rexpect::session::PtySession;
 use tempfile::TempDir;
 
@@ -141,16 +144,30 @@ impl Terminal {
     }
 
     /// Sends keys as they are: `\r` is Enter, `\x03` Ctrl-C and `\x04` Ctrl-D.
-    pub fn press(&mut self, keys: &str) {
-        self.0.send(keys).unwrap();
-        self.0.flush().unwrap();
+    pub fn press(&mut self, keys: impl AsRef<[u8]>) {
+        self.0.process().get_file_handle().unwrap().write_all(keys.as_ref()).unwrap();
+    }
+
+    /// As it does unless a line editor is at work.
+    pub fn reads_whole_lines(&self) -> bool {
+        let modes = tcgetattr(self.0.process().get_file_handle().unwrap()).unwrap();
+        modes.local_flags.contains(LocalFlags::ICANON)
+    }
+
+    /// Sends the signal, and returns the exit status.
+    pub fn end_with(&mut self, signal: Signal) -> i32 {
+        self.0.process_mut().signal(signal).unwrap();
+        match self.0.process().wait().unwrap() {
+            WaitStatus::Exited(_, status) => status,
+            other => panic!("devs crashed: {other:?}"),
+        }
     }
 
     /// Waits for the prompt, and types a line.
     #[track_caller]
     pub fn enter(&mut self, line: &str) {
         self.expect("devs> ");
-        self.press(&format!("{line}\r"));
+        self.press(format!("{line}\r"));
     }
 
     #[track_caller]
