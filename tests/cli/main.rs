@@ -1,10 +1,10 @@
 //! Tests that run the `devs` command as a user would.
 
+mod atomic_writes;
 mod command;
 mod docs;
 mod errors;
 mod initialization;
-mod interrupted_writes;
 mod layers;
 mod library;
 mod pictures;
@@ -12,6 +12,7 @@ mod repl;
 mod saved_states;
 mod scripts;
 mod ses;
+mod signals;
 mod support;
 mod sweeps;
 mod text;
