@@ -21,5 +21,7 @@ pub mod engine;
 mod interpreter;
 mod output;
 mod scheme;
+mod statistics;
+mod study;
 
 pub use interpreter::{Datum, Error, Interpreter};

@@ -5,7 +5,6 @@ mod commands;
 mod dialogue;
 mod editor;
 mod examples;
-mod findings;
 mod inspection;
 mod reference;
 mod repl;

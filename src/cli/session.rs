@@ -7,7 +7,6 @@ use anyhow::Context;
 use signal_hook::consts::SIGINT;
 
 use super::arguments::{Mode, Options};
-use super::findings::findings_text;
 use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl};
 use crate::bridge::root::Runs;
 use crate::output::event::Recordings;
@@ -18,6 +17,7 @@ use crate::scheme::data::{Cause, Error, Result};
 use crate::scheme::program::{Loader, files, inputs};
 use crate::scheme::runtime::{port, random};
 use crate::scheme::vm::Vm;
+use crate::study::findings_text;
 use crate::{Interpreter, engine};
 
 pub struct Session {

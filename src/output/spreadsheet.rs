@@ -9,6 +9,22 @@ pub fn inert(cell: &str) -> Cow<'_, str> {
     if is_live { format!("'{cell}").into() } else { cell.into() }
 }
 
+/// Spells Scheme's numbers that are not finite so that pandas reads their column as numbers. Other cells stay as they are.
+///
+/// Minus infinity is left empty: a spreadsheet runs `-inf` as a formula, and pandas 2 takes `-1e999` for text.
+pub fn numeric(cell: &str) -> &str {
+    let is = |spelling: &str| cell.eq_ignore_ascii_case(spelling);
+    if is("+nan.0") || is("-nan.0") {
+        "NaN"
+    } else if is("+inf.0") {
+        "inf"
+    } else if is("-inf.0") {
+        ""
+    } else {
+        cell
+    }
+}
+
 pub fn write_row<W: std::io::Write>(writer: &mut csv::Writer<W>, cells: &[impl AsRef<str>]) -> std::io::Result<()> {
     cells.iter().try_for_each(|cell| writer.write_field(inert(cell.as_ref()).as_bytes()))?;
     Ok(writer.write_record(None::<&[u8]>)?)

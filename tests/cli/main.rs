@@ -3,6 +3,7 @@
 mod command;
 mod docs;
 mod errors;
+mod hosts;
 mod initialization;
 mod interrupted_writes;
 mod library;
@@ -11,7 +12,9 @@ mod repl;
 mod saved_states;
 mod scripts;
 mod ses;
+mod stopped_sweeps;
 mod support;
+mod sweep_tables;
 mod sweeps;
 mod text;
 mod traces;

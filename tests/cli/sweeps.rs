@@ -1,22 +1,21 @@
-//! `devs sweep`, on this machine and through an SSH server of its own.
+//! `devs sweep` on this machine: plans, folders, shards and failures.
 
-use std::net::{TcpListener, TcpStream};
-use std::process::{Child, Command, Stdio};
-use std::time::Duration;
-use std::{fs, thread};
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 
-use crate::support::{Sandbox, is_installed, repository};
+use crate::support::{Sandbox, repository};
 
 const STUDY: &str = "(load \"part.scm\") (record 'draw (+ (parameter 'shift 0) (random-real))) (record 'label (parameter 'label 'none))";
 const FILES: [&str; 3] = ["runs.csv", "summary.csv", "report.html"];
 
-fn study() -> Sandbox {
+pub fn study() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("my study.scm", STUDY).write("part.scm", "");
     sandbox
 }
 
-fn sweep<'a>(out: &'a str, more: &[&'a str]) -> Vec<&'a str> {
+pub fn sweep<'a>(out: &'a str, more: &[&'a str]) -> Vec<&'a str> {
     let label = "label=\"=a,'b' $(touch hit); <i>\",(1 2)";
     [
         &["sweep", "my study.scm", "--set", "shift=0.1:0.3:0.1", "--set", label, "--replications", "3", "--out", out],
@@ -25,12 +24,25 @@ fn sweep<'a>(out: &'a str, more: &[&'a str]) -> Vec<&'a str> {
     .concat()
 }
 
-fn files(sandbox: &Sandbox, out: &str) -> [String; 3] {
+pub fn files(sandbox: &Sandbox, out: &str) -> [String; 3] {
     FILES.map(|file| sandbox.read(&format!("{out}/{file}")))
 }
 
-fn rows(text: &str) -> Vec<Vec<String>> {
+pub fn rows(text: &str) -> Vec<Vec<String>> {
     csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
+}
+
+/// Puts a program into the sandbox's `bin`.
+pub fn install(sandbox: &Sandbox, name: &str, script: &str) {
+    // A file that this process has open for writing, even by way of a fork, cannot be run. So `cp` writes it.
+    sandbox.write("bin/source", script);
+    fs::set_permissions(sandbox.path().join("bin/source"), fs::Permissions::from_mode(0o755)).unwrap();
+    sandbox.other("cp", &["bin/source", &format!("bin/{name}")]);
+}
+
+/// A `PATH` on which what was installed comes first.
+pub fn search_path(sandbox: &Sandbox) -> String {
+    format!("{}/bin:{}", sandbox.path().display(), std::env::var("PATH").unwrap())
 }
 
 fn number(cell: &str) -> f64 {
@@ -42,7 +54,7 @@ fn tables_have_common_seeds_and_student_intervals() {
     let sandbox = study();
     sandbox.devs(&sweep("out", &[])).output();
     let [runs, summary, report] = files(&sandbox, "out");
-    assert!(runs.starts_with("shift,label,replication,seed,draw,label\n") && !report.contains("<i>"));
+    assert!(runs.starts_with("shift,label,replication,seed,draw,result_label\n") && !report.contains("<i>"));
     assert!(summary.starts_with("shift,label,result,n,mean,sd,ci_low,ci_high\n"));
     let (runs, summary) = (rows(&runs), rows(&summary));
     assert_eq!((runs.len(), &runs[17][0][..], &runs[0][5][..]), (18, "0.3", "'=a,'b' $(touch hit); <i>"));
@@ -182,77 +194,6 @@ fn the_intervals_of_the_queue_agree_with_theory() {
     }
 }
 
-struct Server(Child);
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).unwrap();
-    }
-}
-
-/// Starts sshd on the loopback address with keys of its own, and returns it with a line for a host file.
-fn start_server(keys: &Sandbox) -> (Server, String) {
-    for key in ["host", "user"] {
-        keys.other("ssh-keygen", &["-q", "-t", "ed25519", "-N", "", "-f", key]);
-    }
-    let (port, folder) =
-        (TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port(), keys.path().display());
-    let settings = format!(
-        "HostKey {folder}/host\nAuthorizedKeysFile {folder}/user.pub\nPasswordAuthentication no\nStrictModes no\nPidFile none"
-    );
-    keys.write("sshd_config", format!("ListenAddress 127.0.0.1:{port}\n{settings}\n"));
-    keys.write("known_hosts", format!("[127.0.0.1]:{port} {}", keys.read("host.pub")));
-    let server = Server(
-        Command::new("/usr/sbin/sshd")
-            .args(["-D", "-e", "-f", &format!("{folder}/sshd_config")])
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap(),
-    );
-    (0..200)
-        .find(|_| {
-            TcpStream::connect(("127.0.0.1", port)).inspect_err(|_| thread::sleep(Duration::from_millis(50))).is_ok()
-        })
-        .expect("sshd listens");
-    (
-        server,
-        format!(
-            "2/ssh -F none -p {port} -i {folder}/user -o IdentitiesOnly=yes -o UserKnownHostsFile={folder}/known_hosts 127.0.0.1"
-        ),
-    )
-}
-
-#[test]
-fn a_sweep_over_ssh_gives_the_same_files_though_a_worker_is_killed() {
-    if !(is_installed("parallel", &["--version"])
-        && is_installed("test", &["-x", "/usr/sbin/sshd", "-a", "-d", "/run/sshd"]))
-    {
-        return;
-    }
-    let (sandbox, keys) = (study(), Sandbox::new());
-    let (trap, victim) = (keys.path().join("trap"), keys.path().join("victim"));
-    // The first run that finds the trap gives away its process, and waits to be killed.
-    let part = format!(
-        "(when (guard (e (#t #f)) (delete-file {trap:?}) #t)
-           (call-with-output-file {victim:?} (lambda (file) (write (call-with-input-file \"/proc/self/stat\" read-line) file)))
-           (let wait () (wait)))"
-    );
-    sandbox.write("part.scm", part).devs(&sweep("here", &[])).output();
-    let (_server, host) = start_server(&keys);
-    keys.write("trap", "");
-    sandbox.write("hosts", format!("\u{feff}# a comment\r\n{host}\r\n"));
-    let mut remote = sandbox.command(&sweep("there", &["--hosts", "hosts"])).stdout(Stdio::null()).spawn().unwrap();
-    let stat = (0..1200).find_map(|_| {
-        thread::sleep(Duration::from_millis(50));
-        fs::read_to_string(&victim).ok().filter(|stat| stat.ends_with('"'))
-    });
-    let stat: Vec<_> = stat.as_deref().expect("a run is trapped").trim_matches('"').split(' ').collect();
-    let (run, worker) = (stat[0], stat[3]);
-    keys.other("kill", &["-KILL", worker, run]);
-    assert!(remote.wait().unwrap().success());
-    assert_eq!(files(&sandbox, "there"), files(&sandbox, "here"));
-}
-
 #[test]
 fn a_sweep_over_prunings_ranks_the_designs_of_the_case_study() {
     let sandbox = Sandbox::copy_of(&repository().join("examples/multicomputer"));
@@ -263,4 +204,50 @@ fn a_sweep_over_prunings_ranks_the_designs_of_the_case_study() {
     let entries: Vec<_> = losses.iter().map(|row| row[0].contains("buffer&origin")).collect();
     assert_eq!(entries, [false, false, true, true], "a single entry loses more problems");
     assert_eq!(sandbox.read("out/report.html").matches("<svg").count(), 4);
+}
+
+#[test]
+fn a_folder_of_the_first_release_goes_on_without_making_its_runs_again() {
+    let sample = repository().join("tests/samples/sweep-1-to-continue");
+    let more = ["sweep", "study.scm", "--set", "size=1,2", "--seed", "5", "--replications", "3"];
+    let sandbox = Sandbox::copy_of(&sample);
+    sandbox.devs(&more).output();
+    assert_eq!(sandbox.read("results/runs.csv"), sandbox.read("expected-runs.csv"));
+    assert_eq!(sandbox.read("results/summary.csv"), sandbox.read("expected-summary.csv"));
+
+    // A run that was made again would lose its mark.
+    let marked = Sandbox::copy_of(&sample);
+    for run in ["1-1", "1-2", "2-1", "2-2"].map(|run| format!("results/runs/{run}.json")) {
+        marked.write(&run, marked.read(&run).replace("\"7\"", "\"old\""));
+    }
+    marked.devs(&more).output();
+    let offsets: Vec<_> = rows(&marked.read("results/runs.csv")).into_iter().map(|row| row[4].clone()).collect();
+    assert_eq!(offsets, ["old", "old", "7", "old", "old", "7"]);
+    marked.write("offset.txt", "8").devs(&more).assert_fails(2, "offset.txt has changed");
+}
+
+const SBATCH: &str = r#"#!/bin/sh
+head -n 1 "$1" | grep -q '^#!' || { echo 'sbatch: error: This does not look like a batch script.' >&2; exit 1; }
+chmod +x "$1"
+for task in $(seq $(sed -n 's/^#SBATCH --array=\([0-9]*\)-\([0-9]*\)$/\1 \2/p' "$1")); do
+    SLURM_ARRAY_TASK_ID=$task "./$1" || exit
+done
+"#;
+
+#[test]
+fn the_slurm_script_of_the_manual_runs_as_it_is_written() {
+    let manual = fs::read_to_string(repository().join("docs/experiments.md")).unwrap();
+    let block = |word| {
+        let mut blocks = manual.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+        blocks.find(|block| block.contains(word)).unwrap()
+    };
+    let sandbox = Sandbox::new();
+    sandbox.write("mm1.scm", "(record 'load-seen (parameter 'load 0))").write("sweep.sh", block("#SBATCH"));
+    install(&sandbox, "sbatch", SBATCH);
+    let devs_folder = Path::new(env!("CARGO_BIN_EXE_devs")).parent().unwrap();
+    let path = format!("PATH={}:{}", devs_folder.display(), search_path(&sandbox));
+    sandbox.other("env", &[&path, "sh", "-e", "-c", block("sbatch sweep.sh")]);
+    let summary = rows(&sandbox.read("results/summary.csv"));
+    let means: Vec<_> = summary.iter().map(|row| format!("{} x {}", row[2], row[3])).collect();
+    assert_eq!(means, ["100 x 0.2", "100 x 0.5", "100 x 0.8"]);
 }

@@ -1,0 +1,122 @@
+//! `devs sweep`: hands the command line to `study`, and gives it the terminal and the signals.
+
+use std::io::{self, BufReader, IsTerminal};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::{env, mem, ptr};
+
+use anyhow::{Context, Result};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use super::{PROGRAM_FAILED, arguments, print};
+use crate::scheme::runtime::port::{ERASE_LINE, remark};
+use crate::study::{self, Observer, Outcome, Request, Shard, Sweep};
+
+pub fn perform(arguments: arguments::Sweep) -> Result<u8> {
+    let executable = env::current_exe().context("cannot find the path of devs")?;
+    let mut terminal = Terminal { shows_progress: io::stderr().is_terminal() };
+    if let Some(script) = arguments.script {
+        let sweep = Sweep::prepare(Request {
+            executable,
+            script,
+            run_options: arguments.semantics.flags(),
+            base: arguments.semantics.base,
+            seed: arguments.semantics.seed.unwrap_or(0),
+            parameters: arguments.factors,
+            prunings: arguments.prunings,
+            replications: arguments.replications,
+            out: arguments.out.unwrap_or_else(|| "results".into()),
+            jobs: arguments.jobs,
+            timeout: arguments.timeout,
+            hosts: arguments.hosts,
+            shard: arguments.shard.map(|(index, count)| Shard { index, count }),
+        })?;
+        let (outcome, signal) = catching_signals(|stop| sweep.perform(&mut terminal, stop))?;
+        let Outcome { missing, wanted, .. } = outcome;
+        terminal.conclude(
+            outcome,
+            signal,
+            &format!("{missing} of {wanted} runs failed; the same command tries them again"),
+        )
+    } else if arguments.worker {
+        let work = |stop: &_| study::work(&executable, BufReader::new(io::stdin()), io::stdout(), stop);
+        let ((), signal) = catching_signals(work)?;
+        Ok(signal.map_or(0, status_for))
+    } else {
+        let out = arguments.out.as_ref().unwrap_or(&arguments.merge[0]);
+        let (outcome, signal) = catching_signals(|stop| study::merge(&arguments.merge, out, &mut terminal, stop))?;
+        let complaint = format!("{} runs are missing: some share has failed or has not been run", outcome.missing);
+        terminal.conclude(outcome, signal, &complaint)
+    }
+}
+
+struct Terminal {
+    shows_progress: bool,
+}
+
+impl Terminal {
+    fn erase_progress(&self) {
+        if self.shows_progress {
+            remark(ERASE_LINE);
+        }
+    }
+
+    /// Prints the summary, and the complaint if runs are missing. Returns the exit status.
+    fn conclude(&mut self, outcome: Outcome, signal: Option<u8>, complaint: &str) -> Result<u8> {
+        if let Some(signal) = signal {
+            self.remark(&format!("stopped with {} runs to go; the same command goes on", outcome.missing));
+            return Ok(status_for(signal));
+        }
+        print(&outcome.summary.unwrap_or_default())?;
+        if outcome.missing > 0 {
+            self.remark(complaint);
+            return Ok(PROGRAM_FAILED);
+        }
+        Ok(0)
+    }
+}
+
+impl Observer for Terminal {
+    fn remark(&mut self, text: &str) {
+        self.erase_progress();
+        remark(&format!("{text}\n"));
+    }
+
+    fn progress(&mut self, runs_to_go: usize) {
+        self.erase_progress();
+        if self.shows_progress && runs_to_go > 0 {
+            remark(&format!("{runs_to_go} runs to go"));
+        }
+    }
+}
+
+fn status_for(signal: u8) -> u8 {
+    128 + signal
+}
+
+/// Gives the work a flag that SIGHUP, SIGINT and SIGTERM set, and also returns the signal that came, if any.
+fn catching_signals<T>(work: impl FnOnce(&AtomicBool) -> Result<T>) -> Result<(T, Option<u8>)> {
+    let stop = Arc::new(AtomicBool::new(false));
+    let caught = Arc::new(AtomicUsize::new(0));
+    // Afterwards there is nothing to clean up, and a signal must still end a command whose output is blocked.
+    let is_done = Arc::new(AtomicBool::new(false));
+    for signal in [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal)) {
+        flag::register_conditional_default(signal, is_done.clone())?;
+        flag::register_usize(signal, caught.clone(), signal as usize)?;
+        flag::register(signal, stop.clone())?;
+    }
+    let result = work(&stop)?;
+    let signal = Some(caught.load(Ordering::SeqCst) as u8).filter(|&signal| signal > 0);
+    is_done.store(signal.is_none(), Ordering::SeqCst);
+    Ok((result, signal))
+}
+
+/// As under `nohup`, where a sweep is meant to outlive its terminal.
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.
+    unsafe {
+        let mut present: libc::sigaction = mem::zeroed();
+        libc::sigaction(signal, ptr::null(), &mut present) == 0 && present.sa_sigaction == libc::SIG_IGN
+    }
+}

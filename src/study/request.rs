@@ -1,0 +1,54 @@
+//! What the caller of a sweep gives, and what it gets back.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+pub struct Request {
+    /// The `devs` command, which makes the runs.
+    pub executable: PathBuf,
+    pub script: PathBuf,
+    /// The folder that holds `mbase` and `enbase`, if it is not the script's.
+    pub base: Option<PathBuf>,
+    /// The name of each parameter, with its values as they are typed: `1,2,3` or `FROM:TO:STEP`.
+    pub parameters: Vec<(String, String)>,
+    /// An entity structure, whose prunings are the values of one more parameter.
+    pub prunings: Option<String>,
+    pub replications: NonZeroUsize,
+    pub seed: u64,
+    /// Further options of `devs run`.
+    pub run_options: Vec<String>,
+    /// The folder for the results.
+    pub out: PathBuf,
+    /// How many runs go at once on each machine, if not one for each core.
+    pub jobs: Option<NonZeroUsize>,
+    /// The seconds that one run may take.
+    pub timeout: Option<f64>,
+    /// A file that lists the machines to run on.
+    pub hosts: Option<PathBuf>,
+    pub shard: Option<Shard>,
+}
+
+/// One of `count` equal shares of the runs. They may be numbered from 0 or from 1.
+#[derive(Clone, Copy)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// The summary as a table to read. A shard has none, nor has a sweep that was stopped.
+    pub summary: Option<String>,
+    /// How many runs were wanted and not yet in the folder.
+    pub wanted: usize,
+    /// How many of them are still not there, as they failed or were never made.
+    pub missing: usize,
+}
+
+/// Hears how a sweep goes.
+pub trait Observer {
+    /// A warning, or the report of a failed run. It may have several lines, and has no final newline.
+    fn remark(&mut self, text: &str);
+    /// A run has ended.
+    fn progress(&mut self, runs_to_go: usize);
+}

@@ -1,0 +1,149 @@
+//! The folder of a sweep: `sweep.json` says what it is, and `runs/` has a file for each run that has succeeded.
+//!
+//! Every file is written whole or not at all, so a sweep may be killed at any time, and shards may share a folder.
+//! Each run notes a fingerprint of the files that it read. Runs that disagree on one are never put together.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::findings::Findings;
+use super::plan::{Plan, RunId};
+use super::program::Program;
+use crate::scheme::program::{files, inputs};
+
+const VERSION: u64 = 1;
+const MANIFEST: &str = "sweep.json";
+const RUNS: &str = "runs";
+pub const RUNS_TABLE: &str = "runs.csv";
+
+pub type StoredRuns = BTreeMap<RunId, Findings>;
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    version: u64,
+    #[serde(flatten)]
+    plan: Plan,
+}
+
+pub struct Store {
+    pub folder: PathBuf,
+    pub plan: Plan,
+}
+
+impl Store {
+    pub fn is_at(folder: &Path) -> bool {
+        folder.join(MANIFEST).exists()
+    }
+
+    pub fn open(folder: &Path) -> Result<Store> {
+        let path = folder.join(MANIFEST);
+        let version = read_json::<serde_json::Value>(&path)?["version"].as_u64();
+        ensure!(version.is_none_or(|version| version <= VERSION), "{} is of a newer version of devs", path.display());
+        let Manifest { plan, .. } = read_json(&path)?;
+        plan.check()?;
+        Ok(Store { folder: folder.into(), plan })
+    }
+
+    /// The folder for a new sweep, or for more of the one that is there. Nothing is written yet.
+    pub fn for_plan(folder: &Path, plan: Plan) -> Result<Store> {
+        if Store::is_at(folder) {
+            let present = Store::open(folder)?;
+            ensure!(
+                present.plan.is_like(&plan) || present.has_only_failed(),
+                "{} holds a sweep with another script, parameters or options; use another --out",
+                folder.display()
+            );
+        }
+        Ok(Store { folder: folder.into(), plan })
+    }
+
+    /// Whether it has come to its end with no run to show. Then nothing is lost if it is replaced.
+    fn has_only_failed(&self) -> bool {
+        let has_runs = fs::read_dir(self.folder.join(RUNS)).is_ok_and(|mut runs| runs.next().is_some());
+        !has_runs && self.folder.join(RUNS_TABLE).exists()
+    }
+
+    pub fn create(&self) -> Result<()> {
+        let made = fs::create_dir_all(self.folder.join(RUNS));
+        made.with_context(|| format!("cannot write into {}", self.folder.display()))?;
+        self.write_json(MANIFEST, &Manifest { version: VERSION, plan: self.plan.clone() })
+    }
+
+    pub fn keep(&self, run: RunId, findings: &Findings) -> Result<()> {
+        self.write_json(&file_of(run), findings)
+    }
+
+    pub fn write(&self, name: &str, contents: &[u8]) -> Result<()> {
+        files::write_atomically(&self.folder.join(name), contents).map_err(|error| anyhow!("{}", error.message))
+    }
+
+    fn write_json(&self, name: &str, value: &impl Serialize) -> Result<()> {
+        let text = serde_json::to_string_pretty(value)? + "\n";
+        self.write(name, text.as_bytes())
+    }
+
+    /// The runs that have succeeded. They must agree on the files that they read.
+    pub fn runs(&self) -> Result<StoredRuns> {
+        let mut stored = StoredRuns::new();
+        for run in self.plan.runs() {
+            let path = self.folder.join(file_of(run));
+            if path.exists() {
+                stored.insert(run, read_json(&path)?);
+            }
+        }
+        fingerprints(&stored)?;
+        Ok(stored)
+    }
+
+    /// Refuses to add to runs that read other files than a run of the program would read now.
+    pub fn check_unchanged(&self, stored: &StoredRuns, program: &Program) -> Result<()> {
+        let read = fingerprints(stored)?;
+        let had_base = read.keys().any(|file| file.starts_with("base/"));
+        let new_base = program.base.as_deref().filter(|_| !had_base);
+        for (file, fingerprint) in read {
+            let path = new_base.and_then(|base| counterpart_in(base, file)).unwrap_or_else(|| program.path_of(file));
+            let present = fs::read(&path).map(|bytes| inputs::fingerprint(&files::decode(&bytes)));
+            ensure!(
+                present.is_ok_and(|present| present == fingerprint),
+                "{} has changed since the runs in {1} were made; use another --out, or remove {1}",
+                path.display(),
+                self.folder.display()
+            );
+        }
+        Ok(())
+    }
+}
+
+/// The file of a base that takes the place of one that was read while the script's folder was the base.
+fn counterpart_in(base: &Path, portable_name: &str) -> Option<PathBuf> {
+    let rest = portable_name.strip_prefix("script/")?;
+    let is_of_base = rest.starts_with("mbase/") || rest.starts_with("enbase/");
+    Some(base.join(rest)).filter(|path| is_of_base && path.exists())
+}
+
+fn file_of(run: RunId) -> String {
+    format!("{RUNS}/{}-{}.json", run.combination, run.replication)
+}
+
+fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    serde_json::from_str(&files::decode(&bytes)).with_context(|| format!("{} is damaged", path.display()))
+}
+
+/// The files that the runs read, unless they saw different versions of one.
+pub fn fingerprints(stored: &StoredRuns) -> Result<BTreeMap<&str, &str>> {
+    let mut known = BTreeMap::new();
+    for (file, fingerprint) in stored.values().flat_map(|findings| &findings.files) {
+        let first = known.entry(file.as_str()).or_insert(fingerprint.as_str());
+        ensure!(
+            first == fingerprint,
+            "{file} changed between two runs, so their results cannot be mixed; use another --out"
+        );
+    }
+    Ok(known)
+}

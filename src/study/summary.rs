@@ -1,0 +1,122 @@
+//! An estimate of each result in each combination, and an account of the values that are in no estimate.
+
+use indexmap::IndexSet;
+
+use super::plan::{CHOICES, Plan, RunId};
+use super::store::StoredRuns;
+use crate::statistics::Estimate;
+
+/// An account of values that were left out names no more combinations than these.
+const MOST_NAMED: usize = 3;
+
+pub struct Summary<'a> {
+    /// The names of the results, in the order of their first recording.
+    pub results: Vec<&'a str>,
+    pub rows: Vec<Row<'a>>,
+    /// A sentence for each result whose means leave out some of its values.
+    pub omissions: Vec<String>,
+}
+
+/// One result, for one combination of parameters.
+pub struct Row<'a> {
+    pub combination: usize,
+    pub result: &'a str,
+    pub estimate: Estimate,
+}
+
+/// What the runs recorded under one name.
+#[derive(Default)]
+struct Census<'a> {
+    recorded: usize,
+    /// Whether any value is a number, finite or not. A result that is all text is a label, and has no mean to doubt.
+    has_numbers: bool,
+    first_left_out: Option<&'a str>,
+    /// Combinations, each with the count of its values that are not finite numbers.
+    left_out: Vec<(usize, usize)>,
+}
+
+impl<'a> Summary<'a> {
+    pub fn of(plan: &Plan, stored: &'a StoredRuns) -> Summary<'a> {
+        let recorded = stored.values().flat_map(|findings| &findings.results);
+        let results: IndexSet<_> = recorded.map(|(name, _)| name.as_str()).collect();
+        let mut censuses: Vec<_> = results.iter().map(|_| Census::default()).collect();
+        let mut rows = Vec::new();
+        for combination in 1..=plan.combinations() {
+            let runs = RunId { combination, replication: 1 }..=RunId { combination, replication: usize::MAX };
+            for (&result, census) in results.iter().zip(&mut censuses) {
+                let values = stored.range(runs.clone()).filter_map(|(_, findings)| findings.result(result));
+                let sample = census.finite_numbers(combination, values);
+                rows.extend(Estimate::of(&sample).map(|estimate| Row { combination, result, estimate }));
+            }
+        }
+        let omissions = results.iter().zip(&censuses).filter_map(|(result, census)| census.omission(plan, result));
+        Summary { omissions: omissions.collect(), results: results.into_iter().collect(), rows }
+    }
+}
+
+impl<'a> Census<'a> {
+    fn finite_numbers(&mut self, combination: usize, values: impl Iterator<Item = &'a str>) -> Vec<f64> {
+        let mut sample = Vec::new();
+        let mut left_out = 0;
+        for value in values {
+            let number = value.parse::<f64>().ok();
+            self.recorded += 1;
+            self.has_numbers |= number.is_some() || ["+nan.0", "+inf.0", "-inf.0"].contains(&value);
+            if let Some(number) = number.filter(|number| number.is_finite()) {
+                sample.push(number);
+            } else {
+                left_out += 1;
+                self.first_left_out.get_or_insert(value);
+            }
+        }
+        if left_out > 0 {
+            self.left_out.push((combination, left_out));
+        }
+        sample
+    }
+
+    fn omission(&self, plan: &Plan, result: &str) -> Option<String> {
+        let example = self.first_left_out.filter(|_| self.has_numbers)?;
+        let total: usize = self.left_out.iter().map(|(_, count)| count).sum();
+        let mut sentence = format!(
+            "the summary leaves out {total} of {} values of {result} that are not finite numbers, such as {example:.40}",
+            self.recorded
+        );
+        if !plan.factors.is_empty() {
+            let place = |&(combination, count): &(usize, usize)| format!("{count} at {}", label(plan, combination));
+            let mut places: Vec<_> = self.left_out.iter().take(MOST_NAMED).map(place).collect();
+            if self.left_out.len() > MOST_NAMED {
+                places.push("and more".to_owned());
+            }
+            sentence += &format!(": {}", places.join("; "));
+        }
+        Some(sentence)
+    }
+}
+
+impl Row<'_> {
+    /// One for each column of the summary.
+    pub fn cells(&self, plan: &Plan, number: fn(f64) -> String) -> Vec<String> {
+        let Estimate { count, mean, spread } = self.estimate;
+        let (low, high) = self.estimate.interval();
+        let mut cells = plan.values(self.combination);
+        cells.extend([self.result.to_owned(), count.to_string(), number(mean)]);
+        cells.extend(spread.map(|spread| [spread.deviation, low, high].map(number)).unwrap_or_default());
+        cells
+    }
+}
+
+/// A combination in a few words, such as `load = 0.5, servers = 2`.
+pub fn label(plan: &Plan, combination: usize) -> String {
+    let mut settings = Vec::new();
+    for (factor, value) in plan.factors.iter().zip(plan.values(combination)) {
+        settings.push(if factor.name == CHOICES { value } else { format!("{} = {value}", factor.name) });
+    }
+    format!("{:.160}", settings.join(", "))
+}
+
+/// To five significant digits.
+pub fn rounded(x: f64) -> String {
+    let x = format!("{x:.4e}").parse::<f64>().unwrap_or(x);
+    if x == 0.0 || (1e-4..1e9).contains(&x.abs()) { x.to_string() } else { format!("{x:e}") }
+}
