@@ -5,8 +5,7 @@ use std::sync::atomic::Ordering;
 
 use super::editor::{self, Input, Terminal};
 use super::{PROGRAM_FAILED, signals};
-use crate::scheme::data::heap::Rooted;
-use crate::scheme::data::{Cause, Error, Result, Value, Values, list, printer};
+use crate::scheme::data::{Cause, Error, Result, Value, Values, printer};
 use crate::scheme::program::Loader;
 use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
@@ -62,12 +61,7 @@ fn respond(vm: &mut Vm, source: &str, text: String, first_line: usize) -> Result
             return super::commands::obey(vm, command);
         }
         let (origin, forms) = vm.singleton::<Loader>().read_text(source, text, first_line)?;
-        let _kept = Rooted::new(list(forms.iter().map(|&(form, _)| form)));
-        for (form, position) in forms {
-            let value = vm.evaluate(form, position, origin)?;
-            print_result(vm, value)?;
-        }
-        Ok::<_, crate::scheme::data::Error>(())
+        vm.evaluate_all(forms, origin, print_result).map(drop)
     };
     match evaluate(vm) {
         Err(error) if ends_session(&error) => Err(error),

@@ -6,9 +6,8 @@ use std::path::Path;
 use anyhow::Context;
 
 use super::arguments::{Mode, Options};
-use super::findings::findings_text;
-use crate::bridge::run::Runs;
 use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl, signals};
+use crate::bridge::run::Runs;
 use crate::output::event::Recordings;
 use crate::output::report;
 use crate::output::results::Results;
@@ -17,6 +16,7 @@ use crate::scheme::data::{Cause, Error, Result};
 use crate::scheme::program::{Loader, files, inputs};
 use crate::scheme::runtime::{port, random};
 use crate::scheme::vm::Vm;
+use crate::study::findings_text;
 use crate::{Interpreter, engine};
 
 pub struct Session {
