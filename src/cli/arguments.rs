@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use anyhow::{bail, ensure};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use glob::Pattern;
 
@@ -179,6 +180,12 @@ pub enum Mode {
     Parallel,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Ties {
+    Listed,
+    Reversed,
+}
+
 /// What all the commands that run a program have in common.
 #[derive(Args, Clone, Default)]
 pub struct Options {
@@ -196,6 +203,9 @@ pub struct Options {
     /// Write a page with the structure, timeline, plots and events of the last run
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
+    /// Write all results to this file
+    #[arg(long, value_name = "FILE.json")]
+    pub results: Option<PathBuf>,
     /// Trace and report only the models whose path or name matches, and those within them
     #[arg(long = "watch", value_name = "GLOB", value_parser = pattern)]
     pub watched: Vec<Pattern>,
@@ -225,6 +235,12 @@ pub struct Semantics {
     /// Let no run go past this time
     #[arg(long, value_name = "T", value_parser = time)]
     pub until: Option<f64>,
+    /// Reset all collectors after the events at this time, in runs that do not name their own
+    #[arg(long, value_name = "T", value_parser = finite_time)]
+    pub warm_up: Option<f64>,
+    /// The order of children where no priority or select function decides, in runs that do not name their own
+    #[arg(long)]
+    pub ties: Option<Ties>,
     /// The mode of runs that do not name their own
     #[arg(long)]
     pub mode: Option<Mode>,
@@ -234,6 +250,13 @@ pub struct Semantics {
 }
 
 impl Semantics {
+    pub fn check(&self) -> anyhow::Result<()> {
+        if let Some((warm_up, until)) = self.warm_up.zip(self.until) {
+            ensure!(warm_up < until, "--warm-up {warm_up} leaves no time before --until {until}, a time on the clock");
+        }
+        Ok(())
+    }
+
     /// All but the base and the seed, as they are typed.
     pub fn flags(&self) -> Vec<String> {
         let flags = [
@@ -241,9 +264,22 @@ impl Semantics {
             self.until.map(|time| format!("--until={time}")),
             self.mode.and_then(|mode| mode.to_possible_value()).map(|mode| format!("--mode={}", mode.get_name())),
             self.resolution.map(|step| format!("--resolution={step}")),
+            self.warm_up.map(|time| format!("--warm-up={time}")),
+            self.ties.and_then(|ties| ties.to_possible_value()).map(|ties| format!("--ties={}", ties.get_name())),
         ];
         flags.into_iter().flatten().collect()
     }
+}
+
+/// Names are folded to lower case, so `--set s=20 --set S=40` would lose one value.
+pub fn check_spellings(settings: &[(String, String)]) -> anyhow::Result<()> {
+    for (index, (name, _)) in settings.iter().enumerate() {
+        let is_namesake = |other: &&String| *other != name && other.to_lowercase() == name.to_lowercase();
+        if let Some(other) = settings[..index].iter().map(|(other, _)| other).find(is_namesake) {
+            bail!("--set {other} and --set {name} are one parameter, since letter case does not count; rename one");
+        }
+    }
+    Ok(())
 }
 
 fn pattern(text: &str) -> Result<Pattern, glob::PatternError> {
@@ -263,6 +299,10 @@ fn existing_folder(text: &str) -> Result<PathBuf, &'static str> {
 
 fn time(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&time: &f64| time >= 0.0).ok_or("expected a number from 0 up")
+}
+
+fn finite_time(text: &str) -> Result<f64, &'static str> {
+    time(text).ok().filter(|time| time.is_finite()).ok_or("expected a finite number from 0 up")
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {

@@ -12,13 +12,19 @@ use crate::bridge::model::{Model, activation};
 use crate::bridge::run::{Attachment, Root, RunState, current};
 use crate::engine::preorder;
 use crate::scheme::data::heap::{Rooted, Tracer};
-use crate::scheme::data::{Error, Result, Singleton, Symbol, Value, cons, list};
+use crate::scheme::data::{Error, Result, Singleton, Symbol, Value, cons, fail, list};
 use crate::scheme::vm::{Vm, primitives};
+
+/// Results lie outside the heap, so they have a limit of their own.
+const MOST_BYTES: usize = 256 << 20;
+/// About what a result takes beside its text.
+const ENTRY_BYTES: usize = 128;
 
 /// In the order of their first recording.
 #[derive(Default)]
 pub struct Results {
     all: RefCell<IndexMap<String, (String, Json)>>,
+    bytes: Cell<usize>,
     /// Whether `record` does nothing, as while a model's states are searched.
     is_muted: Cell<bool>,
     /// Until a model has a `results` clause, no run needs to look for one.
@@ -28,9 +34,20 @@ pub struct Results {
 impl Singleton for Results {}
 
 impl Results {
-    fn insert(&self, name: String, value: Value) {
+    fn insert(&self, name: String, value: Value) -> Result<()> {
+        if self.is_muted.get() {
+            return Ok(());
+        }
+        let (mut all, text) = (self.all.borrow_mut(), plain_text(value));
+        let bytes_with = |text: &str| ENTRY_BYTES + name.len() + text.len();
+        let bytes = self.bytes.get() + bytes_with(&text) - all.get(&name).map_or(0, |(old, _)| bytes_with(old));
+        if bytes > MOST_BYTES {
+            fail!("the results may take at most {} MiB", MOST_BYTES >> 20);
+        }
+        self.bytes.set(bytes);
         let json = if value.as_float().is_some_and(f64::is_nan) { Json::Null } else { to_json(value) };
-        self.all.borrow_mut().insert(name, (plain_text(value), json));
+        all.insert(name, (text, json));
+        Ok(())
     }
 
     /// The names and the values.
@@ -56,18 +73,22 @@ struct Contributions {
 struct RunResults(RefCell<IndexMap<String, Contributions>>);
 
 impl RunResults {
-    /// Tells `record` each name that gets a value by this.
-    fn add(&self, model: Model, name: &str, value: Value, mut record: impl FnMut(String, Value)) {
+    /// Also gives the program's results, if any are given, each name that gets a value by this.
+    fn add(&self, model: Model, name: &str, value: Value, results: Option<&Results>) -> Result<()> {
         let mut all = self.0.borrow_mut();
         let Contributions { by_path, last } = all.entry(name.to_owned()).or_default();
         let (index, replaced) = by_path.insert_full(model.path(), value);
         *last = value;
-        record(name.to_owned(), value);
-        // The first model is named only now that there is a second.
-        let first = if replaced.is_none() && index == 1 { 0 } else { index };
+        let Some(results) = results else { return Ok(()) };
+        results.insert(name.to_owned(), value)?;
         if by_path.len() > 1 {
-            by_path[first..=index].iter().for_each(|(path, &value)| record(format!("{path}.{name}"), value));
+            // The first model is named only now that there is a second.
+            let first = if replaced.is_none() && index == 1 { 0 } else { index };
+            for (path, &value) in &by_path[first..=index] {
+                results.insert(format!("{path}.{name}"), value)?;
+            }
         }
+        Ok(())
     }
 
     fn association_list(&self) -> Value {
@@ -98,8 +119,8 @@ fn result_value(value: Value) -> Value {
     value.get::<CollectorObject>().map_or(value, CollectorObject::mean)
 }
 
-/// Evaluates the `results` clauses of the run's models, and tells `record` each name that gets a value.
-fn evaluate_clauses(vm: &mut Vm, root: Root, mut record: impl FnMut(String, Value)) -> Result<()> {
+/// Evaluates the `results` clauses of the run's models.
+fn evaluate_clauses(vm: &mut Vm, root: Root, results: Option<&Results>) -> Result<()> {
     let Some(top) = root.top().filter(|_| vm.singleton::<Results>().has_clauses.get()) else { return Ok(()) };
     let (run_results, models) = (root.attachment::<RunResults>(), preorder(top)?);
     let with_clauses: Vec<_> = models.into_iter().filter(|model| model.property("results").is_some()).collect();
@@ -107,10 +128,10 @@ fn evaluate_clauses(vm: &mut Vm, root: Root, mut record: impl FnMut(String, Valu
     current::within(vm, Some(root), |vm| {
         for model in with_clauses {
             activation::enter(Some(model));
-            let results = vm.call_within(model.property("results").into(), [model.state()?.0.into()]);
-            let results = results.map_err(|error| error.note(format!("in the results of {}", model.brief_path())))?;
-            for (name, value) in results.items().filter_map(Value::split) {
-                run_results.add(model, &plain_text(name), result_value(value), &mut record);
+            let named = vm.call_within(model.property("results").into(), [model.state()?.0.into()]);
+            let named = named.map_err(|error| error.note(format!("in the results of {}", model.brief_path())))?;
+            for (name, value) in named.items().filter_map(Value::split) {
+                run_results.add(model, &plain_text(name), result_value(value), results)?;
             }
         }
         Ok(())
@@ -127,8 +148,8 @@ primitives! {
         let (results, name, value) = (vm.singleton::<Results>(), plain_text(name), result_value(value));
         match current::root().zip(activation::try_model()) {
             _ if results.is_muted.get() => {}
-            Some((root, model)) => root.attachment::<RunResults>().add(model, &name, value, |name, value| results.insert(name, value)),
-            None => results.insert(name, value),
+            Some((root, model)) => root.attachment::<RunResults>().add(model, &name, value, Some(&results))?,
+            None => results.insert(name, value)?,
         }
     }
     // Returns whether they were muted before.
@@ -137,10 +158,10 @@ primitives! {
     "%expect-results!" [&vm] () { vm.singleton::<Results>().has_clauses.set(true) }
     "%record-results!" [vm] (root: Root) {
         let results = vm.singleton::<Results>();
-        evaluate_clauses(vm, root, |name, value| if !results.is_muted.get() { results.insert(name, value) })?
+        evaluate_clauses(vm, root, Some(&results))?
     }
     "%results" [vm] (root: Root) {
-        evaluate_clauses(vm, root, |_, _| ())?;
+        evaluate_clauses(vm, root, None)?;
         root.attachment::<RunResults>().association_list()
     }
 }
