@@ -1,32 +1,24 @@
 //! Makes runs on this machine. Each of a few threads takes the next run, and waits for its process.
 
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::thread;
 
 use anyhow::{Context, Result};
 
-use super::plan::{Plan, RunId};
+use super::batch::Batch;
 use super::recorder::Recorder;
-use super::run::Launcher;
 
 pub fn cores() -> NonZeroUsize {
     thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
 }
 
-pub fn make_runs(
-    launcher: &Launcher,
-    plan: &Plan,
-    runs: &[RunId],
-    jobs: Option<NonZeroUsize>,
-    recorder: &mut Recorder,
-    stop: &AtomicBool,
-) -> Result<()> {
+pub fn make_runs(batch: &Batch, recorder: &mut Recorder) -> Result<()> {
+    let Batch { launcher, plan, runs, jobs, .. } = batch;
     let threads = jobs.unwrap_or_else(cores).get().min(runs.len());
     let next_index = AtomicUsize::new(0);
-    let has_failed = AtomicBool::new(false);
-    let should_stop = || stop.load(Ordering::SeqCst) || has_failed.load(Ordering::SeqCst);
+    let should_stop = || batch.should_stop();
     let work = |outcomes: mpsc::Sender<_>| {
         while !should_stop()
             && let Some(&run) = runs.get(next_index.fetch_add(1, Ordering::SeqCst))
@@ -41,6 +33,6 @@ pub fn make_runs(
             scope.spawn(|| work(sender));
         }
         let record = |(run, outcome): (_, Result<_>)| recorder.record(run, outcome.context("cannot start a run")?);
-        outcomes.into_iter().try_for_each(record).inspect_err(|_| has_failed.store(true, Ordering::SeqCst))
+        outcomes.into_iter().try_for_each(record).inspect_err(|_| batch.abandon())
     })
 }

@@ -7,6 +7,7 @@
 //!
 //! Nothing here prints or catches signals. The caller gives an [`Observer`] for remarks, and a flag that stops the work.
 
+mod batch;
 mod columns;
 mod factors;
 mod findings;

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 
+use super::batch::Batch;
 use super::hosts::Cluster;
 use super::plan::{Plan, RunId};
 use super::program::Program;
@@ -68,9 +69,11 @@ impl Sweep {
             timeout: self.timeout,
         };
         let mut recorder = Recorder { store, program, launcher, observer, stop, tally: Tally::of(runs.len()) };
+        let is_abandoned = AtomicBool::new(false);
+        let batch = Batch { launcher, plan: &store.plan, runs, jobs: self.jobs, stop, is_abandoned };
         match &self.cluster {
-            Some(cluster) => cluster.make_runs(launcher, &store.plan, runs, self.jobs, &mut recorder, stop)?,
-            None => local::make_runs(launcher, &store.plan, runs, self.jobs, &mut recorder, stop)?,
+            Some(cluster) => cluster.make_runs(&batch, &mut recorder)?,
+            None => local::make_runs(&batch, &mut recorder)?,
         }
         Ok(recorder.tally.missing())
     }

@@ -1,7 +1,6 @@
 //! Keeps one host busy: connects, hands it runs from the queue, and connects again if it fails.
 
 use std::collections::BTreeSet;
-use std::num::NonZeroUsize;
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
@@ -14,25 +13,16 @@ use super::connection::Connection;
 use super::list::Login;
 use super::protocol::{Job, Reply};
 use super::queue::{HostState, Queue};
-use crate::study::plan::{Plan, RunId};
+use crate::study::batch::Batch;
+use crate::study::plan::RunId;
 use crate::study::process::POLL;
-use crate::study::run::{Launcher, RunOutcome};
+use crate::study::run::RunOutcome;
 
 /// A host is down after so many failures with no finished run between them.
 const MOST_FAILURES: usize = 3;
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(500);
 /// A host that has worked before may come back while the others go on.
 const PAUSE_WHILE_DOWN: Duration = Duration::from_secs(60);
-
-/// What the attendants of all hosts have in common.
-pub struct Shared<'a> {
-    pub launcher: &'a Launcher<'a>,
-    pub plan: &'a Plan,
-    pub bundle: &'a Arc<Bundle>,
-    pub jobs: Option<NonZeroUsize>,
-    pub queue: &'a Mutex<Queue>,
-    pub should_stop: &'a (dyn Fn() -> bool + Sync),
-}
 
 pub enum News {
     /// The run has succeeded, or its program has failed.
@@ -46,7 +36,9 @@ pub enum News {
 pub struct Attendant<'a> {
     pub host: usize,
     pub login: &'a Login,
-    pub shared: &'a Shared<'a>,
+    pub batch: &'a Batch<'a>,
+    pub bundle: &'a Arc<Bundle>,
+    pub queue: &'a Mutex<Queue>,
     pub news: Sender<News>,
 }
 
@@ -81,7 +73,7 @@ impl Attendant<'_> {
 
     /// Uses one connection until the sweep is over. An error is in the host's own words, if it has said any.
     fn connect(&self, session: &mut Session) -> Result<(), String> {
-        let opened = Connection::open(self.login, self.shared.launcher.executable, self.shared.bundle);
+        let opened = Connection::open(self.login, self.batch.launcher.executable, self.bundle);
         let mut connection = opened.map_err(|error| format!("{error:#}"))?;
         let served = self.serve(&mut connection, session);
         session.has_gone_silent = connection.is_silent();
@@ -90,7 +82,7 @@ impl Attendant<'_> {
     }
 
     fn serve(&self, connection: &mut Connection, session: &mut Session) -> Result<()> {
-        let Shared { launcher, plan, jobs, .. } = self.shared;
+        let Batch { launcher, plan, jobs, .. } = self.batch;
         while !self.is_over() {
             match connection.receive()? {
                 Some(Reply::Ready { cores }) => {
@@ -150,11 +142,11 @@ impl Attendant<'_> {
     }
 
     fn is_over(&self) -> bool {
-        (self.shared.should_stop)() || self.queue().is_over()
+        self.batch.should_stop() || self.queue().is_over()
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue> {
-        self.shared.queue.lock().expect("no thread has panicked")
+        self.queue.lock().expect("no thread has panicked")
     }
 
     fn tell(&self, news: News) {

@@ -13,23 +13,21 @@ mod protocol;
 mod queue;
 mod worker;
 
-use std::num::NonZeroUsize;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
 use std::thread;
 
 use anyhow::Result;
 
-use self::attendant::{Attendant, News, Shared};
+use self::attendant::{Attendant, News};
 use self::bundle::Bundle;
 use self::list::Login;
 use self::queue::Queue;
 pub use self::worker::work;
-use super::plan::{Plan, RunId};
+use super::batch::Batch;
 use super::program::Program;
 use super::recorder::Recorder;
-use super::run::{Launcher, RunOutcome};
+use super::run::RunOutcome;
 
 /// The report of a run that no host could make quotes no more hosts than these.
 const MOST_HOSTS_QUOTED: usize = 3;
@@ -47,32 +45,22 @@ impl Cluster {
         Ok(Cluster { logins, bundle: Arc::new(bundle), warning })
     }
 
-    pub fn make_runs(
-        &self,
-        launcher: &Launcher,
-        plan: &Plan,
-        runs: &[RunId],
-        jobs: Option<NonZeroUsize>,
-        recorder: &mut Recorder,
-        stop: &AtomicBool,
-    ) -> Result<()> {
-        if runs.is_empty() {
+    pub fn make_runs(&self, batch: &Batch, recorder: &mut Recorder) -> Result<()> {
+        if batch.runs.is_empty() {
             return Ok(());
         }
         connection::check_installed()?;
         if let Some(warning) = &self.warning {
             recorder.warn_once(warning.clone());
         }
-        let queue = Mutex::new(Queue::new(runs, self.logins.len()));
-        let has_failed = AtomicBool::new(false);
-        let should_stop = &|| stop.load(Ordering::SeqCst) || has_failed.load(Ordering::SeqCst);
-        let shared = Shared { launcher, plan, bundle: &self.bundle, jobs, queue: &queue, should_stop };
+        let queue = Mutex::new(Queue::new(batch.runs, self.logins.len()));
 
         let mut complaints = vec![None; self.logins.len()];
         thread::scope(|scope| {
             let (sender, all_news) = mpsc::channel();
             for (host, login) in self.logins.iter().enumerate() {
-                let attendant = Attendant { host, login, shared: &shared, news: sender.clone() };
+                let attendant =
+                    Attendant { host, login, batch, bundle: &self.bundle, queue: &queue, news: sender.clone() };
                 scope.spawn(move || attendant.attend());
             }
             drop(sender);
@@ -84,7 +72,7 @@ impl Cluster {
                     Ok(())
                 }
             };
-            all_news.into_iter().try_for_each(hear).inspect_err(|_| has_failed.store(true, Ordering::SeqCst))
+            all_news.into_iter().try_for_each(hear).inspect_err(|_| batch.abandon())
         })?;
 
         let complaints: Vec<_> = complaints.into_iter().flatten().take(MOST_HOSTS_QUOTED).collect();
