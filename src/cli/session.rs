@@ -29,9 +29,8 @@ impl Session {
         let mut interpreter = Interpreter::with_primitives(super::TABLES);
         let vm = &mut interpreter.vm;
         let (loader, semantics) = (vm.singleton::<Loader>(), &options.semantics);
-        loader
-            .base
-            .replace(semantics.base.as_deref().or(first_script.and_then(Path::parent)).unwrap_or(Path::new("")).into());
+        let script_folder = first_script.and_then(Path::parent);
+        loader.base.replace(semantics.base.as_deref().or(script_folder).unwrap_or(Path::new("")).into());
         loader.is_all_period.set(semantics.dialect.is_some());
         options.parameters.iter().for_each(|(name, value)| loader.set_parameter(name, value));
         semantics.seed.inspect(|&seed| random::set_seed(vm, seed));
@@ -46,7 +45,10 @@ impl Session {
         runs.realtime.set(options.realtime);
         runs.shows_progress.set(!options.quiet && std::io::stderr().is_terminal());
         start_recordings(vm, &options).map_err(plain)?;
-        options.findings.iter().for_each(|_| inputs::start_noting());
+        if options.findings.is_some() {
+            inputs::start_noting();
+            loader.second_data_folder.replace(script_folder.map(Path::to_owned));
+        }
         signals::catch(vm, options.interactive).context("cannot catch signals")?;
         Ok(Session { interpreter, options })
     }

@@ -13,6 +13,8 @@ use std::sync::atomic::{AtomicBool, AtomicU8};
 
 use signal_hook::consts::SIGINT;
 
+#[cfg(unix)]
+pub use self::termination::is_ignored;
 use super::INTERRUPTED;
 use crate::scheme::data::{Error, Result};
 use crate::scheme::vm::Vm;
@@ -126,7 +128,7 @@ mod termination {
     }
 
     /// As SIGHUP is under `nohup`.
-    fn is_ignored(signal: c_int) -> bool {
+    pub fn is_ignored(signal: c_int) -> bool {
         // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills that in.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();

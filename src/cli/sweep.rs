@@ -1,14 +1,15 @@
 //! `devs sweep`: hands the command line to `study`, and gives it the terminal and the signals.
 
+use std::env;
 use std::io::{self, BufReader, IsTerminal};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::{env, mem, ptr};
 
 use anyhow::{Context, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
+use super::signals::is_ignored;
 use super::{PROGRAM_FAILED, arguments, print};
 use crate::scheme::runtime::port::{ERASE_LINE, remark};
 use crate::study::{self, Observer, Outcome, Request, Shard, Sweep};
@@ -110,13 +111,4 @@ fn catching_signals<T>(work: impl FnOnce(&AtomicBool) -> Result<T>) -> Result<(T
     let signal = Some(caught.load(Ordering::SeqCst) as u8).filter(|&signal| signal > 0);
     is_done.store(signal.is_none(), Ordering::SeqCst);
     Ok((result, signal))
-}
-
-/// As under `nohup`, where a sweep is meant to outlive its terminal.
-fn is_ignored(signal: i32) -> bool {
-    // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.
-    unsafe {
-        let mut present: libc::sigaction = mem::zeroed();
-        libc::sigaction(signal, ptr::null(), &mut present) == 0 && present.sa_sigaction == libc::SIG_IGN
-    }
 }

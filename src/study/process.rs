@@ -4,6 +4,8 @@ use std::io;
 use std::process::{Child, ExitStatus};
 use std::time::Duration;
 
+use nix::sys::signal::{Signal, kill, killpg};
+use nix::unistd::Pid;
 use wait_timeout::ChildExt;
 
 /// How long any wait lasts before it looks whether the sweep is to stop.
@@ -29,7 +31,8 @@ pub fn terminate_group(leader: &mut Child, grace: Duration) -> io::Result<ExitSt
             break;
         }
     }
-    send(-(leader.id() as libc::pid_t), libc::SIGKILL);
+    // The group may have gone already.
+    let _ = killpg(id_of(leader), Signal::SIGKILL);
     leader.wait()
 }
 
@@ -38,13 +41,12 @@ fn ask_to_end(child: &mut Child, patience: Duration) -> io::Result<Option<ExitSt
     if let Some(status) = child.try_wait()? {
         return Ok(Some(status));
     }
-    send(child.id() as libc::pid_t, libc::SIGTERM);
+    let _ = kill(id_of(child), Signal::SIGTERM);
     child.wait_timeout(patience)
 }
 
-fn send(target: libc::pid_t, signal: libc::c_int) {
-    // SAFETY: `kill` touches no memory.
-    unsafe { libc::kill(target, signal) };
+fn id_of(child: &Child) -> Pid {
+    Pid::from_raw(child.id() as i32)
 }
 
 /// What a shell reads back as this one word.

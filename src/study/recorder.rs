@@ -74,24 +74,14 @@ impl Recorder<'_> {
         let words: Vec<_> = words.iter().map(|word| quote(word)).collect();
         let mut report = format!("failed: devs {}", words.join(" "));
         if self.tally.failed <= MOST_FAILURES_SHOWN {
-            let advice = missing_file(why).and_then(|name| self.advice_on(name));
+            let advice = missing_file(why)
+                .filter(|name| Path::new(name).is_file() || self.program.script_folder.join(name).is_file())
+                .map(|name| format!("{name} is on this machine, but is not among the files that are sent to hosts"));
             for line in why.lines().chain(advice.as_deref()) {
                 report += &format!("\n  {line}");
             }
         }
         self.observer.remark(&report);
-    }
-
-    /// Why a run did not find a file that the user can see.
-    fn advice_on(&self, name: &str) -> Option<String> {
-        if Path::new(name).is_file() {
-            Some(format!("{name} is on this machine, but is not among the files that are sent to hosts"))
-        } else if self.program.script_folder.join(name).is_file() {
-            let folder = self.program.script_folder.display();
-            Some(format!("{name} is beside the script, but runs work where the sweep is started; start it in {folder}"))
-        } else {
-            None
-        }
     }
 }
 

@@ -269,16 +269,16 @@ fn a_relative_name_leads_to_the_same_file_here_and_on_a_host() {
 }
 
 #[test]
-fn a_file_that_a_run_cannot_find_is_explained() {
+fn a_file_beside_the_script_is_found_and_one_that_is_not_sent_is_explained() {
     let Some(network) = Network::new() else { return };
     let sandbox = Sandbox::new();
     sandbox.write("model/s.scm", "(open-input-file (parameter 'file 0))").write("model/a.csv", "").write("b.bin", "");
     let arguments = ["sweep", "model/s.scm", "--set", r#"file="a.csv","b.bin""#];
-    let beside = "a.csv is beside the script, but runs work where the sweep is started";
     let remote = network.devs(&sandbox, &arguments, "live");
-    remote.assert_fails(1, beside);
+    remote.assert_fails(1, "1 of 2 runs failed");
     remote.assert_fails(1, "b.bin is on this machine, but is not among the files that are sent to hosts");
-    sandbox.devs(&arguments).assert_fails(1, beside);
+    sandbox.devs(&arguments).output();
+    assert_eq!(rows(&sandbox.read("results/runs.csv")).len(), 2);
 }
 
 #[test]

@@ -12,12 +12,12 @@ use crate::bridge::isomorphism::{Comparison, Traits};
 use crate::bridge::model::{Aliases, Function, Model, kernel, registry};
 use crate::engine::{self, Coupled, Node, Status, Timing};
 use crate::scheme::data::{Error, Result, Symbol, Value, fail, heap};
-use crate::scheme::program::files;
+use crate::scheme::program::{Loader, files};
 use crate::scheme::runtime::random::Stream;
 use crate::scheme::vm::Vm;
 
 pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
-    let text = files::read_text(&files::find("".as_ref(), name)?.unwrap_or_else(|| name.into()))?;
+    let text = files::read_text(&vm.singleton::<Loader>().find_data(name)?)?;
     let _pause = heap::pause();
     let unreadable = |error| Error::explained(error, &format!("cannot read {name}"));
     let misfit = |error| Error::explained(error, &format!("{name} does not fit {}", target.brief_path()));

@@ -1,13 +1,12 @@
 //! Input and output.
 
 use std::cell::Cell;
-use std::path::{Path, PathBuf};
 
 use super::format::format;
 use super::pretty::pretty;
 use super::vectors::checked_range;
 use crate::scheme::data::{Error, Result, Text, Value, fail, printer};
-use crate::scheme::program::files;
+use crate::scheme::program::{Loader, files};
 use crate::scheme::runtime::port::{self, Channel, Input, Port, Ports, StringOutput};
 use crate::scheme::vm::{Vm, primitives};
 
@@ -27,10 +26,6 @@ fn current(current: &Cell<&'static Port>, new: Option<&'static Port>) -> Result<
         None => {}
     }
     Ok(current.get())
-}
-
-fn existing(name: &str) -> Result<PathBuf> {
-    Ok(files::find(Path::new(""), name)?.unwrap_or_else(|| name.into()))
 }
 
 fn open_output(vm: &Vm, name: &str, appends: bool) -> Result<&'static Port> {
@@ -117,7 +112,7 @@ primitives! {
     /// A port that reads a text file.
     "open-input-file" [&vm] (name: String) {
         vm.singleton::<Ports>().flush_files()?;
-        Port::allocate(Channel::Input(Input::new(files::read_text(&existing(&name)?)?, Some(name))))
+        Port::allocate(Channel::Input(Input::new(files::read_text(&vm.singleton::<Loader>().find_data(&name)?)?, Some(name))))
     }
     /// A port that writes a file, from its start.
     "open-output-file" [&vm] (name: String) { open_output(vm, &name, false)? }
@@ -139,7 +134,7 @@ primitives! {
     /// Closes a port.
     "close-output-port" (port: &Port) { port.close()? }
     /// Whether there is a file of this name, in any letter case.
-    "file-exists?" (name: String) { existing(&name)?.exists() }
+    "file-exists?" [&vm] (name: String) { vm.singleton::<Loader>().find_data(&name)?.exists() }
     /// Deletes a file.
     "delete-file" (name: String) {
         let path = files::destination(&name)?;

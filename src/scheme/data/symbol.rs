@@ -109,7 +109,8 @@ impl SymbolTable {
                 }
             }
         }
-        names.len() * SYMBOL_BYTES
+        let long_names = names.iter().filter(|name| name.is_heap_allocated());
+        names.len() * SYMBOL_BYTES + long_names.map(|name| name.len()).sum::<usize>()
     }
 }
 

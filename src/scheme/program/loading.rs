@@ -18,6 +18,8 @@ struct Parameter {
 pub struct Loader {
     /// The folder that holds `mbase` and `enbase`.
     pub base: RefCell<PathBuf>,
+    /// In a run of a sweep, the script's folder.
+    pub second_data_folder: RefCell<Option<PathBuf>>,
     /// Whether all user code is in the pc-scheme dialect.
     pub is_all_period: Cell<bool>,
     parameters: RefCell<Vec<Parameter>>,
@@ -44,6 +46,17 @@ impl Loader {
             }
         }
         Ok(None)
+    }
+
+    /// The file of data that a name means. If there is none, the name as it is.
+    pub fn find_data(&self, name: &str) -> Result<PathBuf> {
+        let second = self.second_data_folder.borrow();
+        for folder in [Path::new("")].into_iter().chain(second.as_deref()) {
+            if let Some(path) = files::find(folder, name)? {
+                return Ok(path);
+            }
+        }
+        Ok(name.into())
     }
 
     /// The dialect of a source file, and its forms.
