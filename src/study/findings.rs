@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::output::results::Results;
 use crate::scheme::program::inputs;
+use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -14,6 +15,9 @@ pub struct Findings {
     pub results: Vec<(String, String)>,
     /// A fingerprint of each file that it read: by its absolute path, and once it is stored, by its portable name.
     pub files: BTreeMap<String, String>,
+    /// Whether it drew random numbers.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_random: bool,
 }
 
 impl Findings {
@@ -32,6 +36,6 @@ impl Findings {
 pub fn findings_text(vm: &Vm) -> String {
     let results = vm.singleton::<Results>().as_text();
     let files = inputs::take().into_iter().map(|(path, fingerprint)| (path.display().to_string(), fingerprint));
-    let findings = Findings { results, files: files.collect() };
+    let findings = Findings { results, files: files.collect(), is_random: random::has_drawn() };
     serde_json::to_string(&findings).expect("it is all text")
 }

@@ -54,6 +54,17 @@ impl<'a> Summary<'a> {
     }
 }
 
+impl Summary<'_> {
+    /// The results that no replication of any combination has changed.
+    pub fn constant_results(&self) -> Vec<&str> {
+        let mut constant: IndexSet<_> = self.rows.iter().map(|row| row.result).collect();
+        for row in self.rows.iter().filter(|row| row.estimate.spread.is_none_or(|spread| spread.deviation != 0.0)) {
+            constant.shift_remove(row.result);
+        }
+        constant.into_iter().collect()
+    }
+}
+
 impl<'a> Census<'a> {
     fn finite_numbers(&mut self, combination: usize, values: impl Iterator<Item = &'a str>) -> Vec<f64> {
         let mut sample = Vec::new();

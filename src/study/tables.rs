@@ -23,6 +23,14 @@ pub fn write(store: &Store, stored: &StoredRuns, observer: &mut dyn Observer) ->
     for omission in &summary.omissions {
         observer.remark(&format!("warning: {omission}"));
     }
+    let constant = summary.constant_results();
+    if !constant.is_empty() && stored.values().any(|findings| findings.is_random) {
+        observer.remark(&format!(
+            "note: {:.200} came out the same in all replications; if chance should matter, the runs may have used the \
+             same random numbers, as when they resume one state of the first format",
+            constant.join(", ")
+        ));
+    }
 
     let runs = stored.iter().map(|(&run, findings)| cells_of_run(plan, run, findings, &summary.results));
     store.write(RUNS_TABLE, &csv(&columns::of_runs(plan, &summary.results), runs)?)?;

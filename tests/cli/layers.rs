@@ -22,6 +22,7 @@ const LAYERS: &[&str] = &[
     "bridge::kinds",
     "bridge::model",
     "bridge::run",
+    "bridge::collectors",
     "bridge::debug",
     "bridge::isomorphism",
     "bridge::saved",

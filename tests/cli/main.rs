@@ -10,6 +10,7 @@ mod layers;
 mod library;
 mod pictures;
 mod repl;
+mod results;
 mod saved_states;
 mod scripts;
 mod ses;

@@ -5,7 +5,7 @@ use rand::{Rng, RngExt};
 use rand_distr::{Distribution, Exp1, Gamma, LogNormal, Poisson, StandardNormal, Triangular, Weibull};
 
 use crate::scheme::data::{Error, List, Result, Value, fail, from_value};
-use crate::scheme::runtime::random::{PERIOD_MODULUS, PERIOD_MULTIPLIER, Sources, draw};
+use crate::scheme::runtime::random::{PERIOD_MODULUS, PERIOD_MULTIPLIER, Sources, draw, note_draw};
 use crate::scheme::vm::{Vm, primitives};
 
 /// A type for each parameter of a distribution, so that an error names it.
@@ -62,6 +62,7 @@ fn below(vm: &Vm, bound: Value) -> Result {
 }
 
 fn period_uniform(vm: &Vm, Period(index): Period) -> f64 {
+    note_draw();
     let z = &vm.singleton::<Sources>().period[index];
     z.update(|z| z * PERIOD_MULTIPLIER % PERIOD_MODULUS);
     z.get() as f64 / PERIOD_MODULUS as f64

@@ -47,6 +47,17 @@ pub type Provider = fn(&Vm) -> Option<&'static Cell<Option<Stream>>>;
 
 thread_local! {
     static PROVIDER: Cell<Option<Provider>> = const { Cell::new(None) };
+    static HAS_DRAWN: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether any number has been drawn on this thread.
+pub fn has_drawn() -> bool {
+    HAS_DRAWN.get()
+}
+
+#[inline]
+pub fn note_draw() {
+    HAS_DRAWN.set(true);
 }
 
 pub fn set_provider(provider: Provider) {
@@ -104,6 +115,7 @@ pub fn period_streams(seed: Option<u64>) -> [u64; 100] {
 /// Draws from the current stream.
 #[inline]
 pub fn draw<T>(vm: &Vm, sample: impl FnOnce(&mut Pcg64Mcg) -> T) -> T {
+    note_draw();
     let from = |stream: &Cell<Option<Stream>>| {
         let mut generator = Pcg64Mcg::new(stream.get().map_or(1, |stream| stream.0));
         let result = sample(&mut generator);
