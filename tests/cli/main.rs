@@ -16,6 +16,7 @@ mod scripts;
 mod ses;
 mod signals;
 mod stopped_sweeps;
+mod studies;
 mod support;
 mod sweep_tables;
 mod sweeps;
