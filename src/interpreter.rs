@@ -22,7 +22,7 @@ const HINTS: &[(&str, &str)] = &[
     ("help", "at the REPL, ,help lists the commands"),
     ("quit", "(exit) ends a program, and ,quit leaves the REPL"),
     ("unquote", "a comma belongs in a quasiquote, or before a command at the REPL"),
-    ("output", "in a phase diagram, (output ...) stands directly in a timeout, and guards choose among timeouts"),
+    ("output", "in a phase diagram, (output ...) stands among the actions of an edge, a procedure or initially"),
     ("given", "in a phase diagram, a guard stands first in its clause"),
     ("phase", "use (in-phase? 'NAME), or (state-phase s) in a function of the state"),
 ];

@@ -40,9 +40,7 @@
 
 ;;> Takes the values of a state from `make-state`. A variable that it leaves out becomes `()`.
 (define-method (atomic-models set-s) (state)
-  (when (%property self 'diagram #f)
-    (%check-diagram-state self state))
-  (%set-state! self state))
+  (if (%property self 'diagram #f) (%set-diagram-state! self state) (%set-state! self state)))
 
 ;;> The value of a state variable.
 (define-method (atomic-models get-sv) (variable)
@@ -114,21 +112,6 @@
   (%settle-sigma! self)
   (%output self))
 
-;;> The time advance of the present state.
+;;> The time advance of the present state. Asking draws nothing from the random streams of a run.
 (define-method (atomic-models time-advance?) ()
-  ;; A copy answers for a sigma that is pending, which then still follows the variables until the model runs.
-  (%time-advance (if (%sigma-pending? self) (%copy-model self name) self)))
-
-(define (%sigma-pending? model)
-  (and (eq? (%state-variable model 'sigma) 'pending) (%property model 'diagram #f)))
-
-(define (%settle-sigma! model)
-  (when (%sigma-pending? model)
-    (%time-advance model)))
-
-;; The engine calls this for a time advance that is no time. A phase diagram then takes its first one.
-(define (%take-pending-advance model advance)
-  (let ((start (and (memq advance '(pending ())) (%property model 'diagram-start #f))))
-    (cond (start (start (%state model))
-                 (%state-variable model 'sigma))
-          (else advance))))
+  (if (%sigma-pending? self) (%pending-time-advance self) (%ask-time-advance self)))

@@ -125,6 +125,7 @@
 
 ;;> An isomorphic model with the same present states, under a new name. Defines no variable.
 (define-method (models copy) (new-name)
+  (%warn-of-copied-draws self)
   (%register! new-name (%copy-model self new-name)))
 
 ;;> Like `copy`, but defines the new model and its processor, as `make-pair` does.

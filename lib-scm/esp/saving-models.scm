@@ -99,7 +99,9 @@
   (define (state-form model)
     (define (slot name value)
       (list `',name (%value-form needs value (format #f "the variable ~a of ~a" name (%model-name model)))))
-    `(make-state ,@(append-map slot (%record-fields (%state model)) (%record-values (%state model)))))
+    ;; A model at its start is written as a copy of it would be, with the first hold still to take.
+    (let ((state (%state (if (%at-start? model) (%copy-model model (%model-name model)) model))))
+      `(make-state ,@(append-map slot (%record-fields state) (%record-values state)))))
 
   (define (save-state! model receiver)
     (emit! `(send ,receiver set-s ,(state-form model)))

@@ -189,10 +189,7 @@
   (let* ((source (cons (car given-source)
                        (map (lambda (clause) (%with-portable-initial-values needs model clause)) (cdr given-source))))
          (mentioned (%symbols-in source))
-         (functions (filter-map %closure-parts
-                                (cons* (%property model 'diagram-start #f) (%property model 'diagram-invariants #f)
-                                       (map (lambda (function) ((%function-getter function) model))
-                                            '(ext-transfn int-transfn outputfn)))))
+         (functions (filter-map %closure-parts (%diagram-procedures model)))
          (captured (filter (lambda (name) (memq name mentioned)) (append-map fourth functions))))
     (unless (null? captured)
       (%refuse-closure (format #f "the phase diagram of ~a" (%model-name model)) (delete-duplicates captured)))

@@ -93,7 +93,7 @@
                   (note! 'warning path "the phase ~a has a timeout but no hold, so it never times out" (%part phase 'name))))
               innermost)
     (check-ports 'inports (map (lambda (edge) (%part edge 'port)) (all 'inputs)) "no edge reads the input port ~a")
-    (check-ports 'outports (append-map (lambda (edge) (map cadr (%part edge 'outputs))) (all 'timeouts)) "no edge writes the output port ~a")))
+    (check-ports 'outports (map cadr (%all-outputs diagram)) "no edge writes the output port ~a")))
 
 ;; Returns whether the search reached every state. An input that the model never gets may cause any failure, but for
 ;; an unbound variable.

@@ -117,10 +117,18 @@
           ((pair? guard) (list (string-append "@ " (%code-text (cadr guard)))))
           (else '("@ else")))))
 
+(define (%output-text output)
+  (format #f "~a!~a" (cadr output) (string-join (map %code-text (cddr output)))))
+
 (define (%action-text action)
-  (if (and (list? action) (= (length action) 3) (eq? (car action) 'set!))
-      (format #f "~a := ~a" (%code-text (cadr action)) (%code-text (caddr action)))
-      (%code-text action)))
+  (cond ((not (list? action)) (%code-text action))
+        ((and (eq? (%keyword-of action) 'set!) (= (length action) 3))
+         (format #f "~a := ~a" (%code-text (cadr action)) (%code-text (caddr action))))
+        ((and (eq? (%keyword-of action) 'output) (pair? (cdr action))) (%output-text action))
+        (else (%code-text action))))
+
+(define (%hold-text hold)
+  (string-join (cons* (if (%hold-until? hold) "until" "ta =") (%code-text (%part hold 'time)) (%guard-text hold))))
 
 (define (%edge-text event clause)
   (let ((actions (%part clause 'actions)))
@@ -133,9 +141,7 @@
     (%edge-text (list (format #f "~a?~a" (%part clause 'port) (or variable ""))) clause)))
 
 (define (%timeout-text clause)
-  (%edge-text (map (lambda (output) (format #f "~a!~a" (cadr output) (string-join (map %code-text (cddr output)))))
-                   (%part clause 'outputs))
-              clause))
+  (%edge-text (map %output-text (%part clause 'outputs)) clause))
 
 (define (%diagram-picture model)
   (let* ((diagram (send model get-diagram))
@@ -147,7 +153,7 @@
         (list (if (eq? phase (car drawn)) 'first-phase 'phase)
               (append (list (string-join (map (lambda (phase) (%shown (%part phase 'name))) line) " / "))
                       (if (null? holds) '("ta = ∞") '())
-                      (map (lambda (hold) (string-join (cons* "ta =" (%code-text (%part hold 'time)) (%guard-text hold)))) holds)
+                      (map %hold-text holds)
                       (map (lambda (invariant) (format #f "[~a]" (%code-text (%part invariant 'test))))
                            (%invariants-in diagram phase)))
               '() '())))
@@ -164,7 +170,9 @@
           (append (ports 'inports "in: ") (ports 'outports "out: ")
                   (map (lambda (variable)
                          (format #f "~a = ~a" (%port-text (cons (car variable) (cddr variable))) (%code-text (cadr variable))))
-                       (%part diagram 'variables)))
+                       (%part diagram 'variables))
+                  (map (lambda (action) (string-append "initially " (%action-text action)))
+                       (%optional-part diagram 'initially)))
           (map node drawn)
           (append-map edges drawn))))
 

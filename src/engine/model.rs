@@ -156,6 +156,8 @@ pub struct Node<M: Model> {
     pub(super) bag_room: Cell<u8>,
     /// An atomic model owns 2^`width_log2` labels.
     pub(super) width_log2: Cell<u8>,
+    /// For the host to use. It lies here because every transition has this cache line at hand.
+    pub mark: Cell<bool>,
     /// Its first label in preorder.
     pub(super) order: Cell<u64>,
     /// Its first label in the order of ties.
@@ -193,8 +195,9 @@ pub struct Run<M: Model> {
     pub(super) routes: RefCell<Routes<M>>,
     pub(super) pending: RefCell<Pending<M>>,
     pub(super) unsettled: Cell<bool>,
-    /// The times that models have asked for and not yet been scheduled at, by the addresses of their nodes.
-    pub(super) exact_times: RefCell<FxHashMap<usize, f64>>,
+    /// The times that models have asked for and not yet been scheduled at, by the addresses of their nodes. Each is
+    /// the time advance that it goes with, and the time.
+    pub(super) exact_times: RefCell<FxHashMap<usize, (f64, f64)>>,
     /// Whether the labels run against child order, and whether they will after the next `initialize`.
     pub(super) is_reversed: Cell<bool>,
     pub(super) starts_reversed: Cell<bool>,

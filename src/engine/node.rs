@@ -42,6 +42,7 @@ impl<M: Model> Node<M> {
             flags: Cell::new(0),
             bag_room: Cell::new(0),
             width_log2: Cell::new(0),
+            mark: Cell::new(false),
             order: Cell::new(0),
             tie: Cell::new(0),
             interior: None,
@@ -83,6 +84,11 @@ impl<M: Model> Node<M> {
     /// Whether a run owns it, and it has not been removed in the present step.
     pub fn is_running(&self) -> bool {
         self.is(Flag::Claimed)
+    }
+
+    /// Whether it was touched, and has not been rescheduled yet.
+    pub fn is_touched(&self) -> bool {
+        self.is(Flag::Touched)
     }
 
     /// The time of an atomic model's last event. [`Run::settle`](super::Run::settle) brings it up to date.

@@ -42,8 +42,24 @@ impl<M: Model> Run<M> {
     /// rounding error. It holds when the model is next scheduled, if its time advance is then `time` minus the clock.
     /// No resolution applies to it, and no elapsed time.
     pub fn set_exact_time(&self, model: M, time: f64) {
-        self.exact_times.borrow_mut().insert(model.node().address(), time);
+        self.set_exact_time_with(model, time - self.clock(), time);
+    }
+
+    /// Like [`Self::set_exact_time`], but it holds if the time advance is this one.
+    pub fn set_exact_time_with(&self, model: M, advance: f64, time: f64) {
+        self.exact_times.borrow_mut().insert(model.node().address(), (advance, time));
         self.adjusts_times.set(true);
+    }
+
+    /// Where the next event would be, if the transition that an atomic model is making ended with this time advance.
+    pub fn planned_time(&self, model: M, advance: f64, has_continued: bool) -> f64 {
+        let node = model.node();
+        match self.exact_times.borrow().get(&node.address()) {
+            Some(&(asked, time)) if asked == advance => time,
+            // An earlier input of the same step may have changed the schedule that this one continues.
+            _ if has_continued && advance == node.advance.get() - self.elapsed(model) => node.next.get(),
+            _ => self.event_time(self.clock(), advance),
+        }
     }
 
     #[inline]
@@ -52,9 +68,9 @@ impl<M: Model> Run<M> {
         if times.is_empty() {
             return None;
         }
-        let time = times.remove(&model.node().address());
+        let exact = times.remove(&model.node().address());
         self.adjusts_times.set(self.grid.get().is_some() || !times.is_empty());
-        time.filter(|time| time - self.clock() == advance)
+        exact.filter(|&(asked, time)| asked == advance && time >= self.clock()).map(|(_, time)| time)
     }
 
     pub(super) fn top_output(&self, host: &mut M::Host, content: &Content<M>) -> Result<(), Error<M>> {

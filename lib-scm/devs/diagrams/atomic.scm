@@ -3,9 +3,11 @@
 ;;> (define-atomic name (inports port ...) (outports port ...) (variables variable ...) (phase name clause ...) ...)
 ;;> Defines an atomic model by its phase diagram. A port is a name or `(name type)`, and a variable is
 ;;> `(name initial-value [type])`. The first phase is the initial one. The clauses of a phase are `(invariant test)`,
-;;> `(hold [guard] time)`, `(on port [guard] action ... destination)`, where the port may be `(port variable)`,
-;;> `(timeout [guard] (output port [value]) ... action ... (goto phase))`, and sub-phases. A guard is `(given test)` or
-;;> `else`, and a destination is `(goto phase)` or `(continue)`.
+;;> `(hold [guard] time)`, `(hold-until [guard] time)`, `(on port [guard] action ... destination)`, where the port may
+;;> be `(port variable)`, `(timeout [guard] action ... (goto phase))`, and sub-phases. A guard is `(given test)` or
+;;> `else`, an action may be `(output port [value])`, and a destination is `(goto phase)` or `(continue)`. Beside the
+;;> phases may stand `(define (name argument ...) body ...)`, `(initially action ...)` and
+;;> `(results (name expression) ...)`.
 (define-syntax define-atomic
   (er-macro-transformer (%model-definer (lambda (form) (%expand-diagram (%code atomic-models) form)))))
 
@@ -18,7 +20,7 @@
 (define-method (atomic-models get-diagram) () (%property self 'diagram #f))
 
 ;; A model with the ports and the initial state of a diagram. `source` is the defining form, without the name.
-(define (%diagram-model class name source diagram hidden-variables initial-values)
+(define (%diagram-model class name source diagram hidden-variables initial-values random-marks)
   (let ((model (make-instance class 'name name))
         (variables (%part diagram 'variables)))
     (%set-property! model 'diagram-source source)
@@ -37,6 +39,7 @@
                 (%check-variable model (car variable) value variable)
                 (%set-state-variable! model (car variable) value))
               variables initial-values)
+    (%note-drawn-variables! model initial-values random-marks)
     model))
 
 (define (%install-diagram! model external output internal start satisfies-invariants?)
@@ -45,7 +48,14 @@
   (%set-model-function! model 'int-transfn internal)
   (%set-property! model 'diagram-start start)
   (%set-property! model 'diagram-invariants satisfies-invariants?)
+  (when (memq '%elapsed (%record-fields (%state model)))
+    (%note-use-of-elapsed! model))
   model)
+
+;; All the procedures that a diagram has become.
+(define (%diagram-procedures model)
+  (append (filter-map (lambda (key) (%property model key #f)) '(diagram-start diagram-invariants results))
+          (filter-map (lambda (function) ((%function-getter function) model)) '(ext-transfn int-transfn outputfn))))
 
 (define (%check-variable model name value clause)
   (let ((typed (assq name (%property model 'variable-types '()))))
@@ -62,12 +72,13 @@
 ;; What set-sv does for a diagram.
 (define (%set-diagram-variable! model name value)
   (%check-variable model name value #f)
-  (%set-state-variable! model name
-                        (if (eq? name 'phase)
-                            (%part (or (%phase-named (%property model 'diagram #f) value)
-                                       (error (%phase-complaint model value)))
-                                   'entry)
-                            value))
+  (case name
+    ((sigma) (%set-diagram-sigma! model value))
+    ((phase) (let ((phase (or (%phase-named (%property model 'diagram #f) value)
+                              (error (%phase-complaint model value)))))
+               (%set-state-variable! model 'phase (%part phase 'entry))))
+    (else (%set-state-variable! model name value)))
+  (%forget-value-before-start! model name)
   (%forget-chosen-timeout! model))
 
 ;; The choice that `output?` made does not outlast a change by hand.

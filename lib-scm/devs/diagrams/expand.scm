@@ -1,33 +1,48 @@
 ;;; The functions of a phase diagram
 
-;; A diagram becomes the transition functions that one would write by hand, in which `s` is the state. Two more state
+;; A diagram becomes the transition functions that one would write by hand, in which `s` is the state. More state
 ;; variables appear only where they are needed:
 ;;   %elapsed  the time from the last goto to the last event, if the diagram mentions `e`;
-;;   %timeout  the timeout that the output function chose for the internal transition, unless choosing again is safe.
+;;   %timeout  the timeout that the output function chose for the internal transition, unless choosing again is safe;
+;;   %outbox and %held  if there are outputs among the actions, as output-steps.scm explains;
+;;   %start    whether `initially` has run, as starting.scm explains.
 
 (define (%expand-diagram class form)
   (let* ((parsed (%parse-diagram form))
-         (diagram (cons (cons 'elapsed-names (%elapsed-names parsed)) parsed))
-         (variables (%part diagram 'variables)))
-    (%code (let* ((model (%diagram-model ,class ',(cadr form) ',(cons (car form) (cddr form)) ',parsed
-                                         ',(%hidden-variables diagram)
-                                         (let* ,(map (lambda (variable) (list-head variable 2)) variables)
-                                           (list ,@(map car variables)))))
+         (diagram (cons (cons 'elapsed-names (%elapsed-names parsed)) parsed)))
+    (%code (let* ((model (let* ,(%initial-bindings diagram)
+                           (%diagram-model ,class ',(cadr form) ',(cons (car form) (cddr form)) ',parsed
+                                           ',(%hidden-variables diagram)
+                                           (list ,@(map car (%part diagram 'variables)))
+                                           (reverse marks))))
                   ,@(map (lambda (form) (%code (,(%test-name form) (%type-test (%type ',form #f)))))
                          (%tested-types diagram)))
+             ,@(if (assq 'results diagram)
+                   (%code ((%set-property! model 'results ,(%function diagram (%code (s)) (%results-code diagram)))))
+                   '())
              (%install-diagram! model
-                                ,(%function diagram (%code (s e x)) (%external-code diagram))
-                                ,(%function diagram (%code (s)) (%output-code diagram))
-                                ,(%function diagram (%code (s)) (%internal-code diagram))
+                                ,(%function diagram (%code (s e x)) (%external-with-steps diagram))
+                                ,(%function diagram (%code (s)) (%output-with-steps diagram))
+                                ,(%function diagram (%code (s)) (%internal-with-steps diagram))
                                 ,(%function diagram (%code (s)) (%start-code diagram))
                                 ,(%function diagram (%code (s name)) (%invariant-test-code diagram)))))))
 
+;; Binds each variable to its initial value, and `marks` to where the random streams stood in between.
+(define (%initial-bindings diagram)
+  (define (initial-value variable)
+    (if (any (lambda (name) (pair? (%mentions name (cadr variable)))) (%procedure-names diagram))
+        (%code (,(car variable) (let () ,@(%part diagram 'procedures) ,(cadr variable))))
+        (list-head variable 2)))
+  (cons (%code (marks (list (%random-mark))))
+        (append-map (lambda (variable) (%code (,(initial-value variable) (marks (cons (%random-mark) marks)))))
+                    (%part diagram 'variables))))
+
 ;; The identifiers by which the user's clauses mention `e`.
 (define (%elapsed-names diagram)
-  (if (memq 'e (map %keyword-of (%part diagram 'variables)))
+  (if (memq 'e (%own-names diagram))
       '()
-      (%parts-such-that (lambda (part) (and (%identifier? part) (eq? (%strip part) 'e)))
-                        (map (lambda (phase) (cddr (%part phase 'clause))) (%part diagram 'phases)))))
+      (%mentions 'e (append (map (lambda (phase) (cddr (%part phase 'clause))) (%part diagram 'phases))
+                            (map (lambda (key) (%optional-part diagram key)) '(procedures initially results))))))
 
 (define (%counts-elapsed? diagram) (pair? (%part diagram 'elapsed-names)))
 
@@ -37,15 +52,27 @@
   (append (if (%counts-elapsed? diagram) '(%elapsed) '())
           (if (every (lambda (phase) (%same-choice-twice? diagram (%part phase 'timeouts))) (%part diagram 'phases))
               '()
-              '(%timeout))))
+              '(%timeout))
+          (if (%has-output-actions? diagram) '(%outbox %held) '())
+          (if (%acts-at-start? diagram) '(%start) '())))
+
+(define (%has-output-actions? diagram) (assq 'output-actions diagram))
+
+;; The first hold may call a procedure, and so make an output.
+(define (%acts-at-start? diagram)
+  (or (assq 'initially diagram)
+      (any (lambda (output) (memq output (%optional-part diagram 'output-actions)))
+           (%parts-headed 'output (%optional-part diagram 'procedures)))))
 
 ;; Whether the guards are sure to choose the same timeout after the outputs as before them.
 (define (%same-choice-twice? diagram timeouts)
   (define variables (map car (%part diagram 'variables)))
+  (define (plain? form operators allowed?)
+    (%plain? form (remove (lambda (name) (memq name (%procedure-names diagram))) operators) allowed?))
   (define (plain-guard? timeout)
-    (%plain? (cadr (%part timeout 'guard)) %steady-operators (lambda (name) (memq name variables))))
+    (plain? (cadr (%part timeout 'guard)) %steady-operators (lambda (name) (memq name variables))))
   (define (plain-output? output)
-    (every (lambda (value) (%plain? value (cons* 'car 'cons 'list %steady-operators) %identifier?)) (cddr output)))
+    (every (lambda (value) (plain? value (cons* 'car 'cons 'list %steady-operators) %identifier?)) (cddr output)))
   (or (not (any %guarded? timeouts))
       (and (every plain-guard? (filter %guarded? timeouts))
            (every plain-output? (append-map (lambda (timeout) (%part timeout 'outputs)) timeouts)))))
@@ -78,6 +105,19 @@
       (%code (let ((elapsed (%time-sum ,(%field '%elapsed) ,since-event)))
                (let ,(map (lambda (name) (%code (,name elapsed))) (%part diagram 'elapsed-names)) ,code)))
       code))
+
+;; Code that sees `e` and the model's procedures. Each function defines them anew, around its own `s`.
+(define (%with-definitions diagram since-event code)
+  (%with-elapsed diagram since-event
+                 (if (assq 'procedures diagram)
+                     (%code (let () ,@(%action-code diagram (%part diagram 'procedures)) ,code))
+                     code)))
+
+(define (%mentions-elapsed? diagram key) (pair? (%mentions 'e (%optional-part diagram key))))
+
+;; Code in which `e` is 0, within a function that has its definitions already.
+(define (%with-elapsed-restarted diagram code)
+  (if (%mentions-elapsed? diagram 'procedures) (%with-definitions diagram 0 code) (%with-elapsed diagram 0 code)))
 
 (define (%set-elapsed diagram value)
   (if (%counts-elapsed? diagram) (%code ((set! ,(%field '%elapsed) ,value))) '()))
@@ -155,24 +195,25 @@
 
 (define (%hold-code diagram phase)
   (define (set-sigma time) (%code (set! ,(%field 'sigma) ,time)))
-  (%by-guard (%holds-in diagram phase)
-             (lambda (hold) (%at (%part hold 'clause) (set-sigma (%part hold 'time))))
-             (set-sigma (%code 'inf))))
+  (define (take hold)
+    (%at (%part hold 'clause)
+         (if (%hold-until? hold) (%code (%hold-until! ,(%part hold 'time))) (set-sigma (%part hold 'time)))))
+  (%by-guard (%holds-in diagram phase) take (set-sigma (%code 'inf))))
 
 (define (%goto-code diagram from target)
   (let* ((name (%part (%phase-named diagram target) 'entry))
          (phase (%phase-named diagram name)))
     (%code (begin ,@(if (eq? phase from) '() (%code ((set! ,(%field 'phase) ',name))))
                   ,@(%set-elapsed diagram 0)
-                  ,(%with-elapsed diagram 0 (%code (begin ,@(%invariant-checks diagram phase)
-                                                          ,(%hold-code diagram phase))))))))
+                  ,(%with-elapsed-restarted diagram (%code (begin ,@(%invariant-checks diagram phase)
+                                                                  ,(%hold-code diagram phase))))))))
 
 (define (%continue-code diagram phase)
   (%code (begin ,@(%set-elapsed diagram (%code elapsed)) ,@(%invariant-checks diagram phase) (continue))))
 
 (define (%edge-code diagram phase edge)
   (%at (%part edge 'clause)
-       (%code (begin ,(%with-input edge (%code (let () ,@(%part edge 'actions) #t)))
+       (%code (begin ,(%with-input edge (%code (let () ,@(%action-code diagram (%part edge 'actions)) #t)))
                      ,(if (%part edge 'target)
                           (%goto-code diagram phase (%part edge 'target))
                           (%continue-code diagram phase))))))
@@ -190,18 +231,18 @@
               ,@(map (lambda (check) (%at declaration (%code (let ((value (content-value x))) ,check))))
                      (%type-check "input port" port (%declared-type diagram 'inports port)))
               ,(%by-phase diagram (in-phase port) ignore)))))
-  (%with-elapsed diagram (%code e)
-                 (%code (let ((port (content-port x)))
-                          (cond ,@(map on-port (%part diagram 'inports)) (else ,ignore))))))
+  (%with-definitions diagram (%code e)
+                     (%code (let ((port (content-port x)))
+                              (cond ,@(map on-port (%part diagram 'inports)) (else ,ignore))))))
 
 ;; Runs (code-for phase timeouts) in a phase that has timeouts.
 (define (%when-due diagram code-for otherwise)
-  (%with-elapsed diagram (%field 'sigma)
-                 (%by-phase diagram
-                            (lambda (phase)
-                              (let ((timeouts (%timeouts-in diagram phase)))
-                                (and (pair? timeouts) (code-for phase timeouts))))
-                            otherwise)))
+  (%with-definitions diagram (%field 'sigma)
+                     (%by-phase diagram
+                                (lambda (phase)
+                                  (let ((timeouts (%timeouts-in diagram phase)))
+                                    (and (pair? timeouts) (code-for phase timeouts))))
+                                otherwise)))
 
 (define (%by-timeout timeouts code-for)
   (let ((clause (%part (car timeouts) 'clause)))
@@ -252,11 +293,25 @@
 
 ;; Takes the first time advance.
 (define (%start-code diagram)
-  (%with-elapsed diagram 0 (%by-phase diagram (lambda (phase) (%hold-code diagram phase)) #f)))
+  (let ((hold (%by-phase diagram (lambda (phase) (%hold-code diagram phase)) #f))
+        (actions (%action-code diagram (%optional-part diagram 'initially))))
+    (%with-definitions diagram 0
+                       (if (%acts-at-start? diagram)
+                           (%code (%start-initially! s (lambda () ,@actions #t) (lambda () ,hold)))
+                           hold))))
+
+;; Gives ((name . value) ...).
+(define (%results-code diagram)
+  (define (entry result) (%at result (%code (cons ',(car result) ,(cadr result)))))
+  (%with-definitions diagram
+                     (if (or (%mentions-elapsed? diagram 'results) (%mentions-elapsed? diagram 'procedures))
+                         (%code (- (now) (send (this-model) get-time-of-last-event)))
+                         0)
+                     (%code (list ,@(map entry (%part diagram 'results))))))
 
 ;; Whether the state satisfies the invariants of the phase that `name` names.
 (define (%invariant-test-code diagram)
   (define (branch phase)
     (%code ((eq? name ',(%part phase 'name))
             (and ,@(map (lambda (invariant) (%part invariant 'test)) (%invariants-in diagram phase)) #t))))
-  (%with-elapsed diagram 0 (%code (cond ,@(map branch (%part diagram 'phases))))))
+  (%with-definitions diagram 0 (%code (cond ,@(map branch (%part diagram 'phases))))))

@@ -119,12 +119,17 @@
     (define event `(on ,port ,value ,@(if (zero? elapsed) '() (list elapsed))))
     (define (events) (cons event (%reached-events from)))
     (%copy-states! worker (%reached-model from))
+    ;; Outputs that wait for a timeout which is due would pile up without end, each time in a new state.
+    (unless (null? (%waiting-outputs (%state worker)))
+      (%set-state-variable! worker '%outbox '()))
     (let* ((is-guess (or is-guess (%reached-is-guess from)))
            (to (and (succeeds? (lambda () (%external-transition! worker port value elapsed)) events is-guess)
                     (reach! (events) is-guess))))
       (when (and to (not (and (eq? to from) (%ignores? worker port value))))
         (add-edge! from to event))))
 
+  ;; A mere copy of a model at its start would start anew.
+  (%copy-states! worker model)
   (%forget-chosen-timeout! worker)
   (when (succeeds? (lambda () #t) (lambda () '()) #f)
     (reach! '() #f))
@@ -133,7 +138,9 @@
       (do ((attempt 0 (+ attempt 1))) ((= attempt attempts))
         (when (%scheduled? (%reached-model from))
           (try-timeout! from))
-        (for-each (lambda (input) (apply try-input! from input)) (inputs-of (%reached-model from))))))
+        ;; Input during an output step has the effect that it has after the step.
+        (unless (%suspended-sigma (%state (%reached-model from)))
+          (for-each (lambda (input) (apply try-input! from input)) (inputs-of (%reached-model from)))))))
   `((complete . ,is-complete)
     (states ,@(map %state-as-data (hash-table-values states)))
     (edges ,@(hash-table-keys edges))
@@ -155,7 +162,10 @@
           ((hash-table? value) (vector (hash-table->alist value)))
           (else value)))
   (vector (map (lambda (variable) (comparable (cadr variable))) (%diagram-variables model))
-          (%state-variable model 'phase) (%scheduled? model) (%counted-elapsed model)))
+          (%state-variable model 'phase) (%scheduled? model) (%counted-elapsed model)
+          (%waiting-outputs (%state model))
+          (cond ((%suspended-sigma (%state model)) => (lambda (sigma) (if (eq? sigma 'inf) 'passive 'scheduled)))
+                (else #f))))
 
 (define (%state-as-data state)
   (let ((model (%reached-model state)))

@@ -3,6 +3,10 @@
 ;; The result is the data that `get-diagram` gives: association lists, which docs/phase-diagrams.md describes.
 (define (%part entries key) (cdr (assq key entries)))
 
+;; For a list that is left out when it is empty.
+(define (%optional-part entries key)
+  (cond ((assq key entries) => cdr) (else '())))
+
 ;; A fault in a definition is raised as (%refusal position message), and reported when the definition is evaluated.
 (define (%refuse clause template . arguments)
   (raise (list '%refusal (%position clause) (apply format #f template arguments))))
@@ -50,12 +54,24 @@
                     (if (wanted? part) (cons part found) found))
               (next (cdr pending) found))))))
 
+(define (%parts-headed keyword form)
+  (%parts-such-that (lambda (part) (eq? (%keyword-of part) keyword)) form))
+
+;; The identifiers within a form that have this name.
+(define (%mentions name form)
+  (%parts-such-that (lambda (part) (and (%identifier? part) (eq? (%strip part) name))) form))
+
 (define (%parse-diagram form)
-  (let* ((clauses (%checked-clauses form '(inports outports variables phase)))
-         (diagram `((inports ,@(%port-forms 'inports clauses))
+  (define (unless-empty key items) (if (null? items) '() (list (cons key items))))
+  (let* ((clauses (%checked-clauses form '(inports outports variables define initially phase results)))
+         (written `((inports ,@(%port-forms 'inports clauses))
                     (outports ,@(%port-forms 'outports clauses))
                     (variables ,@(%parse-variables (%clauses-of 'variables clauses)))
-                    (phases ,@(append-map (lambda (phase) (%parse-phase phase #f)) (%clauses-of 'phase clauses))))))
+                    (phases ,@(append-map (lambda (phase) (%parse-phase phase #f)) (%clauses-of 'phase clauses)))
+                    ,@(unless-empty 'procedures (map %parse-procedure (%clauses-of 'define clauses)))
+                    ,@(unless-empty 'initially (append-map %parse-initially (%clauses-of 'initially clauses)))
+                    ,@(unless-empty 'results (%parse-results (%clauses-of 'results clauses)))))
+         (diagram (append written (unless-empty 'output-actions (%find-output-actions written)))))
     (%check-diagram form diagram)
     diagram))
 
@@ -84,9 +100,31 @@
                      (lambda (earlier later) (%refuse later "the variable ~a is declared twice" (%keyword-of later))))
     variables))
 
+(define (%parse-procedure clause)
+  (%expect (and (>= (length clause) 3) (%keyword-of (cadr clause)))
+           clause "(define (name argument ...) body ...); a variable belongs in (variables ...)")
+  (for-each %refuse-destination (%gotos-in (cddr clause)))
+  clause)
+
+(define (%parse-initially clause)
+  (for-each (lambda (ending) (%refuse ending "initially has no destination: the model starts in its first phase"))
+            (append (%gotos-in (cdr clause)) (%clauses-of 'continue (cdr clause))))
+  (cdr clause))
+
+;; Each is (name expression).
+(define (%parse-results clauses)
+  (define (check result clause)
+    (%expect (and (%keyword-of result) (list? result) (= (length result) 2))
+             (if (pair? result) result clause) "(results (name expression) ...)"))
+  (for-each (lambda (clause) (for-each (lambda (result) (check result clause)) (cdr clause))) clauses)
+  (let ((results (append-map cdr clauses)))
+    (%check-distinct results %keyword-of
+                     (lambda (earlier later) (%refuse later "the result ~a is declared twice" (%keyword-of later))))
+    results))
+
 ;; The phase, and then those within it.
 (define (%parse-phase form parent)
-  (let* ((clauses (%checked-clauses form '(invariant hold on timeout phase)))
+  (let* ((clauses (%checked-clauses form '(invariant hold hold-until on timeout phase)))
          (name (%strip (cadr form)))
          (sub-phases (append-map (lambda (phase) (%parse-phase phase name)) (%clauses-of 'phase clauses))))
     (define (all keyword parse) (map parse (%clauses-of keyword clauses)))
@@ -94,7 +132,7 @@
             (parent . ,parent)
             (entry . ,(if (null? sub-phases) name (%part (car sub-phases) 'entry)))
             (invariants ,@(all 'invariant %parse-invariant))
-            (holds ,@(all 'hold %parse-hold))
+            (holds ,@(map %parse-hold (filter %hold-clause? clauses)))
             (inputs ,@(all 'on %parse-input))
             (timeouts ,@(all 'timeout %parse-timeout))
             (clause . ,form))
@@ -115,9 +153,14 @@
 
 (define (%after-guard forms) (if (%leading-guard forms) (cdr forms) forms))
 
+(define (%hold-clause? clause) (memq (%keyword-of clause) '(hold hold-until)))
+
+;; Whether the time of a hold is one on the clock.
+(define (%hold-until? hold) (eq? (%keyword-of (%part hold 'clause)) 'hold-until))
+
 (define (%parse-hold clause)
   (let ((rest (%after-guard (cdr clause))))
-    (%expect (= (length rest) 1) clause "(hold [guard] time)")
+    (%expect (= (length rest) 1) clause (format #f "(~a [guard] time)" (%keyword-of clause)))
     `((guard . ,(%leading-guard (cdr clause))) (time . ,(car rest)) (clause . ,clause))))
 
 (define (%parse-input clause)
@@ -134,11 +177,11 @@
   (define (output? form) (eq? (%keyword-of form) 'output))
   (let* ((rest (%after-guard (cdr clause)))
          (outputs (take-while output? rest)))
-    (for-each (lambda (output)
-                (%expect (and (list? output) (<= 2 (length output) 3) (%identifier? (cadr output)))
-                         output "(output port [value])"))
-              outputs)
+    (for-each %check-output-syntax outputs)
     `((guard . ,(%leading-guard (cdr clause))) (outputs ,@outputs) ,@(%parse-effect clause (drop-while output? rest)))))
+
+(define (%check-output-syntax output)
+  (%expect (and (list? output) (<= 2 (length output) 3) (%identifier? (cadr output))) output "(output port [value])"))
 
 ;; The actions and the destination, which is #f for (continue).
 (define (%parse-effect clause forms)
@@ -159,8 +202,6 @@
 (define (%check-action action clause)
   (cond ((%leading-guard (list action))
          (%refuse (if (pair? action) action clause) "an edge has one guard, which comes first"))
-        ((eq? (%keyword-of action) 'output)
-         (%refuse action "only a timeout has outputs, and they come before its actions; a guard is written (given test)"))
         ((eq? (%keyword-of action) 'continue) (%refuse-destination action))))
 
 (define (%refuse-destination form)
@@ -168,102 +209,5 @@
 
 ;; The gotos within a form, but for those in quoted data.
 (define (%gotos-in form)
-  (define (headed keyword) (lambda (part) (eq? (%keyword-of part) keyword)))
-  (let ((quoted (%parts-such-that (headed 'goto) (%parts-such-that (headed 'quote) form))))
-    (remove (lambda (goto) (memq goto quoted)) (%parts-such-that (headed 'goto) form))))
-
-(define (%phase-named diagram name)
-  (find (lambda (phase) (eq? (%part phase 'name) name)) (%part diagram 'phases)))
-
-;; A model is always in a phase that has no sub-phases.
-(define (%innermost-phases diagram)
-  (filter (lambda (phase) (eq? (%part phase 'entry) (%part phase 'name))) (%part diagram 'phases)))
-
-;; The phase, and then those around it.
-(define (%phase-lineage diagram phase)
-  (let ((parent (%part phase 'parent)))
-    (cons phase (if parent (%phase-lineage diagram (%phase-named diagram parent)) '()))))
-
-(define (%invariants-in diagram phase)
-  (append-map (lambda (phase) (%part phase 'invariants)) (reverse (%phase-lineage diagram phase))))
-
-;; What `own` gives for the phase, or else for the nearest phase around it that has any.
-(define (%inherited diagram phase own)
-  (or (find pair? (map own (%phase-lineage diagram phase))) '()))
-
-(define (%holds-in diagram phase) (%inherited diagram phase (lambda (phase) (%part phase 'holds))))
-(define (%timeouts-in diagram phase) (%inherited diagram phase (lambda (phase) (%part phase 'timeouts))))
-(define (%inputs-in diagram phase port) (%inherited diagram phase (lambda (phase) (%own-inputs phase port))))
-
-;; The input edges that apply in the phase: for each port, those of the nearest phase that reads it.
-(define (%all-inputs-in diagram phase)
-  (filter (lambda (edge) (memq edge (%inputs-in diagram phase (%part edge 'port))))
-          (append-map (lambda (phase) (%part phase 'inputs)) (%phase-lineage diagram phase))))
-
-;; The innermost phase that an edge leads to from this one.
-(define (%phase-after diagram phase edge)
-  (let ((target (if (%part edge 'target) (%phase-named diagram (%part edge 'target)) phase)))
-    (%phase-named diagram (%part target 'entry))))
-
-(define (%own-inputs phase port)
-  (filter (lambda (edge) (eq? (%part edge 'port) port)) (%part phase 'inputs)))
-
-(define (%output-ports edge) (map (lambda (output) (%strip (cadr output))) (%part edge 'outputs)))
-
-;; The condition of Song's Definition 4 that two clauses break when both apply.
-(define (%broken-condition a b)
-  (case (%keyword-of (%part a 'clause))
-    (hold "C3")
-    (on "C1")
-    (timeout (if (equal? (%output-ports a) (%output-ports b)) "C1" "C2"))))
-
-(define (%both-clauses a b)
-  (format #f "~%  ~a~%  ~a" (%brief (%part a 'clause)) (%brief (%part b 'clause))))
-
-(define (%check-diagram form diagram)
-  (define model-name (%strip (cadr form)))
-  (define phases (%part diagram 'phases))
-  (define names (map (lambda (phase) (%part phase 'name)) phases))
-  (define (ports side) (map %port-name (%part diagram side)))
-  (define (check-port side port clause)
-    (unless (memq port (ports side))
-      (%refuse clause "~a" (%unknown-port model-name side port (ports side)))))
-  (define (check-target edge)
-    (let ((target (%part edge 'target)))
-      (when (and target (not (memq target names)))
-        (%refuse (last (%part edge 'clause)) "~a has no phase ~a~a" model-name target (%suggestion target names)))))
-  (define (check-phase phase)
-    (for-each check-target (append (%part phase 'inputs) (%part phase 'timeouts)))
-    (for-each (lambda (edge) (check-port 'inports (%part edge 'port) (%part edge 'clause))) (%part phase 'inputs))
-    (for-each (lambda (output) (check-port 'outports (%strip (cadr output)) output))
-              (append-map (lambda (edge) (%part edge 'outputs)) (%part phase 'timeouts)))
-    (for-each (lambda (rivals) (%check-plain-overlap model-name phase rivals))
-              (cons* (%part phase 'holds) (%part phase 'timeouts)
-                     (map (lambda (port) (%own-inputs phase port)) (ports 'inports)))))
-  (when (null? phases)
-    (%refuse form "~a needs at least one phase" model-name))
-  (%check-distinct phases (lambda (phase) (%part phase 'name))
-                   (lambda (earlier later)
-                     (%refuse (%part later 'clause) "~a has two phases named ~a" model-name (%part later 'name))))
-  (for-each check-phase phases)
-  (for-each (lambda (phase)
-              (when (and (pair? (%holds-in diagram phase)) (null? (%timeouts-in diagram phase)))
-                (%refuse (%part (car (%holds-in diagram phase)) 'clause)
-                         "the phase ~a of ~a has a hold, but no timeout" (%part phase 'name) model-name)))
-            (%innermost-phases diagram)))
-
-(define (%check-plain-overlap model-name phase rivals)
-  (define (guard-of rival) (%strip (%part rival 'guard)))
-  (define (variable-of rival) (cond ((assq 'variable rival) => cdr) (else #f)))
-  (define (always? a b) (or (not (guard-of a)) (and (equal? (guard-of a) '(given #t)) (pair? (guard-of b)))))
-  (define (overlap? a b)
-    (or (always? a b)
-        (always? b a)
-        (and (equal? (guard-of a) (guard-of b)) (or (eq? (guard-of a) 'else) (eq? (variable-of a) (variable-of b))))))
-  (when (pair? rivals)
-    (let ((other (find (lambda (other) (overlap? (car rivals) other)) (cdr rivals))))
-      (when other
-        (%refuse (%part other 'clause) "~a is not proper (~a): in the phase ~a, these two overlap:~a"
-                 model-name (%broken-condition (car rivals) other) (%part phase 'name)
-                 (%both-clauses (car rivals) other))))
-    (%check-plain-overlap model-name phase (cdr rivals))))
+  (let ((quoted (%parts-headed 'goto (%parts-headed 'quote form))))
+    (remove (lambda (goto) (memq goto quoted)) (%parts-headed 'goto form))))

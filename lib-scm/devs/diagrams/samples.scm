@@ -4,8 +4,9 @@
 
 (define (%guard-atoms diagram)
   (define (rivals phase) (append (%part phase 'holds) (%part phase 'inputs) (%part phase 'timeouts)))
-  (%parts-such-that atom? (map (lambda (rival) (cadr (%part rival 'guard)))
-                               (filter %guarded? (append-map rivals (%part diagram 'phases))))))
+  (let* ((guarded (filter %guarded? (append-map rivals (%part diagram 'phases))))
+         (tests (map (lambda (rival) (cadr (%part rival 'guard))) guarded)))
+    (%parts-such-that atom? (%with-called-procedures diagram tests))))
 
 (define (%guards-draw? diagram)
   (any (lambda (atom)
@@ -19,7 +20,7 @@
          (variables (%diagram-variables model))
          (quoted (append-map (lambda (quotation) (%parts-such-that symbol? (cdr quotation)))
                              (%parts-such-that (lambda (part) (eq? (%keyword-of part) 'quote))
-                                               (%part diagram 'phases)))))
+                                               (append (%part diagram 'phases) (%optional-part diagram 'procedures))))))
     (define (meanings atom)
       (cond ((not (symbol? atom)) (list atom))
             ((memq atom quoted) (list atom))

@@ -51,10 +51,11 @@ impl Sources {
         self.digest(source, || source)
     }
 
-    /// The clause of variables is left out, since it gives their values.
+    /// The clause of variables is left out, since it gives their values, and so is that of results, which only reads them.
     fn of_diagram(&mut self, source: Value) -> Result<u64> {
-        let variables = Value::from(Symbol::new("variables"));
-        self.digest(source, || list(source.items().filter(|clause| clause.split().is_none_or(|it| it.0 != variables))))
+        let left_out = ["variables", "results"].map(|keyword| Value::from(Symbol::new(keyword)));
+        let counts = |clause: &Value| clause.split().is_none_or(|(keyword, _)| !left_out.contains(&keyword));
+        self.digest(source, || list(source.items().filter(counts)))
     }
 }
 

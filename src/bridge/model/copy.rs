@@ -6,14 +6,17 @@ use super::{Function, Model, ModelName, State};
 use crate::engine::{Coupled, Node, preorder};
 use crate::scheme::code::{Closure, Global};
 use crate::scheme::data::heap::Rooted;
-use crate::scheme::data::{Class, Duplicator, Instance, Member, Object, Record, Result, Value, VariableBox, fail};
+use crate::scheme::data::{
+    Class, Duplicator, Instance, Member, Object, Record, Result, Symbol, Value, VariableBox, fail,
+};
 use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
 
 type Copies = FxHashMap<Model, Model>;
 
 impl Model {
-    /// An isomorphic model with the same present states. Its components keep their names.
+    /// An isomorphic model with the same present states. Its components keep their names. A phase diagram that is at its
+    /// start is copied as it was before, so that the copy takes its own first hold.
     pub fn copy(self, vm: &Vm, name: ModelName) -> Result<Model> {
         let mut duplicator = Duplicator::default();
         if self.node.is_atomic() {
@@ -65,7 +68,31 @@ impl Model {
         if self.initial_elapsed() != 0.0 {
             copy.extras().elapsed.set(self.initial_elapsed());
         }
+        state.inspect(|&state| self.undo_start_in(state, |value| value));
         copy
+    }
+
+    /// If this model is at its start, makes a copy of its state what that was before `initially` and the first hold.
+    fn undo_start_in(self, state: State, mut duplicate: impl FnMut(Value) -> Value) {
+        if !self.is_at_start() {
+            return;
+        }
+        let earlier_values = self.note("values-before-start").unwrap_or(Value::NIL);
+        for (name, value) in earlier_values.items().filter_map(Value::split) {
+            if let Some(variable) = name.as_symbol().and_then(|name| state.variable(name).ok()) {
+                variable.set(duplicate(value));
+            }
+        }
+        state.sigma().set(Symbol::new("pending").into());
+    }
+
+    /// After `copy_states_from`, has each model whose counterpart is at its start take its own first hold.
+    pub fn undo_starts_of(self, source: Model) -> Result<()> {
+        let mut duplicator = Duplicator::default();
+        for (model, source) in preorder(self)?.into_iter().zip(preorder(source)?) {
+            model.try_state().inspect(|&state| source.undo_start_in(state, |value| duplicator.copy(value)));
+        }
+        Ok(())
     }
 
     fn holds_objects(self) -> bool {
@@ -97,6 +124,7 @@ impl Model {
         for (model, source) in models.into_iter().zip(sources).filter(|(model, _)| model.node.is_atomic()) {
             let State(from) = source.state()?;
             model.state()?.fill(from.shape, |index| duplicator.copy(from.field(index).get()));
+            model.set_at_start(false);
             model.touch();
         }
         Ok(())

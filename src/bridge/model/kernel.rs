@@ -113,6 +113,7 @@ pub fn spread_state(kernel: Coupled<Model>, source: Model) -> Result<()> {
     let times: Vec<_> = preorder(source)?.iter().map(elapsed).collect();
     for member in kernel.children().into_iter().filter(|&member| member != source) {
         member.copy_states_from(source)?;
+        member.undo_starts_of(source)?;
         let differing = preorder(member)?.into_iter().zip(&times).filter(|&(model, &time)| elapsed(&model) != time);
         differing.for_each(|(model, &time)| model.extras().elapsed.set(time));
     }

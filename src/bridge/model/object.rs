@@ -230,6 +230,16 @@ impl Model {
         self.existing_extras().map_or(0.0, |extras| extras.elapsed.get())
     }
 
+    /// Whether a root has taken the first hold of its phase diagram, and it has made no transition since.
+    pub fn is_at_start(self) -> bool {
+        self.node.mark.get()
+    }
+
+    #[inline(always)]
+    pub fn set_at_start(self, is_at_start: bool) {
+        self.node.mark.set(is_at_start);
+    }
+
     /// Says that its state was changed from outside, so that its run schedules it anew.
     pub fn touch(self) {
         Node::touch(self);

@@ -3,9 +3,10 @@
 use std::cell::Cell;
 
 use crate::bridge::model::{Model, State, activation, content, state, time};
-use crate::bridge::run::current;
+use crate::bridge::run::{current, time_advance};
 use crate::engine;
 use crate::scheme::data::{Accessor, AccessorNames, Error, Record, Result, Symbol, Value, fail};
+use crate::scheme::runtime::random;
 use crate::scheme::vm::{Vm, primitives};
 
 fn variable(model: Model, name: Symbol) -> Result<&'static Cell<Value>> {
@@ -23,15 +24,6 @@ fn shared_state(model: Model) -> Result {
     }
     model.touch();
     Ok(model.state()?.0.into())
-}
-
-fn checked_advance(vm: &mut Vm, model: Model) -> Result<f64> {
-    match engine::Model::time_advance(model, vm)? {
-        advance if advance >= 0.0 => Ok(advance),
-        advance => {
-            fail!("the time advance of {} is {}, but must be 0 or more", model.brief_path(), time::to_string(advance))
-        }
-    }
 }
 
 /// Makes a transition outside any run, and gives the state.
@@ -60,13 +52,14 @@ primitives! {
         let given = given.get().filter(is_state).ok_or_else(|| Error::expected("a state from make-state", given))?;
         given.shape.fields.iter().try_for_each(|&name| variable(model, name).map(drop))?;
         State(own).fill(given.shape, |index| given.field(index).get());
+        model.set_at_start(false);
         model.touch();
     }
 
     "%state-variable" (model: Model, name: Symbol) { variable(model, name)?.get() }
-    "%set-state-variable!" (model: Model, name: Symbol, value: Value) {
-        variable(model, name)?.set(value);
-        model.touch();
+    "%set-state-variable!" [vm] (model: Model, name: Symbol, value: Value) {
+        let variable = variable(model, name)?;
+        time_advance::change_state(vm, model, || variable.set(value));
     }
 
     "%initial-elapsed" (model: Model) { time::to_value(model.initial_elapsed()) }
@@ -78,7 +71,7 @@ primitives! {
     }
 
     "%external-transition!" [vm] (model: Model, port: Symbol, value: Value, elapsed: f64) {
-        by_hand(vm, model, |vm| match checked_advance(vm, model)? {
+        by_hand(vm, model, |vm| match time_advance::checked(vm, model)? {
             advance if (0.0..=advance).contains(&elapsed) => model.external_transition(vm, elapsed, &[(port, value)]).map(drop),
             advance => Err(engine::Error::BadElapsed { model, elapsed, advance }.into()),
         })?
@@ -90,13 +83,33 @@ primitives! {
         model.touch();
         if contents.is_empty() { content::allocate(Value::NIL, Value::NIL) } else { output }
     }
-    "%time-advance" [vm] (model: Model) {
-        current::within(vm, None, |vm| {
-            let advance = model.time_advance_value(vm)?;
-            match time::from_value(advance) {
-                Some(0.0..) => Ok(advance),
-                _ => checked_advance(vm, model).map(time::to_value),
-            }
-        })?
+    "%time-advance" [vm] (model: Model) { time_advance::take(vm, model)? }
+    "%ask-time-advance" [vm] (model: Model) { time_advance::ask(vm, model)? }
+
+    "%at-start?" (model: Model) { model.is_at_start() }
+    "%leave-start!" (model: Model) { model.set_at_start(false) }
+    // Two of these differ if a random number was drawn in between.
+    "%random-mark" [&vm] () { random::mark(vm) }
+
+    // In a transition: sets sigma to 0, and gives the time at which the next event would have come, or `#f`.
+    "%cut-hold-short!" () {
+        let model = activation::model()?;
+        let state = model.state()?;
+        let planned = time::from_value(state.sigma().get()).map(|advance| match model.node.run() {
+            Some(root) => root.planned_time(model, advance, activation::has_continued(state)),
+            None => advance,
+        });
+        state.sigma().set(Value::small(0));
+        // The model no longer continues, even if its sigma was 0 before.
+        activation::enter(Some(model));
+        planned.map(time::to_value)
+    }
+    // In a transition: puts the next event at just this time, unless sigma changes.
+    "%keep-event-time!" (event_time: Value) {
+        let model = activation::model()?;
+        let times = time::from_value(model.state()?.sigma().get()).zip(time::from_value(event_time));
+        if let Some((root, (advance, event_time))) = model.node.run().zip(times) {
+            root.set_exact_time_with(model, advance, event_time);
+        }
     }
 }

@@ -72,7 +72,9 @@ impl Model {
         let take = vm.library_value("%take-pending-advance")?;
         activation::enter(Some(self));
         let advance = self.call(vm, Function::TimeAdvance, take, [self.into(), advance])?;
-        time::from_value(advance).ok_or_else(|| self.non_numeric_advance(advance))
+        let advance = time::from_value(advance).ok_or_else(|| self.non_numeric_advance(advance))?;
+        self.set_at_start(current::root().is_some());
+        Ok(advance)
     }
 
     fn non_numeric_advance(self, advance: Value) -> Error {
@@ -86,6 +88,7 @@ impl Model {
 
     #[inline(always)]
     pub fn internal_transition(self, vm: &mut Vm) -> Result<()> {
+        self.set_at_start(false);
         let state = self.state()?;
         match self.function(Function::Internal) {
             Some(procedure) => {
@@ -103,6 +106,7 @@ impl Model {
     /// Returns whether the next event stays where it was.
     #[inline(always)]
     pub fn external_transition(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<bool> {
+        self.set_at_start(false);
         let Some(procedure) = self.function(Function::External) else {
             cold_path();
             let state = self.state()?;
@@ -140,6 +144,7 @@ impl Model {
             return self.external_transition(vm, 0.0, bag).map(drop);
         };
         cold_path();
+        self.set_at_start(false);
         let state = self.state()?;
         activation::enter_with_elapsed(self, state, elapsed);
         let bag = bag_value(reusable_contents(vm, procedure), bag);

@@ -13,6 +13,7 @@ mod settings;
 mod snapshot;
 mod start;
 mod streams;
+pub mod time_advance;
 
 pub use root::{Attachment, Observer, Root, RootObject, mode_name};
 pub use settings::Runs;

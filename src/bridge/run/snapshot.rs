@@ -10,6 +10,8 @@ use crate::scheme::vm::Vm;
 /// Every run keeps one for `reset`, so it is flat and small.
 pub struct Snapshot {
     atomics: Vec<(Model, &'static Shape)>,
+    /// The phase diagrams that have taken their first hold, and made no transition.
+    at_start: Vec<Model>,
     /// The variables of one state after another.
     values: Vec<Value>,
     /// The behaviour has the select function and the declared ports.
@@ -35,8 +37,9 @@ impl Snapshot {
             streams.extend(model.existing_extras().map(|it| (model, it.stream.get(), it.generation.get())));
         }
         values.shrink_to_fit();
+        let at_start = models.iter().copied().filter(|model| model.is_at_start()).collect();
         let size = 128 + 4 * (models.len() + duplicator.count()) + values.len();
-        Snapshot { atomics, values, wirings, streams, shared_streams: random::save(vm), size }
+        Snapshot { atomics, at_start, values, wirings, streams, shared_streams: random::save(vm), size }
     }
 
     /// The run that has the models must be initialized again afterwards.
@@ -49,7 +52,9 @@ impl Snapshot {
         for &(model, shape) in &self.atomics {
             let own = values.split_off(..shape.fields.len()).expect("a value for each variable");
             model.state()?.fill(shape, |index| duplicator.copy(own[index]));
+            model.set_at_start(false);
         }
+        self.at_start.iter().for_each(|model| model.set_at_start(true));
         let models = self.atomics.iter().map(|&(model, _)| model).chain(self.wirings.iter().map(|(it, ..)| it.model()));
         models.for_each(Model::forget_stream);
         for &(model, stream, generation) in &self.streams {

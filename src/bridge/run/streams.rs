@@ -5,7 +5,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 
 use crate::bridge::model::{Model, activation};
-use crate::scheme::runtime::random::{self, Stream};
+use crate::scheme::runtime::random::{self, Positions, Stream};
 use crate::scheme::vm::Vm;
 
 /// The stream of the model whose function is running.
@@ -17,6 +17,19 @@ pub fn stream_of_running_model(vm: &Vm) -> Option<&'static Cell<Option<Stream>>>
         extras.stream.set(Some(Stream::derive(seed, &model.stream_path(), extras.generation.get())));
     }
     Some(&extras.stream)
+}
+
+/// Does `work`, and then puts back the stream of `model` and those that belong to no model. Also tells whether it drew.
+pub fn without_drawing<T>(vm: &mut Vm, model: Model, work: impl FnOnce(&mut Vm) -> T) -> (T, bool) {
+    let own = || model.existing_extras().and_then(|extras| extras.stream.get());
+    let (own_before, shared_before) = (own(), Positions::of(vm));
+    let result = work(vm);
+    let has_drawn = own() != own_before || Positions::of(vm) != shared_before;
+    if has_drawn {
+        model.extras().stream.set(own_before);
+        shared_before.restore(vm);
+    }
+    (result, has_drawn)
 }
 
 /// Numbers the models that join a run, so that no two with one path get one stream. The number depends on when a model

@@ -105,6 +105,7 @@ impl Details {
 
     /// A parent comes before its children, whose stream names may follow from its stem.
     fn apply(&self, vm: &mut Vm, model: Model, is_top: bool, models: &[Model]) -> Result<()> {
+        model.set_at_start(false);
         let elapsed = if let Some(Timing::Elapsed(elapsed)) = self.timing { elapsed } else { 0.0 };
         if model.existing_extras().is_some() || self.stream.is_some() || self.generation != 0 || elapsed != 0.0 {
             let extras = model.extras();

@@ -1,7 +1,7 @@
 //! Looking into procedures, macros and the user's variables, to write them out as source.
 
 use crate::scheme::code::{Closure, Code, Form};
-use crate::scheme::data::{Origin, Symbol, Value, cons, list};
+use crate::scheme::data::{Origin, Position, Symbol, Value, cons, list};
 use crate::scheme::expander::macros::Macro;
 use crate::scheme::expander::scope::strip;
 use crate::scheme::vm::primitives;
@@ -17,6 +17,24 @@ fn globals_used(code: &'static Code) -> Vec<Symbol> {
         });
     }
     names
+}
+
+/// Where the user's code first reads a local variable `name` that was bound to the local variable `original`.
+fn first_use_of_alias(code: &'static Code, name: Symbol, original: Symbol) -> Option<Position> {
+    let (mut pending, mut aliases, mut first) = (vec![code], Vec::new(), None);
+    while let Some(code) = pending.pop().filter(|code| first.is_none() && code.lambda.origin != Origin::Library) {
+        code.lambda.body.walk(&mut |expr| match &expr.form {
+            Form::Bind(variable, value)
+                if variable.name == name && matches!(&value.form, Form::Local(source) if source.name == original) =>
+            {
+                aliases.push(variable.clone())
+            }
+            Form::Local(variable) if aliases.contains(variable) => first = first.or(Some(expr.position)),
+            &Form::Lambda(inner) => pending.push(inner),
+            _ => {}
+        });
+    }
+    first
 }
 
 primitives! {
@@ -35,6 +53,9 @@ primitives! {
             ]),
             None => Value::FALSE,
         }
+    }
+    "%first-use-of-alias" (closure: &Closure, name: Symbol, original: Symbol) {
+        first_use_of_alias(closure.code, name, original)
     }
     "%closure-values" (closure: &Closure) { list(closure.captured.iter().copied()) }
     // `(family . field)`, or `#f` for anything but an accessor.

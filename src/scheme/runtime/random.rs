@@ -131,6 +131,33 @@ pub fn restart_streams(vm: &Vm, seed: u64) {
     sources.start_period_streams(Some(seed));
 }
 
+/// Where the streams that belong to no model stand.
+#[derive(PartialEq)]
+pub struct Positions {
+    own: Option<Stream>,
+    period: [u64; 100],
+}
+
+impl Positions {
+    pub fn of(vm: &Vm) -> Positions {
+        let sources = vm.singleton::<Sources>();
+        Positions { own: sources.own.get(), period: sources.period.each_ref().map(Cell::get) }
+    }
+
+    pub fn restore(&self, vm: &Vm) {
+        let sources = vm.singleton::<Sources>();
+        sources.own.set(self.own);
+        sources.period.iter().zip(self.period).for_each(|(stream, z)| stream.set(z));
+    }
+}
+
+/// A number that any draw changes, from the current stream or from one of the period.
+pub fn mark(vm: &Vm) -> u64 {
+    let Positions { own, period } = Positions::of(vm);
+    let current = PROVIDER.get().and_then(|provider| provider(vm)).map_or(own, Cell::get);
+    period.into_iter().fold(current.map_or(0, |stream| stream.0 as u64), mix)
+}
+
 /// The streams that belong to no model, as `(own . #(period ...))`.
 pub fn save(vm: &Vm) -> Value {
     let sources = vm.singleton::<Sources>();
