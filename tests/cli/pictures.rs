@@ -76,6 +76,35 @@ warning: room.lamp: the output port light is never coupled";
 }
 
 #[test]
+fn check_and_drawings_know_the_outputs_among_actions() {
+    let sandbox = Sandbox::new();
+    let script = "(define-atomic bell (inports pull) (outports ring chime) (variables (tone #f))
+          (define (chime!) (output chime))
+          (initially (set! tone 'c))
+          (phase day (hold-until 18) (on pull (output ring tone) (continue)) (timeout (chime!) (goto night)))
+          (phase night))";
+    sandbox.write("bell.scm", script);
+    assert_eq!(sandbox.devs(&["check", "bell.scm"]).to_string(), "");
+    sandbox.devs(&["eval", "(load \"bell.scm\") (draw bell \"bell.dot\")"]).output();
+    let picture = sandbox.read("bell.dot");
+    for text in ["until 18", "/ ring!tone", "initially tone := 'c"] {
+        assert!(picture.contains(text), "{text}: {picture}");
+    }
+}
+
+#[test]
+fn check_warns_of_a_hidden_e_and_of_one_draw_for_all_copies() {
+    let script =
+        "(define-atomic ball (variables (speed (random 9))) (phase up (hold speed) (timeout (display e) (goto up))))
+        (define e 0.8)
+        (define-coupled pit (copies ball ball 2))";
+    let finished = Sandbox::new().write("s.scm", script).devs(&["check", "s.scm"]);
+    for warning in ["e is the elapsed time", "(initially (set! speed ...))"] {
+        assert_eq!(finished.stderr.matches(warning).count(), 1, "{warning}: {finished}");
+    }
+}
+
+#[test]
 fn check_finds_the_slips_of_a_beginner() {
     let script = "(define-atomic light (phase red (timeout (goto red))))
         (define-atomic clock (phase ticking (hold 1) (timeout (display tock) (goto ticking))))

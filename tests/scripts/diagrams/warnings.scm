@@ -1,0 +1,45 @@
+(writeln "no warning of e: a port, a datum, local variables, a variable of the model")
+(define e 0.8)
+(define-atomic quiet
+  (inports e in)
+  (variables (factor e))
+  (define (half e) (/ e 2))
+  (phase a (on e (list 'e (let ((e 1)) e)) (continue)) (on (in e) (half e) (continue))))
+(define-atomic energy (variables (e 1)) (phase a (hold e) (timeout (goto a))))
+(make-root quiet)
+
+(writeln "one warning, for the original and its copies")
+(define-atomic ball
+  (variables (speed 10))
+  (phase flying
+    (hold speed)
+    (timeout (set! speed (* e speed)) (goto flying))))
+(make-root (send ball copy 'other))
+
+(writeln "a global that becomes a number later")
+(set! e 'east)
+(define-atomic watch (inports lap) (phase a (on lap (display e) (continue))))
+(writeln "now")
+(set! e 2)
+(make-root watch)
+
+(writeln "no warning of a draw: no copy, or the copy gets another value")
+(define-atomic machine
+  (variables (count 0)
+             (life (random-exponential 300))
+             (luck (rand 1)))
+  (define (roll!) (set! luck (random-real)))
+  (initially (roll!))
+  (phase up (hold life) (timeout (goto down)))
+  (phase down))
+(send machine time-advance?)
+(send machine check-proper)
+(define-coupled shop (copies m machine 2 'life (random-exponential 300)))
+(send shop copy 'second-shop)
+
+(writeln "one warning for each variable, however it is copied")
+(define-coupled works (components (a machine) (b machine)))
+(send machine make-new 'spare)
+(define-atomic cell (variables (alive (< (rand 1) 0.5))) (phase a))
+(send cell make-class 'cells)
+(make-broadcast cells)
