@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use crate::bridge::collectors;
 use crate::bridge::model::{Model, State, activation, content, state, time};
 use crate::bridge::run::{current, time_advance};
 use crate::engine;
@@ -53,6 +54,7 @@ primitives! {
         given.shape.fields.iter().try_for_each(|&name| variable(model, name).map(drop))?;
         State(own).fill(given.shape, |index| given.field(index).get());
         model.set_at_start(false);
+        collectors::adopt(model, own.into());
         model.touch();
     }
 
@@ -60,6 +62,7 @@ primitives! {
     "%set-state-variable!" [vm] (model: Model, name: Symbol, value: Value) {
         let variable = variable(model, name)?;
         time_advance::change_state(vm, model, || variable.set(value));
+        collectors::adopt(model, value);
     }
 
     "%initial-elapsed" (model: Model) { time::to_value(model.initial_elapsed()) }

@@ -70,8 +70,7 @@ pub fn open(vm: &Vm, path: &Path) -> Result<Rc<Recording>> {
     } else if path.is_dir() {
         fail!("cannot write the report {}: it is a folder", path.display());
     }
-    let trial = std::path::absolute(path).and_then(|path| tempfile::tempfile_in(path.with_file_name("")));
-    trial.map_err(|error| files::failure("write the report", path, &error.kind().into()))?;
+    files::check_writable(path).map_err(|error| files::failure("write the report", path, &error))?;
     Ok(vm.singleton::<Recordings>().start(Report { path: path.into(), run: None }))
 }
 
@@ -170,8 +169,7 @@ impl Recorder for Report {
     fn finish(&mut self, vm: &mut Vm) -> Result<()> {
         let results = vm
             .singleton::<Results>()
-            .0
-            .borrow()
+            .as_text()
             .iter()
             .map(|(name, value)| [short(name), short(value)])
             .collect::<Vec<_>>();
