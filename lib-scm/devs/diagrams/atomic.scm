@@ -52,6 +52,11 @@
     (%note-use-of-elapsed! model))
   model)
 
+;; `procedure` takes the state, and gives ((name . value) ...).
+(define (%install-results! model procedure)
+  (%expect-results!)
+  (%set-property! model 'results procedure))
+
 ;; All the procedures that a diagram has become.
 (define (%diagram-procedures model)
   (append (filter-map (lambda (key) (%property model key #f)) '(diagram-start diagram-invariants results))

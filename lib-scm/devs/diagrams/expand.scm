@@ -18,7 +18,7 @@
                   ,@(map (lambda (form) (%code (,(%test-name form) (%type-test (%type ',form #f)))))
                          (%tested-types diagram)))
              ,@(if (assq 'results diagram)
-                   (%code ((%set-property! model 'results ,(%function diagram (%code (s)) (%results-code diagram)))))
+                   (%code ((%install-results! model ,(%function diagram (%code (s)) (%results-code diagram)))))
                    '())
              (%install-diagram! model
                                 ,(%function diagram (%code (s e x)) (%external-with-steps diagram))
