@@ -15,6 +15,7 @@ mod settings;
 mod snapshot;
 mod start;
 mod streams;
+pub mod time_advance;
 mod warm_up;
 
 pub use root::{Attachment, Observer, Root, RootObject, mode_name};
