@@ -51,21 +51,31 @@ fn definition(line: &str) -> Option<(&str, &str, &'static str, String)> {
     })
 }
 
+/// The library and the name of the ready model that a file such as `models/frames/delay.scm` defines.
+fn ready_model(path: &str) -> Option<(&str, &str)> {
+    path.strip_prefix("models/")?.strip_suffix(".scm")?.split_once('/')
+}
+
 fn library(folder: &Path) -> String {
     let (mut files, mut definitions) = (String::new(), BTreeMap::new());
     let paths = files_below(folder).into_iter().filter(|path| path.extension().is_some_and(|it| it == "scm"));
     for (file, path) in paths.enumerate() {
         let path_text = relative(&path, folder);
         writeln!(files, "File {{ path: {path_text:?}, text: include_str!({path:?}) }},").unwrap();
-        // The ready models are loaded as a user's own code is.
-        let text = if path_text.starts_with("models/") { String::new() } else { fs::read_to_string(&path).unwrap() };
+        let text = fs::read_to_string(&path).unwrap();
         let mut doc = Vec::new();
         for (line_number, line) in text.lines().enumerate() {
             if let Some(doc_line) = line.strip_prefix(";;>") {
                 doc.push(doc_line.strip_prefix(' ').unwrap_or(doc_line));
                 continue;
             }
-            if let Some((name, class, role, signature)) = definition(line) {
+            let defined = match ready_model(&path_text) {
+                // What such a file defines is no global of the library's. Only the doc text of its model is indexed.
+                Some(_) if doc.is_empty() => None,
+                Some((library, name)) => Some((name, library, "Model", name.to_owned())),
+                None => definition(line),
+            };
+            if let Some((name, class, role, signature)) = defined {
                 let usages = doc.iter().take_while(|line| line.starts_with('(')).count();
                 let usage = if usages > 0 { doc[..usages].join("\n") } else { signature };
                 let doc = doc[usages..].join("\n");

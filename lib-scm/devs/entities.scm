@@ -90,13 +90,19 @@
 ;; are not registered, but making them strikes out their namesakes.
 (define (%entity-named name)
   (let ((held (%user-value name #f))
-        (registered (%registered name)))
+        (registered (%built (%registered name))))
     (cond ((and (not registered) (%member-named name)))
           ((and (%is-a? held entities) (eq? (send held get-name) name)) held)
           (else registered))))
 
 (define (%entities-of class)
-  (filter (lambda (entity) (%is-a? entity class)) (%all-registered)))
+  (filter (lambda (entity) (%is-a? entity class)) (map %built (%all-registered))))
+
+;; For a ready model and its processor, the registry has a procedure, which builds the entity when it is first called.
+(define (%built entry) (if (procedure? entry) (entry) entry))
+
+;; The name in its library of the ready model that this is, or is a copy of, else #f.
+(define (%ready-name model) (%property model 'ready-name #f))
 
 ;;> Prints the names of the entities of a class and of its subclasses.
 (define (show-class class)
@@ -119,6 +125,7 @@
 
 (define (%forget-entity! entity)
   (let ((name (send entity get-name)))
+    (%register! name (%built (%registered name)))
     (%unregister! name entity)
     (when (eq? (%user-value name #f) entity)
       (%undefine-for-user! name))))

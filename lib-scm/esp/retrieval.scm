@@ -107,8 +107,21 @@
          (%make-find model name (format #f "rule ~a, the model ~a ~a"
                                         (if (%is-a? model atomic-models) atomic-rule (+ atomic-rule 1)) name place))))
 
+  (define (in-memory name) (%users-model name (hash-table-ref/default variables name #f)))
+  (define (from-use-library? model) (and model (%note model 'from-library #f)))
+
   (define (from-memory name rule)
-    (model-find (%users-model name (hash-table-ref/default variables name #f)) name "in memory" rule))
+    (let ((model (in-memory name)))
+      (and (not (from-use-library? model)) (model-find model name "in memory" rule))))
+
+  ;; What use-library has defined is in memory too, but gives way to the base.
+  (define (from-used-library name rule)
+    (let ((model (in-memory name)))
+      (and (from-use-library? model) (model-find model name "in memory" rule))))
+
+  (define (from-any-library name)
+    (and (%library-of name)
+         (%make-find (ready-model name) name (format #f "the ready model ~a" name))))
 
   (define (from-file files name)
     (let ((path (files name)))
@@ -133,12 +146,15 @@
                        (from-memory name 3)
                        (from-file in-model-base base)
                        (from-file in-model-base name)
-                       (and leaf? (from-structure name avoided)))))
+                       (and leaf? (from-structure name avoided))
+                       (and (not (eq? base name)) (from-used-library base 1))
+                       (from-used-library name 3))))
                names)
-          ;; Only as a last resort: a script is often named after the root of the structure that it builds.
+          ;; Only after all those: a script is often named after the root of the structure that it builds.
           (and leaf?
                (any (lambda (name) (or (from-file beside-script (%base-name name)) (from-file beside-script name)))
-                    names)))))
+                    names))
+          (and leaf? (any (lambda (name) (from-any-library (%base-name name))) names)))))
 
   (dynamic-wind (lambda () #f) (lambda () (use search)) (lambda () (%disown-loaded! variables))))
 

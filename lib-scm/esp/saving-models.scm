@@ -66,7 +66,8 @@
     (let ((name `',(%model-name model))
           (diagram (and (%is-a? model atomic-models) (%property model 'diagram-source #f)))
           (class (%savable-class model)))
-      (cond (diagram
+      (cond ((and (%is-a? model atomic-models) (%ready-name model)) (create-ready! model name))
+            (diagram
              (emit! (%diagram-form needs model (variable-of model) diagram))
              (for-each (lambda (function) (save-function! model function)) (%replaced-functions model))
              (unless (eq? model top)
@@ -87,6 +88,25 @@
                          (append '(ext-transfn int-transfn outputfn time-advancefn)
                                  (if (%is-a? model parallel-models) '(confluentfn) '()))))))))
 
+  ;; A ready model is written as its name in the library, and what the program has changed in it.
+  (define (create-ready! model name)
+    (let ((original (%ready-original (%ready-name model)))
+          (source `(ready-model ',(%ready-name model))))
+      (define (changed? read) (not (equal? (read model) (read original))))
+      (emit! (if (eq? model top)
+                 `(send ,source make-new ,name)
+                 `(define ,(variable-of model) (send ,source copy ,name))))
+      (for-each (lambda (side setter)
+                  (when (changed? (lambda (model) (%port-declarations model side)))
+                    (%need-types! needs (%port-declarations model side))
+                    (tell! model setter `',(%port-declarations model side))))
+                '(inports outports)
+                '(def-inports def-outports))
+      (when (changed? (lambda (model) (send model get-ind-vars)))
+        (tell! model 'def-state `',(cddr (send model get-ind-vars))))
+      (for-each (lambda (function) (when (changed? (%function-getter function)) (save-function! model function)))
+                '(ext-transfn int-transfn outputfn time-advancefn))))
+
   (define (save-function! model function)
     (let ((procedure ((%function-getter function) model)))
       (when procedure
@@ -99,7 +119,9 @@
   (define (state-form model)
     (define (slot name value)
       (list `',name (%value-form needs value (format #f "the variable ~a of ~a" name (%model-name model)))))
-    `(make-state ,@(append-map slot (%record-fields (%state model)) (%record-values (%state model)))))
+    (define (is-index? name) (memq name (%property model 'indexes '())))
+    `(make-state ,@(append-map (lambda (name) (slot name (%state-variable model name)))
+                               (remove is-index? (%record-fields (%state model))))))
 
   (define (save-state! model receiver)
     (emit! `(send ,receiver set-s ,(state-form model)))

@@ -31,7 +31,8 @@
   (define ends (make-hash-table))
   (define (check-ports part side declared role)
     (for-each (lambda (port)
-                (unless (hash-table-exists? ends (list part side (%port-name port)))
+                (unless (or (hash-table-exists? ends (list part side (%port-name port)))
+                            (%optional-port? part (%port-name port)))
                   (note! 'warning (%model-path part) "the ~a port ~a is never coupled" role (%port-name port))))
               (or declared '())))
   (for-each (lambda (coupling)
@@ -47,6 +48,14 @@
             (%children model))
   (when (%is-a? model network-models)
     (%review-executive model couplings note!)))
+
+;; The port `lost` of a ready model or of a frame may stay free: a run warns if that loses a job which is being counted.
+(define (%optional-port? model port)
+  (and (eq? port 'lost)
+       (or (%ready-name model)
+           (and (%is-a? model digraph-models)
+                (any (lambda (coupling) (eq? (%ready-name (cadr coupling)) 'transducer))
+                     (%couplings-at-port model model port))))))
 
 ;; A topology of the user's own may have couplings that no rule shows.
 (define (%review-kernel model note!)

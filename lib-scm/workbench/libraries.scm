@@ -1,11 +1,37 @@
-;;; Experiments
+;;; Ready models
 
-;;> Defines the ready models of a library, such as `frames`, as if its source were loaded.
+;; Each library has a list of what it defines, and a folder in lib-scm/models with a file for each model, and a prelude.
+(define (%libraries) (list (cons 'frames %frames-library)))
+
+(define (%library-part library key) (cdr (assq key (cdr library))))
+
+;;> Defines the ready models of a library, such as `frames`, as variables and entities. Each call gives fresh ones.
 (define (use-library name)
-  (let ((source (%read-bundled (format #f "models/~a.scm" name)))
-        (earlier (%set-of (%entities-of models))))
-    (unless source
-      (error 'use-library "expected frames, but got" name))
-    (%evaluate-each (cdr source) (car source))
-    (for-each (lambda (model) (unless (%in-set? earlier model) (%set-note! model 'from-library #t)))
-              (%entities-of models))))
+  (let ((library (or (assq name (%libraries)) (error 'use-library "expected frames, but got" name))))
+    (for-each %offer-ready-model! (%library-part library 'models))
+    ;; A name that the user has not defined means the library's procedure.
+    (for-each %undefine-for-user! (%library-part library 'procedures))
+    (for-each %define-state-accessor! (%library-part library 'variables))
+    (let ((prelude (%read-bundled (format #f "models/~a/prelude.scm" name) 'user)))
+      (%evaluate-each (cdr prelude) (car prelude)))))
+
+(define (%define-state-accessor! variable)
+  (let ((name (symbol-append 'state- variable)))
+    (%define-for-user! name (%make-accessor name 'state variable))))
+
+;; (name . procedure that gives the model), the latest first.
+(define %offered-models '())
+
+;; Does what make-pair does, but the model is built only when the program first asks for it or for its processor.
+(define (%offer-ready-model! name)
+  (define model #f)
+  (define (get-model)
+    (unless model
+      (set! model (%users-ready-model name)))
+    model)
+  (define (offer! name get)
+    (%defer-for-user! name get)
+    (%register! name get))
+  (set! %offered-models (cons (cons name get-model) %offered-models))
+  (offer! name get-model)
+  (offer! (symbol-append (if (eq? name 'experimental-frame) 'c: 's:) name) (lambda () (%processor-of (get-model)))))

@@ -39,8 +39,11 @@ pub fn entries() -> Vec<Entry> {
     definitions.sort_by_key(|definition| (definition.file, definition.line));
     let of_library = definitions.into_iter().map(|definition| {
         let heading = FILES[definition.file].text.lines().next().unwrap_or_default().trim_start_matches([';', ' ']);
-        let usage =
-            if definition.role == Role::Class { &format!("class {}", definition.name) } else { definition.usage };
+        let usage = match definition.role {
+            Role::Class => &format!("class {}", definition.name),
+            Role::Model => &format!("model {} of the library {}", definition.name, definition.class),
+            _ => definition.usage,
+        };
         entry(heading, definition.name, usage, definition.doc)
     });
     let core = CORE_FORMS.iter().map(|core| entry("Core forms", core.name, core.usage, core.doc));

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::traits::{Texts, Traits};
 use super::{Comparison, Type, parts};
 use crate::bridge::model::Model;
-use crate::engine::{Coupled, Coupling};
+use crate::engine::Coupling;
 use crate::scheme::data::{Result, Symbol};
 
 impl Comparison<'_> {
@@ -28,7 +28,7 @@ impl Comparison<'_> {
                 return Ok(format!("the number of {parts} is {} in {a}, but {} in {b}", ours.len(), theirs.len()));
             }
             let (ours, theirs) = (self.unmatched(&ours, &theirs), self.unmatched(&theirs, &ours));
-            let Some(&first) = ours.first() else { return Ok(difference_in_couplings(models, &paths)) };
+            let Some(&first) = ours.first() else { return Ok(difference_in_couplings(self, models, &paths)) };
             let namesakes: FxHashMap<_, _> = theirs.iter().map(|&other| (other.name(), other)).collect();
             let with_namesake = ours.iter().find_map(|&child| Some([child, *namesakes.get(&child.name())?]));
             models = with_namesake.unwrap_or([first, theirs[0]]);
@@ -53,6 +53,11 @@ fn differing_text(ours: &Texts, theirs: &Texts) -> Option<&'static str> {
 
 fn difference_in_traits(traits: &[Traits; 2], [a, b]: &[String; 2]) -> String {
     match traits {
+        [Traits::Atomic { library: ours, .. }, Traits::Atomic { library: theirs, .. }] if ours != theirs => {
+            let [ours, theirs] =
+                [ours, theirs].map(|name| name.map_or("no ready model".into(), |name| format!("a ready {name}")));
+            format!("{a} is {ours}, but {b} is {theirs}")
+        }
         [
             Traits::Atomic { variables: ours, texts, .. },
             Traits::Atomic { variables: theirs, texts: other_texts, .. },
@@ -84,7 +89,7 @@ fn difference_in_traits(traits: &[Traits; 2], [a, b]: &[String; 2]) -> String {
 }
 
 /// Names a coupling that one lacks, with the children paired by name if they can be, and else in order.
-fn difference_in_couplings(digraphs: [Model; 2], paths: &[String; 2]) -> String {
+fn difference_in_couplings(comparison: &Comparison, digraphs: [Model; 2], paths: &[String; 2]) -> String {
     let names = |digraph| parts(digraph).into_iter().map(Model::name).collect::<FxHashSet<_>>();
     let by_name = names(digraphs[0]) == names(digraphs[1]);
     let [ours, theirs] = digraphs.map(|digraph| {
@@ -94,7 +99,7 @@ fn difference_in_couplings(digraphs: [Model; 2], paths: &[String; 2]) -> String 
         }
         let places: FxHashMap<_, _> = children.into_iter().chain([digraph]).zip(0_usize..).collect();
         let placed = |it: Coupling<Model, Symbol>| ((places[&it.source], it.from, places[&it.dest], it.to), it);
-        Coupled::of(digraph).into_iter().flat_map(Coupled::couplings).map(placed).collect::<Vec<_>>()
+        comparison.couplings(digraph).into_iter().map(placed).collect::<Vec<_>>()
     });
     let example = [(&ours, &theirs), (&theirs, &ours)].into_iter().zip(paths).find_map(|((own, other), path)| {
         let other: FxHashSet<_> = other.iter().map(|(place, _)| place).collect();

@@ -4,18 +4,19 @@
 //! A digraph is then a graph whose vertices are coloured by the types of its children.
 
 mod explain;
+mod ready;
 mod search;
 mod traits;
 
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::search::{Edge, GaveUp, Graph, Search};
 use self::traits::Sources;
 pub use self::traits::{SETTINGS, TOPOLOGY_METHODS, Texts, Traits, atomic_texts};
 use crate::bridge::model::Model;
-use crate::engine::Coupled;
+use crate::engine::{Coupled, Coupling};
 use crate::scheme::data::{Error, Result, Symbol, Value};
 use crate::scheme::vm::Vm;
 
@@ -32,6 +33,8 @@ pub struct Comparison<'vm> {
     pub vm: &'vm mut Vm,
     /// While states are saved or resumed: the traits of the models that only stand in for those of a file.
     stand_ins: Option<FxHashMap<Model, &'vm Traits>>,
+    /// If the couplings of lost jobs do not count: the models met so far that are ready ones, or have one within.
+    with_ready_models: Option<FxHashSet<Model>>,
     sources: Sources,
     search: Search,
     types: FxHashMap<Model, Type>,
@@ -62,12 +65,30 @@ fn gave_up(model: Model) -> Error {
 impl<'vm> Comparison<'vm> {
     pub fn new(vm: &'vm mut Vm) -> Self {
         let (sources, types, type_numbers, variants, labels) = Default::default();
-        Comparison { vm, stand_ins: None, sources, search: Search::new(), types, type_numbers, variants, labels }
+        let (stand_ins, with_ready_models, search) = (None, None, Search::new());
+        Comparison { vm, stand_ins, with_ready_models, sources, search, types, type_numbers, variants, labels }
     }
 
     /// Compares networks by their executives alone, since the rest of their structure is state.
     pub fn for_resuming(vm: &'vm mut Vm, stand_ins: FxHashMap<Model, &'vm Traits>) -> Self {
         Comparison { stand_ins: Some(stand_ins), ..Comparison::new(vm) }
+    }
+
+    /// The same, but passes over the couplings at the port `lost` of ready models, and of the models around them.
+    pub fn ignoring_losses(self) -> Self {
+        Comparison { stand_ins: self.stand_ins, with_ready_models: Some(FxHashSet::default()), ..Comparison::new(self.vm) }
+    }
+
+    /// Those that count.
+    fn couplings(&self, digraph: Model) -> Vec<Coupling<Model, Symbol>> {
+        let counted = Coupled::of(digraph).filter(|_| !self.counts_executive_only(digraph));
+        let mut couplings = counted.map(Coupled::couplings).unwrap_or_default();
+        if let Some(with_ready_models) = &self.with_ready_models {
+            let lost = Symbol::new("lost");
+            let is_for_losses = |model, port| port == lost && with_ready_models.contains(&model);
+            couplings.retain(|it| !is_for_losses(it.source, it.from) && !is_for_losses(it.dest, it.to));
+        }
+        couplings
     }
 
     fn counts_executive_only(&self, model: Model) -> bool {
@@ -174,6 +195,11 @@ impl<'vm> Comparison<'vm> {
 
     fn classify(&mut self, model: Model) -> Result<Type> {
         let traits = self.traits(model)?;
+        if let Some(known) = &mut self.with_ready_models
+            && (traits.is_ready() || parts(model).iter().any(|part| known.contains(part)))
+        {
+            known.insert(model);
+        }
         if !traits.is_digraph() {
             let cell = model.init_cell().map(|cell| self.types[&cell].into());
             return Ok(number(&mut self.type_numbers, ((traits, cell), 0)));
@@ -204,11 +230,7 @@ impl<'vm> Comparison<'vm> {
         let mut colours: Vec<_> = children.iter().map(|&child| 2 * type_of(self, child) + 2).chain([0]).collect();
         colours[0] += u32::from(self.traits(digraph)? == Traits::Network);
         let vertices: FxHashMap<_, _> = children.into_iter().chain([digraph]).zip(0..).collect();
-        let couplings = Coupled::of(digraph)
-            .filter(|_| !self.counts_executive_only(digraph))
-            .into_iter()
-            .flat_map(Coupled::couplings);
-        let edges = couplings.map(|it| Edge {
+        let edges = self.couplings(digraph).into_iter().map(|it| Edge {
             from: vertices[&it.source],
             to: vertices[&it.dest],
             label: number(&mut self.labels, (it.from, it.to)),

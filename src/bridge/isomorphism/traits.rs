@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::ready::{LIBRARY_TEXT, ready_original};
 use crate::bridge::model::rule::{setting, topology_name};
 use crate::bridge::model::{Function, Model};
 use crate::engine::{Coupled, Rule};
@@ -16,7 +17,8 @@ pub type Texts = Vec<(&'static str, Option<u64>)>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Traits {
-    Atomic { variables: Vec<Symbol>, texts: Texts, takes_bags: bool },
+    /// A copy of a ready model has the name of that as its `library`, and only the variables that were added to it.
+    Atomic { library: Option<Symbol>, variables: Vec<Symbol>, texts: Texts, takes_bags: bool },
     Digraph,
     Network,
     Kernel { topology: &'static str, settings: Vec<(&'static str, String)>, texts: Texts },
@@ -65,8 +67,6 @@ impl Traits {
         let Ok(rule) = coupled.rule() else {
             return Ok(if model.is_network() { Traits::Network } else { Traits::Digraph });
         };
-        let is_users =
-            |method: &Value| method.get::<Closure>().is_none_or(|it| it.code.lambda.origin != Origin::Library);
         let mut texts = Vec::new();
         for selector in TOPOLOGY_METHODS {
             let method = vm.find_method(class, Symbol::new(selector))?.filter(is_users);
@@ -77,17 +77,22 @@ impl Traits {
 
     fn of_atomic(sources: &mut Sources, model: Model) -> Result<Traits> {
         let mut variables = model.state()?.0.shape.fields.to_vec();
-        variables.sort();
+        let (library, own_variables) = ready_original(model)?.unzip();
+        own_variables.inspect(|own| variables.retain(|name| !own.contains(name)));
         let diagram = model.property("diagram-source");
         let replaced: Vec<Function> = model.property("replaced-functions").unwrap_or(Value::NIL).to_list_of()?;
-        let mut digests = vec![diagram.map(|source| sources.of_diagram(source)).transpose()?];
+        let of_diagram = |source| if library.is_some() { Ok(LIBRARY_TEXT) } else { sources.of_diagram(source) };
+        let mut digests = vec![diagram.map(of_diagram).transpose()?];
         for function in Function::all().filter(|_| diagram.is_none() || !replaced.is_empty()) {
             let own = model.given_function(function).filter(|_| diagram.is_none() || replaced.contains(&function));
-            digests.push(own.map(|procedure| sources.of_procedure(procedure)).transpose()?);
+            digests.push(match own {
+                Some(procedure) if library.is_some() && !is_users(&procedure) => Some(LIBRARY_TEXT),
+                _ => own.map(|procedure| sources.of_procedure(procedure)).transpose()?,
+            });
         }
         let texts = atomic_texts().zip(digests).collect();
         let takes_bags = model.takes_bags() && model.given_function(Function::External).is_some();
-        Ok(Traits::Atomic { variables, texts, takes_bags })
+        Ok(Traits::atomic(library, variables, texts, takes_bags))
     }
 
     pub fn is_digraph(&self) -> bool {
@@ -102,6 +107,10 @@ impl Traits {
             Traits::Kernel { .. } => "a kernel model",
         }
     }
+}
+
+fn is_users(procedure: &Value) -> bool {
+    procedure.get::<Closure>().is_none_or(|it| it.code.lambda.origin != Origin::Library)
 }
 
 /// In print, and with the items of a list in order, since their order makes no coupling.

@@ -1,4 +1,4 @@
-//! The latest entity of each name.
+//! The latest entity of each name. For a ready model that is not built yet, it is a procedure that gives the entity.
 
 use std::cell::RefCell;
 
@@ -25,6 +25,9 @@ pub fn get(vm: &Vm, name: Symbol) -> Option<Value> {
 }
 
 pub fn insert(vm: &Vm, name: Symbol, entity: Value) {
+    if vm.environment.is_sealed.get() {
+        return;
+    }
     let registry = vm.singleton::<Registry>();
     let (mut entities, index) = (registry.0.borrow_mut(), name.index() as usize);
     if index >= entities.len() {

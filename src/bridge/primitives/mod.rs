@@ -6,6 +6,7 @@ mod debugging;
 mod entities;
 mod isomorphism;
 mod kernels;
+mod ready;
 mod runs;
 mod transitions;
 
@@ -19,6 +20,7 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Digraph models", coupled::PRIMITIVES),
     ("Kernel models", kernels::PRIMITIVES),
     ("Isomorphism", isomorphism::PRIMITIVES),
+    ("Ready models", ready::PRIMITIVES),
     ("Runs", runs::PRIMITIVES),
     ("Debugging", debugging::PRIMITIVES),
 ];

@@ -13,10 +13,11 @@ pub fn write(text: &mut String, traits: &Traits) {
     match traits {
         Traits::Digraph => text.push_str("digraph"),
         Traits::Network => text.push_str("network"),
-        Traits::Atomic { variables, texts, takes_bags } => {
+        Traits::Atomic { library, variables, texts, takes_bags } => {
             let mut names: Vec<_> = variables.iter().map(|&name| written(name)).collect();
             names.sort();
             text.push_str(if *takes_bags { "parallel" } else { "atomic" });
+            library.inspect(|&name| field(text, "library", [written(name)]));
             field(text, "variables", names);
             sources(text, texts);
         }
@@ -38,9 +39,8 @@ pub fn read(sort: Symbol, fields: Fields) -> Result<Traits> {
         "digraph" => Traits::Digraph,
         "network" => Traits::Network,
         sort @ ("atomic" | "parallel") => {
-            let mut variables = fields.list("variables")?;
-            variables.sort();
-            Traits::Atomic { variables, texts: sources(atomic_texts().collect())?, takes_bags: sort == "parallel" }
+            let texts = sources(atomic_texts().collect())?;
+            Traits::atomic(fields.optional("library")?, fields.list("variables")?, texts, sort == "parallel")
         }
         "kernel" => {
             let setting = |name| Some(fields.optional(name).transpose()?.map(|value| (name, value)));

@@ -19,11 +19,19 @@ use crate::scheme::vm::Vm;
 pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
     let text = files::read_text(&files::find("".as_ref(), name)?.unwrap_or_else(|| name.into()))?;
     let _pause = heap::pause();
+    vm.compute_all_deferred()?;
     let unreadable = |error| Error::explained(error, &format!("cannot read {name}"));
     let misfit = |error| Error::explained(error, &format!("{name} does not fit {}", target.brief_path()));
     let file = File::read(vm, &text, target).map_err(unreadable)?;
     let mut comparison = Comparison::for_resuming(vm, file.stand_in_traits());
-    let pairing = pair(&mut comparison, &file, target).map_err(misfit)?;
+    // The couplings of lost jobs need not agree. Where they do, they help to tell which model is which.
+    let pairing = match pair(&mut comparison, &file, target) {
+        Ok(pairing) => pairing,
+        Err(_) => {
+            comparison = comparison.ignoring_losses();
+            pair(&mut comparison, &file, target).map_err(misfit)?
+        }
+    };
     let models = &pairing.models;
     if let Some(&model) = models.iter().find(|it| it.node.run().is_some_and(|root| root.status() == Status::Stepping)) {
         return Err(engine::Error::Busy { model }.into());
@@ -47,6 +55,9 @@ pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
     assignments.into_iter().for_each(|(place, value)| place.set(value));
     for (&model, details) in models.iter().zip(&details) {
         details.apply(vm, model, model == target, models)?;
+        if let Some(convert) = model.property("after-resuming") {
+            vm.call(convert, &[model.into()])?;
+        }
     }
     let scheduled = models.iter().zip(details).filter_map(|(&model, details)| Some((model, details.timing?)));
     let timings = scheduled.filter(|(_, timing)| matches!(timing, Timing::Saved { .. })).collect();
@@ -59,10 +70,14 @@ fn read_state(values: &mut ValueReader, entry: &Entry, model: Model) -> Result<(
     if let Some(state) = model.try_state() {
         let saved = named_values(&entry.fields.list("state")?)?;
         for (name, place) in state.0.shape.fields.iter().zip(state.0.fields()) {
-            let Some(&(_, form)) = saved.iter().find(|it| it.0 == *name) else {
-                fail!("the variable {name} is missing")
-            };
-            values.assign(place, form)?;
+            match saved.iter().find(|it| it.0 == *name) {
+                Some(&(_, form)) => values.assign(place, form)?,
+                // A ready model may have gained variables of the library's own, all of which start as `()`.
+                None if model.property("ready-name").is_some() && name.name().starts_with('%') => {
+                    values.assign(place, Value::NIL)?;
+                }
+                None => fail!("the variable {name} is missing"),
+            }
         }
     }
     values.assign_slots(&model.behaviour().instance, &entry.fields.list("slots")?)

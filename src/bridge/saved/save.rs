@@ -25,6 +25,7 @@ pub fn save(vm: &mut Vm, top: Model, file: &str) -> Result<()> {
         }
     }
     let _pause = heap::pause();
+    vm.compute_all_deferred()?;
     let resumption = top.ancestry().filter_map(Resumption::of).last();
     let run = top.node.run().map(|root| SavedRun::of(vm, root)).or_else(|| Some(resumption?.run.clone()));
     let mut values = ValueWriter::default();

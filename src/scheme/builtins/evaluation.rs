@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use crate::scheme::code::Global;
-use crate::scheme::data::{Error, Origin, Position, Symbol, Value, cons, cons_at, list, placed, suggestion};
+use crate::scheme::data::{Error, Origin, Position, Source, Symbol, Value, cons, cons_at, list, placed, suggestion};
 use crate::scheme::expander::expand_top_level;
 use crate::scheme::expander::scope::{Scope, identifier_name, strip};
 use crate::scheme::program::{Loader, files, library};
+use crate::scheme::reader::read_source;
 use crate::scheme::runtime::port::Ports;
 use crate::scheme::vm::primitives;
 
@@ -39,10 +40,12 @@ primitives! {
     "%unbound?" [vm] (global: &'static Global) { vm.find_value(global)?.is_none() }
     "%defined-by-user?" (global: &Global) { global.is_defined.get() }
     "%define-for-user!" [vm] (name: Symbol, value: Value) { vm.environment.define_for_user(name, value) }
+    "%defer-for-user!" [vm] (name: Symbol, procedure: Value) { vm.environment.defer_for_user(name, procedure) }
     "%undefine-for-user!" [vm] (name: Symbol) { vm.environment.undefine(vm.environment.cell(name, Origin::User)) }
     // The value that the user has given a global variable, else the default.
     "%user-value" [vm] (name: Value, default: Value) {
         let global = name.peek_symbol().and_then(|name| vm.environment.existing(name, Origin::User));
+        global.map_or(Ok(()), |global| vm.compute_deferred(global))?;
         let value = global.filter(|global| global.is_defined.get()).map(|global| global.value.get());
         value.filter(|&value| value != Value::UNBOUND).unwrap_or(default)
     }
@@ -57,10 +60,11 @@ primitives! {
         vm.singleton::<Ports>().flush_files()?;
         source_value(vm.singleton::<Loader>().read(path.as_ref())?)
     }
-    // The same for a file of `lib-scm`, or `#f`.
-    "%read-bundled" [vm] (path: String) {
+    // The same for a file of `lib-scm`, as code of the library's or of the user's, or `#f`.
+    "%read-bundled" [vm] (path: String, origin: Origin) {
         let Some(file) = library::FILES.iter().find(|file| file.path == path) else { return Ok(Value::FALSE) };
-        source_value(vm.singleton::<Loader>().read_text(&format!("lib-scm/{path}"), file.text.to_owned(), 1)?)
+        let source = Source::register(&format!("lib-scm/{path}"), file.text.into(), origin == Origin::Library);
+        source_value((vm.singleton::<Loader>().dialect_of(origin), read_source(&source)?))
     }
     "%find-or-join" (folder: String, name: String) {
         let folder = Path::new(&folder);

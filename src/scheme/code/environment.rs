@@ -19,6 +19,8 @@ pub struct Global {
     pub value: Cell<Value>,
     /// The macro that the name stands for.
     pub syntax: Cell<Option<Value>>,
+    /// A procedure that gives the value, when that is first needed.
+    pub deferred: Cell<Option<Value>>,
     /// Whether the value or macro is this cell's own, not borrowed.
     pub is_defined: Cell<bool>,
     /// Whether an assignment need only store the value.
@@ -49,6 +51,8 @@ pub struct Environment {
     member_names: RefCell<FxHashMap<Symbol, bool>>,
     /// For each file of the library.
     pub is_loaded: Box<[Cell<bool>]>,
+    /// Whether the library is at work for itself, so that it must give the user no new names.
+    pub is_sealed: Cell<bool>,
 }
 typed!(Environment, kind::ENVIRONMENT, "an environment");
 
@@ -69,6 +73,7 @@ impl Environment {
             period_names: RefCell::default(),
             member_names: RefCell::default(),
             is_loaded: library::FILES.iter().map(|_| false.into()).collect(),
+            is_sealed: false.into(),
         })
     }
 
@@ -86,6 +91,7 @@ impl Environment {
                 origin,
                 value: Value::UNBOUND.into(),
                 syntax: None.into(),
+                deferred: None.into(),
                 is_defined: false.into(),
                 is_plain: false.into(),
                 trust: Trust::Untested.into(),
@@ -149,6 +155,7 @@ impl Environment {
             }
             twin.value.set(value);
             twin.syntax.set(None);
+            twin.deferred.set(None);
             twin.is_defined.set(true);
             twin.is_plain.set(std::ptr::eq(twins[0], twins[1]) && value != Value::UNBOUND);
         }
@@ -156,7 +163,16 @@ impl Environment {
 
     /// Defines a variable in the user's layer.
     pub fn define_for_user(&self, name: Symbol, value: Value) {
-        self.define(self.cell(name, Origin::User), value);
+        if !self.is_sealed.get() {
+            self.define(self.cell(name, Origin::User), value);
+        }
+    }
+
+    /// Defines a variable in the user's layer, whose value the procedure gives when it is first needed.
+    pub fn defer_for_user(&self, name: Symbol, procedure: Value) {
+        let global = self.cell(name, Origin::User);
+        self.define(global, Value::UNBOUND);
+        self.twins(global).iter().for_each(|twin| twin.deferred.set(Some(procedure)));
     }
 
     pub fn define_syntax(&self, global: &'static Global, transformer: Value) {
@@ -218,7 +234,7 @@ impl PartialEq for Environment {
 
 impl Object for Global {
     fn visit(&self, tracer: &mut Tracer) {
-        tracer.visit_all([self.name.into(), self.value.get(), self.syntax.get().into()]);
+        tracer.visit_all([self.name.into(), self.value.get(), self.syntax.get().into(), self.deferred.get().into()]);
     }
 
     fn label(&self) -> Cow<'static, str> {

@@ -13,11 +13,13 @@ pub enum Role {
     Syntax,
     Class,
     Method,
+    /// A ready model, which is no global variable until `use-library` makes it one of the user's.
+    Model,
 }
 
 pub struct Definition {
     pub name: &'static str,
-    /// For a method, its class; else empty.
+    /// For a method, its class; for a model, its library; else empty.
     pub class: &'static str,
     pub role: Role,
     /// An index into [`FILES`].
@@ -43,7 +45,7 @@ fn named(name: &str) -> impl Iterator<Item = &'static Definition> {
 }
 
 pub fn global(name: &str) -> Option<&'static Definition> {
-    named(name).find(|definition| definition.role != Role::Method)
+    named(name).find(|definition| !matches!(definition.role, Role::Method | Role::Model))
 }
 
 /// The methods with this selector, in all classes.

@@ -38,12 +38,28 @@ impl Vm {
     pub fn find_value(&mut self, global: &'static Global) -> Result<Option<Value>> {
         let provider = self.environment.provider(global);
         self.autoload(provider)?;
+        self.compute_deferred(provider)?;
         global.value.set(provider.value.get());
         Ok(match global.value.get() {
             Value::UNBOUND if global.origin == Origin::Library => None,
             Value::UNBOUND => (self.undefined_variable)(self, global.name),
             value => Some(value),
         })
+    }
+
+    /// Gives the variable its value, if that was deferred. Nothing is collected meanwhile.
+    pub fn compute_deferred(&mut self, global: &'static Global) -> Result<()> {
+        if let Some(procedure) = global.deferred.get() {
+            let _pause = heap::pause();
+            let value = self.call(procedure, &[])?;
+            self.environment.define(global, value);
+        }
+        Ok(())
+    }
+
+    /// For code that is about to look through the values of the user's variables.
+    pub fn compute_all_deferred(&mut self) -> Result<()> {
+        self.environment.user_definitions().into_iter().try_for_each(|global| self.compute_deferred(global))
     }
 
     pub fn value_of(&mut self, global: &'static Global) -> Result {

@@ -1,0 +1,38 @@
+;;; Ready models
+
+;;> Matches the jobs on `solved` and `lost` with those on `arrived`. At `stop`, it records its findings and sends them
+;;> on `out`. They cover the time since the warm-up, or since a `stat-reset!` of its tally `turnaround`.
+(define-atomic transducer
+  (inports arrived solved stop lost)
+  (outports out)
+  (variables (arrivals 0 integer) (arrival-times (make-hash-table)) (turnaround (make-tally)) (population (make-level))
+             (findings '()) (%repeated '()) (%reset '()))
+  (phase watching
+    (on (arrived job)
+        (set! %reset (%last-reset %reset turnaround arrivals))
+        (set! arrivals (+ arrivals 1))
+        (if (hash-table-exists? arrival-times job)
+            (set! %repeated (%add-repeat! arrival-times %repeated job))
+            (hash-table-set! arrival-times job (now)))
+        (level! population (%jobs-present arrival-times %repeated))
+        (continue))
+    (on (solved job)
+        (let ((arrival (%remove-oldest! arrival-times %repeated job)))
+          (when arrival
+            (tally! turnaround (- (now) arrival))
+            (level! population (%jobs-present arrival-times %repeated))))
+        (continue))
+    (on (lost job) (given (hash-table-exists? arrival-times job))
+        (%remove-lost! arrival-times %repeated job)
+        (level! population (%jobs-present arrival-times %repeated))
+        (continue))
+    (on stop
+        (set! %reset (%last-reset %reset turnaround arrivals))
+        (set! findings (%findings (- arrivals (cdr %reset)) turnaround population))
+        (for-each (lambda (finding) (apply record finding)) findings)
+        (goto reporting)))
+  (phase reporting (hold 0) (timeout (output out findings) (goto passive)))
+  (phase passive))
+
+(%tie-collectors! transducer)
+(%set-property! transducer 'after-resuming %tie-collectors!)

@@ -1,0 +1,81 @@
+;;; The transducer's books
+
+;;;; The jobs that are present
+
+;; `times` is a table from each job to its time of arrival. Where several are equal, it has the time of the oldest, and
+;; `repeats` has the others: it is () until there are any, and then a record of
+;;   times   the table that it belongs to, since set-sv may replace that;
+;;   queues  a table from a job to the later times of arrival, in order;
+;;   count   how many times those queues hold.
+(define %repeats (%make-prototype 'repeats '(times queues count)))
+(define %repeats-times (%make-accessor 'repeats-times 'repeats 'times))
+(define %repeats-queues (%make-accessor 'repeats-queues 'repeats 'queues))
+(define %repeats-count (%make-accessor 'repeats-count 'repeats 'count))
+
+(define (%repeats-of? times repeats)
+  (and (not (null? repeats)) (eq? (%repeats-times repeats) times)))
+
+(define (%jobs-present times repeats)
+  (if (%repeats-of? times repeats)
+      (+ (hash-table-size times) (%repeats-count repeats))
+      (hash-table-size times)))
+
+;; The queue of the job's later arrivals, or #f if it has none.
+(define (%later-arrivals times repeats job)
+  (and (%repeats-of? times repeats) (hash-table-ref/default (%repeats-queues repeats) job #f)))
+
+;; Notes the arrival of a job that is equal to one that is present. Returns the repeats.
+(define (%add-repeat! times old-repeats job)
+  (let* ((repeats (if (%repeats-of? times old-repeats)
+                      old-repeats
+                      (%make-record %repeats times (make-hash-table (hash-table-equivalence-function times)) 0)))
+         (later (or (%later-arrivals times repeats job) (make-queue))))
+    (enqueue! later (now))
+    (hash-table-set! (%repeats-queues repeats) job later)
+    (set! (%repeats-count repeats) (+ (%repeats-count repeats) 1))
+    repeats))
+
+(define (%note-repeat-gone! repeats job later)
+  (set! (%repeats-count repeats) (- (%repeats-count repeats) 1))
+  (when (queue-empty? later)
+    (hash-table-delete! (%repeats-queues repeats) job)))
+
+;; Takes out the oldest job that is equal to this one. Returns its time of arrival, or #f if there is none.
+(define (%remove-oldest! times repeats job)
+  (let ((arrival (hash-table-ref/default times job #f))
+        (later (%later-arrivals times repeats job)))
+    (cond (later (hash-table-set! times job (dequeue! later))
+                 (%note-repeat-gone! repeats job later))
+          (else (hash-table-delete! times job)))
+    arrival))
+
+;; A job that is lost at the instant when one like it arrived is that one, turned away at the door. To take out an older
+;; one instead would cut short the turnaround of a job that is still being served.
+(define (%remove-lost! times repeats job)
+  (let ((later (%later-arrivals times repeats job)))
+    (cond ((and later (= (%queue-back later) (now)))
+           (%dequeue-back! later)
+           (%note-repeat-gone! repeats job later))
+          (else (%remove-oldest! times repeats job)))))
+
+;;;; The time that the findings cover
+
+;; It starts at the last reset of the tally `turnaround`, which resets the level `population` too.
+(define (%tie-collectors! transducer)
+  (%reset-together! (%state-variable transducer 'turnaround) (%state-variable transducer 'population)))
+
+;; (resets . arrivals before the last), given the same as it was at the latest arrival, or () if there was none.
+(define (%last-reset known turnaround arrivals)
+  (let ((resets (%stat-resets turnaround)))
+    (cond ((and (pair? known) (eq? (car known) resets)) known)
+          (else (%tie-collectors! (this-model))
+                (cons resets (if (= resets 0) 0 arrivals))))))
+
+(define (%findings arrivals turnaround population)
+  (let ((duration (- (now) (%stat-start turnaround)))
+        (solved (stat-count turnaround)))
+    `((arrived ,arrivals)
+      (solved ,solved)
+      (throughput ,(if (> duration 0) (/ solved duration) 0))
+      (turnaround ,(stat-mean turnaround))
+      (population ,(stat-mean population)))))
