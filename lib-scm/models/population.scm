@@ -15,10 +15,14 @@
 (define (%repeats-of? times repeats)
   (and (not (null? repeats)) (eq? (%repeats-times repeats) times)))
 
-(define (%jobs-present times repeats)
-  (if (%repeats-of? times repeats)
-      (+ (hash-table-size times) (%repeats-count repeats))
-      (hash-table-size times)))
+(define (%count-repeats times repeats)
+  (if (%repeats-of? times repeats) (%repeats-count repeats) 0))
+
+;; A macro, so that an event costs no call while all jobs differ.
+(define-syntax %jobs-present
+  (syntax-rules ()
+    ((_ times repeats)
+     (if (null? repeats) (hash-table-size times) (+ (hash-table-size times) (%count-repeats times repeats))))))
 
 ;; The queue of the job's later arrivals, or #f if it has none.
 (define (%later-arrivals times repeats job)
@@ -40,14 +44,12 @@
   (when (queue-empty? later)
     (hash-table-delete! (%repeats-queues repeats) job)))
 
-;; Takes out the oldest job that is equal to this one. Returns its time of arrival, or #f if there is none.
+;; Takes out the oldest job that is equal to this one.
 (define (%remove-oldest! times repeats job)
-  (let ((arrival (hash-table-ref/default times job #f))
-        (later (%later-arrivals times repeats job)))
+  (let ((later (%later-arrivals times repeats job)))
     (cond (later (hash-table-set! times job (dequeue! later))
                  (%note-repeat-gone! repeats job later))
-          (else (hash-table-delete! times job)))
-    arrival))
+          (else (hash-table-delete! times job)))))
 
 ;; A job that is lost at the instant when one like it arrived is that one, turned away at the door. To take out an older
 ;; one instead would cut short the turnaround of a job that is still being served.
@@ -64,12 +66,9 @@
 (define (%tie-collectors! transducer)
   (%reset-together! (%state-variable transducer 'turnaround) (%state-variable transducer 'population)))
 
-;; (resets . arrivals before the last), given the same as it was at the latest arrival, or () if there was none.
-(define (%last-reset known turnaround arrivals)
-  (let ((resets (%stat-resets turnaround)))
-    (cond ((and (pair? known) (eq? (car known) resets)) known)
-          (else (%tie-collectors! (this-model))
-                (cons resets (if (= resets 0) 0 arrivals))))))
+;; How many of the arrivals came before the last reset, if none has come since.
+(define (%arrivals-before-reset turnaround arrivals)
+  (if (= (%stat-resets turnaround) 0) 0 arrivals))
 
 (define (%findings arrivals turnaround population)
   (let ((duration (- (now) (%stat-start turnaround)))
