@@ -1,6 +1,7 @@
 //! The primitives that `lib-scm/devs` is written on, and those that transition functions call.
 
 mod atomic;
+mod collectors;
 mod coupled;
 mod debugging;
 mod entities;
@@ -22,5 +23,6 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Isomorphism", isomorphism::PRIMITIVES),
     ("Ready models", ready::PRIMITIVES),
     ("Runs", runs::PRIMITIVES),
+    ("Experiments", collectors::PRIMITIVES),
     ("Debugging", debugging::PRIMITIVES),
 ];
