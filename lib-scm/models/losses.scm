@@ -19,6 +19,11 @@
   (dequeue! unsent)
   (if (queue-empty? unsent) '() unsent))
 
+;; The time advance to this time on the clock, which the run then meets free of rounding.
+(define (%time-until time)
+  (%hold-until! time)
+  (%state-variable (this-model) 'sigma))
+
 (define %has-warned-of-loss #f)
 
 (define (%warn-of-loss)

@@ -5,19 +5,19 @@
 (define-atomic processor
   (inports in)
   (outports out lost)
-  (variables (service 1) (job #f) (lost 0 integer) (utilization (make-level)) (%unsent '()) (%remaining '()))
+  (variables (service 1) (job #f) (lost 0 integer) (utilization (make-level)) (%unsent '()) (%due '()))
   (phase idle
     (on (in new) (set! job new) (level! utilization 1) (goto busy)))
-  ;; A service that was interrupted to send lost jobs goes on for the time that remained.
+  ;; A service that was interrupted to send lost jobs still ends at the time when it was due.
   (phase busy
-    (hold (if (null? %remaining) (%time-for service job) %remaining))
+    (hold (if (null? %due) (%time-for service job) (%time-until %due)))
     (on (in new) (given (%sends-losses?))
         (set! lost (+ lost 1))
         (set! %unsent (%with-unsent %unsent new))
-        (set! %remaining (%remaining-time))
+        (set! %due (%due-time))
         (goto losing))
     (on in else (set! lost (+ lost 1)) (%warn-of-loss) (continue))
-    (timeout (output out job) (set! job #f) (set! %remaining '()) (level! utilization 0) (goto idle)))
+    (timeout (output out job) (set! job #f) (set! %due '()) (level! utilization 0) (goto idle)))
   (phase losing
     (hold 0)
     (on (in new) (set! lost (+ lost 1)) (enqueue! %unsent new) (continue))

@@ -51,7 +51,7 @@ impl Track {
         if self.statistics.level.is_some() {
             self.statistics.restart(time);
         }
-        self.statistics.reset_time = 0.0;
+        self.statistics.reset_time = time;
         self.is_warm = warm_up_end.is_some_and(|end| end <= time);
         self.timeline = Some(timeline);
     }

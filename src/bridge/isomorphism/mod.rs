@@ -76,7 +76,11 @@ impl<'vm> Comparison<'vm> {
 
     /// The same, but passes over the couplings at the port `lost` of ready models, and of the models around them.
     pub fn ignoring_losses(self) -> Self {
-        Comparison { stand_ins: self.stand_ins, with_ready_models: Some(FxHashSet::default()), ..Comparison::new(self.vm) }
+        Comparison {
+            stand_ins: self.stand_ins,
+            with_ready_models: Some(FxHashSet::default()),
+            ..Comparison::new(self.vm)
+        }
     }
 
     /// Those that count.

@@ -18,10 +18,19 @@ pub type Texts = Vec<(&'static str, Option<u64>)>;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Traits {
     /// A copy of a ready model has the name of that as its `library`, and only the variables that were added to it.
-    Atomic { library: Option<Symbol>, variables: Vec<Symbol>, texts: Texts, takes_bags: bool },
+    Atomic {
+        library: Option<Symbol>,
+        variables: Vec<Symbol>,
+        texts: Texts,
+        takes_bags: bool,
+    },
     Digraph,
     Network,
-    Kernel { topology: &'static str, settings: Vec<(&'static str, String)>, texts: Texts },
+    Kernel {
+        topology: &'static str,
+        settings: Vec<(&'static str, String)>,
+        texts: Texts,
+    },
 }
 
 pub const TOPOLOGY_METHODS: [&str; 3] = ["get-receivers", "get-influencees", "translate"];

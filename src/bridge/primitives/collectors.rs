@@ -87,7 +87,7 @@ primitives! {
     /// Forgets the past, as the end of a warm-up does. A level keeps its present value.
     "stat-reset!" [&vm] (collector: &'static CollectorObject) { collector.reset(vm) }
 
-    // When it was last reset in its run, or 0.
+    // When it was last reset in its run, or else when it started there.
     "%stat-start" (collector: &CollectorObject) { time::to_value(collector.read(|statistics, _| statistics.reset_time)) }
     "%stat-resets" (collector: &CollectorObject) { collector.read(|statistics, _| statistics.resets) }
     // From now on, a reset of the first resets the others too.

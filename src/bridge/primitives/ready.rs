@@ -19,7 +19,8 @@ fn is_output_coupled(model: Model, port: Symbol) -> Result<bool> {
         };
         if let Ok(rule) = parent.rule() {
             // A rule may pass on outputs that nobody has named, so only a port that is named somewhere counts.
-            let starts_here = |pair: Value| pair.to_vec().is_some_and(|it| it.iter().rev().nth(1) == Some(&port.into()));
+            let starts_here =
+                |pair: Value| pair.to_vec().is_some_and(|it| it.iter().rev().nth(1) == Some(&port.into()));
             if source != model || setting(&rule, "out-in-coup").is_some_and(|pairs| pairs.items().any(starts_here)) {
                 return Ok(true);
             }
@@ -39,22 +40,17 @@ fn is_output_coupled(model: Model, port: Symbol) -> Result<bool> {
 /// Sigma drifts from the schedule by a rounding error at each input. Relative to the clock, it is far less than this.
 const MOST_DRIFT: f64 = 1e-9;
 
-/// Within an external transition: the time advance that leads from now to the event that the model was waiting for.
-fn remaining_time() -> Result {
+/// Within an external transition: the time of the event that the model was waiting for.
+fn due_time() -> Result<f64> {
     let model = activation::model()?;
     activation::continue_schedule()?;
     activation::enter(Some(model));
-    let sigma = model.state()?.sigma().get();
-    let Some((root, remaining)) = current::root().zip(time::from_value(sigma)) else { return Ok(sigma) };
-    let (now, due) = (root.clock(), model.node.next_time());
-    // Sigma is far from the schedule if an earlier input of the same step has set it.
-    let has_drifted = due.is_finite() && now + remaining != due && (now + remaining - due).abs() <= MOST_DRIFT * due;
-    if !has_drifted {
-        return Ok(sigma);
-    }
-    let gap = due - now;
-    let exact = [gap, gap.next_up(), gap.next_down()].into_iter().find(|advance| now + advance == due);
-    Ok(time::to_value(exact.unwrap_or(gap)))
+    let now = current::root().or(model.node.run()).map_or(0.0, |root| root.clock());
+    let by_sigma = now + time::from_value(model.state()?.sigma().get()).unwrap_or(0.0);
+    // The schedule is exact, but out of date if an earlier input of the same step has set sigma.
+    let scheduled = model.node.next_time();
+    let is_current = scheduled >= now && (scheduled - by_sigma).abs() < MOST_DRIFT * by_sigma;
+    Ok(if is_current { scheduled } else { by_sigma })
 }
 
 primitives! {
@@ -67,7 +63,7 @@ primitives! {
     }
 
     "%output-coupled?" (model: Model, port: Symbol) { is_output_coupled(model, port)? }
-    "%remaining-time" () { remaining_time()? }
+    "%due-time" () { time::to_value(due_time()?) }
 
     // These two give `#f` for an empty queue.
     "%queue-back" (queue: &Queue) { queue.0.borrow().back().copied() }
