@@ -16,7 +16,7 @@
 ;;> `time-advancefn` of `(s)`. Each has a getter and a setter, such as `set-outputfn`.
 (define-class atomic-models
   (mixins models)
-  (instvars (ind-vars (%computed (lambda (model) (%record-fields (%state model))) %def-state!))
+  (instvars (ind-vars (%computed %users-state-variables %name-variables!))
             (s (%computed %shared-state %set-state!))
             (ext-transfn (%computed (%function-getter 'ext-transfn) (%function-setter 'ext-transfn)))
             (int-transfn (%computed (%function-getter 'int-transfn) (%function-setter 'int-transfn)))
@@ -36,7 +36,7 @@
 (%set-allocator! parallel-models (lambda (class given) (%make-atomic class (%given-name class given) #t)))
 
 ;;> Names the state variables beside `sigma` and `phase`, and defines `state-V` for each.
-(define-method (atomic-models def-state) (variables) (%def-state! self variables))
+(define-method (atomic-models def-state) (variables) (%name-variables! self variables))
 
 ;;> Takes the values of a state from `make-state`. A variable that it leaves out becomes `()`.
 (define-method (atomic-models set-s) (state)

@@ -27,8 +27,10 @@
 
 (define %ready-originals (make-hash-table eq?))
 
+(define (%ready-model-built? name) (hash-table-exists? %ready-originals name))
+
 (define (%ready-original name)
-  (unless (hash-table-exists? %ready-originals name)
+  (unless (%ready-model-built? name)
     (hash-table-set! %ready-originals name (%apart-from-program (lambda () (%build-ready-model name)))))
   (hash-table-ref %ready-originals name))
 

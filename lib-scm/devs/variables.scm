@@ -18,6 +18,17 @@
 (define (%checked-function model function)
   (assq function (%property model 'checked-functions '())))
 
+;; The variables that a ready model has for itself. The user neither sees them in ind-vars, nor has to name them again.
+(define (%private-variables model)
+  (filter (lambda (name) (string-prefix? "%" (symbol->string name))) (%property model 'ready-variables '())))
+
+(define (%users-state-variables model)
+  (let ((private (%private-variables model)))
+    (remove (lambda (name) (memq name private)) (%record-fields (%state model)))))
+
+(define (%name-variables! model names)
+  (%def-state! model (if (and (%ready-name model) (list? names)) (append names (%private-variables model)) names)))
+
 ;; What get-sv gives. A list that the model will change in place is copied, so that it stays as it was when it was read.
 (define (%variable-for-user model name)
   (let ((value (%state-variable model name)))

@@ -27,7 +27,10 @@
 (define %has-warned-of-loss #f)
 
 (define (%warn-of-loss)
-  (when (and (not %has-warned-of-loss) (%current-root) (%finds-transducer? (%current-root)))
+  (when (and (not %has-warned-of-loss)
+             (%ready-model-built? 'transducer)
+             (%current-root)
+             (%finds-transducer? (%current-root)))
     (set! %has-warned-of-loss #t)
     (%warn-once 'lost (%users-position)
                 (format #f "~a lost a job at time ~a, and its port lost is not coupled, so a transducer counts such jobs ~a"

@@ -51,7 +51,7 @@ pub struct Collector {
     /// The least and the greatest value.
     pub range: Option<(Number, Number)>,
     pub level: Option<Level>,
-    /// How often it has been reset, and when last.
+    /// How often it has been reset, and when it was last reset or started.
     pub resets: u64,
     pub reset_time: f64,
 }

@@ -7,6 +7,7 @@ mod initialization;
 mod interrupted_writes;
 mod library;
 mod pictures;
+mod ready_models;
 mod repl;
 mod saved_states;
 mod scripts;

@@ -9,8 +9,9 @@ use crate::scheme::vm::primitives;
 
 /// Whether the program has led this output to another model, or out of the top one.
 fn is_output_coupled(model: Model, port: Symbol) -> Result<bool> {
-    let mut outputs = vec![(model, port)];
-    while let Some((source, port)) = outputs.pop() {
+    // The first stays out of the list, so that a free port costs no allocation.
+    let (mut first, mut outputs) = (Some((model, port)), Vec::new());
+    while let Some((source, port)) = first.take().or_else(|| outputs.pop()) {
         let Some(parent) = source.node.parent().and_then(Coupled::of) else {
             if source != model {
                 return Ok(true);
