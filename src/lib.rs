@@ -22,5 +22,6 @@ mod interpreter;
 mod output;
 mod scheme;
 mod statistics;
+mod study;
 
 pub use interpreter::{Datum, Error, Interpreter};

@@ -3,10 +3,9 @@
 use std::io::IsTerminal;
 use std::sync::atomic::Ordering;
 
-use super::PROGRAM_FAILED;
 use super::editor::{self, Input, Terminal};
-use crate::scheme::data::heap::Rooted;
-use crate::scheme::data::{Cause, Error, Result, Value, Values, list, printer};
+use super::{PROGRAM_FAILED, signals};
+use crate::scheme::data::{Cause, Error, Result, Value, Values, printer};
 use crate::scheme::program::Loader;
 use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
@@ -25,12 +24,19 @@ pub fn run(vm: &mut Vm, has_failed: bool) -> Result<u8> {
         return Ok(0);
     }
     let mut status = if has_failed { PROGRAM_FAILED } else { 0 };
-    while let Some((text, first_line)) = port::read_form_text(vm)? {
+    loop {
+        let form = port::read_form_text(vm)?;
+        signals::check()?;
+        let Some((text, first_line)) = form else { return Ok(status) };
         if !respond(vm, "stdin", text, first_line)? {
             status = PROGRAM_FAILED;
         }
     }
-    Ok(status)
+}
+
+/// After any other error, the REPL goes on.
+pub fn ends_session(error: &Error) -> bool {
+    matches!(error.cause, Cause::Exit(_)) || signals::exit_status().is_some()
 }
 
 /// Reads and answers at the terminal until Ctrl-D.
@@ -55,15 +61,10 @@ fn respond(vm: &mut Vm, source: &str, text: String, first_line: usize) -> Result
             return super::commands::obey(vm, command);
         }
         let (origin, forms) = vm.singleton::<Loader>().read_text(source, text, first_line)?;
-        let _kept = Rooted::new(list(forms.iter().map(|&(form, _)| form)));
-        for (form, position) in forms {
-            let value = vm.evaluate(form, position, origin)?;
-            print_result(vm, value)?;
-        }
-        Ok::<_, crate::scheme::data::Error>(())
+        vm.evaluate_all(forms, origin, print_result).map(drop)
     };
     match evaluate(vm) {
-        Err(error) if matches!(error.cause, Cause::Exit(_)) => Err(error),
+        Err(error) if ends_session(&error) => Err(error),
         Err(error) => {
             if editor::is_at_terminal() {
                 port::fresh_line(vm)?;

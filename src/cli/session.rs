@@ -4,20 +4,19 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 use anyhow::Context;
-use signal_hook::consts::SIGINT;
 
-use super::arguments::{Mode, Options};
-use super::findings::findings_text;
-use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl};
+use super::arguments::{Mode, Options, Ties, check_spellings};
+use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl, signals};
 use crate::bridge::run::Runs;
 use crate::output::event::Recordings;
 use crate::output::report;
 use crate::output::results::Results;
 use crate::output::trace::{self, Format};
-use crate::scheme::data::{Cause, Error, Result};
+use crate::scheme::data::{Cause, Error, Result, fail};
 use crate::scheme::program::{Loader, files, inputs};
 use crate::scheme::runtime::{port, random};
 use crate::scheme::vm::Vm;
+use crate::study::findings_text;
 use crate::{Interpreter, engine};
 
 pub struct Session {
@@ -27,6 +26,8 @@ pub struct Session {
 
 impl Session {
     pub fn new(options: Options, first_script: Option<&Path>) -> anyhow::Result<Session> {
+        check_spellings(&options.parameters)?;
+        options.semantics.check()?;
         let mut interpreter = Interpreter::with_primitives(super::TABLES);
         let vm = &mut interpreter.vm;
         let (loader, semantics) = (vm.singleton::<Loader>(), &options.semantics);
@@ -39,6 +40,8 @@ impl Session {
         let runs = vm.singleton::<Runs>();
         runs.until.set(semantics.until);
         runs.resolution.set(semantics.resolution);
+        runs.warm_up.set(semantics.warm_up);
+        runs.reverses_ties.set(semantics.ties.map(|ties| ties == Ties::Reversed));
         runs.is_quiet.set(options.quiet);
         runs.mode.set(semantics.mode.map(|mode| match mode {
             Mode::Classic => engine::Mode::Classic,
@@ -48,7 +51,7 @@ impl Session {
         runs.shows_progress.set(!options.quiet && std::io::stderr().is_terminal());
         start_recordings(vm, &options).map_err(plain)?;
         options.findings.iter().for_each(|_| inputs::start_noting());
-        catch_interrupts(vm, options.interactive).context("cannot catch Ctrl-C")?;
+        signals::catch(vm, options.interactive).context("cannot catch signals")?;
         Ok(Session { interpreter, options })
     }
 
@@ -57,10 +60,11 @@ impl Session {
         let mut outcome = program(&mut self.interpreter);
         let vm = &mut self.interpreter.vm;
         let mut status = 0;
-        if self.options.interactive && !outcome.as_ref().is_err_and(|error| matches!(error.cause, Cause::Exit(_))) {
+        if self.options.interactive && !outcome.as_ref().is_err_and(repl::ends_session) {
             let has_failed = outcome.inspect_err(|error| repl::report(vm, error)).is_err();
             outcome = repl::run(vm, has_failed).map(|repl_status| status = repl_status);
         }
+        signals::start_finishing(vm);
         if outcome.is_ok() {
             for name in vm.singleton::<Loader>().unused_parameters() {
                 port::warn(
@@ -78,16 +82,24 @@ impl Session {
         let recorded = vm.singleton::<Recordings>().finish(vm, |_| true);
         let found =
             self.options.findings.map_or(Ok(()), |path| files::write_atomically(&path, findings_text(vm).as_bytes()));
-        for error in [outcome, recorded, found, port::flush_all(vm)].into_iter().filter_map(Result::err) {
+        let write_results = |path| files::write_atomically(path, vm.singleton::<Results>().as_json().as_bytes());
+        let written = self.options.results.as_deref().map_or(Ok(()), write_results);
+        for error in [outcome, recorded, found, written, port::flush_all(vm)].into_iter().filter_map(Result::err) {
             status = status.max(conclude(vm, &error));
         }
-        status
+        signals::exit_status().unwrap_or(status)
     }
 }
 
 /// Every name is checked before any file is made.
 fn start_recordings(vm: &mut Vm, options: &Options) -> Result<()> {
     let formats = options.traces.iter().map(|path| Format::of(path)).collect::<Result<Vec<_>>>()?;
+    if let Some(path) = &options.results {
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) || path.is_dir() {
+            fail!("the results {} must be a file that ends in .json", path.display());
+        }
+        files::check_writable(path).map_err(|error| files::failure("write the results", path, &error))?;
+    }
     vm.singleton::<Recordings>().watched.replace(options.watched.clone());
     let runs = vm.singleton::<Runs>();
     if let Some(path) = &options.report {
@@ -98,14 +110,6 @@ fn start_recordings(vm: &mut Vm, options: &Options) -> Result<()> {
         runs.observers.borrow_mut().push(trace);
     }
     Ok(())
-}
-
-fn catch_interrupts(vm: &Vm, is_interactive: bool) -> std::io::Result<()> {
-    if !is_interactive {
-        // A second Ctrl-C ends a script that is stuck where the first is not noticed, such as in a read.
-        signal_hook::flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), vm.interrupt.clone())?;
-    }
-    signal_hook::flag::register(SIGINT, vm.interrupt.clone()).map(drop)
 }
 
 /// Reports why the program ended, and gives the exit status.

@@ -1,7 +1,10 @@
-//! Statistics. They know nothing of Scheme, or of the engine.
+//! Statistics on plain numbers. Nothing here knows of Scheme or of the engine.
 
 mod collector;
+mod estimate;
 mod number;
+mod student;
 
 pub use collector::{Collector, Level, Moments};
+pub use estimate::Estimate;
 pub use number::Number;

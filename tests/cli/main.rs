@@ -1,10 +1,12 @@
 //! Tests that run the `devs` command as a user would.
 
+mod atomic_writes;
 mod command;
 mod docs;
 mod errors;
+mod hosts;
 mod initialization;
-mod interrupted_writes;
+mod layers;
 mod library;
 mod pictures;
 mod ready_models;
@@ -12,7 +14,10 @@ mod repl;
 mod saved_states;
 mod scripts;
 mod ses;
+mod signals;
+mod stopped_sweeps;
 mod support;
+mod sweep_tables;
 mod sweeps;
 mod text;
 mod traces;
