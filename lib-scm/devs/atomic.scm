@@ -48,7 +48,7 @@
 (define-method (atomic-models get-sv) (variable)
   (if (and (eq? variable 'sigma) (%sigma-pending? self))
       (send self time-advance?)
-      (%variable-for-user self variable)))
+      (%value-for-user self variable (%state-variable self variable))))
 
 ;;> Sets a state variable.
 (define-method (atomic-models set-sv) (variable value)

@@ -30,11 +30,10 @@
   (%def-state! model (if (and (%ready-name model) (list? names)) (append names (%private-variables model)) names)))
 
 ;; What get-sv gives. A list that the model will change in place is copied, so that it stays as it was when it was read.
-(define (%variable-for-user model name)
-  (let ((value (%state-variable model name)))
-    (if (and (pair? value) (memq name (%property model 'lists-changed-in-place '())))
-        (list-copy value)
-        value)))
+(define (%value-for-user model name value)
+  (if (and (pair? value) (memq name (%property model 'lists-changed-in-place '())))
+      (list-copy value)
+      value))
 
 (define (%property-setter key)
   (lambda (model value) (%set-property! model key value)))

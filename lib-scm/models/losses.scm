@@ -1,7 +1,7 @@
 ;;; Lost jobs
 
-;; A model keeps the jobs that it has yet to send on `lost` in its variable %unsent: a queue, or () for none. Sending
-;; one takes a step of no duration. So it does that only if the port is coupled, and else no step is added to the run.
+;; A model keeps the jobs that it has yet to send on `lost` in a queue, or has () for none. To send one takes a step of no
+;; duration. So it does that only if the port is coupled, and else no step is added to the run.
 
 (define (%sends-losses?) (%output-coupled? (this-model) 'lost))
 
