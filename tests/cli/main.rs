@@ -11,6 +11,7 @@ mod library;
 mod pictures;
 mod ready_models;
 mod repl;
+mod results;
 mod saved_states;
 mod scripts;
 mod ses;
