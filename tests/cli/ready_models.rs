@@ -27,13 +27,17 @@ fn with_lost_uncoupled_the_trace_is_that_of_the_first_release() {
 #[test]
 fn a_state_passes_between_the_ready_models_and_their_written_out_text() {
     let sandbox = shops();
+    let fix_times = "(for-each (lambda (path variable time) (send (name->entity path) set-sv variable time))
+        '(shop.frame.generator shop.belt shop.first-clerk shop.second-clerk shop.packer)
+        '(period time service service service)
+        '(1 40 3 5 2))";
     let finish = "(send r on-output (lambda (time port findings) (writeln findings))) (restart r) (newline)";
     for [saving, resuming] in [SHOPS, [SHOPS[1], SHOPS[0]]] {
         let save = "(define r (simulate shop 'until 100)) (send shop save-all-state \"shop.state\")";
         let resume = "(send shop resume-all-state \"shop.state\") (define r (make-root shop))";
-        let whole = sandbox.devs(&["eval", saving, save, finish]).output();
+        let whole = sandbox.devs(&["eval", saving, fix_times, save, finish]).output();
         assert!(whole.contains("throughput"), "{whole}");
-        assert_eq!(sandbox.devs(&["eval", resuming, resume, finish]).output(), whole);
+        assert_eq!(sandbox.devs(&["eval", resuming, fix_times, resume, finish]).output(), whole);
     }
 }
 
