@@ -9,6 +9,7 @@ mod initialization;
 mod layers;
 mod library;
 mod pictures;
+mod ready_models;
 mod repl;
 mod results;
 mod saved_states;
