@@ -82,8 +82,8 @@ fn no_module_uses_one_above_it() {
         let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
         let mut paths = Vec::new();
         for (start, _) in code.match_indices("crate::").chain(code.match_indices("use super::")) {
-            // An inner module's `super` is the file itself.
-            if !code[..start].ends_with(' ') || code[start..].starts_with("crate") {
+            // Neither `pub(in crate::...)` nor an inner module's `super` uses another module.
+            if !code[..start].ends_with("(in ") && !code[..start + "use ".len()].ends_with(" use ") {
                 read_paths(code[start..].trim_start_matches("use "), module.clone(), &mut paths);
             }
         }
