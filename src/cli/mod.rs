@@ -5,13 +5,14 @@ mod commands;
 mod dialogue;
 mod editor;
 mod examples;
-mod findings;
 mod inspection;
 mod reference;
 mod repl;
 mod ses;
 mod session;
+mod signals;
 mod sweep;
+mod tty;
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
