@@ -46,6 +46,7 @@
 
 ;;> The value of a state variable.
 (define-method (atomic-models get-sv) (variable)
+  (cond ((%changed-namesake self variable) => (lambda (copy) (%warn-never-ran self variable copy))))
   (if (and (eq? variable 'sigma) (%sigma-pending? self))
       (send self time-advance?)
       (%state-variable self variable)))

@@ -38,7 +38,7 @@
 //!
 //! Each file imports and calls only those before it in this list.
 //!
-//! 1. Plain data: `control`, `events`, `grid`, `labels`, `heap`, `guard`, `topology`.
+//! 1. Plain data: `control`, `events`, `grid`, `rounding`, `labels`, `heap`, `guard`, `topology`.
 //! 2. Containers, which know a model only as a `Component`: `component`, `digraph`, `wiring`, `interior`, `agenda`,
 //!    `routes`, `bags`, `pending`.
 //! 3. The types that hold those, and what can be asked of them: `model`, `error`, `node`, `run`, `coupled`.
@@ -70,6 +70,7 @@ mod order;
 mod ownership;
 mod parallel;
 mod pending;
+mod rounding;
 mod routes;
 mod routing;
 mod run;
@@ -87,6 +88,7 @@ pub use error::Error;
 pub use events::{Change, Coupling, Transition};
 pub use model::{Advance, Content, Listener, Model, Node, Run};
 pub use node::preorder;
+pub use rounding::HeldTime;
 pub use routing::{MAX_ARRIVALS, MAX_MESSAGES};
 pub use saved::SavedWiring;
 pub use topology::{Cells, Cellular, ExtCoup, Hypercube, MAX_MEMBERS, PortPair, Rule, RuleError, Topology};

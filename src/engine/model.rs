@@ -18,6 +18,7 @@ use super::grid::Grid;
 use super::guard::Guard;
 use super::interior::Interior;
 use super::pending::Pending;
+use super::rounding::HeldTime;
 use super::routes::{Arrival, Routes, ShortRoute};
 
 /// A value on a port.
@@ -195,6 +196,8 @@ pub struct Run<M: Model> {
     pub(super) unsettled: Cell<bool>,
     /// The times that models have asked for and not yet been scheduled at, by the addresses of their nodes.
     pub(super) exact_times: RefCell<FxHashMap<usize, f64>>,
+    /// With a resolution, what it has done to each atomic model, by the address of its node.
+    pub(super) held_times: RefCell<FxHashMap<usize, HeldTime>>,
     /// Whether the labels run against child order, and whether they will after the next `initialize`.
     pub(super) is_reversed: Cell<bool>,
     pub(super) starts_reversed: Cell<bool>,

@@ -122,6 +122,8 @@ impl<M: Model> Run<M> {
         }
         self.agenda.borrow_mut().clear();
         self.pending.take();
+        self.exact_times.take();
+        self.held_times.take();
         self.invalidate_routes();
         self.atomics.set(0);
     }
@@ -139,6 +141,10 @@ impl<M: Model> Run<M> {
                 self.agenda.borrow_mut().remove(model);
                 self.atomics.update(|atomics| atomics - 1);
                 node.next.set(f64::INFINITY);
+                if self.adjusts_times.get() {
+                    self.exact_times.borrow_mut().remove(&node.address());
+                    self.held_times.borrow_mut().remove(&node.address());
+                }
             }
             node.set(Flag::Joined, false);
             node.set(Flag::Touched, false);

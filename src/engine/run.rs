@@ -13,6 +13,7 @@ use super::error::Error;
 use super::guard::Guard;
 use super::model::{Model, Node, Run};
 use super::pending::Pending;
+use super::rounding::HeldTime;
 use super::routes::ShortRoute;
 
 impl<M: Model> Default for Run<M> {
@@ -36,6 +37,7 @@ impl<M: Model> Default for Run<M> {
             pending: RefCell::default(),
             unsettled: Cell::default(),
             exact_times: RefCell::default(),
+            held_times: RefCell::default(),
             is_reversed: Cell::default(),
             starts_reversed: Cell::default(),
             outbox: RefCell::default(),
@@ -95,6 +97,15 @@ impl<M: Model> Run<M> {
     #[inline(always)]
     pub fn mode(&self) -> Mode {
         self.mode.get()
+    }
+
+    pub fn has_resolution(&self) -> bool {
+        self.grid.get().is_some()
+    }
+
+    /// What the resolution, if there is one, has done to an atomic model since it started.
+    pub fn held_time(&self, model: M) -> Option<HeldTime> {
+        self.held_times.borrow().get(&model.node().address()).copied()
     }
 
     pub fn top(&self) -> Option<M> {

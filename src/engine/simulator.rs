@@ -65,7 +65,6 @@ impl<M: Model> Run<M> {
         self.mode.set(options.mode);
         self.agenda.borrow_mut().mode = options.mode;
         self.grid.set(grid);
-        self.exact_times.take();
         self.adjusts_times.set(grid.is_some());
         self.is_reversed.set(self.starts_reversed.get());
         let Counts { internal, external, confluent, steps } = options.counts;

@@ -5,16 +5,20 @@ use super::error::Error;
 use super::events::Transition;
 use super::model::{Content, Listener, Model, Run};
 use super::node::Flag;
+use super::rounding::HeldTime;
 
 // `NOTIFY` says whether the run has listeners, so that a run without them has a step without them.
 impl<M: Model> Run<M> {
     pub(super) fn start(&self, host: &mut M::Host, model: M, timing: Timing) -> Result<(), Error<M>> {
         let now = self.clock();
+        if self.has_resolution() {
+            self.held_times.borrow_mut().insert(model.node().address(), HeldTime::starting_at(now));
+        }
         let (last, advance, next) = match timing {
             Timing::Elapsed(elapsed) => match self.check_advance(model, model.time_advance(host))? {
                 advance if let Some(time) = self.take_exact_time(model, advance) => (now, advance, time),
                 advance if (0.0..=advance).contains(&elapsed) && elapsed.is_finite() => {
-                    (now - elapsed, advance, self.event_time(now, advance - elapsed))
+                    (now - elapsed, advance, self.event_time(model, now, advance - elapsed))
                 }
                 advance => return Err(Error::BadElapsed { model, elapsed, advance }),
             },
@@ -30,10 +34,11 @@ impl<M: Model> Run<M> {
         let advance = self.check_advance(model, model.time_advance(host))?;
         let last = model.node().last.get();
         if let Some(time) = self.take_exact_time(model, advance) {
+            self.end_hold(model);
             self.schedule(model, self.clock(), advance, time);
         } else if advance != model.node().advance.get() {
             // Adding the same time advance again could move a continued event by a rounding error.
-            self.schedule(model, last, advance, self.event_time(last, advance).max(self.clock()));
+            self.schedule(model, last, advance, self.event_time(model, last, advance));
         }
         Ok(())
     }
@@ -142,11 +147,24 @@ impl<M: Model> Run<M> {
         }
     }
 
-    #[inline(always)]
-    fn event_time(&self, time: f64, advance: f64) -> f64 {
-        match self.grid.get() {
-            Some(grid) if advance > 0.0 => grid.round(time + advance).max(time),
-            _ => time + advance,
+    /// When a hold that began at `time` ends: on the grid, and not before the clock.
+    #[inline]
+    fn event_time(&self, model: M, time: f64, advance: f64) -> f64 {
+        let asked = (time + advance).max(self.clock());
+        let Some(grid) = self.grid.get() else { return asked };
+        let rounded = if advance > 0.0 { grid.round(time + advance).max(self.clock()) } else { asked };
+        self.update_held_time(model, |held| held.round_hold(asked, rounded));
+        rounded
+    }
+
+    fn end_hold(&self, model: M) {
+        self.update_held_time(model, |held| held.end_hold(self.clock(), model.node().next.get()));
+    }
+
+    #[inline]
+    fn update_held_time(&self, model: M, update: impl FnOnce(&mut HeldTime)) {
+        if let Some(held) = self.held_times.borrow_mut().get_mut(&model.node().address()) {
+            update(held);
         }
     }
 
@@ -160,7 +178,8 @@ impl<M: Model> Run<M> {
     #[cold]
     #[inline(never)]
     fn adjusted_time(&self, model: M, advance: f64) -> f64 {
-        self.take_exact_time(model, advance).unwrap_or_else(|| self.event_time(self.clock(), advance))
+        self.end_hold(model);
+        self.take_exact_time(model, advance).unwrap_or_else(|| self.event_time(model, self.clock(), advance))
     }
 
     #[inline(always)]

@@ -43,6 +43,31 @@ fn set_gives_a_datum_or_a_string_and_reports_strangers() {
 }
 
 #[test]
+fn set_gives_the_text_as_typed_if_the_default_is_a_string_or_it_is_no_sole_datum() {
+    for (text, expected) in [
+        ("007", r#"(7 "007")"#),
+        (" 2 ", r#"(2 " 2 ")"#),
+        ("Oslo", r#"(oslo "Oslo")"#),
+        (r#""a;b""#, r#"("a;b" "a;b")"#),
+        ("1;5", r#"("1;5" "1;5")"#),
+        ("1 #|c|#", r#"("1 #|c|#" "1 #|c|#")"#),
+        ("#;1 2", r##"("#;1 2" "#;1 2")"##),
+        ("", r#"("" "")"#),
+    ] {
+        let values = eval(r#"(list (parameter 'x 0) (parameter 'x "default"))"#, &["--set", &format!("x={text}")]);
+        assert_eq!(values.trim_end(), expected);
+    }
+}
+
+#[test]
+fn check_gives_the_warnings_that_need_no_run() {
+    let script = format!("(define lambda 0.8) {CLOCK} (simulate clock) (define s 20) (define S 40)");
+    let finished = Sandbox::new().write("stock.scm", script).devs(&["check", "stock.scm"]);
+    finished.assert_fails(0, "special form");
+    finished.assert_fails(0, "letter case");
+}
+
+#[test]
 fn run_options_reach_every_run() {
     let script = format!(
         "{CLOCK} (define r (simulate clock)) (list (send r get-clock) (send r get-count 'steps) (send r get-mode))"

@@ -60,6 +60,50 @@ fn a_resolution_gives_clean_times() {
 }
 
 #[test]
+fn an_exact_time_is_free_of_rounding_and_outlasts_input_and_touches() {
+    assert_ne!(0.3 + (0.9 - 0.3), 0.9);
+    for mode in MODES {
+        let (world, mut outputs) = (World::new(), Vec::new());
+        let deed = |me: Part<'_>| me.node().run().unwrap().set_exact_time(me, 0.9);
+        let alarm = world.atomic("alarm", Timer { sigma: 0.3, deed, ..Timer::every(0.9 - 0.3) });
+        let run = world.start(line("top", &[world.atomic("noise", Timer::once(0.7)), alarm]).model(), mode).unwrap();
+        run.run_until(&mut outputs, 0.8).unwrap();
+        Node::touch(alarm);
+        run.run_until(&mut outputs, 1.6).unwrap();
+        // The second request is void, since the time advance does not lead there.
+        assert_eq!(times(&outputs), [0.3, 0.9, 0.9 + (0.9 - 0.3)]);
+    }
+}
+
+#[test]
+fn a_touched_model_can_be_given_an_exact_time() {
+    let (world, mut outputs) = (World::new(), Vec::new());
+    let alarm = world.atomic("alarm", Timer::once(NEVER));
+    let run = world.start(alarm, Mode::Classic).unwrap();
+    run.run_until(&mut outputs, 0.3).unwrap();
+    alarm.state::<Timer>().unwrap().sigma = 0.9 - 0.3;
+    run.set_exact_time(alarm, 0.9);
+    Node::touch(alarm);
+    run.run_until(&mut outputs, NEVER).unwrap();
+    assert_eq!(times(&outputs), [0.9]);
+}
+
+#[test]
+fn held_time_counts_whole_holds_and_no_passive_time() {
+    let (world, mut outputs) = (World::new(), Vec::new());
+    let (source, server) = (world.atomic("source", Timer::every(10.0)), world.atomic("server", Timer::relay(1.25)));
+    let alarm = world.atomic("alarm", Timer::once(91.25 + 1.0));
+    let (run, top) = (world.new_run(), line("top", &[source, server, alarm]).model());
+    let options = Options { resolution: Some(1.0), ..Options::default() };
+    Run::initialize(run, &mut outputs, top, options, |_, _| Timing::Elapsed(0.0)).unwrap();
+    run.run_until(&mut outputs, 95.0).unwrap();
+    let held = |model| run.held_time(model).map(|held| (held.unrounded(), held.rounded(), held.is_biased()));
+    assert_eq!(held(source), Some((90.0, 90.0, false)));
+    assert_eq!(held(server), Some((11.25, 9.0, true)));
+    assert_eq!(held(alarm), Some((92.25, 92.0, false)));
+}
+
+#[test]
 fn a_run_starts_from_elapsed_or_saved_times() {
     let (world, mut outputs) = (World::new(), Vec::new());
     let (first, second) = (world.atomic("first", Timer::once(5.0)), world.atomic("second", Timer::once(9.0)));

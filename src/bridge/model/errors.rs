@@ -1,9 +1,10 @@
 //! Puts the engine's errors into the modeller's words.
 
 use super::time::to_string as time;
-use super::{Model, kernel};
+use super::{Function, Model, kernel};
 use crate::engine::{self, Coupled, MAX_ARRIVALS, MAX_MESSAGES};
-use crate::scheme::data::Error;
+use crate::scheme::code::Closure;
+use crate::scheme::data::{Error, Position};
 
 /// Some of the paths, for a message.
 fn first_paths(models: &[Model]) -> String {
@@ -103,5 +104,15 @@ impl From<engine::Error<Model>> for Error {
             NotAKernel { coupled } => format!("{} is not a kernel model", path(coupled)),
             Rule { coupled, error } => format!("{}: {error}", path(coupled)),
         })
+    }
+}
+
+impl Model {
+    /// Where the user wrote one of its functions, as the place for a warning about the model.
+    pub fn definition_position(self) -> Position {
+        let functions = [Function::Internal, Function::External, Function::Output];
+        let closures = functions.into_iter().filter_map(|function| self.given_function(function)?.get::<Closure>());
+        let mut positions = closures.map(|closure| closure.code.lambda.body.position);
+        positions.find(|position| position.is_in_user_code()).unwrap_or_default()
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use crate::bridge::model::{Model, State, activation, content, state, time};
-use crate::bridge::run::current;
+use crate::bridge::run::{changed_namesake, current};
 use crate::engine;
 use crate::scheme::data::{Accessor, AccessorNames, Error, Record, Result, Symbol, Value, fail};
 use crate::scheme::vm::{Vm, primitives};
@@ -68,6 +68,9 @@ primitives! {
         variable(model, name)?.set(value);
         model.touch();
     }
+
+    // If the model never ran, one of the same name that did, and in which the variable has changed. Else `#f`.
+    "%changed-namesake" [&vm] (model: Model, name: Symbol) { changed_namesake(vm, model, name) }
 
     "%initial-elapsed" (model: Model) { time::to_value(model.initial_elapsed()) }
     "%set-initial-elapsed!" (model: Model, elapsed: f64) {

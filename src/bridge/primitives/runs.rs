@@ -54,6 +54,7 @@ primitives! {
     }
 
     "%summarize" [vm] (root: Root) {
+        root.check_resolution(vm);
         if !vm.singleton::<Runs>().is_quiet.get() && current::root().is_none() {
             port::warn(vm, &root.summary());
         }

@@ -6,7 +6,9 @@
 mod callbacks;
 pub mod current;
 mod functions;
+mod namesakes;
 mod pacing;
+mod resolution;
 mod reuse;
 mod root;
 mod settings;
@@ -14,6 +16,7 @@ mod snapshot;
 mod start;
 mod streams;
 
+pub use namesakes::changed_namesake;
 pub use root::{Attachment, Observer, Root, RootObject, mode_name};
 pub use settings::Runs;
 pub use snapshot::Snapshot;

@@ -34,6 +34,7 @@ impl Root {
             None if shows_progress => self.run_with_progress(vm, limit, steps)?,
             None => self.with_engine(vm, |vm| self.advance(vm, limit, steps))?,
         };
+        self.check_resolution_so_far(vm);
         if outcome == Outcome::Finished && (until.is_finite() || self.next_time().is_finite()) {
             self.with_engine(vm, |vm| self.run_until(vm, limit))?;
         }

@@ -1,11 +1,20 @@
 //! The states, structure and random streams of a model at one time, which can be put back any number of times.
 
-use crate::bridge::model::{Behaviour, Model, State};
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
+use crate::bridge::model::{Behaviour, Model, ModelName, State};
 use crate::engine::{Coupled, SavedWiring};
 use crate::scheme::data::heap::Tracer;
-use crate::scheme::data::{Duplicator, Result, Shape, Value};
+use crate::scheme::data::{Duplicator, Result, Shape, Symbol, Value};
+use crate::scheme::runtime::port::{Channel, Port};
 use crate::scheme::runtime::random::{self, Stream};
+use crate::scheme::runtime::warnings::warn_once;
 use crate::scheme::vm::Vm;
+
+/// How many models of one name can be found by it.
+const MOST_NAMESAKES: usize = 100;
 
 /// Every run keeps one for `reset`, so it is flat and small.
 pub struct Snapshot {
@@ -18,6 +27,8 @@ pub struct Snapshot {
     streams: Vec<(Model, Option<Stream>, u64)>,
     shared_streams: Value,
     size: usize,
+    /// For the stem of each name, indices in `atomics`, each with that of its first value. Made when first needed.
+    by_name: OnceCell<FxHashMap<Symbol, Vec<(usize, usize)>>>,
 }
 
 impl Snapshot {
@@ -36,7 +47,7 @@ impl Snapshot {
         }
         values.shrink_to_fit();
         let size = 128 + 4 * (models.len() + duplicator.count()) + values.len();
-        Snapshot { atomics, values, wirings, streams, shared_streams: random::save(vm), size }
+        Snapshot { atomics, values, wirings, streams, shared_streams: random::save(vm), size, by_name: OnceCell::new() }
     }
 
     /// The run that has the models must be initialized again afterwards.
@@ -48,7 +59,13 @@ impl Snapshot {
         let (mut duplicator, mut values) = (Duplicator::default(), &self.values[..]);
         for &(model, shape) in &self.atomics {
             let own = values.split_off(..shape.fields.len()).expect("a value for each variable");
-            model.state()?.fill(shape, |index| duplicator.copy(own[index]));
+            model.state()?.fill(shape, |index| {
+                let copy = duplicator.copy(own[index]);
+                if duplicator.take_ports().any(is_own_port) {
+                    warn_of_port(vm, model, shape.fields[index]);
+                }
+                copy
+            });
         }
         let models = self.atomics.iter().map(|&(model, _)| model).chain(self.wirings.iter().map(|(it, ..)| it.model()));
         models.for_each(Model::forget_stream);
@@ -57,6 +74,32 @@ impl Snapshot {
             model.extras().generation.set(generation);
         }
         random::restore(vm, self.shared_streams)
+    }
+
+    /// The atomic models of a name, each with the value that it had in the variable.
+    pub(super) fn values_in_models_named(
+        &self,
+        name: ModelName,
+        variable: Symbol,
+    ) -> impl Iterator<Item = (Model, Value)> {
+        let places = self.by_name.get_or_init(|| self.index_names()).get(&name.stem);
+        places.into_iter().flatten().filter_map(move |&(index, first_value)| {
+            let (model, shape) = self.atomics[index];
+            let value = self.values[first_value + shape.index_of(variable)?];
+            (model.lazy_name() == name).then_some((model, value))
+        })
+    }
+
+    fn index_names(&self) -> FxHashMap<Symbol, Vec<(usize, usize)>> {
+        let (mut by_name, mut first_value) = (FxHashMap::<_, Vec<_>>::default(), 0);
+        for (index, (model, shape)) in self.atomics.iter().enumerate() {
+            let places = by_name.entry(model.lazy_name().stem).or_default();
+            if places.len() < MOST_NAMESAKES {
+                places.push((index, first_value));
+            }
+            first_value += shape.fields.len();
+        }
+        by_name
     }
 
     /// About how many values it holds.
@@ -74,4 +117,19 @@ impl Snapshot {
             tracer.visit(*behaviour);
         }
     }
+}
+
+/// Nobody expects what was printed on the console to be taken back.
+fn is_own_port(port: Value) -> bool {
+    port.get::<Port>().is_some_and(|port| !matches!(*port.0.borrow(), Channel::Console | Channel::Errors))
+}
+
+#[cold]
+fn warn_of_port(vm: &Vm, model: Model, variable: Symbol) {
+    let message = format!(
+        "the variable {variable} of {} holds a port, which cannot be rewound, so it goes on from where it is; keep \
+         the data in a list instead, or set the variable to a new port",
+        model.brief_path()
+    );
+    warn_once(vm, "cannot be rewound", model.definition_position(), &message);
 }

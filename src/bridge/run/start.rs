@@ -42,7 +42,7 @@ pub struct StartingPoint {
 
 /// What `reset` goes back to.
 pub(super) struct Start {
-    snapshot: Snapshot,
+    pub(super) snapshot: Snapshot,
     state: RunState,
     timings: Timings,
     /// The models to schedule anew.

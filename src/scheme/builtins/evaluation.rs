@@ -3,10 +3,13 @@
 use std::path::Path;
 
 use crate::scheme::code::Global;
-use crate::scheme::data::{Error, Origin, Position, Symbol, Value, cons, cons_at, list, placed, suggestion};
+use crate::scheme::data::{
+    Error, Origin, Pair, Position, Symbol, Text, Value, cons, cons_at, list, placed, suggestion,
+};
 use crate::scheme::expander::expand_top_level;
 use crate::scheme::expander::scope::{Scope, identifier_name, strip};
 use crate::scheme::program::{Loader, files, library};
+use crate::scheme::reader::spellings;
 use crate::scheme::runtime::port::Ports;
 use crate::scheme::vm::primitives;
 
@@ -32,6 +35,18 @@ primitives! {
     // A list that a macro made, as if the user had written it at this position.
     "%placed" (position: Position, form: Value) {
         form.split().map_or(form, |(head, rest)| cons_at(head, rest, position, position))
+    }
+    "%line-at" (position: Position) { position.place().map(|place| place.line) }
+    // Where the user wrote the car of a pair and, if that is a name, how.
+    "%car-position" (pair: &'static Pair) { pair.car_position }
+    "%car-spelling" (pair: &'static Pair) {
+        let position = pair.car_position;
+        position.source().and_then(|source| spellings::first_spelling(source.text_from(position)))
+    }
+    // The names that are spelled in more than one way in the text that the position is in.
+    "%names-spelled-twice" (position: Position) {
+        let names = position.source().map(|source| spellings::names_spelled_twice(&source.text)).unwrap_or_default();
+        list(names.iter().map(|name| Symbol::transient(name)))
     }
     "%error-at" (position: Position, message: String) { Err::<Value, _>(Error::new(message).at(position))? }
     "%suggestion" (name: Symbol, candidates: Value) { suggestion(name, candidates.items().filter_map(Value::peek_symbol)) }
@@ -70,6 +85,8 @@ primitives! {
     "%base-folder" [vm] () { vm.singleton::<Loader>().base.borrow().display().to_string() }
     "%set-base-folder!" [vm] (folder: String) { *vm.singleton::<Loader>().base.borrow_mut() = folder.into() }
 
-    /// The value that `--set NAME=VALUE` gave, else the default.
-    "parameter" [vm] (name: Symbol, default: Value) { vm.singleton::<Loader>().parameter(name).unwrap_or(default) }
+    /// The value that `--set NAME=VALUE` gave, else the default. If that is a string, so is the value.
+    "parameter" [vm] (name: Symbol, default: Value) {
+        vm.singleton::<Loader>().parameter(name, default.is::<Text>()).unwrap_or(default)
+    }
 }

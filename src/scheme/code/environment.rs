@@ -9,6 +9,7 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
+use super::lost_forms::LostForms;
 use crate::scheme::data::heap::{Tracer, allocate};
 use crate::scheme::data::{Object, Origin, Symbol, Value, kind, typed};
 use crate::scheme::program::library::{self, Definition};
@@ -49,6 +50,7 @@ pub struct Environment {
     member_names: RefCell<FxHashMap<Symbol, bool>>,
     /// For each file of the library.
     pub is_loaded: Box<[Cell<bool>]>,
+    pub lost_forms: LostForms,
 }
 typed!(Environment, kind::ENVIRONMENT, "an environment");
 
@@ -69,6 +71,7 @@ impl Environment {
             period_names: RefCell::default(),
             member_names: RefCell::default(),
             is_loaded: library::FILES.iter().map(|_| false.into()).collect(),
+            lost_forms: LostForms::default(),
         })
     }
 

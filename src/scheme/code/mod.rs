@@ -2,6 +2,7 @@
 
 mod bytecode;
 mod environment;
+mod lost_forms;
 mod procedure;
 mod tree;
 

@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Value;
+use super::{Value, kind};
 
 /// Remembers its copies from one call to the next. It must not be kept across a call into Scheme.
 #[derive(Default)]
 pub struct Duplicator {
     copies: FxHashMap<Value, Value>,
+    /// Those that it has met. They cannot be copied.
+    ports: Vec<Value>,
     /// Copies that still hold the values of their originals.
     unfinished: Vec<Value>,
 }
@@ -21,6 +23,12 @@ impl Duplicator {
     /// How many objects it has copied or substituted.
     pub fn count(&self) -> usize {
         self.copies.len()
+    }
+
+    /// The ports that it has met since this was last asked.
+    #[inline]
+    pub fn take_ports(&mut self) -> impl Iterator<Item = Value> {
+        self.ports.drain(..)
     }
 
     #[inline]
@@ -42,7 +50,10 @@ impl Duplicator {
         if let Some(&copy) = self.copies.get(&value) {
             return copy;
         }
-        let Some(copy) = object.shallow_copy() else { return value };
+        let Some(copy) = object.shallow_copy() else {
+            self.ports.extend(value.payload(kind::PORT).map(|_| value));
+            return value;
+        };
         self.copies.insert(value, copy);
         self.unfinished.push(copy);
         copy

@@ -102,6 +102,11 @@ impl Source {
         self.position(0)..self.position(self.text.len() + 1)
     }
 
+    /// The text from one of its positions on.
+    pub fn text_from(&self, position: Position) -> &str {
+        self.text.get((position.0 - self.start) as usize..).unwrap_or_default()
+    }
+
     /// The position of a byte of the text.
     pub fn position(&self, offset: usize) -> Position {
         if self.start == 0 { Position::NONE } else { Position(self.start + offset as u32) }

@@ -7,6 +7,7 @@ use super::{Expander, Referent, Syntax};
 use crate::scheme::code::{Closure, Code, Expr, Form, Lambda, Loop, Procedure, Trust, Variable};
 use crate::scheme::data::heap::allocate;
 use crate::scheme::data::{Origin, Result, Symbol, Value, cons, list, list_onto};
+use crate::scheme::program::library::Role;
 
 pub struct CoreForm {
     pub name: &'static str,
@@ -304,18 +305,19 @@ impl Expander<'_> {
     pub(super) fn global_definition(&mut self, syntax: Syntax) -> Result<Expr> {
         let (name, value) = self.definition_parts(syntax)?;
         let global = self.environment.cell(name.name()?, self.origin);
-        if self
-            .environment
-            .provider(global)
-            .definition
-            .is_some_and(|it| it.role == crate::scheme::program::library::Role::Syntax)
-            || self.environment.provider(global).syntax.get().is_some()
-        {
+        let provider = self.environment.provider(global);
+        let mut warning = None;
+        if provider.definition.is_some_and(|it| it.role == Role::Syntax) || provider.syntax.get().is_some() {
             // The value may call itself by this name, which from here on is no keyword.
             self.environment.define(global, Value::UNBOUND);
+            warning = self.redefinition_warning(global.name, syntax.position);
         }
         let value = self.named_expression(value, &Naming { name: Some(global.name), own_variable: None })?;
-        Ok(Form::Define(global, Box::new(value)).at(syntax.position))
+        let definition = Form::Define(global, Box::new(value)).at(syntax.position);
+        Ok(match warning {
+            Some(warning) => Form::Block(vec![warning, definition]).at(syntax.position),
+            None => definition,
+        })
     }
 
     pub(super) fn syntax_definition(&mut self, syntax: Syntax) -> Result<(Syntax, &'static Macro)> {

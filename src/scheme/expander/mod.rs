@@ -4,6 +4,7 @@ mod body;
 pub mod forms;
 pub mod macros;
 pub mod scope;
+mod special_forms;
 mod syntax_rules;
 
 use self::macros::{Macro, Place};
@@ -78,7 +79,9 @@ pub fn expand_top_level(evaluator: &mut dyn Evaluator, form: Value, position: Po
     // The tree under construction is not visible to the collector.
     let _pause = heap::pause();
     let syntax = Syntax { form, position, scope: Scope::top_level(origin == Origin::Library) };
-    Expander { environment: evaluator.environment(), evaluator, origin, depth: 0, expansions: 0 }.top_level(syntax)
+    let environment = evaluator.environment();
+    let mut expander = Expander { environment, evaluator, origin, depth: 0, expansions: 0 };
+    expander.top_level(syntax).map_err(|error| environment.lost_forms.explain(error))
 }
 
 impl Expander<'_> {
@@ -273,6 +276,7 @@ impl Expander<'_> {
 
     fn call_or_atom(&mut self, syntax: Syntax) -> Result<Form> {
         if syntax.form.as_pair().is_some() {
+            self.note_lost_form(syntax);
             return Ok(Form::Call(self.expressions(&self.parts(syntax)?)?));
         }
         let mentioned = |variable: Variable| {

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::files;
 use crate::scheme::data::heap::Tracer;
-use crate::scheme::data::{Origin, Position, Result, Singleton, Source, Symbol, Value};
-use crate::scheme::reader::{declares_dialect, read_data, read_source};
+use crate::scheme::data::{Origin, Position, Result, Singleton, Source, Symbol, Text, Value};
+use crate::scheme::reader::{declares_dialect, read_sole_datum, read_source};
 
 struct Parameter {
     name: Symbol,
-    value: Value,
+    /// As it was typed, and what that reads as.
+    text: String,
+    datum: Option<Value>,
     was_asked_for: bool,
 }
 
@@ -25,7 +27,7 @@ pub struct Loader {
 
 impl Singleton for Loader {
     fn visit(&self, tracer: &mut Tracer) {
-        tracer.visit_all(self.parameters.borrow().iter().map(|parameter| parameter.value));
+        tracer.visit_all(self.parameters.borrow().iter().filter_map(|parameter| parameter.datum));
     }
 }
 
@@ -58,20 +60,20 @@ impl Loader {
         Ok((self.dialect_of(if is_period { Origin::Period } else { Origin::User }), forms))
     }
 
-    /// The text is read as one datum, or else taken as a string.
     pub fn set_parameter(&self, name: &str, text: &str) {
-        let value = if let Ok(&[datum]) = read_data(text).as_deref() { datum } else { text.into() };
         let name = Symbol::new(&name.to_lowercase());
         let mut parameters = self.parameters.borrow_mut();
         parameters.retain(|parameter| parameter.name != name);
-        parameters.push(Parameter { name, value, was_asked_for: false });
+        parameters.push(Parameter { name, text: text.to_owned(), datum: read_sole_datum(text), was_asked_for: false });
     }
 
-    pub fn parameter(&self, name: Symbol) -> Option<Value> {
+    /// The datum that the given text is, or else the text. One who wants a string gets no other datum.
+    pub fn parameter(&self, name: Symbol, wants_string: bool) -> Option<Value> {
         let mut parameters = self.parameters.borrow_mut();
         let parameter = parameters.iter_mut().find(|parameter| parameter.name == name)?;
         parameter.was_asked_for = true;
-        Some(parameter.value)
+        let datum = parameter.datum.filter(|datum| !wants_string || datum.is::<Text>());
+        Some(datum.unwrap_or_else(|| parameter.text.as_str().into()))
     }
 
     pub fn unused_parameters(&self) -> Vec<Symbol> {

@@ -1,11 +1,13 @@
 //! Reads text as data. Open lists wait on a stack of their own, so depth needs no recursion.
 
 pub mod outline;
+pub mod spellings;
 pub mod tokens;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::tokens::{Token, skip_atmosphere, skip_script_line, token};
+use crate::scheme::data::characters::is_blank;
 use crate::scheme::data::{Error, Position, Result, Source, Symbol, Value, VariableBox, cons_at, number, vector};
 use crate::scheme::limits::{INTEGER_BITS, NESTING};
 
@@ -267,6 +269,14 @@ pub fn read_data(text: &str) -> Result<Vec<Value>> {
     let mut reader = Reader::new(text, 0);
     let data = std::iter::from_fn(|| reader.datum().transpose());
     data.map(|datum| datum.map(|(datum, _)| datum).map_err(|fault| fault.locate_in(text))).collect()
+}
+
+/// The datum that the text is, if it holds nothing else but blanks: no second datum, and no comment around it.
+pub fn read_sole_datum(text: &str) -> Option<Value> {
+    let text = text.trim_matches(is_blank);
+    let mut reader = Reader::new(text, 0);
+    let (datum, start) = reader.datum().ok()??;
+    (start == 0 && reader.offset() == text.len()).then_some(datum)
 }
 
 /// Whether the first thing in the text, comments aside, is `#!pc-scheme`.

@@ -19,6 +19,32 @@ pub fn selectors(class: &Class) -> Vec<Symbol> {
     selectors
 }
 
+/// Suggests the method that is spelled most alike or, failing that, those that have a telling word in common.
+fn nearest_method(selector: Symbol, class: &'static Class) -> String {
+    const MOST_SUGGESTIONS: usize = 3;
+    let known: Vec<_> = class.lineage().flat_map(selectors).collect();
+    let by_spelling = suggestion(selector, known.iter().copied());
+    if !by_spelling.is_empty() {
+        return by_spelling;
+    }
+    let asked = selector.name();
+    let shared_words =
+        |name: &str| telling_words(name).filter(|word| telling_words(&asked).any(|it| it == *word)).count();
+    let mut names: Vec<_> = known.into_iter().map(Symbol::name).collect();
+    let most_shared = names.iter().map(|name| shared_words(name)).max().unwrap_or(0).max(1);
+    names.retain(|name| shared_words(name) == most_shared);
+    names.sort_by_key(|name| (strsim::osa_distance(&asked, name), name.clone()));
+    names.dedup();
+    names.truncate(MOST_SUGGESTIONS);
+    if names.is_empty() { String::new() } else { format!("; did you mean {}?", names.join(" or ")) }
+}
+
+/// The words of a selector, in the singular, but for those that any selector may have.
+fn telling_words(selector: &str) -> impl Iterator<Item = &str> {
+    let words = selector.split('-').map(|word| word.trim_end_matches(['?', '!', 's']));
+    words.filter(|word| word.len() > 2 && !["get", "set"].contains(word))
+}
+
 impl Vm {
     /// Defines a method or, given none, deletes it.
     pub fn set_method(&mut self, class: &'static Class, selector: Symbol, method: Option<Value>) -> Result<()> {
@@ -53,7 +79,7 @@ impl Vm {
             fail!("cannot send {selector} to {}, which is not an object", printer::brief(receiver));
         };
         let Some(method) = self.find_method(class, selector)? else {
-            let hint = suggestion(selector, class.lineage().flat_map(selectors));
+            let hint = nearest_method(selector, class);
             fail!("{} has no method {selector}{hint}", printer::brief(receiver));
         };
         Ok(method)

@@ -64,6 +64,7 @@ impl Vm {
     pub(super) fn signal(&mut self, mut place: Place, mut error: Error) -> Result<Place> {
         if !std::mem::take(&mut error.context.is_traced) {
             self.trace(place, &mut error.context.calls);
+            error = self.environment.lost_forms.explain(error);
         }
         error.context.hold_sources();
         let object = match &error.cause {
