@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
+use crate::engine;
 use crate::bridge::collectors;
 use crate::bridge::model::{Model, State, activation, content, state, time};
-use crate::bridge::run::{current, time_advance};
-use crate::engine;
+use crate::bridge::run::{changed_namesake, current, time_advance};
 use crate::scheme::data::{Accessor, AccessorNames, Error, Record, Result, Symbol, Value, fail};
 use crate::scheme::runtime::random;
 use crate::scheme::vm::{Vm, primitives};
@@ -64,6 +64,9 @@ primitives! {
         time_advance::change_state(vm, model, || variable.set(value));
         collectors::adopt(model, value);
     }
+
+    // If the model never ran, one of the same name that did, and in which the variable has changed. Else `#f`.
+    "%changed-namesake" [&vm] (model: Model, name: Symbol) { changed_namesake(vm, model, name) }
 
     "%initial-elapsed" (model: Model) { time::to_value(model.initial_elapsed()) }
     "%set-initial-elapsed!" (model: Model, elapsed: f64) {

@@ -6,8 +6,10 @@
 mod callbacks;
 pub mod current;
 mod functions;
+mod namesakes;
 mod pacing;
 mod repeats;
+mod resolution;
 mod reuse;
 mod root;
 mod seeds;
@@ -18,6 +20,7 @@ mod streams;
 pub mod time_advance;
 mod warm_up;
 
+pub use namesakes::changed_namesake;
 pub use root::{Attachment, Observer, Root, RootObject, mode_name};
 pub use seeds::GivenSeeds;
 pub use settings::Runs;

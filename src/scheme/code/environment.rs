@@ -9,6 +9,7 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
+use super::lost_forms::LostForms;
 use crate::scheme::data::heap::{Tracer, allocate};
 use crate::scheme::data::{Object, Origin, Symbol, Value, kind, typed};
 use crate::scheme::program::library::{self, Definition};
@@ -53,6 +54,7 @@ pub struct Environment {
     pub is_loaded: Box<[Cell<bool>]>,
     /// Whether the library is at work for itself, so that it must give the user no new names.
     pub is_sealed: Cell<bool>,
+    pub lost_forms: LostForms,
 }
 typed!(Environment, kind::ENVIRONMENT, "an environment");
 
@@ -74,6 +76,7 @@ impl Environment {
             member_names: RefCell::default(),
             is_loaded: library::FILES.iter().map(|_| false.into()).collect(),
             is_sealed: false.into(),
+            lost_forms: LostForms::default(),
         })
     }
 
