@@ -64,7 +64,8 @@
   (%run-and-summarize root 'inf))
 
 (define (%run-and-summarize root until)
-  (%run-and-record root until)
+  (%run-until! root until)
+  (%conclude-call root)
   (%summarize root)
   (when (and (%pending-warm-up root) (> (%count root 'steps) 0) (eq? (%next-time root) 'inf))
     (%warn-once 'warm-up (%users-position)
@@ -72,13 +73,14 @@
                         (%clock root) (%pending-warm-up root) "ask for a shorter one")))
   root)
 
-(define (%run-and-record root until)
-  (%run-until! root until)
+(define (%conclude-call root)
   (%record-results! root)
   (%warn-if-repeated root (%users-position)))
 
 ;;> Handles every event at or before the time, and leaves the clock there.
-(define-method (root-co-ordinators run-until) (time) (%run-and-record self time))
+(define-method (root-co-ordinators run-until) (time)
+  (%run-until! self time)
+  (%conclude-call self))
 
 ;;> Takes up to so many steps, at full speed, and keeps no history.
 (define-method (root-co-ordinators run-steps) (count) (%run-steps! self count))

@@ -63,7 +63,8 @@ impl<M: Model> Run<M> {
             Some(&(asked, time)) if asked == advance => time,
             // An earlier input of the same step may have changed the schedule that this one continues.
             _ if has_continued && advance == node.advance.get() - self.elapsed(model) => node.next.get(),
-            _ => self.event_time(self.clock(), advance),
+            _ if advance > 0.0 => self.on_grid(self.clock() + advance).max(self.clock()),
+            _ => self.clock(),
         }
     }
 

@@ -128,17 +128,22 @@ impl Collector {
         moments
     }
 
+    /// Such a level has been constant, and its statistics need no division.
+    fn is_untouched(&self) -> bool {
+        self.count == 0 && self.resets == 0
+    }
+
     /// An empty tally has none.
     pub fn mean(&self, now: f64) -> Option<Number> {
         let Moments { weight, mean, .. } = self.moments_at(now);
-        if weight.to_f64() > 0.0 { Some(mean) } else { self.level.map(|level| level.value) }
+        if weight.to_f64() > 0.0 && !self.is_untouched() { Some(mean) } else { self.level.map(|level| level.value) }
     }
 
     /// The sample variance of a tally, or the variance of a level over time.
     pub fn variance(&self, now: f64) -> Option<Number> {
         let Moments { weight, squares, .. } = self.moments_at(now);
         match self.level {
-            Some(_) if weight.to_f64() > 0.0 => Some(squares / weight),
+            Some(_) if weight.to_f64() > 0.0 && !self.is_untouched() => Some(squares / weight),
             Some(_) => Some(Number::ZERO),
             None => (weight.to_f64() > 1.0).then(|| squares / (weight - Number::ONE)),
         }

@@ -15,14 +15,19 @@ fn every_estimate_agrees_with_theory() {
 
         let summary = sandbox.read("results/summary.csv");
         let rows = summary.lines().skip(1).map(|line| line.split(',').collect::<Vec<_>>());
-        let estimates: BTreeMap<_, _> = rows.map(|row| (row[0], [2, 3].map(|it| row[it].parse::<f64>().unwrap()))).collect();
-        let theories: Vec<_> = estimates.iter().filter_map(|(name, [mean, _])| Some((name.strip_prefix("theory-")?, mean))).collect();
+        let estimates: BTreeMap<_, _> =
+            rows.map(|row| (row[0], [2, 3].map(|it| row[it].parse::<f64>().unwrap()))).collect();
+        let theories: Vec<_> =
+            estimates.iter().filter_map(|(name, [mean, _])| Some((name.strip_prefix("theory-")?, mean))).collect();
         assert!(theories.len() >= 2, "{name}");
         for (result, theory) in theories {
             let [mean, deviation] = estimates[result];
             let standard_error = deviation / 4.0;
             let is_sharp = standard_error < 0.03 * theory;
-            assert!((mean - theory).abs() <= 3.5 * standard_error && is_sharp, "{name}: {result} is {mean}, not {theory}");
+            assert!(
+                (mean - theory).abs() <= 3.5 * standard_error && is_sharp,
+                "{name}: {result} is {mean}, not {theory}"
+            );
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Has the collectors in the states of a run follow it, when it starts, grows or goes back.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::object::{Home, Track, any_exists};
@@ -29,6 +29,8 @@ impl OutsideLevels {
 #[derive(Default)]
 pub struct Following {
     timeline: RefCell<Option<Rc<Timeline>>>,
+    /// When the warm-up ended, if that was before the timeline's start.
+    earlier_warm_up_end: Cell<Option<f64>>,
     /// Each as it was when it began to follow this timeline.
     outside: RefCell<OutsideLevels>,
 }
@@ -93,9 +95,26 @@ impl Following {
         found.in_states.retain(is_new);
         found.in_instances.retain(is_new);
         for collector in found.all() {
-            collector.current_track().start(timeline.clone(), time, root.warm_up_end());
+            self.start_or_resume(collector, &timeline, time, root.warm_up_end());
         }
         self.settle(&found);
+    }
+
+    /// One from a file goes on with what was saved. Its model may have been in transit then, and join only now.
+    fn start_or_resume(
+        &self,
+        collector: &CollectorObject,
+        timeline: &Rc<Timeline>,
+        time: f64,
+        warm_up_end: Option<f64>,
+    ) {
+        let mut track = collector.current_track();
+        if track.timeline.as_ref().is_some_and(|own| own.is_saved && own.clock() <= timeline.start) {
+            track.timeline = Some(timeline.clone());
+            track.is_warm = self.earlier_warm_up_end.get().is_some();
+        } else {
+            track.start(timeline.clone(), time, warm_up_end);
+        }
     }
 
     fn settle(&self, found: &Found) {
@@ -148,14 +167,8 @@ impl Attachment for Following {
         }
         let found = Found::in_models(&preorder(top)?);
         let warm_up_end = state.warm_up.filter(|warm_up| warm_up.has_ended).map(|warm_up| warm_up.time);
-        for collector in found.all() {
-            let mut track = collector.current_track();
-            if track.timeline.as_ref().is_some_and(|own| own.is_saved && own.clock() <= clock) {
-                (track.timeline, track.is_warm) = (Some(timeline.clone()), warm_up_end.is_some());
-            } else {
-                track.start(timeline.clone(), clock, warm_up_end);
-            }
-        }
+        self.earlier_warm_up_end.set(warm_up_end);
+        found.all().for_each(|collector| self.start_or_resume(collector, &timeline, clock, warm_up_end));
         self.settle(&found);
         Ok(())
     }

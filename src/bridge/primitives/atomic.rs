@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use crate::engine;
 use crate::bridge::collectors;
 use crate::bridge::model::{Model, State, activation, content, state, time};
 use crate::bridge::run::{changed_namesake, current, time_advance};
+use crate::engine;
 use crate::scheme::data::{Accessor, AccessorNames, Error, Record, Result, Symbol, Value, fail};
 use crate::scheme::runtime::random;
 use crate::scheme::vm::{Vm, primitives};

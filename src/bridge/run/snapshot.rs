@@ -50,7 +50,16 @@ impl Snapshot {
         values.shrink_to_fit();
         let at_start = models.iter().copied().filter(|model| model.is_at_start()).collect();
         let size = 128 + 4 * (models.len() + duplicator.count()) + values.len();
-        Snapshot { atomics, at_start, values, wirings, streams, shared_streams: random::save(vm), size, by_name: OnceCell::new() }
+        Snapshot {
+            atomics,
+            at_start,
+            values,
+            wirings,
+            streams,
+            shared_streams: random::save(vm),
+            size,
+            by_name: OnceCell::new(),
+        }
     }
 
     /// The run that has the models must be initialized again afterwards.

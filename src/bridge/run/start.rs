@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Generations, GivenSeeds, Root, Runs, Snapshot, WarmUp, current};
 use crate::bridge::model::{Aliases, Model, kernel};
 use crate::engine::{self, Counts, Coupled, Mode, Options, Run, Status, Timing, preorder};
-use crate::scheme::data::Result;
 use crate::scheme::data::heap::Tracer;
+use crate::scheme::data::{Result, Symbol, Value};
 use crate::scheme::runtime::{port, random};
 use crate::scheme::vm::Vm;
 
@@ -144,6 +144,13 @@ impl Root {
     /// 0, unless it was resumed.
     pub(super) fn start_time(self) -> f64 {
         self.start().map_or(0.0, |start| start.state.options.clock)
+    }
+
+    /// What a variable of a model held when the run started, if that is known.
+    pub fn value_at_start(self, model: Model, variable: Symbol) -> Option<Value> {
+        let start = self.start()?;
+        let mut namesakes = start.snapshot.values_in_models_named(model.lazy_name(), variable);
+        namesakes.find(|&(namesake, _)| namesake == model).map(|(_, value)| value)
     }
 
     pub fn state(self) -> RunState {

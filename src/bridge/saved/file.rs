@@ -25,7 +25,6 @@ pub struct Entry {
 
 #[derive(Default)]
 pub struct File {
-    pub version: usize,
     pub run: Option<SavedRun>,
     pub kinds: Vec<Traits>,
     pub entries: Vec<Entry>,
@@ -37,17 +36,14 @@ impl File {
     pub fn read(vm: &Vm, text: &str, sample: Model) -> Result<File> {
         let mut reader = Reader::new(text, 0);
         let heading = reader.datum().ok().flatten().and_then(|(form, _)| headed(form).ok());
-        let version = match heading
-            .filter(|(head, _)| &**head == HEADING)
-            .and_then(|(_, rest)| rest.split()?.0.to::<usize>().ok())
-        {
-            Some(version @ 1..=VERSION) => version,
+        match heading.filter(|(head, _)| &**head == HEADING).and_then(|(_, rest)| rest.split()?.0.to::<usize>().ok()) {
+            Some(1..=VERSION) => {}
             Some(version) => {
                 fail!("it has the format {version}, but this version of devs reads the formats 1 to {VERSION}")
             }
             None => fail!("it is not a file that save-all-state wrote"),
-        };
-        let mut file = File { version, ..File::default() };
+        }
+        let mut file = File::default();
         loop {
             let (form, offset) = match reader.datum() {
                 Ok(Some(datum)) => datum,

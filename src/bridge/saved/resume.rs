@@ -40,6 +40,9 @@ pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
     let networks = (0..models.len()).filter(|&number| *file.traits(number) == Traits::Network);
     let networks = networks.map(|number| NetworkPlan::new(&mut comparison, &file.entries[number], models[number]));
     let networks = networks.collect::<Result<Vec<_>>>().map_err(misfit)?;
+    for (entry, &model) in file.entries.iter().zip(models) {
+        check_own_procedures(&mut comparison, entry, model).map_err(misfit)?;
+    }
     drop(comparison);
 
     let mut values = ValueReader::new(vm, models, &file.objects, text.len()).map_err(unreadable)?;
@@ -68,11 +71,31 @@ pub fn resume(vm: &mut Vm, target: Model, name: &str) -> Result<()> {
     Ok(())
 }
 
+fn own_procedure_digest(form: Value) -> Option<u64> {
+    let (_, arguments) = form.split().filter(|&(head, _)| head == Symbol::new("own-procedure").into())?;
+    arguments.split()?.0.to().ok().map(|Natural(digest)| digest)
+}
+
+/// A variable that held the procedure of its definition keeps the one that it has, which must have the same text.
+fn check_own_procedures(comparison: &mut Comparison, entry: &Entry, model: Model) -> Result<()> {
+    let items: Vec<_> = entry.fields.get("state").into_iter().flat_map(Value::items).collect();
+    for &[name, form] in items.as_chunks().0 {
+        let Some(digest) = own_procedure_digest(form) else { continue };
+        let name: Symbol = name.to()?;
+        let own = model.state()?.variable(name)?.get();
+        if !own.is_procedure() || comparison.digest(own)? != digest {
+            fail!("the saved {} and {} differ in the procedure in {name}", entry.name(), model.brief_path());
+        }
+    }
+    Ok(())
+}
+
 fn read_state(values: &mut ValueReader, entry: &Entry, model: Model) -> Result<()> {
     if let Some(state) = model.try_state() {
         let saved = named_values(&entry.fields.list("state")?)?;
         for (name, place) in state.0.shape.fields.iter().zip(state.0.fields()) {
             match saved.iter().find(|it| it.0 == *name) {
+                Some(&(_, form)) if own_procedure_digest(form).is_some() => {}
                 Some(&(_, form)) => values.assign(place, form)?,
                 // A ready model may have gained variables of the library's own, all of which start as `()`.
                 None if model.property("ready-name").is_some() && name.name().starts_with('%') => {
@@ -90,6 +113,7 @@ struct Details {
     timing: Option<Timing>,
     stream: Option<Stream>,
     generation: u64,
+    join_time: f64,
     stream_name: Symbol,
     stream_stem: Option<Symbol>,
     network_left: Option<usize>,
@@ -114,6 +138,7 @@ impl Details {
             timing,
             stream: fields.optional("stream")?,
             generation: fields.optional("generation")?.map_or(0, |Natural(generation)| generation),
+            join_time: fields.optional("join-time")?.map_or(0.0, |Time(time)| time),
             stream_name: fields.optional::<String>("stream-name")?.map_or(entry.name(), |name| Symbol::new(&name)),
             stream_stem: fields.optional("stream-stem")?.or(fields.optional("stem")?),
             network_left: fields.optional("left")?.filter(|&network| network < file.entries.len()),
@@ -128,6 +153,7 @@ impl Details {
             let extras = model.extras();
             extras.stream.set(self.stream);
             extras.generation.set(self.generation);
+            extras.join_time.set(self.join_time);
             extras.elapsed.set(elapsed);
             extras.aliases.take();
             extras.resumption.take();

@@ -12,7 +12,8 @@ use super::{HEADING, VERSION, kinds};
 use crate::bridge::isomorphism::{Comparison, Traits};
 use crate::bridge::model::{Function, Model, kernel, time};
 use crate::engine::{Coupled, Status, Timing, Topology, preorder};
-use crate::scheme::data::{Error, Result, Value, fail, heap, list, printer};
+use crate::scheme::code::Closure;
+use crate::scheme::data::{Error, Result, Symbol, Value, fail, heap, list, printer};
 use crate::scheme::program::files;
 use crate::scheme::vm::Vm;
 
@@ -57,6 +58,12 @@ fn slots(model: Model) -> Named {
     slots
 }
 
+/// Whether the variable holds a procedure that no run has put there, so that a model which is defined alike has it too.
+fn is_own_procedure(model: Model, variable: Symbol, value: Value) -> bool {
+    let at_start = || model.node.run().and_then(|root| root.value_at_start(model, variable));
+    value.is::<Closure>() && at_start().is_none_or(|at_start| at_start == value)
+}
+
 fn state(model: Model) -> Named {
     model.try_state().map(|state| write_values::fields(state.0)).unwrap_or_default()
 }
@@ -95,6 +102,11 @@ impl Saver<'_> {
             let Some((&model, _)) = self.models.get_index(number) else { break };
             self.add_init_cell(number, model)?;
             for (name, value) in state(model).into_iter().chain(slots(model)) {
+                if is_own_procedure(model, name, value) {
+                    let digest = self.comparison.digest(value)?;
+                    self.values.references.insert(value, format!("(own-procedure {digest})"));
+                    continue;
+                }
                 let refusal = |part: Value, why: &str| {
                     let (path, part) = (model.brief_path(), printer::brief(part));
                     Error::new(format!("the variable {name} of {path} holds {part}, which {why}"))
@@ -102,7 +114,7 @@ impl Saver<'_> {
                 for other in self.values.survey(value).map_err(|part| refusal(part, "cannot be saved"))? {
                     let unnamed = || refusal(other.into(), "lies outside the saved model, and no name leads to");
                     let reference = self.reference(other)?.ok_or_else(unnamed)?;
-                    self.values.models.insert(other.into(), reference);
+                    self.values.references.insert(other.into(), reference);
                 }
             }
         }
@@ -268,5 +280,6 @@ fn write_stream(text: &mut String, model: Model, is_top: bool) {
     extras.stream.get().inspect(|&stream| field(text, "stream", [written(stream)]));
     if model.has_joined() {
         field(text, "generation", [extras.generation.get()]);
+        field(text, "join-time", [time::to_string(extras.join_time.get())]);
     }
 }

@@ -57,8 +57,8 @@ pub struct ValueWriter {
     is_shared: FxHashMap<Value, bool>,
     /// The objects that get a line of their own.
     apart: IndexSet<Value, FxBuildHasher>,
-    /// What stands for each model that a value refers to.
-    pub models: FxHashMap<Value, String>,
+    /// What stands for each model that a value refers to, and for each procedure that a model has by its definition.
+    pub references: FxHashMap<Value, String>,
     pub variables: FxHashMap<Value, Symbol>,
     /// The records that wait for the root of a resumed run, each with the index of its field.
     pub awaiting_root: FxHashMap<Value, usize>,
@@ -69,9 +69,8 @@ impl ValueWriter {
     pub fn survey(&mut self, value: Value) -> Result<Vec<Model>, Value> {
         let (mut models, mut pending, mut next) = (Vec::new(), Vec::new(), Some(value));
         while let Some(value) = next.take().or_else(|| pending.pop()) {
-            if is_atom(value) || value == Value::UNSPECIFIED || value == Value::EOF || value.is::<Class>() {
-                continue;
-            } else if value.is_procedure() && self.procedure_name(value).is_some() {
+            let has_name = value.is::<Class>() || self.procedure_name(value).is_some();
+            if is_atom(value) || value == Value::UNSPECIFIED || value == Value::EOF || has_name {
                 continue;
             } else if value.is::<ModelObject>() {
                 models.extend(value.to::<Model>());
@@ -87,8 +86,10 @@ impl ValueWriter {
 
     /// The global variable that holds the value, if that is a procedure.
     fn procedure_name(&self, value: Value) -> Option<Symbol> {
-        let built_in = || value.as_primitive().map(|primitive| Symbol::new(primitive.name));
-        self.variables.get(&value).copied().or_else(built_in).filter(|_| value.is_procedure())
+        if !value.is_procedure() {
+            return None;
+        }
+        self.variables.get(&value).copied().or_else(|| Some(Symbol::new(value.as_primitive()?.name)))
     }
 
     /// Appends ` name value` for each.
@@ -122,7 +123,7 @@ impl ValueWriter {
             }
             None if let Some(name) = self.procedure_name(value) => *text += &format!("(procedure {})", written(name)),
             None if value == ROOT => text.push_str("(root)"),
-            None => *text += &self.models[&value],
+            None => *text += &self.references[&value],
         }
     }
 

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use crate::scheme::code::Global;
-use crate::scheme::data::{Error, Origin, Pair, Position, Source, Symbol, Text, Value, cons, cons_at, list, placed, suggestion};
+use crate::scheme::data::{
+    Error, Origin, Pair, Position, Source, Symbol, Text, Value, cons, cons_at, list, placed, suggestion,
+};
 use crate::scheme::expander::expand_top_level;
 use crate::scheme::expander::scope::{Scope, identifier_name, strip};
 use crate::scheme::program::{Loader, files, library};
