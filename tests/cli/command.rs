@@ -61,7 +61,7 @@ fn set_gives_the_text_as_typed_if_the_default_is_a_string_or_it_is_no_sole_datum
 
 #[test]
 fn check_gives_the_warnings_that_need_no_run() {
-    let script = format!("(define lambda 0.8) {CLOCK} (simulate clock) (define s 20) (define S 40)");
+    let script = format!("{CLOCK} (define lambda 0.8) (simulate clock) (define s 20) (define S 40)");
     let finished = Sandbox::new().write("stock.scm", script).devs(&["check", "stock.scm"]);
     finished.assert_fails(0, "special form");
     finished.assert_fails(0, "letter case");

@@ -20,10 +20,17 @@ pub fn changed_namesake(vm: &Vm, model: Model, variable: Symbol) -> Option<Model
         let start = root.0.start.borrow().clone()?;
         let mut namesakes = start.snapshot.values_in_models_named(model.lazy_name(), variable);
         let has_changed = |&(namesake, at_start): &(Model, Value)| {
-            value_of(namesake, variable).is_some_and(|value| differ(value, at_start) && differ(value, own_value))
+            ends_with_path_of(namesake, model)
+                && value_of(namesake, variable).is_some_and(|value| differ(value, at_start) && differ(value, own_value))
         };
         namesakes.find(has_changed).map(|(namesake, _)| namesake)
     })
+}
+
+/// Parts of two models with different names are not mistaken for each other.
+fn ends_with_path_of(namesake: Model, model: Model) -> bool {
+    let mut names = namesake.ancestry().map(Model::lazy_name);
+    model.ancestry().all(|ancestor| names.next() == Some(ancestor.lazy_name()))
 }
 
 /// In a run, now or earlier, or by hand, or in the process that saved its state.

@@ -18,6 +18,9 @@
 (writeln (send counter get-sv 'ticks))
 (writeln (send counter get-sv 'ticks))
 
+(simulate (send clock copy 'watch) 'until 1)
+(writeln "a part, after a copy of the whole ran under another name: " (send (name->entity 'clock.tested) get-sv 'ticks))
+
 (simulate (send alone copy 'alone) 'until 2)
 (simulate (send spare copy 'other) 'until 2)
 (writeln "after a copy of another name ran: " (send spare get-sv 'ticks))
