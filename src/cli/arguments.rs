@@ -112,7 +112,7 @@ pub enum SesAction {
         #[command(flatten)]
         design: Design,
         #[command(flatten)]
-        options: Options,
+        options: Box<Options>,
     },
 }
 

@@ -15,7 +15,7 @@ impl Design {
 }
 
 pub fn perform(Ses { base, action }: Ses) -> Result<u8> {
-    let options = if let Action::Run { options, .. } = &action { options.clone() } else { Options::default() };
+    let options = if let Action::Run { options, .. } = &action { Options::clone(options) } else { Options::default() };
     let semantics = Semantics { base: options.semantics.base.clone().or(base), ..options.semantics.clone() };
     let session = Session::new(Options { semantics, ..options }, None)?;
     Ok(session.run(|interpreter| {

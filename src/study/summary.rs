@@ -56,10 +56,12 @@ impl<'a> Summary<'a> {
 
 impl Summary<'_> {
     /// The results that no replication of any combination has changed.
-    pub fn constant_results(&self) -> Vec<&str> {
+    pub fn constant_results(&self, plan: &Plan) -> Vec<&str> {
         let mut constant: IndexSet<_> = self.rows.iter().map(|row| row.result).collect();
-        for row in self.rows.iter().filter(|row| row.estimate.spread.is_none_or(|spread| spread.deviation != 0.0)) {
-            constant.shift_remove(row.result);
+        for Row { result, estimate, .. } in &self.rows {
+            if estimate.count < plan.replications || estimate.spread.is_none_or(|spread| spread.deviation != 0.0) {
+                constant.shift_remove(result);
+            }
         }
         constant.into_iter().collect()
     }

@@ -23,11 +23,11 @@ pub fn write(store: &Store, stored: &StoredRuns, observer: &mut dyn Observer) ->
     for omission in &summary.omissions {
         observer.remark(&format!("warning: {omission}"));
     }
-    let constant = summary.constant_results();
+    let constant = summary.constant_results(plan);
     if !constant.is_empty() && stored.values().any(|findings| findings.is_random) {
         observer.remark(&format!(
-            "note: {:.200} came out the same in all replications; if chance should matter, the runs may have used the \
-             same random numbers, as when they resume one state of the first format",
+            "note: {:.200} came out the same in all replications; if chance should matter there, check that the runs do \
+             not all use the same random numbers",
             constant.join(", ")
         ));
     }
