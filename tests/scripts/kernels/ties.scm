@@ -1,0 +1,13 @@
+;; Reversed ties take the members of a kernel model in the opposite order, unless a priority decides.
+(define-atomic bell (phase waiting (hold 1) (timeout (display (send (this-model) get-name)) (goto rung))) (phase rung))
+(send bell make-class 'bells)
+(define tower (make-broadcast bells))
+(send tower make-members 'b 4)
+(define (ring model ties)
+  (send (make-root model 'ties ties) run-until 1)
+  (newline))
+(ring (send tower copy 'listed) 'listed)
+(ring (send tower copy 'reversed) 'reversed)
+(define ranked (send tower copy 'ranked))
+(send ranked set-priority (list (send ranked get-child 'b1)))
+(ring ranked 'reversed)
