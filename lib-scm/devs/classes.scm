@@ -14,7 +14,7 @@
          (variables (%description-all-variables (%class-description class))))
     (%move-to-class! prototype class)
     (%set-allocator! class (lambda (wanted given)
-                             (%warn-of-copied-draws prototype)
+                             (%before-copying prototype)
                              (let ((copy (%copy-model prototype (%given-name wanted given))))
                                (%move-to-class! copy wanted)
                                copy)))

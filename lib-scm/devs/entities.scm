@@ -130,9 +130,16 @@
     (when (eq? (%user-value name #f) entity)
       (%undefine-for-user! name))))
 
+;; Until a diagram has drawn an initial value, a copy costs no more than this test.
+(define %any-drawn-initial-value? #f)
+
+(define-syntax %before-copying
+  (syntax-rules ()
+    ((_ original) (if %any-drawn-initial-value? (%warn-of-copied-draws original)))))
+
 ;;> An isomorphic model with the same present states, under a new name. Defines no variable.
 (define-method (models copy) (new-name)
-  (%warn-of-copied-draws self)
+  (%before-copying self)
   (%register! new-name (%copy-model self new-name)))
 
 ;;> Like `copy`, but defines the new model and its processor, as `make-pair` does.

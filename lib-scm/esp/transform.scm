@@ -166,7 +166,7 @@
                                    (or (not (null? (cadr attribute))) (%valued-before? (list entity) (car attribute)))))
                             (%item-attributes entity))))
     (for-each (lambda (attribute) (send model set-sv (car attribute) (cadr attribute))) attributes)
-    (%warn-of-copied-draws model)
+    (%before-copying model)
     ;; A second copy keeps the model from changing a list that the structure holds.
     (if (every (lambda (attribute) (or (number? (cadr attribute)) (symbol? (cadr attribute)))) attributes)
         model

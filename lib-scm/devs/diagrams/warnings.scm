@@ -19,9 +19,6 @@
 
 ;;;; One draw for all copies
 
-;; Until a diagram draws an initial value, no copy needs to look for one.
-(define %any-drawn-initial-value? #f)
-
 ;; `marks` tell where the random streams stood before the first initial value, and after each.
 (define (%note-drawn-variables! model initial-values marks)
   (let* ((diagram (%property model 'diagram #f))
@@ -53,7 +50,7 @@
                      (format #f "the variable ~a of ~a got its initial value from one random draw" name diagram-name)
                      ", and every copy has the same; "
                      (format #f "for a draw in each, use (initially (set! ~a ...))" name))))))
-  (when (and %any-drawn-initial-value? (%is-a? original models))
+  (when (%is-a? original models)
     (for-each (lambda (model)
                 (for-each (lambda (drawn) (apply check model drawn)) (%property model 'drawn-variables '())))
               (%preorder original))))

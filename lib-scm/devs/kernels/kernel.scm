@@ -6,7 +6,7 @@
   (mixins coupled-models)
   (instvars (class (%computed (lambda (model) (%kernel-class model))
                               (lambda (model class) (%set-kernel-class! model class))))
-            (init-cell (%computed %init-cell (lambda (model cell) (%warn-of-copied-draws cell) (%set-init-cell! model cell))))
+            (init-cell (%computed %init-cell (lambda (model cell) (%before-copying cell) (%set-init-cell! model cell))))
             (out-in-coup (%computed (%setting-getter 'out-in-coup) (%setting-setter 'out-in-coup)))
             (ext-coup (%computed (%setting-getter 'ext-coup) (%setting-setter 'ext-coup))))
   (options gettable-variables settable-variables))

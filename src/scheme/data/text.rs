@@ -23,8 +23,9 @@ pub fn text(characters: impl IntoIterator<Item = char>) -> Value {
 }
 
 impl From<Characters> for Value {
+    #[inline]
     fn from(mut characters: Characters) -> Value {
-        if characters.capacity() - characters.len() > MOST_SPARE_CHARACTERS {
+        if characters.spilled() && characters.capacity() - characters.len() > MOST_SPARE_CHARACTERS {
             characters.shrink_to_fit();
         }
         allocate(Text(RefCell::new(characters))).into()

@@ -66,9 +66,15 @@ pub fn allocate<T: Typed>(object: T) -> usize {
 fn next_block<T: Typed>() -> usize {
     HEAP.with(|heap| heap.surviving_blocks.borrow_mut()[T::KIND as usize].pop()).unwrap_or_else(|| {
         super::register::<T>();
-        let empty =
-            |index| Slot::<T> { object: MaybeUninit::uninit().into(), collection: NEVER.into(), index: index as u32 };
-        boxes::allocate(|| Block { slots: std::array::from_fn(empty) })
+        // SAFETY: every slot gets all that an empty one has.
+        unsafe {
+            boxes::allocate_with(|block: *mut Block<T>| {
+                for index in 0..SLOTS {
+                    (&raw mut (*block).slots[index].collection).write(NEVER.into());
+                    (&raw mut (*block).slots[index].index).write(index as u32);
+                }
+            })
+        }
     })
 }
 

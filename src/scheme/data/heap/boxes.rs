@@ -3,9 +3,9 @@
 //! The `gc` crate has one collector for each thread, which the host may use too, and run at any time. So the heap holds
 //! a root for each of its boxes, and lets go of it only when its own marking has not reached the box.
 
-use std::any::Any;
-use std::cell::Cell;
-use std::mem::offset_of;
+use std::cell::{Cell, UnsafeCell};
+use std::mem::{MaybeUninit, offset_of};
+use std::ptr;
 
 use gc::{Finalize, Gc, Trace};
 
@@ -15,50 +15,77 @@ use super::{HEAP, at};
 const OVERHEAD_BYTES: usize = 40;
 
 #[repr(C)]
-pub struct Managed<T: ?Sized> {
+struct Contents<T> {
     is_marked: Cell<bool>,
     object: T,
 }
 
-pub type Handle = Gc<Managed<dyn Any>>;
+/// It is filled once it is in its box, since the crate would copy a block several times on the way there.
+#[repr(transparent)]
+struct Managed<T>(UnsafeCell<MaybeUninit<Contents<T>>>);
 
-impl<T: ?Sized> Finalize for Managed<T> {}
+pub trait AnyManaged: Trace {}
+
+pub type Handle = Gc<dyn AnyManaged>;
+
+impl<T> AnyManaged for Managed<T> {}
+impl<T> Finalize for Managed<T> {}
 
 // SAFETY: no object holds a `Gc`, and none reads another object when it is dropped.
-unsafe impl<T: ?Sized> Trace for Managed<T> {
+unsafe impl<T> Trace for Managed<T> {
     gc::unsafe_empty_trace!();
 }
 
+impl<T> Drop for Managed<T> {
+    fn drop(&mut self) {
+        // SAFETY: `allocate_with` fills each before anything can drop it.
+        unsafe { self.0.get_mut().assume_init_drop() }
+    }
+}
+
 pub const fn size<T>() -> usize {
-    OVERHEAD_BYTES + size_of::<Managed<T>>()
+    OVERHEAD_BYTES + size_of::<Contents<T>>()
 }
 
-/// Returns the address of the object, which is made in its place since a block is large.
+/// Returns the address of the object.
 #[inline(always)]
-pub fn allocate<T: 'static>(make: impl FnOnce() -> T) -> usize {
-    let managed = Gc::into_raw(Gc::new(Managed { is_marked: Cell::new(false), object: make() }));
-    // SAFETY: the pointer has just come from `into_raw`. This is the unsizing that `Gc` has on nightly only.
-    let handle = unsafe { Handle::from_raw(managed as *const Managed<dyn Any>) };
-    hold(handle);
-    managed.expose_provenance() + offset_of!(Managed<T>, object)
+pub fn allocate<T: 'static>(object: T) -> usize {
+    // SAFETY: this writes the whole object.
+    unsafe { allocate_with(|place: *mut T| place.write(object)) }
 }
 
-fn hold(handle: Handle) {
-    HEAP.with(|heap| heap.boxes.borrow_mut().push(handle));
+/// # Safety
+///
+/// `fill` must leave a valid `T` in the place, and not panic.
+#[inline(always)]
+pub unsafe fn allocate_with<T: 'static>(fill: impl FnOnce(*mut T)) -> usize {
+    // After the heap's end this panics, while there is no empty box yet that unwinding could drop.
+    HEAP.with(|heap| {
+        let managed = Gc::into_raw(Gc::new(Managed::<T>(UnsafeCell::new(MaybeUninit::uninit()))));
+        // SAFETY: the box is new, and its pointer has just come from `into_raw`.
+        unsafe {
+            let contents = (*managed).0.get().cast::<Contents<T>>();
+            (&raw mut (*contents).is_marked).write(Cell::new(false));
+            fill(&raw mut (*contents).object);
+            heap.boxes.borrow_mut().push(Handle::from_raw(managed as *const dyn AnyManaged));
+        }
+        managed.expose_provenance() + offset_of!(Contents<T>, object)
+    })
 }
 
 /// Marks the box of the object at this address. Returns whether that is the first time in this collection.
 #[inline(always)]
 pub fn mark<T: 'static>(address: usize) -> bool {
-    !at::<Managed<T>>(address - offset_of!(Managed<T>, object)).is_marked.replace(true)
+    !at::<Cell<bool>>(address - offset_of!(Contents<T>, object)).replace(true)
 }
 
 /// Frees the boxes that are not marked, and takes the marks off the others.
 pub fn sweep() {
+    let take_mark = |handle: &Handle| at::<Cell<bool>>(ptr::from_ref(&**handle).addr()).take();
     let has_garbage = HEAP.with(|heap| {
         let mut boxes = heap.boxes.borrow_mut();
         let count = boxes.len();
-        boxes.retain(|handle| handle.is_marked.take());
+        boxes.retain(take_mark);
         boxes.len() < count
     });
     if has_garbage {

@@ -73,7 +73,7 @@ pub fn allocate<T: Typed>(object: T) -> &'static T {
     if !T::SHARES_BOX && KINDS.with(|kinds| kinds[T::KIND as usize].get().is_none()) {
         register::<T>();
     }
-    let address = if T::SHARES_BOX { blocks::allocate(object) } else { boxes::allocate(|| object) };
+    let address = if T::SHARES_BOX { blocks::allocate(object) } else { boxes::allocate(object) };
     debug_assert!(entry(T::KIND).owner == TypeId::of::<T>(), "two types share the kind {}", T::KIND);
     at(address)
 }
