@@ -71,6 +71,7 @@
   (if (= (%stat-resets turnaround) 0) 0 arrivals))
 
 (define (%findings arrivals turnaround population)
+  (%warn-if-warming-up)
   (let ((duration (- (now) (%stat-start turnaround)))
         (solved (stat-count turnaround)))
     `((arrived ,arrivals)
@@ -78,3 +79,10 @@
       (throughput ,(if (> duration 0) (/ solved duration) 0))
       (turnaround ,(stat-mean turnaround))
       (population ,(stat-mean population)))))
+
+(define (%warn-if-warming-up)
+  (let ((end (and (%current-root) (%pending-warm-up (%current-root)))))
+    (when end
+      (%warn-once 'warm-up (%users-position)
+                  (format #f "~a was stopped at time ~a, so its findings are all of the warm-up, which lasts until ~a; ~a"
+                          (%model-path (this-model)) (now) end "observe for longer")))))

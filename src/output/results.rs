@@ -1,6 +1,7 @@
 //! The results of a program: what it reports with `record`, and what the `results` clauses of its models give.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use serde_json::Value as Json;
@@ -9,7 +10,7 @@ use super::event::plain_text;
 use super::json::to_json;
 use crate::bridge::collectors::CollectorObject;
 use crate::bridge::model::{Model, activation};
-use crate::bridge::run::{Attachment, Root, RunState, current};
+use crate::bridge::run::{Attachment, Root, RunState, SavedAttachments, current};
 use crate::engine::preorder;
 use crate::scheme::data::heap::{Rooted, Tracer};
 use crate::scheme::data::{Error, Result, Singleton, Symbol, Value, cons, fail, list};
@@ -63,13 +64,13 @@ impl Results {
 }
 
 /// The values that the models of one run have given one name, by their paths.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Contributions {
     by_path: IndexMap<String, Value>,
     last: Value,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct RunResults(RefCell<IndexMap<String, Contributions>>);
 
 impl RunResults {
@@ -108,8 +109,17 @@ impl Attachment for RunResults {
         tracer.visit_all(self.0.borrow().values().flat_map(|contributions| contributions.by_path.values().copied()));
     }
 
-    fn starting(&self, _: Root, _: Model, _: &RunState) -> Result<()> {
+    fn starting(&self, _: &Vm, _: Root, _: Model, _: &RunState) -> Result<()> {
         self.0.take();
+        Ok(())
+    }
+
+    fn save(&self) -> Option<Rc<dyn Attachment>> {
+        Some(Rc::new(self.clone()))
+    }
+
+    fn restored(&self, _: Root, saved: &SavedAttachments) -> Result<()> {
+        self.0.replace(saved.get::<RunResults>().map(|saved| saved.0.borrow().clone()).unwrap_or_default());
         Ok(())
     }
 }

@@ -3,23 +3,38 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::object::{Home, Track, any_exists};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::object::{Home, Tentative, Track, any_exists, main_function};
 use super::{CollectorObject, Timeline};
 use crate::bridge::model::Model;
 use crate::bridge::model::data::Walk;
-use crate::bridge::run::{Attachment, Root, RunState};
+use crate::bridge::run::{Attachment, Root, RunState, SavedAttachments};
 use crate::engine::preorder;
+use crate::scheme::code::Closure;
 use crate::scheme::data::heap::Tracer;
 use crate::scheme::data::{Instance, Result, Value};
+use crate::scheme::vm::Vm;
 
-/// Levels that no snapshot of the states holds, as they were at some time.
-#[derive(Clone, Default)]
-pub struct OutsideLevels(Vec<(&'static CollectorObject, Track)>);
+/// Levels that no snapshot of the states holds, each as it was at some time.
+#[derive(Default)]
+struct OutsideLevels(RefCell<IndexMap<Value, Track, FxBuildHasher>>);
 
 impl OutsideLevels {
-    pub fn visit(&self, tracer: &mut Tracer) {
-        for (level, track) in &self.0 {
-            tracer.visit(*level);
+    fn add(&self, level: Value, track: Track) {
+        self.0.borrow_mut().entry(level).or_insert(track);
+    }
+
+    fn all(&self) -> Vec<(&'static CollectorObject, Track)> {
+        self.0.borrow().iter().filter_map(|(level, track)| Some((level.get()?, track.clone()))).collect()
+    }
+}
+
+impl Attachment for OutsideLevels {
+    fn visit(&self, tracer: &mut Tracer) {
+        for (&level, track) in self.0.borrow().iter() {
+            tracer.visit(level);
             track.visit(tracer);
         }
     }
@@ -32,7 +47,7 @@ pub struct Following {
     /// When the warm-up ended, if that was before the timeline's start.
     earlier_warm_up_end: Cell<Option<f64>>,
     /// Each as it was when it began to follow this timeline.
-    outside: RefCell<OutsideLevels>,
+    outside: OutsideLevels,
 }
 
 /// Collectors that have been found in models.
@@ -81,7 +96,7 @@ impl Following {
     /// From now on the collector, if it is a level, goes back when the run does.
     pub(super) fn add_outside(&self, collector: &'static CollectorObject, track: Track) {
         if track.statistics.level.is_some() {
-            self.outside.borrow_mut().0.push((collector, track));
+            self.outside.add(collector.into(), track);
         }
     }
 
@@ -124,22 +139,18 @@ impl Following {
         }
         found.in_instances.iter().for_each(|&collector| self.add_outside(collector, collector.track.borrow().clone()));
     }
+}
 
-    pub fn outside_levels(&self) -> OutsideLevels {
-        let outside = self.outside.borrow();
-        OutsideLevels(outside.0.iter().map(|&(level, _)| (level, level.current_track().clone())).collect())
-    }
-
-    /// Those that were not yet following the run then go back to its start.
-    pub fn restore_outside_levels(&self, earlier: &OutsideLevels) {
-        for (level, track) in self.outside.borrow().0.iter().chain(&earlier.0) {
-            level.track.replace(Track { timeline: self.timeline(), ..track.clone() });
-            level.tentative.take();
-        }
-        let is_known = |level| self.outside.borrow().0.iter().any(|&(known, _)| std::ptr::eq(known, level));
-        let unknown: Vec<_> = earlier.0.iter().filter(|&&(level, _)| !is_known(level)).cloned().collect();
-        self.outside.borrow_mut().0.extend(unknown);
-    }
+/// The levels in global variables that these models have updated in an earlier run. They start anew in this one, even if
+/// no event comes to update them.
+fn global_levels_of(vm: &Vm, models: &[Model]) -> Vec<&'static CollectorObject> {
+    let code_of = |function: Value| function.get::<Closure>().map(|closure| std::ptr::from_ref(closure.code));
+    let is_updated = |level: &&CollectorObject| {
+        let updater = code_of(level.updater.get()).filter(|_| level.is_level() && level.home.get() != Home::State);
+        updater.is_some() && models.iter().any(|&model| code_of(main_function(model)) == updater)
+    };
+    let values = vm.environment.user_definitions().into_iter().map(|global| global.value.get());
+    values.filter_map(Value::get).filter(is_updated).collect()
 }
 
 /// The value has been put into the state of a model, between the steps of its run.
@@ -155,21 +166,28 @@ pub fn adopt(model: Model, value: Value) {
 
 impl Attachment for Following {
     fn visit(&self, tracer: &mut Tracer) {
-        self.outside.borrow().visit(tracer);
+        self.outside.visit(tracer);
     }
 
-    fn starting(&self, root: Root, top: Model, state: &RunState) -> Result<()> {
+    fn starting(&self, vm: &Vm, root: Root, top: Model, state: &RunState) -> Result<()> {
         let (clock, timeline) = (state.options.clock, Timeline::new(root, state.options.clock));
         self.timeline.replace(Some(timeline.clone())).inspect(|earlier| earlier.end());
-        self.outside.take();
+        self.outside.0.take();
         if !any_exists() {
             return Ok(());
         }
-        let found = Found::in_models(&preorder(top)?);
+        let models = preorder(top)?;
+        let found = Found::in_models(&models);
         let warm_up_end = state.warm_up.filter(|warm_up| warm_up.has_ended).map(|warm_up| warm_up.time);
         self.earlier_warm_up_end.set(warm_up_end);
         found.all().for_each(|collector| self.start_or_resume(collector, &timeline, clock, warm_up_end));
         self.settle(&found);
+        for level in global_levels_of(vm, &models) {
+            let mut track = level.current_track().clone();
+            track.start(timeline.clone(), clock, warm_up_end);
+            self.add_outside(level, track.clone());
+            level.tentative.replace(Some(Box::new(Tentative { track, clock })));
+        }
         Ok(())
     }
 
@@ -179,8 +197,21 @@ impl Attachment for Following {
         }
     }
 
-    /// A snapshot may be from before the root's last start.
-    fn restored(&self, root: Root) -> Result<()> {
+    fn save(&self) -> Option<Rc<dyn Attachment>> {
+        let saved = OutsideLevels::default();
+        self.outside.all().into_iter().for_each(|(level, _)| saved.add(level.into(), level.latest_track()));
+        Some(Rc::new(saved))
+    }
+
+    fn restored(&self, root: Root, saved: &SavedAttachments) -> Result<()> {
+        // A level that was not yet following the run then goes back to its start.
+        let saved = saved.get::<OutsideLevels>().map(|saved| saved.all()).unwrap_or_default();
+        for (level, track) in self.outside.all().into_iter().chain(saved) {
+            self.add_outside(level, track.clone());
+            level.track.replace(Track { timeline: self.timeline(), ..track });
+            level.tentative.take();
+        }
+        // The checkpoint may be from before the root's last start.
         if let Some(top) = root.top().filter(|_| any_exists()) {
             for collector in Found::in_models(&preorder(top)?).in_states {
                 collector.track.borrow_mut().timeline = self.timeline();

@@ -10,6 +10,6 @@ pub mod record;
 mod timeline;
 mod updates;
 
-pub use following::{Following, OutsideLevels, adopt};
+pub use following::{Following, adopt};
 pub use object::CollectorObject;
 pub use timeline::Timeline;

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::Timeline;
 use super::record::{number_to_value, to_record};
 use crate::bridge::kinds;
+use crate::bridge::model::{Function, Model};
 use crate::scheme::data::heap::{Tracer, allocate};
 use crate::scheme::data::{Object, Record, Value, printer, typed};
 use crate::statistics::Collector;
@@ -18,6 +19,11 @@ thread_local! {
 /// Until the first is made, no state needs to be searched for one.
 pub(super) fn any_exists() -> bool {
     HAS_ANY.get()
+}
+
+/// The function by which a model and its copies are known again, or `#f`.
+pub(super) fn main_function(model: Model) -> Value {
+    model.given_function(Function::Internal).or(model.given_function(Function::External)).into()
 }
 
 /// Statistics, and the run that they are of.
@@ -61,8 +67,8 @@ impl Track {
     }
 }
 
-/// A level that the program changes between steps may be meant for the latest run, or for one to come. This is the level
-/// as it would be in the latest run, and it takes over if that goes on.
+/// A level outside the states may be meant for the latest run, or for an earlier or a later one. This is the level as it
+/// would be in the latest run, and it takes over if that goes on.
 pub(super) struct Tentative {
     pub track: Track,
     pub clock: f64,
@@ -81,6 +87,8 @@ pub struct CollectorObject {
     pub(super) track: RefCell<Track>,
     pub(super) tentative: RefCell<Option<Box<Tentative>>>,
     pub(super) home: Cell<Home>,
+    /// The [`main_function`] of the model that made it follow its run, if one did.
+    pub(super) updater: Cell<Value>,
     /// A list of the collectors that are reset whenever this one is.
     pub companions: Cell<Value>,
 }
@@ -94,6 +102,7 @@ impl CollectorObject {
             track: Track { statistics, timeline: None, is_warm: false }.into(),
             tentative: None.into(),
             home: Home::Unknown.into(),
+            updater: Value::FALSE.into(),
             companions: Value::NIL.into(),
         })
     }
@@ -114,6 +123,12 @@ impl CollectorObject {
         track
     }
 
+    /// As it is in the latest run.
+    pub(super) fn latest_track(&self) -> Track {
+        let own = self.current_track().clone();
+        self.tentative.borrow().as_ref().map_or(own, |tentative| tentative.track.clone())
+    }
+
     /// `read` also gets the clock of its run.
     pub fn read<T>(&self, read: impl FnOnce(&Collector, f64) -> T) -> T {
         let track = self.current_track();
@@ -127,7 +142,7 @@ impl CollectorObject {
 
 impl Object for CollectorObject {
     fn visit(&self, tracer: &mut Tracer) {
-        tracer.visit(self.companions.get());
+        tracer.visit_all([self.updater.get(), self.companions.get()]);
         self.track.borrow().visit(tracer);
         self.tentative.borrow().iter().for_each(|tentative| tentative.track.visit(tracer));
     }
@@ -144,8 +159,8 @@ impl Object for CollectorObject {
     /// The original may lie in a snapshot, which the present state of the run must not change.
     fn shallow_copy(&self) -> Option<Value> {
         let track = self.track.clone();
-        let (home, companions) = (self.home.clone(), self.companions.clone());
-        Some(allocate(CollectorObject { track, tentative: None.into(), home, companions }).into())
+        let (home, updater, companions) = (self.home.clone(), self.updater.clone(), self.companions.clone());
+        Some(allocate(CollectorObject { track, tentative: None.into(), home, updater, companions }).into())
     }
 
     fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::object::{Home, Tentative, Track};
+use super::object::{Home, Tentative, Track, main_function};
 use super::{CollectorObject, Following, Timeline};
 use crate::bridge::model::activation;
 use crate::bridge::run::{Root, Runs, current};
 use crate::engine::Status;
+use crate::scheme::data::Value;
 use crate::scheme::vm::Vm;
 use crate::statistics::{Collector, Number};
 
@@ -53,7 +54,7 @@ impl CollectorObject {
     fn update(&'static self, vm: &Vm, change: impl Fn(&mut Collector, f64)) {
         let mut track = self.current_track();
         match current::root() {
-            Some(root) if root_of(&track) == Some(root) => {}
+            Some(root) if root_of(&track) == Some(root) => drop(self.tentative.take()),
             Some(root) => self.follow(&mut track, root),
             None => self.update_tentatively(vm, &track, &change),
         }
@@ -63,8 +64,10 @@ impl CollectorObject {
 
     #[cold]
     fn follow(&'static self, track: &mut Track, root: Root) {
-        // A run within a transition does not take a collector from the run around it.
-        if root_of(track).is_some_and(|outer| outer.status() == Status::Stepping) {
+        // A run within a transition leaves to the run around it what that has in a state, or is to reset after a warm-up.
+        let is_outers =
+            self.home.get() == Home::State || track.statistics.level.is_none() && root.pending_warm_up().is_none();
+        if is_outers && root_of(track).is_some_and(|outer| outer.status() == Status::Stepping) {
             return;
         }
         match self.tentative.take().filter(|tentative| root_of(&tentative.track) == Some(root)) {
@@ -73,6 +76,7 @@ impl CollectorObject {
         }
         track.apply_warm_up();
         self.home.set(Home::Unknown);
+        self.updater.set(activation::try_model().map_or(Value::FALSE, main_function));
     }
 
     /// The track that the collector would have, had it followed this run without an update so far.

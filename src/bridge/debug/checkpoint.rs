@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::bridge::collectors::{Following, OutsideLevels};
 use crate::bridge::kinds;
 use crate::bridge::model::{Model, time};
-use crate::bridge::run::{Root, RunState, Snapshot, Timings};
+use crate::bridge::run::{Root, RunState, SavedAttachments, Snapshot, Timings};
 use crate::engine::{self, Status, preorder};
 use crate::scheme::data::heap::{Tracer, allocate};
 use crate::scheme::data::{Object, Result, fail, typed};
@@ -16,7 +15,7 @@ pub struct Checkpoint {
     snapshot: Snapshot,
     state: RunState,
     timings: Timings,
-    outside_levels: OutsideLevels,
+    attachments: SavedAttachments,
 }
 typed!(Checkpoint, kinds::CHECKPOINT, "a snapshot");
 
@@ -30,7 +29,7 @@ impl Checkpoint {
         Ok(allocate(Checkpoint {
             top,
             snapshot: root.with_own_streams(vm, |vm| Snapshot::take(vm, &models)),
-            outside_levels: root.attachment::<Following>().outside_levels(),
+            attachments: SavedAttachments::of(root),
             state: root.state(),
             timings: atomics.map(|&model| (model, model.node.timing())).collect(),
         }))
@@ -42,8 +41,7 @@ impl Checkpoint {
         } else if root.top() != Some(self.top) {
             fail!("this snapshot is of a run of {}, which is not the model of this root", self.top.name());
         }
-        root.attachment::<Following>().restore_outside_levels(&self.outside_levels);
-        root.rewind(vm, &self.snapshot, &self.state, &self.timings)
+        root.rewind(vm, &self.snapshot, &self.state, &self.timings, &self.attachments)
     }
 
     /// How many steps the run had taken.
@@ -60,7 +58,7 @@ impl Checkpoint {
 impl Object for Checkpoint {
     fn visit(&self, tracer: &mut Tracer) {
         self.snapshot.visit(tracer);
-        self.outside_levels.visit(tracer);
+        self.attachments.visit(tracer);
     }
 
     fn extra_bytes(&self) -> usize {

@@ -62,7 +62,7 @@ impl Attachment for History {
         tracer.visit_all(self.checkpoints.borrow().iter().copied());
     }
 
-    fn starting(&self, _: Root, _: Model, _: &RunState) -> Result<()> {
+    fn starting(&self, _: &Vm, _: Root, _: Model, _: &RunState) -> Result<()> {
         self.clear();
         Ok(())
     }

@@ -21,7 +21,7 @@ pub mod time_advance;
 mod warm_up;
 
 pub use namesakes::changed_namesake;
-pub use root::{Attachment, Observer, Root, RootObject, mode_name};
+pub use root::{Attachment, Observer, Root, RootObject, SavedAttachments, mode_name};
 pub use seeds::GivenSeeds;
 pub use settings::Runs;
 pub use snapshot::Snapshot;

@@ -21,6 +21,7 @@ pub fn changed_namesake(vm: &Vm, model: Model, variable: Symbol) -> Option<Model
         let mut namesakes = start.snapshot.values_in_models_named(model.lazy_name(), variable);
         let has_changed = |&(namesake, at_start): &(Model, Value)| {
             ends_with_path_of(namesake, model)
+                && !is_predecessor(vm, namesake, model)
                 && value_of(namesake, variable).is_some_and(|value| differ(value, at_start) && differ(value, own_value))
         };
         namesakes.find(has_changed).map(|(namesake, _)| namesake)
@@ -31,6 +32,12 @@ pub fn changed_namesake(vm: &Vm, model: Model, variable: Symbol) -> Option<Model
 fn ends_with_path_of(namesake: Model, model: Model) -> bool {
     let mut names = namesake.ancestry().map(Model::lazy_name);
     model.ancestry().all(|ancestor| names.next() == Some(ancestor.lazy_name()))
+}
+
+/// Whether the model has taken the namesake's very path since, as in a loop that builds a model for each replication.
+fn is_predecessor(vm: &Vm, namesake: Model, model: Model) -> bool {
+    let top = model.ancestry().last().unwrap_or(model);
+    namesake.ancestry().count() == model.ancestry().count() && registry::get(vm, top.name()) == Some(top.into())
 }
 
 /// In a run, now or earlier, or by hand, or in the process that saved its state.

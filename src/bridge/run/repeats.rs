@@ -30,7 +30,7 @@ impl Attachment for Predecessor {
     fn visit(&self, _: &mut Tracer) {}
 
     /// A reset is meant to repeat.
-    fn starting(&self, _: Root, _: Model, _: &RunState) -> Result<()> {
+    fn starting(&self, _: &Vm, _: Root, _: Model, _: &RunState) -> Result<()> {
         self.0.set(None);
         Ok(())
     }
@@ -45,7 +45,7 @@ fn progress(root: Root) -> u64 {
     hasher.finish()
 }
 
-/// Of the streams and the states, unless no model has drawn a number.
+/// Of the streams, the states and the times of their events, unless no model has drawn a number.
 fn states(root: Root) -> Option<u64> {
     let models = preorder(root.top()?).ok()?;
     let streams: Vec<Value> =
@@ -54,6 +54,9 @@ fn states(root: Root) -> Option<u64> {
         return None;
     }
     let (mut hasher, mut walk) = (FxHasher::default(), Walk::default());
+    for model in models.iter().filter(|model| model.node.is_atomic()) {
+        [model.node.last_time(), model.node.next_time()].map(f64::to_bits).hash(&mut hasher);
+    }
     walk.pending = streams;
     walk.pending.extend(models.iter().filter_map(|model| model.try_state()).map(|state| Value::from(state.0)));
     walk.pending.extend(models.iter().filter_map(|model| model.slots()).map(Value::from));

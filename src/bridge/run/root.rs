@@ -42,15 +42,20 @@ pub trait Attachment: Any {
     }
 
     /// The run is about to begin at its start, for the first time or again.
-    fn starting(&self, _root: Root, _top: Model, _state: &RunState) -> Result<()> {
+    fn starting(&self, _vm: &Vm, _root: Root, _top: Model, _state: &RunState) -> Result<()> {
         Ok(())
     }
 
     /// A model has joined the run while that is under way.
     fn joined(&self, _root: Root, _model: Model) {}
 
+    /// What a checkpoint is to keep of it, if anything.
+    fn save(&self) -> Option<Rc<dyn Attachment>> {
+        None
+    }
+
     /// The states have been put back to those of a checkpoint, and the run is about to go on from there.
-    fn restored(&self, _root: Root) -> Result<()> {
+    fn restored(&self, _root: Root, _saved: &SavedAttachments) -> Result<()> {
         Ok(())
     }
 
@@ -58,6 +63,27 @@ pub trait Attachment: Any {
     fn rewound(&self, _vm: &mut Vm) -> Result<()> {
         Ok(())
     }
+}
+
+/// What a checkpoint has kept of the attachments of a root.
+pub struct SavedAttachments(Vec<Rc<dyn Attachment>>);
+
+impl SavedAttachments {
+    pub fn of(root: Root) -> SavedAttachments {
+        SavedAttachments(root.attachments().iter().filter_map(|attachment| attachment.save()).collect())
+    }
+
+    pub fn get<T: Attachment>(&self) -> Option<Rc<T>> {
+        find_attachment(&self.0)
+    }
+
+    pub fn visit(&self, tracer: &mut Tracer) {
+        self.0.iter().for_each(|attachment| attachment.visit(tracer));
+    }
+}
+
+fn find_attachment<T: Attachment>(attachments: &[Rc<dyn Attachment>]) -> Option<Rc<T>> {
+    attachments.iter().find_map(|attachment| (attachment.clone() as Rc<dyn Any>).downcast().ok())
 }
 
 pub struct RootObject {
@@ -128,7 +154,7 @@ impl Root {
 
     /// This root's one `T`, made on first use.
     pub fn attachment<T: Attachment + Default>(self) -> Rc<T> {
-        let known = self.attachments().into_iter().find_map(|known| (known as Rc<dyn Any>).downcast().ok());
+        let known = find_attachment(&self.0.attachments.borrow());
         known.unwrap_or_else(|| {
             let made = Rc::new(T::default());
             self.0.attachments.borrow_mut().push(made.clone());

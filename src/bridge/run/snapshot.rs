@@ -4,10 +4,11 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
+use crate::bridge::model::data::Walk;
 use crate::bridge::model::{Behaviour, Model, ModelName, State};
-use crate::engine::{Coupled, SavedWiring};
+use crate::engine::{Coupled, SavedWiring, preorder};
 use crate::scheme::data::heap::Tracer;
-use crate::scheme::data::{Duplicator, Result, Shape, Symbol, Value};
+use crate::scheme::data::{Duplicator, FromValue, Result, Shape, Symbol, Value};
 use crate::scheme::runtime::port::{Channel, Port};
 use crate::scheme::runtime::random::{self, Stream};
 use crate::scheme::runtime::warnings::warn_once;
@@ -21,6 +22,7 @@ pub struct Snapshot {
     atomics: Vec<(Model, &'static Shape)>,
     /// The phase diagrams that have taken their first hold, and made no transition.
     at_start: Vec<Model>,
+    in_transit: Vec<Model>,
     /// The variables of one state after another.
     values: Vec<Value>,
     /// The behaviour has the select function and the declared ports.
@@ -36,10 +38,11 @@ pub struct Snapshot {
 impl Snapshot {
     /// `models` are a model and all within it.
     pub fn take(vm: &Vm, models: &[Model]) -> Snapshot {
+        let in_transit = models_in_transit(models);
         let mut duplicator = Duplicator::default();
         let (mut atomics, mut values) = (Vec::with_capacity(models.len()), Vec::new());
         let (mut wirings, mut streams) = (Vec::new(), Vec::new());
-        for &model in models {
+        for &model in models.iter().chain(&in_transit) {
             if let Some(State(state)) = model.try_state() {
                 atomics.push((model, state.shape));
                 values.extend(state.values().map(|value| duplicator.copy(value)));
@@ -53,6 +56,7 @@ impl Snapshot {
         Snapshot {
             atomics,
             at_start,
+            in_transit,
             values,
             wirings,
             streams,
@@ -124,13 +128,42 @@ impl Snapshot {
     pub fn visit(&self, tracer: &mut Tracer) {
         tracer.visit(self.shared_streams);
         tracer.visit_all(self.values.iter().copied());
-        // Each model is the top one, or a child in some wiring.
+        // Each model is the top one, a child in some wiring, or in transit.
+        tracer.visit_all(self.in_transit.iter().copied());
         tracer.visit(self.wirings.first().map(|(top, ..)| top.model()).or(self.atomics.first().map(|&(top, _)| top)));
         for (_, wiring, behaviour) in &self.wirings {
             wiring.visit(tracer);
             tracer.visit(*behaviour);
         }
     }
+}
+
+/// The models that have left a network and that the states hold, each with all within it.
+fn models_in_transit(models: &[Model]) -> Vec<Model> {
+    if !models.iter().any(|model| model.is_network()) {
+        return Vec::new();
+    }
+    let (mut found, mut walk) = (Vec::new(), Walk::default());
+    let states = |models: &[Model]| -> Vec<Value> {
+        models.iter().filter_map(|model| Some(model.try_state()?.0.into())).collect()
+    };
+    walk.pending = states(models);
+    while let Some(value) = walk.next() {
+        let Some(model) = Model::from_value(value) else {
+            walk.enter(value);
+            continue;
+        };
+        if model.node.parent().is_none()
+            && model.node.run().is_none()
+            && model.note("left").is_some()
+            && model != models[0]
+        {
+            let within = preorder(model).unwrap_or_default();
+            walk.pending.extend(states(&within));
+            found.extend(within);
+        }
+    }
+    found
 }
 
 /// Nobody expects what was printed on the console to be taken back.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Generations, GivenSeeds, Root, Runs, Snapshot, WarmUp, current};
+use super::{Generations, GivenSeeds, Root, Runs, SavedAttachments, Snapshot, WarmUp, current};
 use crate::bridge::model::{Aliases, Model, kernel};
 use crate::engine::{self, Counts, Coupled, Mode, Options, Run, Status, Timing, preorder};
 use crate::scheme::data::heap::Tracer;
@@ -183,10 +183,17 @@ impl Root {
     }
 
     /// Goes back to where a run of the same model once stood.
-    pub fn rewind(self, vm: &mut Vm, snapshot: &Snapshot, state: &RunState, timings: &Timings) -> Result<()> {
+    pub fn rewind(
+        self,
+        vm: &mut Vm,
+        snapshot: &Snapshot,
+        state: &RunState,
+        timings: &Timings,
+        saved: &SavedAttachments,
+    ) -> Result<()> {
         let top = self.top().ok_or(engine::Error::<Model>::NotInitialized)?;
         self.restore_models(vm, snapshot)?;
-        self.attachments().iter().try_for_each(|attachment| attachment.restored(self))?;
+        self.attachments().iter().try_for_each(|attachment| attachment.restored(self, saved))?;
         self.begin(vm, top, state.clone(), timings)?;
         self.announce_rewind(vm)
     }
@@ -203,7 +210,7 @@ impl Root {
     }
 
     fn begin_at_start(self, vm: &mut Vm, top: Model, start: &Start, state: RunState) -> Result<()> {
-        self.attachments().iter().try_for_each(|attachment| attachment.starting(self, top, &state))?;
+        self.attachments().iter().try_for_each(|attachment| attachment.starting(vm, self, top, &state))?;
         self.begin(vm, top, state, &start.timings)?;
         start.changed.iter().for_each(|model| model.touch());
         Ok(())
