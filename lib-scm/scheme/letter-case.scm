@@ -155,10 +155,16 @@
     ((define-record-type) (%check-one-scope (map %leading-name (%parts-from form 4))))
     ((define-class) (%check-one-scope (map %leading-name (%declared-in (%parts-from form 2) '(instvars classvars)))))
     ((define-atomic define-executive define-processes) (%check-model-spellings (%parts-from form 2) scope))
+    ((case) (%check-spellings (part 1) scope)
+            (for-each (lambda (clause) (%check-each-spelling (%parts-from clause 1) scope)) (%parts-from form 2)))
+    ((define-coupled) (%check-each-spelling (append-map %code-in-coupled-clause (%parts-from form 2)) scope))
+    ;; These start with the name of a phase, a port or a type.
+    ((phase goto output define-type) (%check-each-spelling (%parts-from form 2) scope))
     ((on) (check-procedure (%parts-from (part 1) 1) 2))
-    ((send) (when (memq (%unmarked (part 2)) '(def-state set-ind-vars))
-              (%check-one-scope (%parts-from (%quoted-datum (part 3)) 0)))
-            (%check-each-spelling (cons (part 1) (%parts-from form 3)) scope))
+    ((send send-if-handles)
+     (when (memq (%unmarked (part 2)) '(def-state set-ind-vars))
+       (%check-one-scope (%parts-from (%quoted-datum (part 3)) 0)))
+     (%check-each-spelling (cons (part 1) (%parts-from form 3)) scope))
     (else (%check-each-spelling form scope))))
 
 (define (%unquoted-parts template)
@@ -172,6 +178,14 @@
     (%check-one-scope (map %leading-name variables))
     (%check-one-scope (map %leading-name (%declared-in clauses '(results))))
     (%check-body-spellings (append-map %code-in-clause others) (%check-sequential-bindings variables scope))))
+
+;; The names of ports, and those that components are given, are no uses of variables.
+(define (%code-in-coupled-clause clause)
+  (case (%form-keyword clause)
+    ((components) (append-map (lambda (component) (if (pair? component) (cdr component) (list component))) (cdr clause)))
+    ((copies) (%parts-from clause 2))
+    ((select) (cdr clause))
+    (else '())))
 
 ;; The name of a result is no use of a variable.
 (define (%code-in-clause clause)

@@ -82,6 +82,7 @@ impl<M: Model> Coupled<M> {
         if let Some(run) = self.live_run() {
             run.defer(|pending| {
                 pending.edited = true;
+                pending.edit_count += 1;
                 if run.has_listeners.get() {
                     pending.changes.push_back((self.0, change));
                 }
@@ -93,6 +94,7 @@ impl<M: Model> Coupled<M> {
         if let Some(run) = self.live_run() {
             run.defer(|pending| {
                 pending.edited = true;
+                pending.edit_count += 1;
                 if pending.reordered.last() != Some(&self.0) {
                     pending.reordered.push(self.0);
                 }

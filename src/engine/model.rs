@@ -18,7 +18,7 @@ use super::grid::Grid;
 use super::guard::Guard;
 use super::interior::Interior;
 use super::pending::Pending;
-use super::rounding::HeldTime;
+use super::rounding::{ExactTime, HeldTime};
 use super::routes::{Arrival, Routes, ShortRoute};
 
 /// A value on a port.
@@ -84,6 +84,12 @@ pub trait Model: Copy + Eq {
 
     /// This model, atomic or coupled, enters a run that is under way. Its time advance has not been asked yet.
     fn joined(self, _host: &mut Self::Host) -> Result<(), Self::Error> {
+        Ok(())
+    }
+
+    /// This atomic model is about to get its first schedule in a run, at the start or on joining, and has no saved
+    /// times. It may name an [exact time](Run::set_exact_time).
+    fn starting(self, _host: &mut Self::Host) -> Result<(), Self::Error> {
         Ok(())
     }
 
@@ -196,9 +202,8 @@ pub struct Run<M: Model> {
     pub(super) routes: RefCell<Routes<M>>,
     pub(super) pending: RefCell<Pending<M>>,
     pub(super) unsettled: Cell<bool>,
-    /// The times that models have asked for and not yet been scheduled at, by the addresses of their nodes. Each is
-    /// the time advance that it goes with, and the time.
-    pub(super) exact_times: RefCell<FxHashMap<usize, (f64, f64)>>,
+    /// The times that models have asked for and not yet been scheduled at, by the addresses of their nodes.
+    pub(super) exact_times: RefCell<FxHashMap<usize, ExactTime>>,
     /// With a resolution, what it has done to each atomic model, by the address of its node.
     pub(super) held_times: RefCell<FxHashMap<usize, HeldTime>>,
     /// Whether the labels run against child order, and whether they will after the next `initialize`.

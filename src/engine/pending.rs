@@ -10,6 +10,8 @@ use super::labels::Labels;
 pub(super) struct Pending<M: Component> {
     /// Some wiring was edited.
     pub edited: bool,
+    /// How often that has happened, whether applied or not.
+    pub edit_count: u64,
     /// The coupled models that keep a frozen wiring for this step.
     pub frozen: Vec<M>,
     /// Each model of the subtrees that were removed.
@@ -36,6 +38,7 @@ impl<M: Component> Default for Pending<M> {
     fn default() -> Self {
         Self {
             edited: false,
+            edit_count: 0,
             frozen: Vec::new(),
             leaving: Vec::new(),
             additions: Vec::new(),

@@ -12,6 +12,11 @@ use super::pending::Addition;
 const MAX_ROUNDS: u64 = 1_000_000;
 
 impl<M: Model> Run<M> {
+    /// A number that grows with every edit of a wiring in the run.
+    pub fn edit_count(&self) -> u64 {
+        self.pending.borrow().edit_count
+    }
+
     /// Applies all that is pending. After a failure the rest stays pending, and so does the model that failed.
     #[cold]
     pub(super) fn apply_pending(&self, host: &mut M::Host) -> Result<(), Error<M>> {

@@ -5,7 +5,7 @@ use super::error::Error;
 use super::events::Transition;
 use super::model::{Content, Listener, Model, Run};
 use super::node::Flag;
-use super::rounding::HeldTime;
+use super::rounding::{ExactTime, HeldTime, Rounding};
 
 // `NOTIFY` says whether the run has listeners, so that a run without them has a step without them.
 impl<M: Model> Run<M> {
@@ -14,9 +14,14 @@ impl<M: Model> Run<M> {
         if self.has_resolution() {
             self.held_times.borrow_mut().insert(model.node().address(), HeldTime::starting_at(now));
         }
+        if let Timing::Elapsed(_) = timing {
+            model.starting(host).map_err(Error::of(model))?;
+        }
         let (last, advance, next) = match timing {
             Timing::Elapsed(elapsed) => match self.check_advance(model, model.time_advance(host))? {
-                advance if let Some(time) = self.take_exact_time(model, advance) => (now, advance, time),
+                advance if let Some(exact) = self.take_exact_time(model, advance) => {
+                    (now, advance, self.hold_to(model, exact))
+                }
                 advance if (0.0..=advance).contains(&elapsed) && elapsed.is_finite() => {
                     (now - elapsed, advance, self.event_time(model, now, advance - elapsed))
                 }
@@ -33,9 +38,9 @@ impl<M: Model> Run<M> {
     pub(super) fn reschedule(&self, host: &mut M::Host, model: M) -> Result<(), Error<M>> {
         let advance = self.check_advance(model, model.time_advance(host))?;
         let last = model.node().last.get();
-        if let Some(time) = self.take_exact_time(model, advance) {
+        if let Some(exact) = self.take_exact_time(model, advance) {
             self.end_hold(model);
-            self.schedule(model, self.clock(), advance, time);
+            self.schedule(model, self.clock(), advance, self.hold_to(model, exact));
         } else if advance != model.node().advance.get() {
             // Adding the same time advance again could move a continued event by a rounding error.
             self.schedule(model, last, advance, self.event_time(model, last, advance));
@@ -52,31 +57,70 @@ impl<M: Model> Run<M> {
 
     /// Like [`Self::set_exact_time`], but it holds if the time advance is this one.
     pub fn set_exact_time_with(&self, model: M, advance: f64, time: f64) {
-        self.exact_times.borrow_mut().insert(model.node().address(), (advance, time));
+        self.ask_for(model, ExactTime { advance, time, rounding: Rounding::default() });
+    }
+
+    /// Like [`Self::set_exact_time`], for a `time` to which the resolution has moved the one that was `asked`. That
+    /// counts in the model's [held time](Self::held_time). `is_fixed` says that `asked` was not counted from the clock.
+    pub fn set_rounded_time(&self, model: M, time: f64, asked: f64, is_fixed: bool) {
+        let rounding = Rounding::new(asked.max(self.clock()), time, is_fixed);
+        self.ask_for(model, ExactTime { advance: time - self.clock(), time, rounding });
+    }
+
+    fn ask_for(&self, model: M, exact: ExactTime) {
+        self.exact_times.borrow_mut().insert(model.node().address(), exact);
         self.adjusts_times.set(true);
     }
 
     /// Where the next event would be, if the transition that an atomic model is making ended with this time advance.
     pub fn planned_time(&self, model: M, advance: f64, has_continued: bool) -> f64 {
-        let node = model.node();
+        self.plan(model, advance, has_continued).0
+    }
+
+    /// Gives the [planned time](Self::planned_time) of a hold that is to wait for a step of no duration.
+    pub fn suspend_hold(&self, model: M, advance: f64, has_continued: bool) -> f64 {
+        let (time, rounding) = self.plan(model, advance, has_continued);
+        self.update_held_time(model, |held| held.suspended = rounding);
+        time
+    }
+
+    /// Like [`Self::set_exact_time_with`], for the time that [`Self::suspend_hold`] gave.
+    pub fn resume_hold(&self, model: M, advance: f64, time: f64) {
+        let rounding = self.held_time(model).unwrap_or_default().suspended;
+        self.ask_for(model, ExactTime { advance, time, rounding });
+    }
+
+    fn plan(&self, model: M, advance: f64, has_continued: bool) -> (f64, Rounding) {
+        let (node, now) = (model.node(), self.clock());
         match self.exact_times.borrow().get(&node.address()) {
-            Some(&(asked, time)) if asked == advance => time,
+            Some(exact) if exact.advance == advance => (exact.time, exact.rounding),
             // An earlier input of the same step may have changed the schedule that this one continues.
-            _ if has_continued && advance == node.advance.get() - self.elapsed(model) => node.next.get(),
-            _ if advance > 0.0 => self.on_grid(self.clock() + advance).max(self.clock()),
-            _ => self.clock(),
+            _ if has_continued && advance == node.advance.get() - self.elapsed(model) => {
+                (node.next.get(), self.held_time(model).unwrap_or_default().present)
+            }
+            _ if advance > 0.0 => {
+                let time = self.on_grid(now + advance).max(now);
+                (time, Rounding::new(now + advance, time, false))
+            }
+            _ => (now, Rounding::default()),
         }
     }
 
     #[inline]
-    fn take_exact_time(&self, model: M, advance: f64) -> Option<f64> {
+    fn take_exact_time(&self, model: M, advance: f64) -> Option<ExactTime> {
         let mut times = self.exact_times.borrow_mut();
         if times.is_empty() {
             return None;
         }
         let exact = times.remove(&model.node().address());
         self.adjusts_times.set(self.grid.get().is_some() || !times.is_empty());
-        exact.filter(|&(asked, time)| asked == advance && time >= self.clock()).map(|(_, time)| time)
+        exact.filter(|exact| exact.advance == advance && exact.time >= self.clock())
+    }
+
+    /// Notes what rounding has done to the hold that begins, and gives its end.
+    fn hold_to(&self, model: M, exact: ExactTime) -> f64 {
+        self.update_held_time(model, |held| held.present = exact.rounding);
+        exact.time
     }
 
     pub(super) fn top_output(&self, host: &mut M::Host, content: &Content<M>) -> Result<(), Error<M>> {
@@ -170,7 +214,7 @@ impl<M: Model> Run<M> {
         let asked = (time + advance).max(self.clock());
         let Some(grid) = self.grid.get() else { return asked };
         let rounded = if advance > 0.0 { grid.round(time + advance).max(self.clock()) } else { asked };
-        self.update_held_time(model, |held| held.round_hold(asked, rounded));
+        self.update_held_time(model, |held| held.present = Rounding::new(asked, rounded, false));
         rounded
     }
 
@@ -196,7 +240,10 @@ impl<M: Model> Run<M> {
     #[inline(never)]
     fn adjusted_time(&self, model: M, advance: f64) -> f64 {
         self.end_hold(model);
-        self.take_exact_time(model, advance).unwrap_or_else(|| self.event_time(model, self.clock(), advance))
+        match self.take_exact_time(model, advance) {
+            Some(exact) => self.hold_to(model, exact),
+            None => self.event_time(model, self.clock(), advance),
+        }
     }
 
     #[inline(always)]

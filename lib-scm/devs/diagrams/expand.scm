@@ -5,7 +5,8 @@
 ;;   %elapsed  the time from the last goto to the last event, if the diagram mentions `e`;
 ;;   %timeout  the timeout that the output function chose for the internal transition, unless choosing again is safe;
 ;;   %outbox and %held  if there are outputs among the actions, as output-steps.scm explains;
-;;   %start    whether `initially` has run, as starting.scm explains.
+;;   %start    whether `initially` has run, as starting.scm explains;
+;;   %until    the time on the clock at which the present hold ends, if that is a `hold-until`, and else ().
 
 (define (%expand-diagram class form)
   (let* ((parsed (%parse-diagram form))
@@ -54,7 +55,10 @@
               '()
               '(%timeout))
           (if (%has-output-actions? diagram) '(%outbox %held) '())
-          (if (%acts-at-start? diagram) '(%start) '())))
+          (if (%acts-at-start? diagram) '(%start) '())
+          (if (%has-hold-until? diagram) '(%until) '())))
+
+(define (%has-hold-until? diagram) (any %hold-until? (%all-clauses diagram 'holds)))
 
 (define (%has-output-actions? diagram) (assq 'output-actions diagram))
 
@@ -194,11 +198,31 @@
        (%invariants-in diagram phase)))
 
 (define (%hold-code diagram phase)
-  (define (set-sigma time) (%code (set! ,(%field 'sigma) ,time)))
+  (define (hold-for time)
+    (if (%has-hold-until? diagram)
+        (%code (begin (set! ,(%field 'sigma) ,time) (set! ,(%field '%until) '())))
+        (%code (set! ,(%field 'sigma) ,time))))
+  (define (hold-until time)
+    (%code (let ((until ,time))
+             (,(if (%counts-from-now? diagram time) (%code %hold-until-counted!) (%code %hold-until!)) until)
+             (set! ,(%field '%until) until))))
   (define (take hold)
-    (%at (%part hold 'clause)
-         (if (%hold-until? hold) (%code (%hold-until! ,(%part hold 'time))) (set-sigma (%part hold 'time)))))
-  (%by-guard (%holds-in diagram phase) take (set-sigma (%code 'inf))))
+    (%at (%part hold 'clause) ((if (%hold-until? hold) hold-until hold-for) (%part hold 'time))))
+  (%by-guard (%holds-in diagram phase) take (hold-for (%code 'inf))))
+
+;; Whether a time comes from `now`, itself or through the model's procedures and variables. Only then does a resolution
+;; carry its error from one hold into the next.
+(define (%counts-from-now? diagram time)
+  (define (mentions? name forms) (pair? (%mentions name forms)))
+  (define code (list (map (lambda (phase) (%part phase 'clause)) (%part diagram 'phases))
+                     (%optional-part diagram 'procedures)))
+  (let next ((sources (list time))
+             (assignments (filter (lambda (form) (and (list? form) (%keyword-of (cdr form))))
+                                  (%parts-headed 'set! code))))
+    (let ((forms (%with-called-procedures diagram sources)))
+      (receive (used others) (partition (lambda (form) (mentions? (%keyword-of (cdr form)) forms)) assignments)
+        (or (mentions? 'now forms)
+            (and (pair? used) (next (append sources used) others)))))))
 
 (define (%goto-code diagram from target)
   (let* ((name (%part (%phase-named diagram target) 'entry))

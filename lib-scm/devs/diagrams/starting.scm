@@ -55,6 +55,17 @@
   (filter-map (lambda (name old new) (and (not (equal? old new)) (cons name old)))
               (%record-fields before) (%record-values before) (%record-values after)))
 
+;;;; Entering a run within a hold-until
+
+(define %state-until (%make-accessor '%until 'state '%until))
+
+;; The engine calls this, since sigma was counted from another time or on another clock. Outputs that wait leave first.
+(define (%renew-hold-until! state)
+  (%hold-until! (%state-until state))
+  (unless (null? (%waiting-outputs state))
+    (set! (%state-held state) '())
+    (%suspend-hold! state)))
+
 ;;;; Changes by hand
 
 ;; A copy is to have the value that was set, and not the one from before the start.
@@ -67,6 +78,8 @@
 (define (%set-diagram-sigma! model sigma)
   (let ((state (%state model))
         (given-sigma (if (eq? sigma 'pending) '() sigma)))
+    (when (memq '%until (%record-fields state))
+      (set! (%state-until state) '()))
     (cond ((%awaits-initially? state)
            (%set-state-variable! model '%start given-sigma)
            (%set-state-variable! model 'sigma 'pending))

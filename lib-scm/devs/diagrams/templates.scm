@@ -5,6 +5,13 @@
 
 (define (%renamed name) ((%diagram-renamer) name))
 
+;; Its `compare`.
+(define %diagram-comparer (make-parameter #f))
+
+;; Whether the code around that macro use binds the identifier.
+(define (%bound-around-diagram? identifier)
+  (not ((%diagram-comparer) identifier (%renamed (%strip identifier)))))
+
 ;; Like quasiquote, but hygienic: every name in the template is renamed.
 (define-syntax %code
   (er-macro-transformer
@@ -23,7 +30,7 @@
 ;; A transformer for `(keyword name clause ...)`, which defines the model that the code from (expand form) makes.
 (define (%model-definer expand)
   (lambda (form rename compare)
-    (parameterize ((%diagram-renamer rename))
+    (parameterize ((%diagram-renamer rename) (%diagram-comparer compare))
       (guard (raised ((%refusal? raised) (%code (%error-at ,@(cdr raised)))))
         (let ((code (expand form)))
           (%code (define ,(cadr form) (%define-pair! ,code))))))))

@@ -1,5 +1,7 @@
 //! Copies of models, to any depth.
 
+use std::cell::Cell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Function, Model, ModelName, State};
@@ -13,6 +15,14 @@ use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
 
 type Copies = FxHashMap<Model, Model>;
+
+impl State {
+    /// One of the variables that only some phase diagrams have.
+    pub fn hidden_variable(self, name: &str) -> Option<&'static Cell<Value>> {
+        let mut variables = self.0.shape.fields.iter().zip(self.0.fields()).skip(2);
+        variables.find(|(field, _)| *field.name() == *name).map(|(_, variable)| variable)
+    }
+}
 
 impl Model {
     /// An isomorphic model with the same present states. Its components keep their names. A phase diagram that is at its
@@ -72,8 +82,8 @@ impl Model {
         copy
     }
 
-    /// If this model is at its start, makes a copy of its state what that was before `initially` and the first hold.
-    fn undo_start_in(self, state: State, mut duplicate: impl FnMut(Value) -> Value) {
+    /// If this model is at its start, makes its state, or a copy of it, what that was before `initially` and the first hold.
+    pub fn undo_start_in(self, state: State, mut duplicate: impl FnMut(Value) -> Value) {
         if !self.is_at_start() {
             return;
         }
@@ -84,6 +94,7 @@ impl Model {
             }
         }
         state.sigma().set(Symbol::new("pending").into());
+        state.hidden_variable("%until").inspect(|until| until.set(Value::NIL));
     }
 
     /// After `copy_states_from`, has each model whose counterpart is at its start take its own first hold.

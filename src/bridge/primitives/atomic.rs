@@ -102,7 +102,7 @@ primitives! {
         let model = activation::model()?;
         let state = model.state()?;
         let planned = time::from_value(state.sigma().get()).map(|advance| match model.node.run() {
-            Some(root) => root.planned_time(model, advance, activation::has_continued(state)),
+            Some(root) => root.suspend_hold(model, advance, activation::has_continued(state)),
             None => advance,
         });
         state.sigma().set(Value::small(0));
@@ -110,12 +110,12 @@ primitives! {
         activation::enter(Some(model));
         planned.map(time::to_value)
     }
-    // In a transition: puts the next event at just this time, unless sigma changes.
+    // In a transition: puts the next event at the time that `%cut-hold-short!` gave, unless sigma changes.
     "%keep-event-time!" (event_time: Value) {
         let model = activation::model()?;
         let times = time::from_value(model.state()?.sigma().get()).zip(time::from_value(event_time));
         if let Some((root, (advance, event_time))) = model.node.run().zip(times) {
-            root.set_exact_time_with(model, advance, event_time);
+            root.resume_hold(model, advance, event_time);
         }
     }
 }

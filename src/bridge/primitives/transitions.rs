@@ -6,7 +6,10 @@ use crate::scheme::data::{Result, Symbol, Value, equal, fail, printer};
 use crate::scheme::vm::primitives;
 
 /// Sets sigma to what remains until `time`, and has the model's run schedule it at just that time.
-fn hold_until(model: Model, time: f64) -> Result<()> {
+fn hold_until(model: Model, time: Value, is_fixed: bool) -> Result<()> {
+    let Some(time) = time::from_value(time).filter(|time| !time.is_nan()) else {
+        fail!("{} must hold until a number or inf, but got {}", model.brief_path(), printer::brief(time));
+    };
     let root = current::root().or(model.node.run());
     let now = root.map_or(0.0, |root| root.clock());
     // A resolution may have rounded the clock past a time that is still to come.
@@ -15,10 +18,10 @@ fn hold_until(model: Model, time: f64) -> Result<()> {
         let (path, time, now) = (model.brief_path(), time::to_string(time), time::to_string(now));
         fail!("{path} cannot hold until {time}, which has passed: the time is {now}");
     }
-    let time = rounded.max(now);
-    model.state()?.sigma().set(time::to_value(time - now));
+    let end = rounded.max(now);
+    model.state()?.sigma().set(time::to_value(end - now));
     if let Some(root) = model.node.run() {
-        root.set_exact_time(model, time);
+        root.set_rounded_time(model, end, time, is_fixed);
     }
     Ok(())
 }
@@ -42,13 +45,9 @@ primitives! {
     /// Takes the elapsed time off sigma, so that the next event stays exactly where it was scheduled.
     "continue" () { activation::continue_schedule()? }
 
-    "%hold-until!" (time: Value) {
-        let model = activation::model()?;
-        match time::from_value(time).filter(|time| !time.is_nan()) {
-            Some(time) => hold_until(model, time)?,
-            None => fail!("{} must hold until a number or inf, but got {}", model.brief_path(), printer::brief(time)),
-        }
-    }
+    "%hold-until!" (time: Value) { hold_until(activation::model()?, time, true)? }
+    // For a time that was counted from the clock, so that what a resolution does to such holds adds up.
+    "%hold-until-counted!" (time: Value) { hold_until(activation::model()?, time, false)? }
 
     /// The model whose function is running.
     "this-model" () { activation::model()? }

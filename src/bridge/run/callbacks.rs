@@ -90,6 +90,10 @@ impl engine::Model for Model {
         Ok(())
     }
 
+    fn starting(self, vm: &mut Vm) -> Result<()> {
+        self.renew_hold_until(vm)
+    }
+
     #[inline(always)]
     fn prefetch(self) {
         heap::prefetch(&*self);

@@ -5,7 +5,8 @@ use std::hint::cold_path;
 use super::reuse::ReusableContents;
 use super::{Root, current};
 use crate::bridge::model::{Content, Function, Model, activation, content, time};
-use crate::scheme::data::{Error, Result, Symbol, Value, list, printer};
+use crate::scheme::data::{Duplicator, Error, Result, Symbol, Value, list, printer};
+use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 /// Those of the run that is under way, if the function is known not to keep its input.
@@ -70,11 +71,39 @@ impl Model {
     #[cold]
     pub(super) fn pending_advance(self, vm: &mut Vm, advance: Value) -> Result<f64> {
         let take = vm.library_value("%take-pending-advance")?;
+        let edits = || current::root().map(|root| root.edit_count());
+        let edits_before = edits();
         activation::enter(Some(self));
         let advance = self.call(vm, Function::TimeAdvance, take, [self.into(), advance])?;
         let advance = time::from_value(advance).ok_or_else(|| self.non_numeric_advance(advance))?;
-        self.set_at_start(current::root().is_some());
+        // A start that has changed a network cannot be undone, so it counts as a transition.
+        self.set_at_start(edits_before.is_some() && edits() == edits_before);
         Ok(advance)
+    }
+
+    /// Has the models that an earlier root has started, and that have made no transition, start again in a run with this
+    /// seed. One without `initially` keeps a first hold that it took with the same seed.
+    pub(super) fn undo_earlier_starts(vm: &Vm, models: &[Model], seed: u64) {
+        let mut duplicator = Duplicator::default();
+        for model in models.iter().filter(|model| model.is_at_start()) {
+            let Some(state) = model.try_state() else { continue };
+            let earlier_seed = model.node.run().map_or_else(|| random::seed(vm), |root| root.0.seed.get());
+            if earlier_seed != seed || state.hidden_variable("%start").is_some() {
+                model.undo_start_in(state, |value| duplicator.copy(value));
+                model.set_at_start(false);
+            }
+        }
+    }
+
+    /// The sigma of a phase diagram that enters a run within a `hold-until` was counted on another clock.
+    pub(super) fn renew_hold_until(self, vm: &mut Vm) -> Result<()> {
+        let Some(state) = self.try_state() else { return Ok(()) };
+        if state.hidden_variable("%until").is_some_and(|until| until.get() != Value::NIL) {
+            let renew = vm.library_value("%renew-hold-until!")?;
+            activation::enter(Some(self));
+            self.call(vm, Function::TimeAdvance, renew, [state.0.into()])?;
+        }
+        Ok(())
     }
 
     fn non_numeric_advance(self, advance: Value) -> Error {

@@ -81,6 +81,7 @@ impl Root {
         let StartingPoint { mut state, mut timings, changed } = resumed.unwrap_or_default();
         self.choose_options(vm, &models, choices, is_resumed, &mut state);
         self.choose_seed(vm, &with_extras, GivenSeeds::new(vm, choices.seed), is_resumed, &mut state);
+        Model::undo_earlier_starts(vm, &models, state.seed);
         timings.extend(take_elapsed_times(&with_extras));
         let start = Rc::new(Start {
             snapshot: self.with_own_streams(vm, |vm| Snapshot::take(vm, &models)),

@@ -14,3 +14,11 @@
 (do ((step 0 (+ step 1))) ((= step 2000))
   (send r run-steps 1))
 (writeln (send r get-count 'steps))
+
+;; Each of these times is 0.04 off, but the errors of a timetable do not add up.
+(define-atomic bus
+  (inports in) (outports out)
+  (variables (due 1.04))
+  (phase on (hold-until due) (on in (output out) (continue)) (timeout (set! due (+ due 1)) (output out) (goto on))))
+(define-coupled route (components ticker bus) (couple (ticker out) (bus in)))
+(simulate route 'until 50 'resolution 0.1)
