@@ -14,6 +14,11 @@ pub trait Object: 'static {
         0
     }
 
+    /// Whether it owns too much to [share a box](Typed::SHARES_BOX), and be dropped late. This must never change.
+    fn is_large(&self) -> bool {
+        false
+    }
+
     /// How the object prints: `#<label part ...>`.
     fn label(&self) -> Cow<'static, str>;
 

@@ -93,6 +93,7 @@ pub fn collection() -> u32 {
     COLLECTION.get()
 }
 
+#[inline(always)]
 pub fn mark<T: Typed>(address: usize, tracer: &mut Tracer) {
     let slot = at::<Slot<T>>(address);
     if slot.collection.replace(COLLECTION.get()) != COLLECTION.get() {

@@ -55,13 +55,19 @@ fn at<T>(address: usize) -> &'static T {
 
 #[cold]
 fn register<T: Typed>() {
-    let mark = if T::SHARES_BOX { blocks::mark::<T> } else { mark_boxed::<T> };
-    let entry = KindEntry { owner: TypeId::of::<T>(), object: |address| at::<T>(address), mark };
+    let entry = KindEntry { owner: TypeId::of::<T>(), object: |address| at::<T>(address), mark: mark::<T> };
     KINDS.with(|kinds| kinds[T::KIND as usize].set(Some(entry)));
 }
 
-fn mark_boxed<T: Typed>(address: usize, tracer: &mut Tracer) {
-    if boxes::mark::<T>(address) {
+#[inline(always)]
+fn shares_box<T: Typed>(object: &T) -> bool {
+    T::SHARES_BOX && !object.is_large()
+}
+
+fn mark<T: Typed>(address: usize, tracer: &mut Tracer) {
+    if shares_box(at::<T>(address)) {
+        blocks::mark::<T>(address, tracer);
+    } else if boxes::mark::<T>(address) {
         tracer.count_and_visit(at::<T>(address), boxes::size::<T>());
     }
 }
@@ -69,11 +75,16 @@ fn mark_boxed<T: Typed>(address: usize, tracer: &mut Tracer) {
 /// Moves an object to the heap. This never collects.
 #[inline(always)]
 pub fn allocate<T: Typed>(object: T) -> &'static T {
-    charge(object.extra_bytes() + if T::SHARES_BOX { blocks::slot_size::<T>() } else { boxes::size::<T>() });
-    if !T::SHARES_BOX && KINDS.with(|kinds| kinds[T::KIND as usize].get().is_none()) {
-        register::<T>();
-    }
-    let address = if T::SHARES_BOX { blocks::allocate(object) } else { boxes::allocate(object) };
+    let address = if shares_box(&object) {
+        charge(object.extra_bytes() + blocks::slot_size::<T>());
+        blocks::allocate(object)
+    } else {
+        charge(object.extra_bytes() + boxes::size::<T>());
+        if KINDS.with(|kinds| kinds[T::KIND as usize].get().is_none()) {
+            register::<T>();
+        }
+        boxes::allocate(object)
+    };
     debug_assert!(entry(T::KIND).owner == TypeId::of::<T>(), "two types share the kind {}", T::KIND);
     at(address)
 }
