@@ -18,9 +18,8 @@ type Copies = FxHashMap<Model, Model>;
 
 impl State {
     /// One of the variables that only some phase diagrams have.
-    pub fn hidden_variable(self, name: &str) -> Option<&'static Cell<Value>> {
-        let mut variables = self.0.shape.fields.iter().zip(self.0.fields()).skip(2);
-        variables.find(|(field, _)| *field.name() == *name).map(|(_, variable)| variable)
+    pub fn hidden_variable(self, name: Symbol) -> Option<&'static Cell<Value>> {
+        self.0.shape.index_of(name).map(|index| self.0.field(index))
     }
 }
 
@@ -94,7 +93,7 @@ impl Model {
             }
         }
         state.sigma().set(Symbol::new("pending").into());
-        state.hidden_variable("%until").inspect(|until| until.set(Value::NIL));
+        state.hidden_variable(Symbol::HIDDEN_UNTIL).inspect(|until| until.set(Value::NIL));
     }
 
     /// After `copy_states_from`, has each model whose counterpart is at its start take its own first hold.

@@ -88,7 +88,7 @@ impl Model {
         for model in models.iter().filter(|model| model.is_at_start()) {
             let Some(state) = model.try_state() else { continue };
             let earlier_seed = model.node.run().map_or_else(|| random::seed(vm), |root| root.0.seed.get());
-            if earlier_seed != seed || state.hidden_variable("%start").is_some() {
+            if earlier_seed != seed || state.hidden_variable(Symbol::HIDDEN_START).is_some() {
                 model.undo_start_in(state, |value| duplicator.copy(value));
                 model.set_at_start(false);
             }
@@ -98,7 +98,7 @@ impl Model {
     /// The sigma of a phase diagram that enters a run within a `hold-until` was counted on another clock.
     pub(super) fn renew_hold_until(self, vm: &mut Vm) -> Result<()> {
         let Some(state) = self.try_state() else { return Ok(()) };
-        if state.hidden_variable("%until").is_some_and(|until| until.get() != Value::NIL) {
+        if state.hidden_variable(Symbol::HIDDEN_UNTIL).is_some_and(|until| until.get() != Value::NIL) {
             let renew = vm.library_value("%renew-hold-until!")?;
             activation::enter(Some(self));
             self.call(vm, Function::TimeAdvance, renew, [state.0.into()])?;

@@ -25,7 +25,7 @@ macro_rules! well_known {
 well_known! {
     QUOTE "quote" QUASIQUOTE "quasiquote" UNQUOTE "unquote" UNQUOTE_SPLICING "unquote-splicing"
     ELLIPSIS "..." UNDERSCORE "_" INF "inf" PORT "port" VALUE "value" PASSIVE "passive"
-    STATE "state" SIGMA "sigma" PHASE "phase"
+    STATE "state" SIGMA "sigma" PHASE "phase" HIDDEN_START "%start" HIDDEN_UNTIL "%until"
 }
 
 #[derive(Clone, Copy, PartialEq)]
