@@ -23,16 +23,21 @@ fn a_resumed_run_goes_on_as_the_uninterrupted_one() {
     }
 }
 
+/// The models, and what the first release printed in the rest of each run, lie with the states of the first format.
 #[test]
-fn the_states_that_the_first_release_saved_go_on_as_its_runs_did() {
-    let sandbox = Sandbox::copy_of(&repository().join("tests/samples/states-1"));
-    let mut states = files_below(sandbox.path());
-    states.retain(|file| file.extension().is_some_and(|extension| extension == "state"));
-    assert_eq!(states.len(), 11);
-    for state in states {
-        let model = state.file_stem().unwrap().to_str().unwrap();
-        let rest = sandbox.devs(&["run", "resume.scm", "--quiet", "--set", &format!("model={model}")]).output();
-        assert_eq!(rest, sandbox.read(&format!("{model}.txt")), "{model}");
+fn the_states_of_every_format_go_on_as_the_first_release_did() {
+    let samples = repository().join("tests/samples");
+    let sandbox = Sandbox::copy_of(&samples.join("states-1"));
+    for (folder, count) in [("states-1", 11), ("states-2", 5)] {
+        let mut states = files_below(&samples.join(folder));
+        states.retain(|file| file.extension().is_some_and(|extension| extension == "state"));
+        assert_eq!(states.len(), count);
+        for state in states {
+            let model = state.file_stem().unwrap().to_str().unwrap();
+            sandbox.write(format!("{model}.state"), std::fs::read(&state).unwrap());
+            let rest = sandbox.devs(&["run", "resume.scm", "--quiet", "--set", &format!("model={model}")]).output();
+            assert_eq!(rest, sandbox.read(&format!("{model}.txt")), "{folder}/{model}");
+        }
     }
 }
 
