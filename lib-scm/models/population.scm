@@ -72,6 +72,7 @@
 
 (define (%findings arrivals turnaround population)
   (%warn-if-warming-up)
+  (%warn-if-periods-differ turnaround population)
   (let ((duration (- (now) (%stat-start turnaround)))
         (solved (stat-count turnaround)))
     `((arrived ,arrivals)
@@ -86,3 +87,11 @@
       (%warn-once 'warm-up (%users-position)
                   (format #f "~a was stopped at time ~a, so its findings are all of the warm-up, which lasts until ~a; ~a"
                           (%model-path (this-model)) (now) end "observe for longer")))))
+
+;; As when only the level was reset, or one of the two was replaced during the run.
+(define (%warn-if-periods-differ turnaround population)
+  (unless (= (%stat-start turnaround) (%stat-start population))
+    (%warn-once 'periods (%users-position)
+                (format #f "the findings of ~a cover different periods: turnaround from ~a, population from ~a; ~a"
+                        (%model-path (this-model)) (%stat-start turnaround) (%stat-start population)
+                        "use 'warm-up, or stat-reset! on its turnaround"))))

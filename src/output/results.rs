@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
 use super::event::plain_text;
@@ -67,7 +68,21 @@ impl Results {
 #[derive(Clone, Default)]
 struct Contributions {
     by_path: IndexMap<String, Value>,
+    /// For each path, the generation of the latest model that had it, and how many have had it.
+    holders: FxHashMap<String, (u64, usize)>,
     last: Value,
+}
+
+impl Contributions {
+    /// The models of a network may have one path in turn. The second is then `PATH#2`.
+    fn unique_path(&mut self, model: Model) -> String {
+        let (path, generation) = (model.path(), model.existing_extras().map_or(0, |extras| extras.generation.get()));
+        let (latest, count) = self.holders.entry(path.clone()).or_insert((generation, 1));
+        if *latest != generation {
+            (*latest, *count) = (generation, *count + 1);
+        }
+        if *count == 1 { path } else { format!("{path}#{count}") }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -77,8 +92,10 @@ impl RunResults {
     /// Also gives the program's results, if any are given, each name that gets a value by this.
     fn add(&self, model: Model, name: &str, value: Value, results: Option<&Results>) -> Result<()> {
         let mut all = self.0.borrow_mut();
-        let Contributions { by_path, last } = all.entry(name.to_owned()).or_default();
-        let (index, replaced) = by_path.insert_full(model.path(), value);
+        let contributions = all.entry(name.to_owned()).or_default();
+        let path = contributions.unique_path(model);
+        let Contributions { by_path, last, .. } = contributions;
+        let (index, replaced) = by_path.insert_full(path, value);
         *last = value;
         let Some(results) = results else { return Ok(()) };
         results.insert(name.to_owned(), value)?;
@@ -94,7 +111,7 @@ impl RunResults {
 
     fn association_list(&self) -> Value {
         let mut entries = Vec::new();
-        for (name, Contributions { by_path, last }) in self.0.borrow().iter() {
+        for (name, Contributions { by_path, last, .. }) in self.0.borrow().iter() {
             entries.push((name.clone(), *last));
             if by_path.len() > 1 {
                 entries.extend(by_path.iter().map(|(path, &value)| (format!("{path}.{name}"), value)));
