@@ -134,6 +134,7 @@
                              ((hash-table? value)
                               `(alist->hash-table ,(form-of (hash-table->alist value))
                                                   ,(form-of (hash-table-equivalence-function value))))
+                             ((schedule? value) `(make-schedule ,@(map form-of (%schedule-arguments value))))
                              ((and (%record? value) (or (content? value) (%structure? (%record-family value))))
                               (unless (content? value) (%need-structure! needs (%record-family value)))
                               `(,(symbol-append 'make- (%record-family value))

@@ -1,7 +1,7 @@
 //! Joins Scheme to the engine.
 //!
-//! Each of these uses only those before it: `model` (what a model is), `run`, `collectors`, `debug`, `isomorphism`,
-//! `saved`, `primitives`.
+//! Each of these uses only those before it: `model` (what a model is), `schedule`, `run`, `collectors`, `debug`,
+//! `isomorphism`, `saved`, `primitives`.
 
 pub mod collectors;
 pub mod debug;
@@ -11,6 +11,7 @@ pub mod model;
 pub mod primitives;
 pub mod run;
 mod saved;
+pub mod schedule;
 
 use self::model::{content, kernel};
 use crate::scheme::runtime::random;

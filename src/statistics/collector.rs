@@ -1,9 +1,13 @@
-//! Tallies and levels. Neither keeps its values, and an update allocates nothing.
+//! Tallies and levels. Each keeps the moments of its values, and a summary of bounded size.
 //!
-//! In a tally each value weighs 1, and in a level it weighs as long as it lasted. Both feed one weighted observation at a
-//! time to [`Collector::weigh`], which is where any further summary of them belongs.
+//! In a tally each value weighs 1, and in a level it weighs as long as it lasted. An update takes constant time, and
+//! allocates only while the summary grows.
 
-use super::Number;
+use std::rc::Rc;
+
+use super::buckets::Piece;
+use super::summary::{Digest, Observation};
+use super::{Batch, Distribution, Number, Summary};
 
 /// A weighted mean, and the weighted sum of squared deviations from it, by West's method.
 #[derive(Clone, Copy)]
@@ -16,14 +20,40 @@ pub struct Moments {
 impl Moments {
     const NONE: Moments = Moments { weight: Number::ZERO, mean: Number::ZERO, squares: Number::ZERO };
 
+    /// The weight is above 0.
     #[inline]
     fn add(&mut self, value: Number, weight: Number) {
-        if weight.to_f64() > 0.0 {
-            let deviation = value - self.mean;
-            self.weight = self.weight + weight;
-            self.mean = self.mean + weight * deviation / self.weight;
-            self.squares = self.squares + weight * deviation * (value - self.mean);
+        match self.mean {
+            Number::Inexact(mean) => self.add_inexactly(mean, value.to_f64(), weight.to_f64(), self.weight + weight),
+            Number::Exact(_) => self.add_exactly(value, weight),
         }
+    }
+
+    /// For a value that has lasted from one time to a later one.
+    #[inline]
+    fn add_lasting(&mut self, value: Number, since: f64, now: f64) {
+        if let (Number::Inexact(mean), Number::Inexact(total)) = (self.mean, self.weight) {
+            self.add_inexactly(mean, value.to_f64(), now - since, Number::Inexact(total + (now - since)));
+        } else {
+            self.add(value, Number::from_time(now) - Number::from_time(since));
+        }
+    }
+
+    #[inline(never)]
+    fn add_exactly(&mut self, value: Number, weight: Number) {
+        let deviation = value - self.mean;
+        self.weight = self.weight + weight;
+        self.mean = self.mean + weight * deviation / self.weight;
+        self.squares = self.squares + weight * deviation * (value - self.mean);
+    }
+
+    /// The same steps, to the last bit, in the plain floats that they come to once the mean is inexact.
+    #[inline]
+    fn add_inexactly(&mut self, mean: f64, value: f64, weight: f64, total: Number) {
+        let pull = weight * (value - mean);
+        let mean = mean + pull / total.to_f64();
+        let squares = self.squares.to_f64() + pull * (value - mean);
+        *self = Moments { weight: total, mean: Number::Inexact(mean), squares: Number::Inexact(squares) };
     }
 }
 
@@ -37,12 +67,6 @@ pub struct Level {
     pub is_implicit: bool,
 }
 
-impl Level {
-    fn duration_until(&self, now: f64) -> Number {
-        Number::from_time(now) - Number::from_time(self.since)
-    }
-}
-
 #[derive(Clone)]
 pub struct Collector {
     /// How many values it has been given.
@@ -54,11 +78,23 @@ pub struct Collector {
     /// How often it has been reset, and when it was last reset or started.
     pub resets: u64,
     pub reset_time: f64,
+    pub summary: Summary,
+    /// Whether the summary lacks the earlier values, since they come from a file that had none.
+    pub is_summary_partial: bool,
 }
 
 impl Collector {
     pub fn tally() -> Collector {
-        Collector { count: 0, moments: Moments::NONE, range: None, level: None, resets: 0, reset_time: 0.0 }
+        Collector {
+            count: 0,
+            moments: Moments::NONE,
+            range: None,
+            level: None,
+            resets: 0,
+            reset_time: 0.0,
+            summary: Summary::EMPTY,
+            is_summary_partial: false,
+        }
     }
 
     pub fn level(initial: Option<Number>) -> Collector {
@@ -72,7 +108,10 @@ impl Collector {
     pub fn add(&mut self, value: Number, now: f64) {
         self.weigh_until(now);
         match &mut self.level {
-            None => self.weigh(value, Number::ONE),
+            None => {
+                self.moments.add(value, Number::ONE);
+                self.summary.add(Observation { value: value.to_f64(), weight: 1.0, time: now }, false, self.count);
+            }
             Some(level) => {
                 if level.is_implicit && self.moments.weight.to_f64() == 0.0 {
                     self.range = None;
@@ -81,23 +120,23 @@ impl Collector {
             }
         }
         self.count += 1;
-        let (least, greatest) = self.range.unwrap_or((value, value));
-        let least = if value.is_below(least) { value } else { least };
-        let greatest = if greatest.is_below(value) { value } else { greatest };
-        self.range = Some((least, greatest));
-    }
-
-    #[inline]
-    fn weigh(&mut self, value: Number, weight: Number) {
-        self.moments.add(value, weight);
+        match &mut self.range {
+            Some((least, _)) if value.is_below(*least) => *least = value,
+            Some((_, greatest)) if greatest.is_below(value) => *greatest = value,
+            Some(_) => {}
+            None => self.range = Some((value, value)),
+        }
     }
 
     /// Counts the time for which a level's present value has lasted.
-    #[inline]
+    #[inline(always)]
     pub fn weigh_until(&mut self, now: f64) {
-        if let Some(level) = self.level {
-            self.weigh(level.value, level.duration_until(now));
-            self.level = Some(Level { since: now, ..level });
+        let Some(level) = &mut self.level else { return };
+        let since = std::mem::replace(&mut level.since, now);
+        if now > since {
+            self.moments.add_lasting(level.value, since, now);
+            let observation = Observation { value: level.value.to_f64(), weight: now - since, time: now };
+            self.summary.add(observation, true, self.count);
         }
     }
 
@@ -105,6 +144,7 @@ impl Collector {
     pub fn restart(&mut self, now: f64) {
         self.count = 0;
         self.moments = Moments::NONE;
+        (self.summary, self.is_summary_partial) = (Summary::EMPTY, false);
         self.range = self.level.map(|level| (level.value, level.value));
         self.level = self.level.map(|level| Level { since: now, ..level });
     }
@@ -122,8 +162,8 @@ impl Collector {
     /// Reading leaves the collector as it is, so that it changes no later result by a rounding.
     fn moments_at(&self, now: f64) -> Moments {
         let mut moments = self.moments;
-        if let Some(level) = &self.level {
-            moments.add(level.value, level.duration_until(now));
+        if let Some(level) = self.level.filter(|level| now > level.since) {
+            moments.add_lasting(level.value, level.since, now);
         }
         moments
     }
@@ -147,6 +187,30 @@ impl Collector {
             Some(_) => Some(Number::ZERO),
             None => (weight.to_f64() > 1.0).then(|| squares / (weight - Number::ONE)),
         }
+    }
+
+    /// There is none until some value has weight.
+    pub(super) fn digest(&self, now: f64) -> Option<Rc<Digest>> {
+        let mut copy = self.clone();
+        copy.weigh_until(now);
+        copy.summary.into_digest(self.level.is_some())
+    }
+
+    /// An empty tally has none. A level that has not lasted yet has its present value.
+    pub fn distribution(&self, now: f64) -> Option<Distribution> {
+        let pieces = match self.digest(now) {
+            Some(digest) => digest.weights.pieces(),
+            None => {
+                let value = self.level?.value.to_f64();
+                vec![Piece { low: value, high: value, weight: 1.0 }]
+            }
+        };
+        Distribution::new(pieces, self.range?)
+    }
+
+    /// The means of up to 129 batches, in the order of time.
+    pub fn course(&self, now: f64) -> Vec<Batch> {
+        self.digest(now).map(|digest| digest.batches.course(now)).unwrap_or_default()
     }
 }
 

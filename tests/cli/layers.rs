@@ -21,6 +21,7 @@ const LAYERS: &[&str] = &[
     "scheme",
     "bridge::kinds",
     "bridge::model",
+    "bridge::schedule",
     "bridge::run",
     "bridge::collectors",
     "bridge::debug",

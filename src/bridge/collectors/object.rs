@@ -147,6 +147,10 @@ impl Object for CollectorObject {
         self.tentative.borrow().iter().for_each(|tentative| tentative.track.visit(tracer));
     }
 
+    fn extra_bytes(&self) -> usize {
+        self.track.borrow().statistics.summary.bytes()
+    }
+
     fn label(&self) -> Cow<'static, str> {
         let kind = if self.is_level() { "level" } else { "tally" };
         format!("{kind} n={} mean={}", self.read(|statistics, _| statistics.count), printer::write(self.mean())).into()

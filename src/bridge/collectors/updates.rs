@@ -1,5 +1,6 @@
 //! Making and updating a collector, which also settles what run it follows.
 
+use std::cell::RefMut;
 use std::rc::Rc;
 
 use super::object::{Home, Tentative, Track, main_function};
@@ -7,12 +8,21 @@ use super::{CollectorObject, Following, Timeline};
 use crate::bridge::model::activation;
 use crate::bridge::run::{Root, Runs, current};
 use crate::engine::Status;
-use crate::scheme::data::Value;
+use crate::scheme::data::{Value, heap};
 use crate::scheme::vm::Vm;
 use crate::statistics::{Collector, Number};
 
 fn root_of(track: &Track) -> Option<Root> {
     track.timeline.as_ref()?.root()
+}
+
+/// Tells the heap of the summary now and then, so that collectors which are thrown away do not pile up.
+#[inline]
+fn charge_for_growth(statistics: &Collector) {
+    if statistics.count & statistics.count.wrapping_sub(1) == 0 {
+        std::hint::cold_path();
+        heap::charge(statistics.summary.bytes());
+    }
 }
 
 impl CollectorObject {
@@ -40,7 +50,25 @@ impl CollectorObject {
 
     #[inline]
     pub fn add(&'static self, vm: &Vm, value: Number) {
+        let Some((mut track, now)) = self.track_if_settled() else { return self.settle_and_add(vm, value) };
+        track.statistics.add(value, now);
+        charge_for_growth(&track.statistics);
+    }
+
+    /// The track and the clock, if it follows the run under way and has nothing to make up for, as it mostly has not.
+    #[inline]
+    fn track_if_settled(&self) -> Option<(RefMut<'_, Track>, f64)> {
+        let (root, track) = (current::root()?, self.track.borrow_mut());
+        let is_settled = root_of(&track) == Some(root)
+            && track.is_warm == root.warm_up_end().is_some()
+            && self.tentative.borrow().is_none();
+        is_settled.then(|| (track, root.clock()))
+    }
+
+    #[inline(never)]
+    fn settle_and_add(&'static self, vm: &Vm, value: Number) {
         self.update(vm, |statistics, now| statistics.add(value, now));
+        charge_for_growth(&self.track.borrow().statistics);
     }
 
     pub fn reset(&'static self, vm: &Vm) {
@@ -50,7 +78,6 @@ impl CollectorObject {
         }
     }
 
-    #[inline]
     fn update(&'static self, vm: &Vm, change: impl Fn(&mut Collector, f64)) {
         let mut track = self.current_track();
         match current::root() {

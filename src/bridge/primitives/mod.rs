@@ -9,6 +9,8 @@ mod isomorphism;
 mod kernels;
 mod ready;
 mod runs;
+mod schedules;
+mod summaries;
 mod transitions;
 
 use crate::scheme::data::Primitive;
@@ -24,5 +26,7 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Ready models", ready::PRIMITIVES),
     ("Runs", runs::PRIMITIVES),
     ("Experiments", collectors::PRIMITIVES),
+    ("Experiments", summaries::PRIMITIVES),
+    ("Schedules", schedules::PRIMITIVES),
     ("Debugging", debugging::PRIMITIVES),
 ];

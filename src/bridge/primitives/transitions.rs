@@ -1,7 +1,7 @@
 //! What the functions of a model call.
 
 use crate::bridge::model::{Model, State, activation, content, time};
-use crate::bridge::run::{Runs, current};
+use crate::bridge::run::current;
 use crate::scheme::data::{Result, Symbol, Value, equal, fail, printer};
 use crate::scheme::vm::primitives;
 
@@ -55,13 +55,7 @@ primitives! {
     "%running-model" () { activation::try_model() }
 
     /// The clock of the run that is under way, or else of the latest one.
-    "now" [&vm] () {
-        let root = match activation::try_model() {
-            Some(model) => current::root().or(model.node.run()),
-            None => current::root().or_else(|| vm.singleton::<Runs>().latest.get()),
-        };
-        time::to_value(root.map_or(0.0, |root| root.clock()))
-    }
+    "now" [&vm] () { time::to_value(current::now(vm)) }
 
     // The sum of two times, on the grid of the run. What is no time counts as 0.
     "%time-sum" (a: Value, b: Value) {

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::Root;
+use super::{Root, Runs};
 use crate::bridge::model::activation;
 use crate::scheme::data::Result;
 use crate::scheme::vm::Vm;
@@ -38,6 +38,16 @@ pub fn within<T>(vm: &mut Vm, root: Option<Root>, work: impl FnOnce(&mut Vm) -> 
 
 pub fn root() -> Option<Root> {
     ROOT.get()
+}
+
+/// The clock of the run that is under way, or else of the latest one.
+#[inline]
+pub fn now(vm: &Vm) -> f64 {
+    let root = match activation::try_model() {
+        Some(model) => root().or(model.node.run()),
+        None => root().or_else(|| vm.singleton::<Runs>().latest.get()),
+    };
+    root.map_or(0.0, |root| root.clock())
 }
 
 /// How many runs are under way, one within another.

@@ -22,4 +22,4 @@ pub use resumption::take_resumptions;
 pub use save::save;
 
 const HEADING: &str = "devs-state";
-const VERSION: usize = 2;
+const VERSION: usize = 3;

@@ -28,6 +28,7 @@ parameters! {
     MeanCount: "a mean from 0 to 1e18", 0.0..=1e18;
     Deviation: "a finite standard deviation from 0 up", 0.0..;
     Shape: "a finite shape above 0", f64::MIN_POSITIVE..;
+    Weight: "a finite weight from 0 up", 0.0..;
     Scale: "a finite scale above 0", f64::MIN_POSITIVE..;
 }
 
@@ -59,6 +60,24 @@ fn below(vm: &Vm, bound: Value) -> Result {
             (BigInt::new(Sign::Plus, digits) % &*n).into()
         }
     })
+}
+
+fn discrete(vm: &Vm, items: Value, weights: Value) -> Result {
+    let (item_count, weight_count) = (items.items().count(), weights.items().count());
+    if item_count != weight_count {
+        fail!("each item needs one weight, but the lists have {item_count} and {weight_count} items");
+    }
+    let total: f64 = weights.items().map(|weight| Ok(weight.to::<Weight>()?.0)).sum::<Result<_>>()?;
+    if total == 0.0 || total.is_infinite() {
+        return Err(Error::expected("weights with a finite sum above 0", weights));
+    }
+    let point = (total * draw(vm, |generator| generator.random::<f64>())).min(total.next_down());
+    let mut gathered = 0.0;
+    let chosen = items.items().zip(weights.items()).find(|(_, weight)| {
+        gathered += weight.as_real().unwrap_or(0.0);
+        gathered > point
+    });
+    Ok(chosen.expect("the point is below the total").0)
 }
 
 fn period_uniform(vm: &Vm, Period(index): Period) -> f64 {
@@ -122,6 +141,8 @@ primitives! {
         let count = count.ok_or_else(|| Error::expected("a list that is not empty", list.0))?;
         list.0.items().nth(draw(vm, |generator| generator.random_range(0..count as u64)) as usize)
     }
+    /// One of the items, each as likely as its share of the weights.
+    "random-discrete" [&vm] (items: List, weights: List) { discrete(vm, items.0, weights.0)? }
 
     /// The next number between 0 and 1 from a period stream.
     "rand" [&vm] (stream: Period) { period_uniform(vm, stream) }
