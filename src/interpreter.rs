@@ -23,9 +23,19 @@ const HINTS: &[(&str, &str)] = &[
     ("quit", "(exit) ends a program, and ,quit leaves the REPL"),
     ("unquote", "a comma belongs in a quasiquote, or before a command at the REPL"),
     ("output", "in a phase diagram, (output ...) stands among the actions of an edge, a procedure or initially"),
+    ("wait", IN_PROCESS),
+    ("wait-until", IN_PROCESS),
+    ("wait-for", IN_PROCESS),
+    ("using", IN_PROCESS),
+    ("seize", IN_PROCESS),
+    ("release", IN_PROCESS),
+    ("spawn", IN_PROCESS),
+    ("this-process", IN_PROCESS),
+    ("interrupt", IN_PROCESS),
     ("given", "in a phase diagram, a guard stands first in its clause"),
     ("phase", "use (in-phase? 'NAME), or (state-phase s) in a function of the state"),
 ];
+const IN_PROCESS: &str = "it is a form of define-processes, and has a meaning only within the clauses of that";
 
 /// A Scheme with the DEVS classes. It belongs to the thread that made it.
 ///

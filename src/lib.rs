@@ -20,6 +20,7 @@ pub mod cli;
 pub mod engine;
 mod interpreter;
 mod output;
+mod queueing;
 mod scheme;
 mod statistics;
 mod study;

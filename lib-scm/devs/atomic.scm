@@ -35,12 +35,15 @@
 
 (%set-allocator! parallel-models (lambda (class given) (%make-atomic class (%given-name class given) #t)))
 
+;; The clauses of a model from define-processes, as processes/parse.scm gives them, or #f.
+(define (%process-definition model) (%property model 'processes #f))
+
 ;;> Names the state variables beside `sigma` and `phase`, and defines `state-V` for each.
 (define-method (atomic-models def-state) (variables) (%name-variables! self variables))
 
 ;;> Takes the values of a state from `make-state`. A variable that it leaves out becomes `()`.
 (define-method (atomic-models set-s) (state)
-  (if (%property self 'diagram #f) (%set-diagram-state! self state) (%set-state! self state)))
+  (if (%has-notation? self) (%set-diagram-state! self state) (%set-state! self state)))
 
 ;;> The value of a state variable.
 (define-method (atomic-models get-sv) (variable)
@@ -51,9 +54,9 @@
 
 ;;> Sets a state variable.
 (define-method (atomic-models set-sv) (variable value)
-  (if (%property self 'diagram #f)
-      (%set-diagram-variable! self variable value)
-      (%set-state-variable! self variable value)))
+  (cond ((%property self 'diagram #f) (%set-diagram-variable! self variable value))
+        ((%process-definition self) (%set-process-variable! self variable value))
+        (else (%set-state-variable! self variable value))))
 
 ;;> The values of the state variables in a list.
 (define-method (atomic-models get-vals) (variables)

@@ -65,7 +65,7 @@
 
 (define (%run-and-summarize root until)
   (%run-until! root until)
-  (%conclude-call root)
+  (%conclude-call root #t)
   (%summarize root)
   (when (and (%pending-warm-up root) (> (%count root 'steps) 0) (eq? (%next-time root) 'inf))
     (%warn-once 'warm-up (%users-position)
@@ -73,14 +73,19 @@
                         (%clock root) (%pending-warm-up root) "ask for a shorter one")))
   root)
 
-(define (%conclude-call root)
+;; Until a model of processes is defined, no run needs to look for one.
+(define %any-processes? #f)
+
+(define (%conclude-call root is-last)
   (%record-results! root)
+  (when (and %any-processes? (or is-last (eq? (%next-time root) 'inf)))
+    (%warn-of-endless-waits root))
   (%warn-if-repeated root (%users-position)))
 
 ;;> Handles every event at or before the time, and leaves the clock there.
 (define-method (root-co-ordinators run-until) (time)
   (%run-until! self time)
-  (%conclude-call self))
+  (%conclude-call self #f))
 
 ;;> Takes up to so many steps, at full speed, and keeps no history.
 (define-method (root-co-ordinators run-steps) (count) (%run-steps! self count))

@@ -8,7 +8,7 @@
 (define (%function-setter function)
   (lambda (model procedure)
     ((if (%checked-function model function) %set-checked-function! %set-model-function!) model function procedure)
-    (when (%property model 'diagram #f)
+    (when (%has-notation? model)
       (%set-property! model 'replaced-functions (cons function (delete function (%replaced-functions model)))))))
 
 ;; The names of the functions that a model no longer takes from its phase diagram.

@@ -122,6 +122,9 @@
     (define (is-index? name) (memq name (%property model 'indexes '())))
     ;; A model at its start is written as a copy of it would be, with the first hold still to take.
     (let ((source (if (%at-start? model) (%copy-model model (%model-name model)) model)))
+      (when (and (%process-definition source) (not (null? (%state-variable source '%processes))))
+        (error (format #f "the processes of ~a have run, and cannot be written as source; ~a" (%model-name model)
+                       "save the model before its run or after a reset, and its state with save-all-state")))
       `(make-state ,@(append-map (lambda (name) (slot name (%state-variable source name)))
                                  (remove is-index? (%record-fields (%state source)))))))
 

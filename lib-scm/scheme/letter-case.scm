@@ -173,8 +173,9 @@
         (else '())))
 
 (define (%check-model-spellings clauses scope)
-  (let ((variables (%declared-in clauses '(variables)))
-        (others (remove (lambda (clause) (memq (%form-keyword clause) '(inports outports variables))) clauses)))
+  (let ((variables (%declared-in clauses '(variables resources stores stocks)))
+        (others (remove (lambda (clause) (memq (%form-keyword clause) '(inports outports variables resources stores stocks)))
+                        clauses)))
     (%check-one-scope (map %leading-name variables))
     (%check-one-scope (map %leading-name (%declared-in clauses '(results))))
     (%check-body-spellings (append-map %code-in-clause others) (%check-sequential-bindings variables scope))))

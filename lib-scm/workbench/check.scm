@@ -13,6 +13,8 @@
   (for-each (lambda (model)
               (cond ((%is-a? model kernel-models) (%review-kernel model note!))
                     ((%is-a? model coupled-models) (%review-couplings model note!))
+                    ((%process-definition model)
+                     => (lambda (definition) (when (%first-visit? diagrams-seen definition) (%review-processes model note!))))
                     ((let ((diagram (send model get-diagram))) (and diagram (%first-visit? diagrams-seen diagram)))
                      (%review-diagram model note!)
                      (unless (%review-properness model note!)

@@ -82,7 +82,14 @@
                                  (format #t " ~a=~a" variable (%brief value))))
                              (%record-fields state)
                              (%record-values state))
-                   (newline)))))
+                   (newline)
+                   (%print-processes model)))))
+
+(define (%print-processes model)
+  (let ((listed (%process-lines model %most-listed)))
+    (for-each (lambda (line) (writeln "  " line)) (cdr listed))
+    (when (> (car listed) %most-listed)
+      (writeln "  and " (- (car listed) %most-listed) " more"))))
 
 (define (%command-agenda)
   (let ((agenda (%agenda (%command-root))))

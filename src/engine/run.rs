@@ -137,6 +137,11 @@ impl<M: Model> Run<M> {
         self.has_listeners.set(true);
     }
 
+    #[inline]
+    pub fn has_listeners(&self) -> bool {
+        self.has_listeners.get()
+    }
+
     pub fn retain_listeners(&self, keep: impl FnMut(&M::Listener) -> bool) {
         let mut listeners = self.listeners.borrow_mut();
         listeners.retain(keep);

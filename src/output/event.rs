@@ -7,10 +7,14 @@ use std::rc::Rc;
 use glob::Pattern;
 
 use crate::bridge::model::{Content, Model, State};
+use crate::bridge::processes::{ResourceRef, StoreRef, description};
 use crate::bridge::run::Observer;
 use crate::engine::{Change, Coupling, Listener, Transition};
-use crate::scheme::data::{Result, Singleton, Symbol, Value, list, printer};
+use crate::scheme::data::{FromValue, Result, Singleton, Symbol, Value, list, printer};
 use crate::scheme::vm::Vm;
+
+/// The kind of an event whose value is a sentence on what a process did.
+pub const PROCESS: &str = "process";
 
 pub struct Event<'a> {
     pub time: f64,
@@ -18,7 +22,7 @@ pub struct Event<'a> {
     pub path: &'a str,
     pub kind: &'static str,
     pub port: Option<Symbol>,
-    /// What was sent, or how the structure changed.
+    /// What was sent, what a process did, or how the structure changed.
     pub value: Option<Value>,
     /// After a transition, and at the start.
     pub state: Option<State>,
@@ -136,6 +140,16 @@ pub fn variables(State(record): State) -> impl Iterator<Item = (Symbol, Value)> 
     record.shape.fields.iter().copied().zip(record.values()).skip(2).filter(|(name, _)| !name.name().starts_with('%'))
 }
 
+/// The numbers that tell how a resource, a store or a stock stands, each with its name.
+pub fn gauges(value: Value) -> Option<Vec<(&'static str, Value)>> {
+    let of_resource = |resource: ResourceRef| {
+        let (busy, queue) = resource.busy_and_queue();
+        vec![("busy", busy.into()), ("queue", queue.into())]
+    };
+    let of_store = |store: StoreRef| vec![("level", store.amount())];
+    ResourceRef::from_value(value).map(of_resource).or_else(|| StoreRef::from_value(value).map(of_store))
+}
+
 pub fn variables_text(state: State) -> String {
     variables(state).map(|(name, value)| format!("{name}={}", printer::write(value))).collect::<Vec<_>>().join(" ")
 }
@@ -159,6 +173,10 @@ impl Listener<Model> for Recording {
     }
 
     fn transition(&self, vm: &mut Vm, time: f64, model: Model, kind: Transition) -> Result<()> {
+        for deed in description::deeds(model) {
+            let value = Some(deed.into());
+            self.tell(vm, Event { time, model, path: "", kind: PROCESS, port: None, value, state: None })?;
+        }
         self.tell_state(vm, time, model, transition_name(kind))
     }
 

@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use super::event::plain_text;
+use super::event::{gauges, plain_text};
 use crate::scheme::data::{Queue, Table, Value, Vector};
 
 const MOST_DEPTH: usize = 64;
@@ -31,6 +31,9 @@ fn convert(value: Value, depth: usize, parts: &mut usize) -> Option<Json> {
         _ if let Some(record) = value.as_record() => {
             let fields = record.shape.fields.iter().zip(record.values());
             fields.map(|(name, part)| Some((name.to_string(), inner(part)?))).collect::<Option<_>>()?
+        }
+        _ if let Some(gauges) = gauges(value) => {
+            gauges.into_iter().map(|(name, part)| Some((name, inner(part)?))).collect::<Option<_>>()?
         }
         _ if let Some(table) = value.get::<Table>() => {
             table.pairs().into_iter().map(|(key, part)| Some((plain_text(key), inner(part)?))).collect::<Option<_>>()?

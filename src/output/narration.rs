@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::event::{change_value, transition_name};
+use super::event::{change_value, gauges, transition_name};
 use crate::bridge::debug::run_undoably;
 use crate::bridge::model::{Content, Model, time};
+use crate::bridge::processes::description;
 use crate::bridge::run::{Observer, Root};
 use crate::engine::{Change, Listener, Transition, preorder};
 use crate::scheme::data::heap::Tracer;
@@ -51,6 +52,10 @@ impl Narrator {
 }
 
 fn change_text(name: Symbol, old: Value, new: Value) -> Option<String> {
+    // The processes have told what they did to these.
+    if gauges(new).is_some() {
+        return None;
+    }
     let (old, new) = (printer::write(old), printer::write(new));
     let text = if old.len() + new.len() > MOST_CHARACTERS {
         format!("{name} changes")
@@ -75,6 +80,7 @@ impl Listener<Model> for Narrator {
     }
 
     fn transition(&self, _: &mut Vm, _: f64, model: Model, kind: Transition) -> Result<()> {
+        description::deeds(model).into_iter().try_for_each(|deed| self.say(model, format!("process {deed}")))?;
         let (old, new) = (self.remember(model), model.state()?.0);
         let variables = new.shape.fields.iter().zip(old.into_iter().flat_map(Record::values).zip(new.values()));
         let changes: Vec<_> = variables.filter_map(|(&name, (old, new))| change_text(name, old, new)).collect();

@@ -7,6 +7,7 @@ use crate::support::{files_below, repository};
 /// From the bottom up. A module belongs to the longest of these that its path starts with.
 const LAYERS: &[&str] = &[
     "statistics",
+    "queueing",
     "engine",
     "scheme::limits",
     "scheme::data",
@@ -24,6 +25,7 @@ const LAYERS: &[&str] = &[
     "bridge::schedule",
     "bridge::run",
     "bridge::collectors",
+    "bridge::processes",
     "bridge::debug",
     "bridge::isomorphism",
     "bridge::saved",
@@ -36,7 +38,7 @@ const LAYERS: &[&str] = &[
 ];
 
 /// These know nothing of each other.
-const FOUNDATIONS: [&str; 3] = ["statistics", "engine", "scheme"];
+const FOUNDATIONS: [&str; 4] = ["statistics", "queueing", "engine", "scheme"];
 
 fn layer_of(path: &[&str]) -> Option<usize> {
     let named = |length| LAYERS.iter().position(|layer| layer.split("::").eq(path.iter().take(length).copied()));

@@ -21,26 +21,36 @@
 
 ;; A model with the ports and the initial state of a diagram. `source` is the defining form, without the name.
 (define (%diagram-model class name source diagram hidden-variables initial-values random-marks)
+  (let ((model (%declared-model class name source diagram
+                                (append (map car (%part diagram 'variables)) hidden-variables)
+                                initial-values random-marks)))
+    (%set-property! model 'diagram diagram)
+    (when (memq '%elapsed hidden-variables)
+      (%set-state-variable! model '%elapsed 0))
+    (%set-state-variable! model 'phase (%part (car (%part diagram 'phases)) 'entry))
+    model))
+
+;; A model with the ports and the variables that a diagram or another notation declares. Its sigma is pending.
+(define (%declared-model class name source diagram state-variables initial-values random-marks)
   (let ((model (make-instance class 'name name))
         (variables (%part diagram 'variables)))
     (%set-property! model 'diagram-source source)
-    (%set-property! model 'diagram diagram)
     (for-each (lambda (side) (%set-ports! model side (%parse-ports (%part diagram side) #f))) '(inports outports))
     (%set-property! model 'variable-types
                     (filter-map (lambda (variable)
                                   (and (pair? (cddr variable)) (cons (car variable) (%type (caddr variable) variable))))
                                 variables))
-    (%def-state! model (append (map car variables) hidden-variables))
+    (%def-state! model state-variables)
     (%set-state-variable! model 'sigma 'pending)
-    (when (memq '%elapsed hidden-variables)
-      (%set-state-variable! model '%elapsed 0))
-    (%set-state-variable! model 'phase (%part (car (%part diagram 'phases)) 'entry))
     (for-each (lambda (variable value)
                 (%check-variable model (car variable) value variable)
                 (%set-state-variable! model (car variable) value))
               variables initial-values)
-    (%note-drawn-variables! model initial-values random-marks)
+    (%note-drawn-variables! model diagram initial-values random-marks)
     model))
+
+;; Whether a model has a phase diagram or processes, and so starts as starting.scm explains.
+(define (%has-notation? model) (%property model 'diagram-start #f))
 
 (define (%install-diagram! model external output internal start satisfies-invariants?)
   (%set-model-function! model 'ext-transfn external)
@@ -57,10 +67,11 @@
   (%expect-results!)
   (%set-property! model 'results procedure))
 
-;; All the procedures that a diagram has become.
+;; All the procedures that the clauses of a diagram, or of processes, have become.
 (define (%diagram-procedures model)
-  (append (filter-map (lambda (key) (%property model key #f)) '(diagram-start diagram-invariants results))
-          (filter-map (lambda (function) ((%function-getter function) model)) '(ext-transfn int-transfn outputfn))))
+  (or (%property model 'written-procedures #f)
+      (append (filter-map (lambda (key) (%property model key #f)) '(diagram-start diagram-invariants results))
+              (filter-map (lambda (function) ((%function-getter function) model)) '(ext-transfn int-transfn outputfn)))))
 
 (define (%check-variable model name value clause)
   (let ((typed (assq name (%property model 'variable-types '()))))

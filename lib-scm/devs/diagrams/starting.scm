@@ -4,7 +4,7 @@
 ;; makes a transition. A copy of it is pending again, and so starts on its own.
 
 (define (%sigma-pending? model)
-  (and (eq? (%state-variable model 'sigma) 'pending) (%property model 'diagram #f)))
+  (and (eq? (%state-variable model 'sigma) 'pending) (%has-notation? model)))
 
 (define (%settle-sigma! model)
   (when (%sigma-pending? model)

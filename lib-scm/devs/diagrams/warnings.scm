@@ -20,13 +20,12 @@
 ;;;; One draw for all copies
 
 ;; `marks` tell where the random streams stood before the first initial value, and after each.
-(define (%note-drawn-variables! model initial-values marks)
-  (let* ((diagram (%property model 'diagram #f))
-         (drawn (filter-map (lambda (variable value before after)
-                              (and (not (= before after))
-                                   (not (%set-initially? diagram (car variable)))
-                                   (list variable value (%model-name model))))
-                            (%part diagram 'variables) initial-values marks (cdr marks))))
+(define (%note-drawn-variables! model diagram initial-values marks)
+  (let ((drawn (filter-map (lambda (variable value before after)
+                             (and (not (= before after))
+                                  (not (%set-initially? diagram (car variable)))
+                                  (list variable value (%model-name model))))
+                           (%part diagram 'variables) initial-values marks (cdr marks))))
     (unless (null? drawn)
       (set! %any-drawn-initial-value? #t)
       (%set-property! model 'drawn-variables drawn))))
@@ -49,7 +48,8 @@
                     (string-append
                      (format #f "the variable ~a of ~a got its initial value from one random draw" name diagram-name)
                      ", and every copy has the same; "
-                     (format #f "for a draw in each, use (initially (set! ~a ...))" name))))))
+                     (format #f "for a draw in each, use (~a (set! ~a ...))"
+                             (if (%process-definition model) 'start 'initially) name))))))
   (when (%is-a? original models)
     (for-each (lambda (model)
                 (for-each (lambda (drawn) (apply check model drawn)) (%property model 'drawn-variables '())))

@@ -187,7 +187,7 @@ fn captured_models(procedure: Value) -> impl Iterator<Item = Model> {
     let reached = std::iter::from_fn(move || {
         let value = pending.pop()?;
         if value.is_object() && seen.insert(value) {
-            pending.extend(value.get::<Closure>().iter().flat_map(|closure| &closure.captured));
+            pending.extend(value.get::<Closure>().iter().flat_map(|closure| closure.captured_values()));
             pending.extend(value.get::<VariableBox>().map(|variable| variable.0.get()));
             pending.extend(value.split().into_iter().flat_map(<[Value; 2]>::from));
         }

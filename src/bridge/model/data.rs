@@ -18,6 +18,11 @@ pub fn push_parts(value: Value, parts: &mut Vec<Value>) -> bool {
         parts.extend(queue.0.borrow().iter());
     } else if let Some(instance) = value.get::<Instance>() {
         parts.extend(instance.slots.iter().flat_map(|slots| slots.items()));
+    } else if let Some(object) = value.object().filter(|object| object.is_container()) {
+        object.replace_values(&mut |part| {
+            parts.push(part);
+            part
+        });
     } else {
         return false;
     }

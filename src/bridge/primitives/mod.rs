@@ -7,6 +7,7 @@ mod debugging;
 mod entities;
 mod isomorphism;
 mod kernels;
+mod processes;
 mod ready;
 mod runs;
 mod schedules;
@@ -23,6 +24,7 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Digraph models", coupled::PRIMITIVES),
     ("Kernel models", kernels::PRIMITIVES),
     ("Isomorphism", isomorphism::PRIMITIVES),
+    ("Processes", processes::PRIMITIVES),
     ("Ready models", ready::PRIMITIVES),
     ("Runs", runs::PRIMITIVES),
     ("Experiments", collectors::PRIMITIVES),

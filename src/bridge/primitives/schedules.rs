@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use crate::bridge::model::time;
-use crate::bridge::run::current;
+use crate::bridge::processes::turns;
 use crate::bridge::schedule::{Schedule, is_same};
 use crate::scheme::data::{Result, Symbol, Value, fail, from_value, list, printer};
 use crate::scheme::runtime::random::draw;
@@ -16,7 +16,7 @@ struct FiniteTime(f64);
 from_value!(FiniteTime, "a finite time", |value| value.as_real().filter(|time| time.is_finite()).map(FiniteTime));
 
 fn given_or_now(vm: &Vm, time: Option<FiniteTime>) -> f64 {
-    time.map_or_else(|| current::now(vm), |time| time.0)
+    time.map_or_else(|| turns::now(vm), |time| time.0)
 }
 
 fn period_among(options: &[Value]) -> Result<Option<f64>> {
@@ -61,7 +61,7 @@ primitives! {
 
     /// The time from now to the next arrival of a Poisson process whose rate follows the schedule, or `inf` if none will come.
     "random-gap" [&vm] (rates: Schedule) {
-        time::to_value(rates.time_to_gather(draw(vm, |generator| generator.sample(Exp1)), current::now(vm))?)
+        time::to_value(rates.time_to_gather(draw(vm, |generator| generator.sample(Exp1)), turns::now(vm))?)
     }
 
     // The arguments of `make-schedule` that make one like it.

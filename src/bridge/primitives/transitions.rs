@@ -1,6 +1,7 @@
 //! What the functions of a model call.
 
 use crate::bridge::model::{Model, State, activation, content, time};
+use crate::bridge::processes::turns;
 use crate::bridge::run::current;
 use crate::scheme::data::{Result, Symbol, Value, equal, fail, printer};
 use crate::scheme::vm::primitives;
@@ -55,7 +56,7 @@ primitives! {
     "%running-model" () { activation::try_model() }
 
     /// The clock of the run that is under way, or else of the latest one.
-    "now" [&vm] () { time::to_value(current::now(vm)) }
+    "now" [&vm] () { time::to_value(turns::now(vm)) }
 
     // The sum of two times, on the grid of the run. What is no time counts as 0.
     "%time-sum" (a: Value, b: Value) {

@@ -20,7 +20,9 @@ mod streams;
 pub mod time_advance;
 mod warm_up;
 
+pub use functions::set_activity_namer;
 pub use namesakes::changed_namesake;
+pub use resolution::warn_of_rounded_time;
 pub use root::{Attachment, Observer, Root, RootObject, SavedAttachments, mode_name};
 pub use seeds::GivenSeeds;
 pub use settings::Runs;

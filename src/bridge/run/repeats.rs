@@ -63,7 +63,7 @@ fn states(root: Root) -> Option<u64> {
     while let Some(value) = walk.next() {
         if let Some(closure) = value.get::<Closure>() {
             std::ptr::hash(closure.code, &mut hasher);
-            walk.pending.extend(&closure.captured);
+            walk.pending.extend(closure.captured_values());
         } else if !walk.enter(value)
             && (!value.is_object() || value.is_number() || value.is::<Text>() || value.as_record().is_some())
         {

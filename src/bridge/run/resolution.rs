@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::{Attachment, Root};
-use crate::bridge::model::time;
+use crate::bridge::model::{Model, time};
 use crate::engine::{HeldTime, preorder};
 use crate::scheme::data::heap::Tracer;
 use crate::scheme::runtime::warnings::warn_once;
@@ -51,14 +51,21 @@ impl Root {
             .filter_map(|model| Some((model, self.held_time(model)?)))
             .filter(|(_, held)| change(held) > TOLERANCE && counts(held))
             .reduce(|worst, next| if change(&next.1) > change(&worst.1) { next } else { worst });
-        let Some((model, held)) = worst else { return };
+        worst.inspect(|(model, held)| warn_of_rounded_time(vm, *model, held.unrounded(), held.rounded()));
+    }
+}
+
+/// Does nothing if the two times are close.
+pub fn warn_of_rounded_time(vm: &Vm, model: Model, unrounded: f64, rounded: f64) {
+    let change = (rounded / unrounded - 1.0).abs();
+    if change > TOLERANCE {
         let message = format!(
             "rounding to the resolution has changed the time that {} has held by {:.1}%, from {} to {}; use a finer \
              resolution, or none",
             model.brief_path(),
-            100.0 * change(&held),
-            to_six_digits(held.unrounded()),
-            to_six_digits(held.rounded())
+            100.0 * change,
+            to_six_digits(unrounded),
+            to_six_digits(rounded)
         );
         warn_once(vm, "resolution", model.definition_position(), &message);
     }

@@ -9,10 +9,11 @@ use super::origins::{class_named, variable_value};
 use super::write_values::is_atom;
 use crate::bridge::collectors::{CollectorObject, Timeline};
 use crate::bridge::model::Model;
+use crate::bridge::processes::stored;
 use crate::scheme::data::heap::allocate;
 use crate::scheme::data::{
-    Error, Instance, Member, Origin, Queue, Record, Result, Shape, Symbol, Table, Text, Value, Vector, fail, list,
-    printer, vector,
+    Error, Instance, Member, Origin, Queue, Record, Result, Shape, Symbol, Table, Text, Value, VariableBox, Vector,
+    fail, list, printer, vector,
 };
 use crate::scheme::vm::Vm;
 use crate::statistics::Collector;
@@ -28,6 +29,8 @@ pub struct ValueReader<'a> {
     unfilled: Vec<(Value, Vec<Value>)>,
     /// A key is hashed only when it is whole.
     entries: Vec<(&'static Table, Value, Value)>,
+    /// Resources, stores and the like, each with the data that it is filled from when that is whole.
+    stand_ins: Vec<(Value, Value)>,
     /// How many more objects the text can describe. Only forms that the reader's labels have made circular exceed it.
     allowance: usize,
     assignments: Assignments,
@@ -47,7 +50,7 @@ fn numbered<T: Copy>(items: &[T], what: &str, arguments: Value) -> Result<T> {
 
 impl<'a> ValueReader<'a> {
     pub fn new(vm: &'a mut Vm, models: &'a [Model], objects: &[Value], text_length: usize) -> Result<Self> {
-        let (unfilled, entries, assignments, root_fields) = Default::default();
+        let (unfilled, entries, stand_ins, assignments, root_fields) = Default::default();
         let allowance = text_length;
         let mut reader = ValueReader {
             vm,
@@ -55,6 +58,7 @@ impl<'a> ValueReader<'a> {
             objects: Vec::new(),
             unfilled,
             entries,
+            stand_ins,
             allowance,
             assignments,
             root_fields,
@@ -85,6 +89,7 @@ impl<'a> ValueReader<'a> {
         while let Some((object, forms)) = self.unfilled.pop() {
             self.fill(object, forms)?;
         }
+        stored::fill(self.stand_ins)?;
         self.entries.into_iter().for_each(|(table, key, value)| table.set(key, value));
         Ok((self.assignments, self.root_fields))
     }
@@ -147,6 +152,8 @@ impl<'a> ValueReader<'a> {
                 let held = held.filter(|held| held.get::<Instance>().is_some_and(|it| it.class.id == class.id));
                 (held.unwrap_or_else(|| Instance::allocate(class)), slots.into())
             }
+            ("box", [] | [_]) => (VariableBox::allocate(Value::UNBOUND).into(), arguments.into()),
+            (kind, [_]) if let Some(object) = stored::blank(self.vm, kind) => (object, arguments.into()),
             _ => return Err(Error::expected("a saved value", form)),
         })
     }
@@ -175,6 +182,10 @@ impl<'a> ValueReader<'a> {
             queue.0.replace(values.into());
         } else if let Some(table) = object.get::<Table>() {
             self.entries.extend(values.chunks(2).map(|entry| (table, entry[0], entry[1])));
+        } else if let Some(variable) = object.get::<VariableBox>() {
+            values.into_iter().for_each(|value| variable.0.set(value));
+        } else if stored::kind_of(object).is_some() {
+            self.stand_ins.push((object, values[0]));
         } else if let Some(last) = object.pairs().last() {
             object.pairs().zip(&values).for_each(|(pair, &value)| pair.car.set(value));
             last.cdr.set(values[values.len() - 1]);

@@ -8,8 +8,9 @@ use super::forms::written;
 use crate::bridge::collectors::CollectorObject;
 use crate::bridge::collectors::record::FAMILY;
 use crate::bridge::model::{Model, ModelObject, data};
+use crate::bridge::processes::stored;
 use crate::bridge::run::RootObject;
-use crate::scheme::data::{Class, Instance, Member, Queue, Record, Symbol, Table, Text, Value};
+use crate::scheme::data::{Class, Instance, Member, Queue, Record, Symbol, Table, Text, Value, VariableBox};
 
 /// Data that lies deeper goes on a line of its own, which keeps lines within what the reader takes.
 const DEEPEST: usize = 32;
@@ -39,7 +40,9 @@ pub fn is_atom(value: Value) -> bool {
 /// What the value holds, if it is data that can be saved.
 fn parts(value: Value) -> Option<Vec<Value>> {
     let mut parts = Vec::new();
-    if let Some(collector) = value.get::<CollectorObject>() {
+    if let Some(variable) = value.get::<VariableBox>() {
+        parts.extend(Some(variable.0.get()).filter(|&content| content != Value::UNBOUND));
+    } else if let Some(collector) = value.get::<CollectorObject>() {
         parts.push(collector.companions.get());
     } else if !data::push_parts(value, &mut parts) && !value.is::<Text>() {
         return None;
@@ -57,6 +60,8 @@ pub struct ValueWriter {
     is_shared: FxHashMap<Value, bool>,
     /// The objects that get a line of their own.
     apart: IndexSet<Value, FxBuildHasher>,
+    /// The plain data that stands for each resource, store and the like.
+    stand_ins: FxHashMap<Value, Value>,
     /// What stands for each model that a value refers to, and for each procedure that a model has by its definition.
     pub references: FxHashMap<Value, String>,
     pub variables: FxHashMap<Value, Symbol>,
@@ -76,6 +81,10 @@ impl ValueWriter {
                 models.extend(value.to::<Model>());
             } else if let Some(is_shared) = self.is_shared.get_mut(&value) {
                 *is_shared = true;
+            } else if stored::kind_of(value).is_some() {
+                self.is_shared.insert(value, false);
+                next = Some(stored::to_data(value).ok_or(value)?);
+                self.stand_ins.extend(next.map(|data| (value, data)));
             } else {
                 self.is_shared.insert(value, false);
                 pending.extend(parts(value).ok_or(value)?.into_iter().rev());
@@ -148,12 +157,16 @@ impl ValueWriter {
         } else if let Some(instance) = value.get::<Instance>() {
             named = slots(instance);
             format!("instance {} {}", written(instance.class.name.get()), written(self.variables.get(&value).copied()))
+        } else if let Some(kind) = stored::kind_of(value) {
+            items.push(self.stand_ins[&value]);
+            kind.to_owned()
         } else if value.is::<Text>() {
             return *text += &written(value);
         } else {
             items = parts(value).expect("it has been surveyed");
             match value.get::<Table>().map(|table| table.equivalence.procedure.and_then(Value::as_primitive)) {
                 Some(equivalence) => format!("table {}", equivalence.map_or("equal?", |it| it.name)),
+                None if value.is::<VariableBox>() => "box".to_owned(),
                 None => (if value.is::<Queue>() { "queue" } else { "vector" }).to_owned(),
             }
         };

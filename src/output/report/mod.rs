@@ -15,17 +15,19 @@ use crate::bridge::model::{Model, State};
 use crate::bridge::run::{Root, current};
 use crate::engine::{Coupled, preorder};
 use crate::output::drawing::{self, Format};
-use crate::output::event::{Event, Recorder, Recording, Recordings, variables};
+use crate::output::event::{Event, PROCESS, Recorder, Recording, Recordings, gauges, plain_text, variables};
 use crate::output::markup::{self, escape};
 use crate::output::results::Results;
 use crate::scheme::data::heap::Rooted;
-use crate::scheme::data::{Queue, Result, fail, printer};
+use crate::scheme::data::{Queue, Result, Value, Vector, fail, printer};
 use crate::scheme::program::files;
 use crate::scheme::vm::Vm;
 
 const MOST_MODELS: usize = 40;
 const MOST_SAMPLES: usize = 600;
 const MOST_VARIABLES: usize = 5;
+/// Beside those, for the resources, stores and stocks of one model.
+const MOST_GAUGES: usize = 60;
 const MOST_EVENTS: usize = 8000;
 const MOST_PICTURES: usize = 6;
 /// A hundred components, and two boxes for the ports.
@@ -88,6 +90,21 @@ fn numbers(state: State) -> impl Iterator<Item = (String, Option<f32>)> {
     })
 }
 
+/// Those of the resources, stores and stocks that the variables hold, alone or in a list or a vector.
+fn gauge_readings(state: State) -> Vec<(String, Option<f32>)> {
+    let mut readings = Vec::new();
+    let mut read = |name: &dyn Fn() -> String, value: Value| {
+        let all = gauges(value).into_iter().flatten();
+        readings.extend(all.map(|(gauge, it)| (format!("{} ({gauge})", name()), it.as_real().map(|x| x as f32))));
+    };
+    for (name, value) in variables(state) {
+        read(&|| name.to_string(), value);
+        let items = value.items().chain(value.get::<Vector>().into_iter().flat_map(Vector::items));
+        items.take(MOST_GAUGES).enumerate().for_each(|(index, item)| read(&|| format!("{name} {index}"), item));
+    }
+    readings
+}
+
 impl Observed {
     fn new(root: Root) -> Observed {
         let models = root.top().and_then(|top| preorder(top).ok()).unwrap_or_default();
@@ -111,7 +128,8 @@ impl Data {
         self.events.offer(|| {
             let state = event.state.map(|State(record)| printer::brief(record.into()));
             let state = state.map(|state| state.trim_start_matches("#<state ").trim_end_matches('>').to_owned());
-            let (port, value) = (event.port.map(|port| port.to_string()), event.value.map(printer::brief).or(state));
+            let show = if event.kind == PROCESS { plain_text } else { printer::brief };
+            let (port, value) = (event.port.map(|port| port.to_string()), event.value.map(show).or(state));
             [
                 &crate::bridge::model::time::to_string(event.time),
                 event.path,
@@ -130,7 +148,14 @@ impl Data {
             return self.has_more_models = true;
         };
         samples.offer(|| {
-            let value = |wanted: &String| numbers(state).find(|(name, _)| name == wanted)?.1;
+            let gauges = gauge_readings(state);
+            for (name, _) in &gauges {
+                if variables.len() < MOST_VARIABLES + MOST_GAUGES && !variables.contains(name) {
+                    variables.push(name.clone());
+                }
+            }
+            let readings: Vec<_> = numbers(state).chain(gauges).collect();
+            let value = |wanted: &String| readings.iter().find(|(name, _)| name == wanted)?.1;
             (
                 event.time,
                 format!("{:.24}", printer::display(state.phase().get())),

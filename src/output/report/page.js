@@ -24,7 +24,7 @@ const WIDTH = 1040;
 const LEFT = 220;
 const RIGHT = WIDTH - 30;
 const ROW = 22;
-const MOST_PLOTS = 24;
+const MOST_PLOTS = 80;
 const MOST_ROWS = 500;
 
 /**
@@ -112,7 +112,7 @@ function drawTimeline() {
 const plots = data.tracks
   .flatMap(([path, track]) =>
     track.variables.map((name, index) => {
-      const points = track.samples.items.flatMap(([time, , values]) => (values[index] === null ? [] : [[time, values[index]]]));
+      const points = track.samples.items.flatMap(([time, , values]) => (typeof values[index] === "number" ? [[time, values[index]]] : []));
       const values = points.map((point) => point[1]);
       return { name: `${path}: ${name}`, points, low: Math.min(...values), high: Math.max(...values) };
     }),

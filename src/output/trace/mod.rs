@@ -15,7 +15,7 @@ use self::waveform::Waveform;
 use crate::bridge::model::time;
 use crate::bridge::run::{Root, Runs};
 use crate::engine::{Listener, preorder};
-use crate::output::event::{Event, Recorder, Recording, Recordings, plain_text, variables, variables_text};
+use crate::output::event::{Event, PROCESS, Recorder, Recording, Recordings, plain_text, variables, variables_text};
 use crate::output::json::to_json;
 use crate::output::spreadsheet::write_row;
 use crate::scheme::data::{Result, Singleton, fail, heap, printer};
@@ -86,7 +86,8 @@ pub fn open(vm: &mut Vm, path: &Path, format: Format) -> Result<Rc<Recording>> {
 }
 
 fn text_line(event: &Event) -> String {
-    let detail = event.port.map(Into::into).into_iter().chain(event.value).map(printer::write);
+    let detail = event.port.map(Into::into).into_iter().chain(event.value);
+    let detail = detail.map(if event.kind == PROCESS { plain_text } else { printer::write });
     let state = event.state.map(|state| {
         format!(
             "{} for {}  {}",

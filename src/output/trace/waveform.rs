@@ -13,7 +13,7 @@ use std::path::Path;
 use vcd::{IdCode, TimescaleUnit, VarType, Writer};
 
 use crate::bridge::run::current;
-use crate::output::event::{Event, plain_text, variables};
+use crate::output::event::{Event, gauges, plain_text, variables};
 use crate::scheme::data::{Value, printer};
 
 const TICKS_PER_UNIT: f64 = 1e6;
@@ -102,7 +102,12 @@ impl Waveform {
         }
         let Some(state) = event.state else { return Ok(()) };
         self.change(event.path, "phase", plain_text(state.phase().get()).into())?;
-        variables(state).try_for_each(|(name, value)| self.change(event.path, &name.name(), value))
+        variables(state).try_for_each(|(name, value)| match gauges(value) {
+            Some(all) => {
+                all.into_iter().try_for_each(|(gauge, it)| self.change(event.path, &format!("{name}:{gauge}"), it))
+            }
+            None => self.change(event.path, &name.name(), value),
+        })
     }
 
     fn change(&mut self, path: &str, name: &str, value: Value) -> io::Result<()> {

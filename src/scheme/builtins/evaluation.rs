@@ -26,6 +26,8 @@ primitives! {
     "%identifier?" (form: Value) { identifier_name(form).is_some() }
     "%strip" (form: Value) { strip(form)? }
     "%rename" (identifier: Value, scope: &'static Scope) { scope.rename(identifier) }
+    // One that no other code can mention.
+    "%fresh-identifier" (name: Symbol) { Scope::top_level(true).rename(name.into()) }
     "%same-meaning?" (a: Value, b: Value, scope: &'static Scope) {
         scope.resolve(a).zip(scope.resolve(b)).is_some_and(|(a, b)| a.is_same(&b))
     }

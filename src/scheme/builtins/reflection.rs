@@ -57,7 +57,7 @@ primitives! {
     "%first-use-of-alias" (closure: &Closure, name: Symbol, original: Symbol) {
         first_use_of_alias(closure.code, name, original)
     }
-    "%closure-values" (closure: &Closure) { list(closure.captured.iter().copied()) }
+    "%closure-values" (closure: &Closure) { list(closure.captured_values()) }
     // `(family . field)`, or `#f` for anything but an accessor.
     "%accessor-parts" (value: Value) {
         value.as_accessor().map(|accessor| cons(accessor.names().family.into(), accessor.names().field.into()))

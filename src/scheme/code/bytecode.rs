@@ -28,6 +28,8 @@ pub enum Op {
     Closure { to: Register, first: Register, count: u16, code: &'static Code },
 
     Jump { offset: Offset },
+    /// `count` jumps follow. It takes the one that the register numbers, or else skips them all.
+    Switch { a: Register, count: u16 },
     /// Jumps back. Registers from `live` on hold nothing.
     Repeat { live: Register, offset: Offset },
     JumpIfIs { a: Register, value: Value, offset: Offset },

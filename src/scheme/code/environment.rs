@@ -32,6 +32,14 @@ pub struct Global {
 }
 typed!(Global, kind::GLOBAL, "a global variable");
 
+impl Global {
+    /// Whether the user has made it a procedure or a macro.
+    pub fn is_users_operator(&self) -> bool {
+        let is_users = self.origin != Origin::Library && self.is_defined.get();
+        is_users && (self.value.get().is_procedure() || self.syntax.get().is_some())
+    }
+}
+
 /// Whether compiled code may rely on a variable's present value.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Trust {

@@ -9,4 +9,4 @@ mod tree;
 pub use bytecode::{Bytecode, Offset, Op, Orders, Register};
 pub use environment::{Environment, Global, Trust};
 pub use procedure::{Closure, Code, Lambda, Procedure};
-pub use tree::{Expr, Form, Loop, Variable};
+pub use tree::{Entry, Expr, Form, Loop, Variable};

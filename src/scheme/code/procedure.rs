@@ -94,7 +94,7 @@ impl Code {
             body.walk(&mut |expr| match &expr.form {
                 Form::Local(variable) | Form::Member { receiver: variable, .. } => used.extend([variable]),
                 Form::Lambda(code) => used.extend(with_stack(|| code.free_variables())),
-                Form::Bind(variable, _) => bound.extend([variable]),
+                Form::Bind(variable, _) | Form::Declare(variable) => bound.extend([variable]),
                 Form::Loop(inner) => bound.extend(inner.variables.iter().chain([&inner.label])),
                 _ => {}
             });
@@ -127,21 +127,30 @@ impl Object for Code {
 
 pub struct Closure {
     pub code: &'static Code,
-    pub captured: SmallVec<[Value; 3]>,
+    pub captured: SmallVec<[Cell<Value>; 3]>,
 }
 typed!(Closure, kind::CLOSURE, "a procedure written in Scheme", SHARES_BOX);
 
 impl Closure {
     #[inline(never)]
     pub fn allocate(code: &'static Code, captured: &[Value]) -> Value {
-        allocate(Closure { code, captured: SmallVec::from_slice(captured) }).into()
+        allocate(Closure { code, captured: captured.iter().copied().map(Cell::new).collect() }).into()
+    }
+
+    pub fn captured_values(&self) -> impl Iterator<Item = Value> {
+        self.captured.iter().map(Cell::get)
+    }
+
+    fn captured_from_state(&self) -> impl Iterator<Item = &Cell<Value>> {
+        let all = self.code.free_variables().iter().zip(&self.captured);
+        all.filter(|(variable, _)| variable.is_in_state.get()).map(|(_, captured)| captured)
     }
 }
 
 impl Object for Closure {
     fn visit(&self, tracer: &mut Tracer) {
         tracer.visit(self.code);
-        tracer.visit_all(self.captured.iter().copied());
+        tracer.visit_all(self.captured_values());
     }
 
     fn label(&self) -> Cow<'static, str> {
@@ -150,6 +159,15 @@ impl Object for Closure {
 
     fn parts(&self) -> Vec<Value> {
         self.code.lambda.name.iter().map(|&name| name.into()).collect()
+    }
+
+    fn shallow_copy(&self) -> Option<Value> {
+        self.captured_from_state().next()?;
+        Some(allocate(Closure { code: self.code, captured: self.captured.clone() }).into())
+    }
+
+    fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {
+        self.captured_from_state().for_each(|captured| captured.set(replace(captured.get())));
     }
 }
 

@@ -18,6 +18,8 @@ pub struct VariableFacts {
     pub is_assigned: Cell<bool>,
     /// Whether it is mentioned before its definition has been evaluated.
     pub is_used_early: Cell<bool>,
+    /// Whether its value is part of a model's state, so that a closure over it is copied with that.
+    pub is_in_state: Cell<bool>,
 }
 
 impl Variable {
@@ -27,6 +29,7 @@ impl Variable {
             references: 0.into(),
             is_assigned: false.into(),
             is_used_early: false.into(),
+            is_in_state: false.into(),
         }))
     }
 
@@ -87,6 +90,19 @@ pub enum Form {
     Loop(Box<Loop>),
     /// The operator, then the operands.
     Call(Vec<Expr>),
+    /// Goes to the `Entry` whose number the variable holds, if it holds a number. A lambda has at most one of these,
+    /// before its entries, which it counts.
+    Switch(Variable, u16),
+    /// Where a `Switch` may come in. No value may be pending here but those of the variables that it fills.
+    Entry(Box<Entry>),
+    /// What a variable's register holds: its value, or its box.
+    Home(Variable),
+}
+
+pub struct Entry {
+    pub number: u16,
+    /// What each gets as its `Home`, in turn.
+    pub homes: Vec<(Variable, Expr)>,
 }
 
 /// A named `let` whose name is only ever called in tail position, and so needs no closure.
@@ -115,6 +131,7 @@ impl Expr {
                 Form::Block(parts) | Form::Call(parts) => pending.extend(parts.iter().rev()),
                 Form::Define(_, value) | Form::Bind(_, value) => pending.push(value),
                 Form::Loop(inner) => pending.extend([&inner.body].into_iter().chain(inner.initial_values.iter().rev())),
+                Form::Entry(entry) => pending.extend(entry.homes.iter().rev().map(|(_, value)| value)),
                 _ => {}
             }
         }

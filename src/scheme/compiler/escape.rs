@@ -65,6 +65,7 @@ impl Analysis<'_> {
             Form::Loop(inner) => self.repetition(inner),
             Form::Call(parts) => self.call(&parts[0], &parts[1..]),
             Form::Constant(_) | Form::Global(_) | Form::Declare(_) => Some(false),
+            Form::Switch(..) | Form::Entry(_) | Form::Home(_) => None,
         })
     }
 

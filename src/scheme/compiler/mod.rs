@@ -10,7 +10,7 @@ mod inline;
 
 use rustc_hash::FxHashMap;
 
-use crate::scheme::code::{Bytecode, Closure, Code, Expr, Form, Loop, Offset, Op, Register, Variable};
+use crate::scheme::code::{Bytecode, Closure, Code, Entry, Expr, Form, Loop, Offset, Op, Register, Variable};
 use crate::scheme::data::{Accessor, Error, MemberSite, Origin, Position, Primitive, Result, Shape, Symbol, Value};
 use crate::scheme::limits::with_stack;
 
@@ -63,6 +63,8 @@ struct Compiler<'a> {
     positions: Vec<Position>,
     constants: Vec<Value>,
     locations: FxHashMap<Variable, Location>,
+    /// The first of the jumps that follow the `Switch`.
+    entry_jumps: usize,
     /// Of the expression being compiled.
     position: Position,
     /// The first free register.
@@ -79,6 +81,7 @@ pub fn compile(code: &Code, assumptions: &mut dyn Assumptions, epoch: u64) -> Re
         positions: Vec::new(),
         constants: Vec::new(),
         locations: FxHashMap::default(),
+        entry_jumps: 0,
         position: lambda.body.position,
         top: 1,
         most_registers: 1,
@@ -241,7 +244,13 @@ impl Compiler<'_> {
             }
             Form::Loop(inner) => compiler.repetition(inner, target),
             Form::Call(parts) => compiler.call(&parts[0], &parts[1..], target),
-            Form::Declare(_) | Form::Bind(..) => unreachable!("a block does not end in a binding"),
+            Form::Home(variable) => {
+                let from = compiler.home(variable);
+                compiler.deliver(from, target);
+            }
+            Form::Declare(_) | Form::Bind(..) | Form::Switch(..) | Form::Entry(_) => {
+                unreachable!("a block ends in a value")
+            }
         });
     }
 
@@ -312,10 +321,26 @@ impl Compiler<'_> {
                     let register = if variable.is_boxed() { self.push(value) } else { self.operand(value) };
                     self.settle(variable, register);
                 }
+                &Form::Switch(ref variable, count) => self.switch(variable, count),
+                Form::Entry(entry) => self.entry(entry),
                 _ => self.expression(step, Target::Discard),
             }
         }
         last
+    }
+
+    fn switch(&mut self, variable: &Variable, count: u16) {
+        let a = self.home(variable);
+        self.entry_jumps = self.emit(Op::Switch { a, count }) + 1;
+        (0..count).for_each(|_| _ = self.emit(Op::Jump { offset: 0 }));
+    }
+
+    fn entry(&mut self, Entry { number, homes }: &Entry) {
+        self.land(vec![self.entry_jumps + usize::from(*number)]);
+        for (variable, value) in homes {
+            let home = self.home(variable);
+            self.expression(value, Target::Register(home));
+        }
     }
 
     fn closure(&mut self, code: &'static Code, target: Target) {

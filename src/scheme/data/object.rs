@@ -45,6 +45,11 @@ pub trait Object: 'static {
     /// Replaces each value held by a fresh [`Object::shallow_copy`].
     fn replace_values(&self, _replace: &mut dyn FnMut(Value) -> Value) {}
 
+    /// For native data: whether [`Object::replace_values`] may also be used to look through what it holds.
+    fn is_container(&self) -> bool {
+        false
+    }
+
     /// Tells a fresh copy that it belongs to another model than its original.
     fn detach(&self) {}
 }

@@ -82,6 +82,12 @@ impl Record {
         })
     }
 
+    /// One of the first five fields. If the record has fewer, it is unspecified.
+    #[inline(always)]
+    pub fn near_field(&self, index: usize) -> Value {
+        self.near[index].get()
+    }
+
     pub fn named_field(&self, name: Symbol) -> Result<&Cell<Value>> {
         self.shape.require(name).map(|index| self.field(index))
     }

@@ -25,4 +25,16 @@ impl Object for VariableBox {
     fn label(&self) -> Cow<'static, str> {
         "box".into()
     }
+
+    fn is_container(&self) -> bool {
+        true
+    }
+
+    fn shallow_copy(&self) -> Option<Value> {
+        Some(VariableBox::allocate(self.0.get()).into())
+    }
+
+    fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {
+        self.0.set(replace(self.0.get()));
+    }
 }

@@ -73,6 +73,8 @@ core_forms! {
     "%synonym" "(%synonym name)" => misplaced;
     /// A transformer that makes its name act as a variable: `reader` gives its value, and `writer` does its `set!`.
     "%place" "(%place reader new-value writer)" => misplaced;
+    /// Within the expression, even where a macro brings them in, the names are keywords unless the user has bound them.
+    "%with-keywords" "(%with-keywords (name ...) transformer expression)" => contextual_keywords;
     /// A procedure whose first argument is `self`, and in which free names may be members of that.
     "%method" "(%method name (parameter ...) body ...)" => method;
     /// Whose text this is: `library`, `user` or `period`.
@@ -229,6 +231,17 @@ fn local_macros(expander: &mut Expander, form: &Use, is_recursive: bool) -> Resu
     } else {
         Ok(Some(Form::Block(vec![expander.body(body, scope)?])))
     }
+}
+
+fn contextual_keywords(expander: &mut Expander, form: &Use) -> Result<Option<Form>> {
+    let &[names, transformer, expression] = form.operands else { return Ok(None) };
+    let (outer, keyword) = (expander.keywords.len(), expander.transformer(transformer)?);
+    for name in expander.parts(names)? {
+        expander.keywords.push((name.name()?, keyword));
+    }
+    let expanded = expander.expression(expression);
+    expander.keywords.truncate(outer);
+    Ok(Some(Form::Block(vec![expanded?])))
 }
 
 fn ask_about_name(expander: &mut Expander, form: &Use, question: &str, if_local: bool) -> Result<Option<Form>> {

@@ -67,6 +67,8 @@ pub struct Expander<'a> {
     evaluator: &'a mut dyn Evaluator,
     environment: &'static Environment,
     origin: Origin,
+    /// What `%with-keywords` has made of names that are free here.
+    keywords: Vec<(Symbol, &'static Macro)>,
     depth: usize,
     expansions: usize,
 }
@@ -80,7 +82,7 @@ pub fn expand_top_level(evaluator: &mut dyn Evaluator, form: Value, position: Po
     let _pause = heap::pause();
     let syntax = Syntax { form, position, scope: Scope::top_level(origin == Origin::Library) };
     let environment = evaluator.environment();
-    let mut expander = Expander { environment, evaluator, origin, depth: 0, expansions: 0 };
+    let mut expander = Expander { environment, evaluator, origin, keywords: Vec::new(), depth: 0, expansions: 0 };
     expander.top_level(syntax).map_err(|error| environment.lost_forms.explain(error))
 }
 
@@ -164,6 +166,11 @@ impl Expander<'_> {
             return Ok(Referent::Local(receiver.clone()));
         }
         let global = self.global(name, is_library);
+        if let Some(&(_, keyword)) = self.keywords.iter().rfind(|&&(special, _)| special == name)
+            && !global.is_users_operator()
+        {
+            return Ok(Referent::Keyword(keyword));
+        }
         let provider = self.environment.provider(global);
         if provider.definition.is_some_and(|definition| definition.role == Role::Syntax) {
             self.evaluator.autoload(provider)?;

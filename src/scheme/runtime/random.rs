@@ -26,7 +26,17 @@ impl Stream {
     pub fn derive(seed: u64, path: &str, generation: u64) -> Stream {
         let half =
             |salt| path.bytes().fold(mix(mix(mix(salt, 0), seed), generation), |hash, byte| mix(hash, byte.into()));
-        Stream(u128::from(half(1)) << 64 | u128::from(half(2)) | 1)
+        Stream::from_halves(half(1), half(2))
+    }
+
+    #[inline]
+    pub fn from_halves(high: u64, low: u64) -> Stream {
+        Stream(u128::from(high) << 64 | u128::from(low) | 1)
+    }
+
+    /// A number from which other streams can be derived.
+    pub fn key(self) -> u64 {
+        mix((self.0 >> 64) as u64, self.0 as u64)
     }
 }
 

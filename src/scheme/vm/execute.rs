@@ -7,7 +7,7 @@ use super::Vm;
 use super::arithmetic::{Add, Divide, Modulo, Multiply, Operation, Quotient, Subtract, is_ordered, step_slowly};
 use super::call::CallKind;
 use super::stack::{Cursor, Frame};
-use crate::scheme::code::{Closure, Code, Op, Register};
+use crate::scheme::code::{Closure, Code, Offset, Op, Register};
 use crate::scheme::data::{Accessor, Error, Record, Result, Shape, Value, VariableBox, Vector, cons};
 
 impl Vm {
@@ -73,7 +73,7 @@ impl Vm {
                 match *at.advance() {
                     Op::Move { to, from } => at.set(to, at.get(from)),
                     Op::Constant { to, value } => at.set(to, value),
-                    Op::Captured { to, index } => at.set(to, running_closure(at).captured[index as usize]),
+                    Op::Captured { to, index } => at.set(to, running_closure(at).captured[index as usize].get()),
                     Op::Global { to, global } => {
                         let mut value = global.value.get();
                         if value == Value::UNBOUND {
@@ -99,6 +99,10 @@ impl Vm {
                     }
 
                     Op::Jump { offset } => at.jump(offset),
+                    Op::Switch { a, count } => {
+                        let number = at.get(a).as_fixnum().map_or(u64::MAX, |number| number as u64);
+                        at.jump(number.min(count.into()) as Offset);
+                    }
                     Op::Repeat { live, offset } => {
                         if self.needs_attention() {
                             cold_path();
