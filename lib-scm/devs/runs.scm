@@ -66,12 +66,16 @@
 (define (%run-and-summarize root until)
   (%run-until! root until)
   (%conclude-call root)
+  (%check-resolution root)
   (%summarize root)
+  (%warn-if-still-warming-up root)
+  root)
+
+(define (%warn-if-still-warming-up root)
   (when (and (%pending-warm-up root) (> (%count root 'steps) 0) (eq? (%next-time root) 'inf))
     (%warn-once 'warm-up (%users-position)
                 (format #f "the run ended at time ~a, so its collectors still hold its warm-up, which lasts until ~a; ~a"
-                        (%clock root) (%pending-warm-up root) "ask for a shorter one")))
-  root)
+                        (%clock root) (%pending-warm-up root) "ask for a shorter one"))))
 
 (define (%conclude-call root)
   (%record-results! root)

@@ -14,7 +14,8 @@ thread_local! {
 
 fn shape() -> &'static Shape {
     SHAPE.get().unwrap_or_else(|| {
-        let shape = Shape::new(Symbol::new("schedule"), &["times", "values", "period", "%totals"].map(Symbol::new));
+        let shape =
+            Shape::new(Symbol::new("schedule"), &["times", "values", "period", "running-totals"].map(Symbol::new));
         SHAPE.set(Some(shape));
         shape
     })

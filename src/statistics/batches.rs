@@ -4,12 +4,7 @@
 
 use super::flat::{Reader, Writer};
 
-/// How many batches are kept of so many values. Between half of that and all are in use.
-pub fn most_for(count: u64) -> usize {
-    (count / 2).clamp(32, MOST as u64) as usize
-}
-
-pub const MOST: usize = 128;
+const MOST: u64 = 128;
 
 #[derive(Clone)]
 pub struct Batches {
@@ -51,12 +46,14 @@ impl Batches {
             self.room -= weight;
             self.sum += value * weight;
         } else if weight.is_finite() {
-            self.add_across_batches(value, weight, now, most_for(count));
+            self.add_across_batches(value, weight, now, count);
         }
     }
 
     #[cold]
-    fn add_across_batches(&mut self, value: f64, mut weight: f64, now: f64, most: usize) {
+    fn add_across_batches(&mut self, value: f64, mut weight: f64, now: f64, count: u64) {
+        // One long value would fill all the batches of a level, so it gets more of them only as it gets more values.
+        let most = if self.ends.is_some() { MOST } else { (count / 2).clamp(MOST / 4, MOST) };
         while self.means.len() as f64 + (weight - self.room) / self.width >= most as f64 {
             self.merge_pairs();
         }
@@ -93,14 +90,19 @@ impl Batches {
         (self.means.len() + 1) as f64 * self.width - self.room
     }
 
-    /// The full batches, and then the open one if it holds anything. That ends `now`.
+    /// The full batches, and then the open one if it holds anything. That ends `now`, unless the tally has
+    /// left its run and so has no clock.
     pub fn course(&self, now: f64) -> Vec<Batch> {
         let end =
             |index: usize| self.ends.as_ref().map_or(self.start + (index + 1) as f64 * self.width, |it| it[index]);
         let full = self.means.iter().enumerate().map(|(index, &mean)| (end(index), mean));
-        let open = (self.room < self.width).then(|| (now, self.sum / (self.width - self.room)));
         let mut start = self.start;
-        full.chain(open).map(|(end, mean)| Batch { start: std::mem::replace(&mut start, end), end, mean }).collect()
+        let mut course: Vec<_> =
+            full.map(|(end, mean)| Batch { start: std::mem::replace(&mut start, end), end, mean }).collect();
+        if self.room < self.width {
+            course.push(Batch { start, end: now.max(start), mean: self.sum / (self.width - self.room) });
+        }
+        course
     }
 
     pub fn bytes(&self) -> usize {

@@ -59,12 +59,6 @@ impl Distribution {
         let doubt = (cut.weight - before.midpoint(after)).abs() + (after - before).abs() / 8.0;
         doubt.min(cut.weight) / self.total
     }
-
-    /// Each value and its share, in rising order, if all are known exactly.
-    pub fn exact_shares(&self) -> Option<Vec<(f64, f64)>> {
-        let share = |piece: &Piece| (piece.low == piece.high).then_some((piece.low, piece.weight / self.total));
-        self.pieces.iter().map(share).collect()
-    }
 }
 
 fn weight_up_to<'a>(pieces: impl Iterator<Item = &'a Piece>, edge: f64) -> f64 {

@@ -6,9 +6,13 @@ mod collector;
 mod distribution;
 mod estimate;
 mod flat;
+mod interval;
 mod number;
 mod student;
 mod summary;
+#[cfg(test)]
+mod tests;
+mod warm_up;
 mod weights;
 
 pub use batches::Batch;

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::scheme::runtime::random::mix;
+use crate::bridge::run::seed_of_replication;
 
 pub const MOST_RUNS: usize = 1_000_000;
 /// The parameter that takes the prunings of an entity structure.
@@ -81,7 +81,7 @@ impl Plan {
 
     /// The same in every combination. It has at most 15 digits, which a spreadsheet keeps.
     pub fn seed_of(&self, run: RunId) -> u64 {
-        mix(mix(self.seed, 2), run.replication as u64) >> 16
+        seed_of_replication(self.seed, run.replication)
     }
 
     /// What follows `devs run SCRIPT`.

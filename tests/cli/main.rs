@@ -16,6 +16,7 @@ mod saved_states;
 mod scripts;
 mod ses;
 mod signals;
+mod statistics;
 mod stopped_sweeps;
 mod studies;
 mod support;

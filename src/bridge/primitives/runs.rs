@@ -2,7 +2,7 @@
 
 use crate::bridge::collectors::Following;
 use crate::bridge::model::{Model, time};
-use crate::bridge::run::{Choices, Root, Runs, current, mode_name};
+use crate::bridge::run::{Choices, Root, Runs, as_replication, current, mode_name};
 use crate::bridge::saved;
 use crate::engine::{Mode, preorder};
 use crate::scheme::code::Procedure;
@@ -74,8 +74,11 @@ primitives! {
         root.add_output_handler(handler.0);
     }
 
+    // Calls the thunk with the seed that a sweep gives to the replication of that number.
+    "%as-replication" [vm] (number: usize, thunk: Value) { as_replication(vm, number, |vm| vm.call(thunk, &[]))? }
+
+    "%check-resolution" [vm] (root: Root) { root.check_resolution(vm) }
     "%summarize" [vm] (root: Root) {
-        root.check_resolution(vm);
         if !vm.singleton::<Runs>().is_quiet.get() && current::root().is_none() {
             port::warn(vm, &root.summary());
         }

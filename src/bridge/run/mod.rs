@@ -22,7 +22,7 @@ mod warm_up;
 
 pub use namesakes::changed_namesake;
 pub use root::{Attachment, Observer, Root, RootObject, SavedAttachments, mode_name};
-pub use seeds::GivenSeeds;
+pub use seeds::{GivenSeeds, as_replication, seed_of_replication};
 pub use settings::Runs;
 pub use snapshot::Snapshot;
 pub use start::{Choices, RunState, StartingPoint, Timings};

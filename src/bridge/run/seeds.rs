@@ -1,7 +1,9 @@
 //! The seed of a run, and the period streams that it reaches.
 
+use std::rc::Rc;
+
 use super::Root;
-use crate::scheme::runtime::random::{self, Sources};
+use crate::scheme::runtime::random::{self, Sources, mix};
 use crate::scheme::vm::Vm;
 
 /// The seeds as they were given: by `--seed`, which is 0 by default, and by `'seed`.
@@ -24,6 +26,21 @@ impl GivenSeeds {
     pub(super) fn replace(self, vm: &Vm, saved: GivenSeeds) -> bool {
         random::has_seed(vm) && self.command != saved.command || self.script.is_some() && self.script != saved.script
     }
+}
+
+/// The `--seed` of a replication, which counts from 1, in a study that has `seed`.
+pub fn seed_of_replication(seed: u64, number: usize) -> u64 {
+    mix(mix(seed, 2), number as u64) >> 16
+}
+
+/// Does the work as if the program had just been started as that replication. Its own streams wait meanwhile.
+pub fn as_replication<T>(vm: &mut Vm, number: usize, work: impl FnOnce(&mut Vm) -> T) -> T {
+    let (own, seed) = (vm.singleton::<Sources>(), seed_of_replication(random::seed(vm), number));
+    vm.replace_singleton(Rc::new(Sources::default()));
+    random::set_seed(vm, seed);
+    let result = work(vm);
+    vm.replace_singleton(own);
+    result
 }
 
 pub(super) type PeriodStreams = [u64; 100];

@@ -2,7 +2,7 @@
 
 use num_bigint::{BigInt, Sign};
 use rand::{Rng, RngExt};
-use rand_distr::{Distribution, Exp1, Gamma, LogNormal, Poisson, StandardNormal, Triangular, Weibull};
+use rand_distr::{Beta, Binomial, Distribution, Exp1, Gamma, LogNormal, Poisson, StandardNormal, Triangular, Weibull};
 
 use crate::scheme::data::{Error, List, Result, Value, fail, from_value};
 use crate::scheme::runtime::random::{PERIOD_MODULUS, PERIOD_MULTIPLIER, Sources, draw, note_draw};
@@ -28,8 +28,23 @@ parameters! {
     MeanCount: "a mean from 0 to 1e18", 0.0..=1e18;
     Deviation: "a finite standard deviation from 0 up", 0.0..;
     Shape: "a finite shape above 0", f64::MIN_POSITIVE..;
+    BetaShape: "a shape from 1e-9 to 1e12", 1e-9..=1e12;
+    Probability: "a probability from 0 to 1", 0.0..=1.0;
+    ChanceOfSuccess: "a probability from 1e-16 to 1", 1e-16..=1.0;
+    Measurement: "a finite number", f64::MIN..;
     Weight: "a finite weight from 0 up", 0.0..;
     Scale: "a finite scale above 0", f64::MIN_POSITIVE..;
+}
+
+struct Trials(u64);
+struct Stages(f64);
+
+from_value!(Trials, "a whole number of trials from 0 to 1e15", |value| whole_within(value, 0.0)
+    .map(|n| Trials(n as u64)));
+from_value!(Stages, "a whole number of stages from 1 to 1e15", |value| whole_within(value, 1.0).map(Stages));
+
+fn whole_within(value: Value, least: f64) -> Option<f64> {
+    value.as_real().filter(|x| x.fract() == 0.0 && (least..=1e15).contains(x))
 }
 
 /// The index of a period stream.
@@ -41,7 +56,7 @@ from_value!(Period, "a stream from 1 to 100", |value| value
     .filter(|k| (1..=100).contains(k))
     .map(|k| Period(k as usize - 1)));
 
-fn sample<E: std::fmt::Display>(vm: &Vm, distribution: std::result::Result<impl Distribution<f64>, E>) -> Result<f64> {
+fn sample<T, E: std::fmt::Display>(vm: &Vm, distribution: std::result::Result<impl Distribution<T>, E>) -> Result<T> {
     let distribution = distribution.map_err(|error| Error::new(error.to_string()))?;
     Ok(draw(vm, |generator| distribution.sample(generator)))
 }
@@ -78,6 +93,29 @@ fn discrete(vm: &Vm, items: Value, weights: Value) -> Result {
         gathered > point
     });
     Ok(chosen.expect("the point is below the total").0)
+}
+
+/// The number that lies this share of the way from `low` to `high`.
+fn between(low: f64, high: f64, share: f64) -> f64 {
+    (low * (1.0 - share) + high * share).clamp(low, high)
+}
+
+fn empirical(vm: &Vm, data: Value) -> Result<f64> {
+    let mut numbers: Vec<_> = data.to_list_of()?.into_iter().map(|Measurement(number)| number).collect();
+    let gaps = numbers.len().checked_sub(1).ok_or_else(|| Error::expected("a list that is not empty", data))?;
+    let place = gaps as f64 * draw(vm, |generator| generator.random::<f64>());
+    let (_, &mut low, above) = numbers.select_nth_unstable_by(place as usize, f64::total_cmp);
+    Ok(between(low, above.iter().copied().reduce(f64::min).unwrap_or(low), place.fract()))
+}
+
+fn pert(vm: &Vm, low: f64, mode: f64, high: f64) -> Result<f64> {
+    if !(low..=high).contains(&mode) {
+        fail!("the mode must lie between the low and the high end");
+    }
+    // Halves cannot overflow.
+    let width = high / 2.0 - low / 2.0;
+    let peak = if width > 0.0 { (mode / 2.0 - low / 2.0) / width } else { 0.5 };
+    Ok(between(low, high, sample(vm, Beta::new(1.0 + 4.0 * peak, 5.0 - 4.0 * peak))?))
 }
 
 fn period_uniform(vm: &Vm, Period(index): Period) -> f64 {
@@ -129,12 +167,37 @@ primitives! {
     }
     /// An exact integer from a Poisson distribution.
     "random-poisson" [&vm] (mean: MeanCount) {
-        if mean.0 == 0.0 { 0 } else { sample(vm, Poisson::new(mean.0))? as u64 }
+        if mean.0 == 0.0 { 0 } else { sample::<f64, _>(vm, Poisson::new(mean.0))? as u64 }
     }
     /// A number from a Weibull distribution.
     "random-weibull" [&vm] (shape: Shape, scale: Scale) { sample(vm, Weibull::new(scale.0, shape.0))? }
     /// A number from a gamma distribution.
     "random-gamma" [&vm] (shape: Shape, scale: Scale) { sample(vm, Gamma::new(shape.0, scale.0))? }
+    /// The sum of so many exponentially distributed stages. The mean is that of the sum.
+    "random-erlang" [&vm] (stages: Stages, mean: MeanFromZero) { mean.0 * sample(vm, Gamma::new(stages.0, 1.0 / stages.0))? }
+    /// A number from 0 to 1 from a beta distribution, whose mean is a / (a + b).
+    "random-beta" [&vm] (a: BetaShape, b: BetaShape) { sample(vm, Beta::new(a.0, b.0))? }
+    /// A number from a PERT distribution: a beta distribution between the ends, whose mean is (low + 4 mode + high) / 6.
+    "random-pert" [&vm] (low: Low, mode: Mode, high: High) { pert(vm, low.0, mode.0, high.0)? }
+    /// `#t` with this probability, and else `#f`.
+    "random-bernoulli" [&vm] (probability: Probability) { draw(vm, |generator| generator.random::<f64>()) < probability.0 }
+    /// An exact integer from `low` to `high`, both included, each as likely as another.
+    "random-integer" [&vm] (low: i64, high: i64) {
+        if low > high {
+            fail!("the low end, {low}, is above the high end, {high}");
+        }
+        draw(vm, |generator| generator.random_range(low..=high))
+    }
+    /// How many of the trials succeed, if each does with this probability.
+    "random-binomial" [&vm] (trials: Trials, probability: Probability) { sample(vm, Binomial::new(trials.0, probability.0))? }
+    /// How many trials fail before the first succeeds, if each does with this probability. It may be 0, and its mean is
+    /// (1 - p) / p.
+    "random-geometric" [&vm] (probability: ChanceOfSuccess) {
+        (draw(vm, |generator| generator.sample::<f64, _>(Exp1)) / -(-probability.0).ln_1p()) as u64
+    }
+    /// A number from the distribution of the data, interpolated: each gap between neighbours in size is as likely as
+    /// another, and is evenly filled. It is never outside their range.
+    "random-empirical" [&vm] (numbers: Value) { empirical(vm, numbers)? }
     /// One item of the list.
     "random-choice" [&vm] (list: List) {
         let count = Some(list.0.items().count()).filter(|&count| count > 0);

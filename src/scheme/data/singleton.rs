@@ -27,6 +27,11 @@ impl Singletons {
             made
         })
     }
+
+    pub fn replace<T: Singleton>(&self, singleton: Rc<T>) {
+        self.0.borrow_mut().retain(|known| known.0 != TypeId::of::<T>());
+        self.0.borrow_mut().push((TypeId::of::<T>(), singleton));
+    }
 }
 
 impl Object for Singletons {

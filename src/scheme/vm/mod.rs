@@ -141,6 +141,10 @@ impl Vm {
         self.singletons.get()
     }
 
+    pub fn replace_singleton<T: Singleton>(&self, singleton: Rc<T>) {
+        self.singletons.replace(singleton);
+    }
+
     /// Calls a Scheme procedure. Any object that is not reachable may be freed meanwhile.
     pub fn call(&mut self, procedure: Value, arguments: &[Value]) -> Result {
         self.nested(|vm| {
