@@ -17,8 +17,7 @@
 ;; The procedures are shared by all copies, so a variable is that of whichever model is running.
 (define (%with-model-variables definition code)
   (let ((variables (append (%part definition 'variables) (map (lambda (it) (list (car it) #f)) (%facilities definition)))))
-    (%code (let-syntax ((s (%place (%running-state) value value)))
-             (,(%function (list (cons 'variables variables)) '() code))))))
+    (%code (let-syntax ((s (%place (%running-state) value value))) ,(%with-variable-places variables code)))))
 
 (define (%installation-code definition)
   (let ((bodies (%part definition 'bodies)))

@@ -38,6 +38,8 @@ pub struct World {
     pub(super) planned: Option<f64>,
     /// The model's own stream, while a process has its turn and has put its stream there.
     pub(super) models_stream: Option<Stream>,
+    /// Where that process last went on.
+    pub(super) place: PlaceNumber,
     /// At this instant.
     pub(super) operations: u64,
 }
@@ -53,8 +55,8 @@ pub(super) fn place_number(value: Value) -> PlaceNumber {
 impl Processes {
     pub(super) fn allocate(program: &'static Program, key: u64, now: f64) -> &'static Processes {
         let (scheduler, planned) = (Scheduler::new(Host::default(), now), Some(now));
-        let (starts, made, outbox, models_stream, operations) = Default::default();
-        let world = World { scheduler, program, key, starts, made, outbox, planned, models_stream, operations };
+        let (starts, made, outbox, models_stream, place, operations) = Default::default();
+        let world = World { scheduler, program, key, starts, made, outbox, planned, models_stream, place, operations };
         allocate(Processes(world.into()))
     }
 

@@ -334,6 +334,7 @@ fn fill_world(object: &'static Processes, fields: Fields) -> Result<()> {
         outbox: fields.all("outputs")?.into_iter().map(output).collect::<Result<_>>()?,
         planned: fields.get::<bool>("planned")?.then(|| fields.real("planned")).transpose()?,
         models_stream: None,
+        place: 0,
         operations: 0,
     };
     Ok(())

@@ -18,13 +18,14 @@ pub fn walk_with_lambdas<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {
     }
 }
 
-fn misplaced(name: &str, place: &str, position: Position) -> Error {
-    let waits = if name.starts_with("wait") { String::new() } else { ", which may wait,".to_owned() };
-    Error::new(format!("{name}{waits} cannot stand {place}")).at(position)
+fn misplaced(name: &str, position: Position) -> Error {
+    let subject = if name.starts_with("wait") { name.to_owned() } else { format!("{name} may wait, and so") };
+    let remedy =
+        "make the procedure a (process ...) clause, or use a loop, or for-each with the lambda written in place";
+    Error::new(format!("{subject} cannot stand in a procedure, since only the body of a process can pause; {remedy}"))
+        .note("forms such as guard, parameterize and delay make procedures of their bodies too")
+        .at(position)
 }
-
-const IN_PROCEDURE: &str = "in a procedure, since only the body of a process can pause; make that procedure a (process ...) clause, or \
-    use a loop, or for-each with the lambda written in place (guard, parameterize and delay make procedures too)";
 
 pub fn used_as_value(name: Symbol, position: Position) -> Error {
     let remedy = format!("call it, as ({name} ...), or start it with (spawn ({name} ...))");
@@ -59,7 +60,7 @@ impl Checker {
     pub fn refuse_call(&self, operator: &Expr, operands: &[Expr]) -> Result<()> {
         let Form::Global(global) = operator.form else { return Ok(()) };
         match operands.first().filter(|_| ["for-each", "map", "apply"].contains(&&*global.name.name())) {
-            _ if self.waits_elsewhere(global) => Err(misplaced(&global.name.name(), IN_PROCEDURE, operator.position)),
+            _ if self.waits_elsewhere(global) => Err(misplaced(&global.name.name(), operator.position)),
             Some(&Expr { form: Form::Global(passed), position }) if self.waits_elsewhere(passed) => {
                 let remedy = format!("write (for-each (lambda (item) ({} item)) items)", passed.name);
                 Err(Error::new(format!("{} is no value that could be passed on; {remedy}", passed.name)).at(position))
@@ -80,11 +81,11 @@ impl Checker {
             let Some(&part) = parts.get(index) else { break };
             match &part.form {
                 Form::Call(call) if let Some(mark) = marks::of(&call[0]) => {
-                    return Err(misplaced(mark.keyword, IN_PROCEDURE, part.position));
+                    return Err(misplaced(mark.keyword, part.position));
                 }
                 Form::Call(call) => self.refuse_call(&call[0], &call[1..])?,
                 Form::Local(name) if is_callee(name) => {
-                    return Err(misplaced(&name.name.name(), IN_PROCEDURE, part.position));
+                    return Err(misplaced(&name.name.name(), part.position));
                 }
                 Form::Global(global) if let Some(closure) = users_closure(global.value.get()) => {
                     if self.checked.insert(closure.into()) {
@@ -111,7 +112,7 @@ impl Lowering {
     /// The test of a `wait-for` is tried after each turn. The passing of time alone is no turn.
     pub(super) fn check_test(&self, test: &Expr) -> Result<()> {
         if self.may_wait(test) {
-            return Err(misplaced("a wait", "in the test of a wait-for; wait before it", test.position));
+            return Err(Error::new("the test of a wait-for cannot wait itself; do that before it").at(test.position));
         }
         let mut known: FxHashMap<&Variable, &Expr> =
             self.scope.iter().filter_map(|it| Some((&it.variable, &it.code?.lambda.body))).collect();
