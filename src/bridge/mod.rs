@@ -15,13 +15,15 @@ mod saved;
 pub mod schedule;
 
 use self::model::{content, kernel};
+use self::processes::{description, turns};
+use self::run::notation::{self, Hooks};
 use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 /// Tells the language what it cannot know of models.
 pub fn install(vm: &mut Vm) {
-    random::set_provider(run::stream_of_running_model);
-    run::set_activity_namer(processes::description::activity);
+    random::set_provider(turns::stream);
+    notation::install(Hooks { activity: description::activity, has_unused_stream: turns::has_unused_stream });
     vm.undefined_variable = |vm, name| kernel::member_named(vm, name).map(Into::into);
     vm.declare_constructor("make-content", content::shape());
 }

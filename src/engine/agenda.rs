@@ -53,6 +53,12 @@ impl<M: Component> Agenda<M> {
         if self.has_due() { None } else { self.heap.sole_first() }
     }
 
+    /// Moves the next model to a later time, if it is this one and nothing else is due by then. Returns whether it has.
+    #[inline(always)]
+    pub fn postpone_sole_imminent(&mut self, model: M, time: f64) -> bool {
+        !self.has_due() && self.heap.postpone_first(model.agenda_place().get(), time)
+    }
+
     /// Takes the heap's next model off the agenda, if it is scheduled for `now`.
     #[inline]
     fn pop_at(&mut self, now: f64) -> Option<M> {

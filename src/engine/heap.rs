@@ -82,6 +82,19 @@ impl<M: Copy> Heap<M> {
         children.iter().fold(true, |alone, child| alone & (time < child.time)).then(|| self.holder(TOP))
     }
 
+    /// Gives the first entry a later time, if it has this ticket and stays before all others. Returns whether it has.
+    #[inline(always)]
+    pub fn postpone_first(&mut self, ticket: Ticket, time: f64) -> bool {
+        let children = &self.lines[line_below(TOP)].0;
+        let stays_first = children.iter().all(|child| time < child.time);
+        let first = &mut self.lines[0].0[TOP];
+        let is_postponed = stays_first && first.ticket == ticket;
+        if is_postponed {
+            first.time = time;
+        }
+        is_postponed
+    }
+
     /// In a large heap, the models that have just risen into the three levels below the top, the highest first. They
     /// will be first in about 4, 16 and 64 steps.
     #[inline(always)]

@@ -193,6 +193,8 @@ pub struct Run<M: Model> {
     pub(super) agenda: RefCell<Agenda<M>>,
     pub(super) guard: Guard<M>,
 
+    /// How far the present call may go: the time of its last event, and the count of steps at which it ends.
+    pub(super) limits: Cell<(f64, u64)>,
     pub(super) top: Cell<Option<M>>,
     pub(super) atomics: Cell<u64>,
     /// What superseded the run.

@@ -29,6 +29,7 @@ impl<M: Model> Default for Run<M> {
             stop: Cell::default(),
             agenda: RefCell::new(Agenda::new()),
             guard: Guard::new(),
+            limits: Cell::default(),
             top: Cell::default(),
             atomics: Cell::default(),
             cause: Cell::default(),

@@ -103,7 +103,9 @@ impl<M: Model> Run<M> {
     }
 
     fn take_steps(&self, host: &mut M::Host, until: f64, steps: u64) -> Result<Outcome, Error<M>> {
-        for _ in 0..steps {
+        let last_step = self.steps.get().saturating_add(steps);
+        self.limits.set((until, last_step));
+        while self.steps.get() < last_step {
             if self.unsettled.get() {
                 std::hint::cold_path();
                 self.settle(host)?;
@@ -145,6 +147,30 @@ impl<M: Model> Run<M> {
                 if self.unsettled.get() { self.apply_pending(host) } else { Ok(()) }
             },
         )
+    }
+
+    /// A short cut for a model at the end of its internal transition, whose next event is at this later time and has no
+    /// output. If that event would be the run's next step, and nobody could tell the difference, this ends the present
+    /// step and begins that one. Returns whether it has: the model then makes its next transition before it returns.
+    #[inline]
+    pub fn step_again(&self, model: M, time: f64) -> bool {
+        let (until, last_step) = self.limits.get();
+        let is_plain = self.mode() == Mode::Classic
+            && !(self.has_listeners.get() | self.unsettled.get() | self.stop.get() | self.adjusts_times.get());
+        let is_next = is_plain
+            && time <= until
+            && self.steps.get() + 1 < last_step
+            && self.agenda.borrow_mut().postpone_sole_imminent(model, time);
+        if is_next {
+            let (node, last) = (model.node(), self.clock.replace(time));
+            node.last.set(last);
+            node.advance.set(time - last);
+            node.next.set(time);
+            self.steps.update(|steps| steps + 1);
+            self.transitions[Transition::Internal as usize].update(|count| count + 1);
+            self.guard.new_instant();
+        }
+        is_next
     }
 
     #[cold]

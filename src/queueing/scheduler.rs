@@ -121,7 +121,7 @@ impl<H: Host> Scheduler<H> {
     }
 
     /// Moves on to a time that is not after [`Self::next_time`]. Capacities change before anything else happens there.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, context: &H::Context, now: f64) {
         (self.now, self.last_tested) = (now, 0);
         if !self.shifts.is_empty() {
@@ -130,7 +130,7 @@ impl<H: Host> Scheduler<H> {
     }
 
     /// When somebody next has a turn, or a capacity changes.
-    #[inline]
+    #[inline(always)]
     pub fn next_time(&mut self) -> f64 {
         if !self.ready.is_empty() {
             return self.now;
@@ -141,23 +141,24 @@ impl<H: Host> Scheduler<H> {
     }
 
     /// `None` when the instant is over.
-    #[inline]
+    #[inline(always)]
     pub fn next_turn(&mut self, context: &H::Context) -> Option<Turn> {
         let due = self.wake_ups.take_due(self.now, is_awaited(&self.processes));
         if let Some(id) = due.map(|timer| timer.id).or_else(|| self.ready.pop_front()) {
             self.begin_turn(id);
             return Some(Turn::GoOn);
         }
-        if self.has_testers()
-            && let Some((&ticket, &id)) = self.testers.range(self.last_tested + 1..).next()
-        {
-            (self.running, self.last_tested) = (id, ticket);
-            return Some(Turn::GoOn);
-        }
-        self.take_deadline(context)
+        if self.has_testers() && self.choose_tester() { Some(Turn::GoOn) } else { self.take_deadline(context) }
     }
 
-    #[inline]
+    /// Returns whether one is left to try its test.
+    #[inline(never)]
+    fn choose_tester(&mut self) -> bool {
+        let next = self.testers.range(self.last_tested + 1..).next();
+        next.inspect(|&(&ticket, &id)| (self.running, self.last_tested) = (id, ticket)).is_some()
+    }
+
+    #[inline(always)]
     pub(super) fn begin_turn(&mut self, id: Id) {
         (self.running, self.last_tested) = (id, 0);
         let process = self.running_mut();
@@ -165,7 +166,7 @@ impl<H: Host> Scheduler<H> {
     }
 
     /// Gives the wait its ticket.
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin_wait(&mut self, id: Id, wait: Wait<H::Store>) -> u64 {
         let ticket = self.new_ticket();
         let process = &mut self.processes[id as usize];
@@ -180,7 +181,7 @@ impl<H: Host> Scheduler<H> {
         self.ready.push_back(id);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn wake_at(&mut self, id: Id, end: f64, wait: Wait<H::Store>) {
         if end <= self.now {
             return self.wake(id, H::MET);
@@ -190,7 +191,7 @@ impl<H: Host> Scheduler<H> {
         self.add_wake_up(Timer::new(end, ticket, id));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_wake_up(&mut self, timer: Timer) {
         self.wake_ups.add(timer, is_awaited(&self.processes));
     }
@@ -234,7 +235,7 @@ impl<H: Host> Scheduler<H> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn wait(&mut self, duration: f64) {
         let (id, end) = (self.running, self.host.time_after(self.now, duration));
         if self.running_mut().preempted > 0 && end > self.now {

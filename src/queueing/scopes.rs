@@ -14,6 +14,7 @@ enum Deadline {
 }
 
 /// `None` if the timer cannot be taken.
+#[inline(never)]
 fn deadline<H: Host>(
     processes: &[Process<H>],
     interrupts: &BTreeMap<(Id, u64), H::Value>,
@@ -38,7 +39,7 @@ impl<H: Host> Scheduler<H> {
         self.deadlines.add(timer, |timer| deadline(&self.processes, &self.interrupts, timer).is_some());
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_deadline(&mut self) -> f64 {
         self.deadlines.next_time(|timer| deadline(&self.processes, &self.interrupts, timer).is_some())
     }
@@ -74,7 +75,7 @@ impl<H: Host> Scheduler<H> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_deadline(&mut self, context: &H::Context) -> Option<Turn> {
         let applies = |timer| deadline(&self.processes, &self.interrupts, timer).is_some();
         let timer = self.deadlines.take_due(self.now, applies)?;

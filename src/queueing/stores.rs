@@ -37,9 +37,9 @@ impl<V: Copy> Store<V> {
         Store { items: None, amount, capacity, putters: BTreeMap::new(), getters: BTreeMap::new() }
     }
 
-    /// How many wait to put, and to get.
-    pub fn line_lengths(&self) -> (usize, usize) {
-        (self.putters.len(), self.getters.len())
+    #[inline]
+    fn has_line(&self) -> bool {
+        !(self.putters.is_empty() && self.getters.is_empty())
     }
 
     /// Returns whether it fits.
@@ -102,12 +102,17 @@ impl<H: Host> Scheduler<H> {
         self.serve_store(context, store);
     }
 
-    #[inline]
+    #[inline(always)]
     fn serve_store(&mut self, context: &H::Context, store: H::Store) {
-        if store.borrow().line_lengths() != (0, 0) {
-            while self.serve_putter(context, store).or_else(|| self.serve_getter(context, store)).is_some() {}
+        if store.borrow().has_line() {
+            self.serve_lines(context, store);
         }
         H::store_changed(context, store);
+    }
+
+    #[inline(never)]
+    fn serve_lines(&mut self, context: &H::Context, store: H::Store) {
+        while self.serve_putter(context, store).or_else(|| self.serve_getter(context, store)).is_some() {}
     }
 
     fn serve_putter(&mut self, context: &H::Context, store: H::Store) -> Option<()> {

@@ -1,12 +1,12 @@
 //! Times at which something is due. A timer is never cancelled: it is passed over once it no longer applies.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
 use super::Id;
 
 /// They are ordered by time, and then by ticket.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Timer {
     /// No time is negative, so times compare as their bits do.
     time_bits: u64,
@@ -26,50 +26,83 @@ impl Timer {
     }
 }
 
+impl Ord for Timer {
+    #[inline(always)]
+    fn cmp(&self, other: &Timer) -> Ordering {
+        // As one number they compare without a branch.
+        let key = |timer: &Timer| u128::from(timer.time_bits) << 64 | u128::from(timer.ticket);
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Timer {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Timer) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Timers {
     heap: BinaryHeap<Reverse<Timer>>,
+    /// Whether the first has been taken. It stays, since replacing it costs less than removing it and adding another.
+    is_first_spent: bool,
     /// At this length, those that no longer apply are thrown out. It is twice what was left the last time.
     weeding_length: usize,
 }
 
 impl Timers {
     /// Does nothing for a time that never comes.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, timer: Timer, applies: impl Fn(Timer) -> bool) {
-        if self.heap.len() >= self.weeding_length {
-            self.weed(applies);
+        if timer.time() == f64::INFINITY {
+            return;
         }
-        if timer.time().is_finite() {
-            self.heap.push(Reverse(timer));
+        if std::mem::take(&mut self.is_first_spent)
+            && let Some(mut first) = self.heap.peek_mut()
+        {
+            *first = Reverse(timer);
+        } else {
+            self.push(timer, applies);
         }
     }
 
-    #[cold]
-    fn weed(&mut self, applies: impl Fn(Timer) -> bool) {
-        self.heap.retain(|timer| applies(timer.0));
-        self.weeding_length = 2 * self.heap.len() + 16;
+    #[inline(never)]
+    fn push(&mut self, timer: Timer, applies: impl Fn(Timer) -> bool) {
+        if self.heap.len() >= self.weeding_length {
+            self.heap.retain(|timer| applies(timer.0));
+            self.weeding_length = 2 * self.heap.len() + 16;
+        }
+        self.heap.push(Reverse(timer));
+    }
+
+    #[inline(never)]
+    fn drop_first(&mut self) {
+        self.heap.pop();
+        self.is_first_spent = false;
     }
 
     /// Takes the first that applies, if that is due.
-    #[inline]
+    #[inline(always)]
     pub fn take_due(&mut self, now: f64, applies: impl Fn(Timer) -> bool) -> Option<Timer> {
-        while self.heap.peek()?.0.time() <= now {
-            if let Some(Reverse(timer)) = self.heap.pop().filter(|timer| applies(timer.0)) {
-                return Some(timer);
+        loop {
+            let first = Some(self.heap.peek()?.0).filter(|first| first.time() <= now)?;
+            if !self.is_first_spent && applies(first) {
+                self.is_first_spent = true;
+                return Some(first);
             }
+            self.drop_first();
         }
-        None
     }
 
     /// The time of the first that applies.
-    #[inline]
+    #[inline(always)]
     pub fn next_time(&mut self, applies: impl Fn(Timer) -> bool) -> f64 {
-        while let Some(&Reverse(timer)) = self.heap.peek() {
-            if applies(timer) {
-                return timer.time();
+        while let Some(&Reverse(first)) = self.heap.peek() {
+            if !self.is_first_spent && applies(first) {
+                return first.time();
             }
-            self.heap.pop();
+            self.drop_first();
         }
         f64::INFINITY
     }

@@ -9,6 +9,7 @@ mod initialization;
 mod layers;
 mod library;
 mod pictures;
+mod process_tools;
 mod ready_models;
 mod repl;
 mod results;

@@ -14,7 +14,7 @@
 (define-syntax define-processes
   (er-macro-transformer (%model-definer %expand-processes)))
 
-;; The state is sigma, phase, %processes, the variables, the resources, stores and stocks, and %start. The last is as
+;; The state is sigma, phase, %processes, the variables, the resources, stores and stocks, and %start, which is as
 ;; diagrams/starting.scm explains: starting makes the resources, so a copy that has not run makes its own.
 (define (%process-model name source definition initial-values random-marks)
   (let* ((names (map %keyword-of (append (%part definition 'variables) (%facilities definition))))
@@ -48,6 +48,7 @@
     (%set-model-function! model 'confluentfn confluent)
     (unless (null? (send model get-outports))
       (%set-model-function! model 'outputfn (lambda (s) (%process-outputs))))
+    (%note-functions! program model)
     (%set-property! model 'diagram-start (lambda (s) (%start-initially! s begin! (lambda () (%plan-transition!)))))
     (%set-property! model 'after-resuming (lambda (model) (%link-processes! model program)))
     (%set-property! model 'written-procedures (cons* bundle make-facilities! take! others))

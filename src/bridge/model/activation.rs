@@ -23,21 +23,34 @@ enum Continuing {
 // Whoever calls a function keeps its model alive. The sigmas are only compared.
 thread_local! {
     static MODEL: Cell<Option<Model>> = const { Cell::new(None) };
+    static TURN: Cell<Value> = const { Cell::new(Value::FALSE) };
     static CONTINUING: Cell<Continuing> = const { Cell::new(Continuing::Settled) };
 }
 
 /// The function that was running when other models were to run. It is the running one again when this is dropped.
-pub struct Suspended(Option<Model>, Continuing);
+pub struct Suspended(Option<Model>, Continuing, Value);
 
 pub fn suspend() -> Suspended {
-    Suspended(MODEL.take(), CONTINUING.replace(Continuing::Settled))
+    Suspended(MODEL.take(), CONTINUING.replace(Continuing::Settled), TURN.replace(Value::FALSE))
 }
 
 impl Drop for Suspended {
     fn drop(&mut self) {
         MODEL.set(self.0);
         CONTINUING.set(self.1);
+        TURN.set(self.2);
     }
+}
+
+/// The processes of the running model while one of them has its turn, and else `#f`.
+#[inline(always)]
+pub fn turn() -> Value {
+    TURN.get()
+}
+
+#[inline(always)]
+pub fn set_turn(processes: Value) {
+    TURN.set(processes);
 }
 
 #[inline(always)]

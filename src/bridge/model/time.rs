@@ -7,6 +7,11 @@ pub const INFINITY: Value = Value::symbol(Symbol::INF);
 /// A whole time is an exact integer, and infinity is `inf`.
 #[inline(always)]
 pub fn to_value(time: f64) -> Value {
+    // Adding this much rounds to a whole number, which is quicker than a conversion.
+    const ROUNDING: f64 = (1u64 << 52) as f64;
+    if time > 0.0 && time < ROUNDING && time + ROUNDING - ROUNDING != time {
+        return Value::float(time);
+    }
     let whole = time as i64;
     match Value::fixnum(whole) {
         Some(exact) if whole as f64 == time => exact,

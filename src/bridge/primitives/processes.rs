@@ -57,6 +57,7 @@ primitives! {
 
     // The model's functions. A frame is the values of its variables, and then its place.
     "%running-state" () { activation::model()?.state()?.0 }
+    "%note-functions!" (program: &Program, model: Model) { program.functions.set(model.behaviour().functions) }
     "%begin-processes!" [&vm] (program: &'static Program) { turns::begin(vm, program)? }
     "%named-resource" [&vm] (name: Symbol, capacity: Capacity, options: &[Value]) {
         model()?.make_resource(vm, Some(name), capacity, options)?
@@ -76,8 +77,8 @@ primitives! {
     "%enter!" (frame: &[Value]) { operation()?.enter(frame, true)? }
     "%call!" (frames: &[Value]) { turn()?.enter(frames, false)? }
     "%return!" [&vm] (value: Value) { turn()?.give_value(vm, value)? }
-    "%pop-variable!" () { model()?.pop()? }
-    "%resumed-value" () { model()?.resumed_value() }
+    "%pop-variable!" () { turn()?.pop()? }
+    "%resumed-value" () { turn()?.resumed_value() }
     "%empty-box" () { VariableBox::allocate(Value::UNBOUND) }
     "%items-for-each" (items: Value) { items.to::<List>().map_err(|error| error.explained("for-each"))?.0 }
     "%as-arguments" (items: List, count: usize, has_rest: bool) {
@@ -90,8 +91,8 @@ primitives! {
     }
 
     // What the special forms expand to.
-    "%wait!" (time: Value) { operation()?.wait(time)? }
-    "%wait-until!" (time: Value) { operation()?.wait_until(time)? }
+    "%wait!" [&vm] (time: Value, frame: &[Value]) { operation()?.wait(time)?.pause(vm, frame)? }
+    "%wait-until!" [&vm] (time: Value, frame: &[Value]) { operation()?.wait_until(time)?.pause(vm, frame)? }
     "%wait-for!" (holds: bool) { operation()?.wait_for(holds)? }
     "%seize!" [&vm] (place: Place, resource: ResourceRef, options: &[Value]) {
         operation()?.request(vm, place.0, resource, options, false)?

@@ -5,7 +5,7 @@ use super::object::{Processes, World, home};
 use super::{ResourceRef, StoreRef};
 use crate::bridge::model::{Model, time};
 use crate::queueing::{Event, Holding, Standing, Wait};
-use crate::scheme::data::{Error, Position, Value, printer};
+use crate::scheme::data::{Error, Position, Symbol, Value, printer};
 
 pub(super) fn name(process: &Process) -> String {
     format!("{} {}", process.body.name, process.number)
@@ -98,10 +98,12 @@ pub fn deeds(model: Model) -> Vec<String> {
     Processes::of(model).and_then(|processes| processes.world().scheduler.host.journal.clone()).unwrap_or_default()
 }
 
-/// The process that has its turn, for an error.
+/// For an error: the process that has its turn, or the start of the model.
 pub fn activity(model: Model) -> Option<String> {
     let world = Processes::of(model)?.world();
-    world.turn_time()?;
+    if world.turn_time().is_none() {
+        return (model.try_state()?.sigma().get() == Symbol::new("pending").into()).then(|| "start".to_owned());
+    }
     let (process, callee) =
         (world.scheduler.process(world.scheduler.running()), world.program.place(world.place).owner);
     let call = if callee == process.body.name { String::new() } else { format!("call of {callee} by the ") };

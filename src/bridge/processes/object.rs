@@ -1,7 +1,7 @@
 //! The processes of one model, as one value in its state.
 
 use std::borrow::Cow;
-use std::cell::{Ref, RefCell, RefMut};
+use std::cell::{Cell, Ref, RefCell, RefMut};
 
 use rustc_hash::FxHashMap;
 
@@ -18,7 +18,13 @@ use crate::scheme::runtime::random::Stream;
 /// Where a state holds its [`Processes`].
 const VARIABLE: usize = 2;
 
-pub struct Processes(RefCell<World>);
+#[derive(Clone)]
+pub struct Processes {
+    world: RefCell<World>,
+    /// That of the process that has its turn.
+    pub(super) stream: Cell<Option<Stream>>,
+    pub(super) has_drawn: Cell<bool>,
+}
 typed!(Processes, kinds::PROCESSES, "the processes of a model");
 
 /// All that a model knows of its processes.
@@ -36,9 +42,11 @@ pub struct World {
     pub(super) outbox: Vec<Content>,
     /// When its next transition is to be. `None` asks for one at once, as a variable has been changed from outside.
     pub(super) planned: Option<f64>,
-    /// The model's own stream, while a process has its turn and has put its stream there.
-    pub(super) models_stream: Option<Stream>,
-    /// Where that process last went on.
+    /// Whether a process has its turn, or was broken off in it by an error.
+    pub(super) is_in_turn: bool,
+    /// Whether the present transition may go on to the next, as far as the model is concerned.
+    pub(super) may_step_again: bool,
+    /// Where the process that has its turn last went on.
     pub(super) place: PlaceNumber,
     /// At this instant.
     pub(super) operations: u64,
@@ -55,9 +63,21 @@ pub(super) fn place_number(value: Value) -> PlaceNumber {
 impl Processes {
     pub(super) fn allocate(program: &'static Program, key: u64, now: f64) -> &'static Processes {
         let (scheduler, planned) = (Scheduler::new(Host::default(), now), Some(now));
-        let (starts, made, outbox, models_stream, place, operations) = Default::default();
-        let world = World { scheduler, program, key, starts, made, outbox, planned, models_stream, place, operations };
-        allocate(Processes(world.into()))
+        let (starts, made, outbox, is_in_turn, may_step_again, place, operations) = Default::default();
+        let world = World {
+            scheduler,
+            program,
+            key,
+            starts,
+            made,
+            outbox,
+            planned,
+            is_in_turn,
+            may_step_again,
+            place,
+            operations,
+        };
+        allocate(Processes { world: world.into(), stream: Cell::default(), has_drawn: Cell::default() })
     }
 
     /// Those of a model that has started.
@@ -72,12 +92,12 @@ impl Processes {
     }
 
     pub fn world(&self) -> Ref<'_, World> {
-        self.0.borrow()
+        self.world.borrow()
     }
 
     #[inline(always)]
     pub fn world_mut(&self) -> RefMut<'_, World> {
-        self.0.borrow_mut()
+        self.world.borrow_mut()
     }
 }
 
@@ -94,7 +114,7 @@ impl World {
 
     /// The clock, while a process has its turn.
     pub fn turn_time(&self) -> Option<f64> {
-        self.models_stream.map(|_| self.scheduler.now())
+        self.is_in_turn.then(|| self.scheduler.now())
     }
 
     /// Has its processes stand at the places of the same names in another program, as after they were stored.
@@ -193,7 +213,7 @@ impl Object for Processes {
     }
 
     fn shallow_copy(&self) -> Option<Value> {
-        Some(allocate(Processes(self.0.clone())).into())
+        Some(allocate(self.clone()).into())
     }
 
     fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {

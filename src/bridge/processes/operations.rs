@@ -90,11 +90,12 @@ impl Running {
     }
 
     #[inline(always)]
-    pub fn wait(&mut self, time: Value) -> Result<()> {
-        duration(time, "the time of a wait").map(|duration| self.scheduler.wait(duration))
+    pub fn wait(&mut self, time: Value) -> Result<&mut Running> {
+        self.scheduler.wait(duration(time, "the time of a wait")?);
+        Ok(self)
     }
 
-    pub fn wait_until(&mut self, time: Value) -> Result<()> {
+    pub fn wait_until(&mut self, time: Value) -> Result<&mut Running> {
         let time = time::from_value(time)
             .filter(|time| !time.is_nan())
             .ok_or_else(|| Error::expected("a time or inf", time))?;
@@ -108,7 +109,7 @@ impl Running {
             );
         }
         self.scheduler.wait_until(rounded);
-        Ok(())
+        Ok(self)
     }
 
     pub fn wait_for(&mut self, holds: bool) -> Result {
@@ -149,7 +150,8 @@ impl Running {
 
     pub fn make_resource(&mut self, vm: &Vm, name: Option<Symbol>, capacity: Capacity, options: &[Value]) -> Result {
         let name = self.name_new(name, "resource");
-        let resource = ResourceRef::new(vm, name, self.made, capacity, options)?;
+        let resource =
+            ResourceRef::new(vm, name, self.made, capacity, options).map_err(|it| it.explained(&name.name()))?;
         resource.0.owner.set(self.processes.into());
         Ok(resource.into())
     }

@@ -1,10 +1,11 @@
 //! The places at which the processes of one definition can stand.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use crate::bridge::kinds;
 use crate::scheme::data::heap::{Tracer, allocate};
-use crate::scheme::data::{HeldSources, Object, Position, Symbol, typed};
+use crate::scheme::data::{HeldSources, Object, Position, Symbol, Value, typed};
 
 pub type PlaceNumber = u16;
 
@@ -38,6 +39,8 @@ pub struct Place {
 /// The first places are the beginnings of the bodies, in order.
 pub struct Program {
     pub places: Vec<Place>,
+    /// Those that the definition gave the model. A user may replace them.
+    pub functions: Cell<[Value; 6]>,
     _sources: HeldSources,
 }
 typed!(Program, kinds::PROCESS_PROGRAM, "a program of processes");
@@ -46,7 +49,7 @@ impl Program {
     pub fn allocate(places: Vec<Place>) -> &'static Program {
         let mut sources = HeldSources::default();
         places.iter().for_each(|place| sources.add(place.position));
-        allocate(Program { places, _sources: sources })
+        allocate(Program { places, functions: Cell::default(), _sources: sources })
     }
 
     #[inline]
@@ -57,6 +60,7 @@ impl Program {
 
 impl Object for Program {
     fn visit(&self, tracer: &mut Tracer) {
+        tracer.visit_all(self.functions.get());
         for place in &self.places {
             tracer.visit_all([place.owner, place.name.form]);
             tracer.visit_all(place.slots.iter().map(|slot| slot.name));

@@ -333,7 +333,8 @@ fn fill_world(object: &'static Processes, fields: Fields) -> Result<()> {
         made: fields.count("made")?,
         outbox: fields.all("outputs")?.into_iter().map(output).collect::<Result<_>>()?,
         planned: fields.get::<bool>("planned")?.then(|| fields.real("planned")).transpose()?,
-        models_stream: None,
+        is_in_turn: false,
+        may_step_again: false,
         place: 0,
         operations: 0,
     };

@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefMut};
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::Ordering;
 
 use super::host::{Body, Process};
 use super::object::{Processes, World, place_number};
@@ -22,7 +23,6 @@ const CLOCK_TOLERANCE: f64 = 1e-9;
 
 /// The model of processes whose function is running.
 pub struct Running {
-    model: Model,
     pub(super) processes: &'static Processes,
     world: RefMut<'static, World>,
 }
@@ -44,9 +44,8 @@ impl DerefMut for Running {
 }
 
 #[inline(always)]
-fn running() -> Option<Running> {
-    let model = activation::try_model()?;
-    Processes::of(model).map(|processes| Running { model, processes, world: processes.world_mut() })
+fn running(processes: Option<&'static Processes>) -> Result<Running> {
+    processes.map(|processes| Running { processes, world: processes.world_mut() }).ok_or_else(outside_process)
 }
 
 #[cold]
@@ -57,13 +56,13 @@ fn outside_process() -> Error {
 /// For its functions, and for the expressions of its resources.
 #[inline(always)]
 pub fn model() -> Result<Running> {
-    running().ok_or_else(outside_process)
+    running(activation::try_model().and_then(Processes::of))
 }
 
 /// For what only a process can do.
 #[inline(always)]
 pub fn turn() -> Result<Running> {
-    running().filter(|running| running.models_stream.is_some()).ok_or_else(outside_process)
+    running(activation::turn().get())
 }
 
 /// The same, for what counts toward the limit of one instant.
@@ -100,8 +99,8 @@ impl Running {
         now: f64,
         former_time: Option<f64>,
     ) -> Result<()> {
-        let has_stream = self.model.existing_extras().is_some_and(|extras| extras.stream.get().is_some());
-        if self.models_stream.is_some() || !std::ptr::eq(self.program, program) || !has_stream {
+        let has_stream = activation::model()?.existing_extras().is_some_and(|extras| extras.stream.get().is_some());
+        if self.is_in_turn || !std::ptr::eq(self.program, program) || !has_stream {
             self.settle_in(vm, program)?;
         }
         let is_heard = current::root().is_some_and(|root| root.has_listeners());
@@ -121,13 +120,13 @@ impl Running {
     /// The state may be a copy, or from a file, or in a run with another seed.
     #[cold]
     fn settle_in(&mut self, vm: &Vm, program: &'static Program) -> Result<()> {
-        if self.models_stream.is_some() {
-            fail!("{} was broken off in the middle of a turn, and cannot go on", self.model.brief_path());
+        if self.is_in_turn {
+            fail!("{} was broken off in the middle of a turn, and cannot go on", activation::model()?.brief_path());
         }
         if !std::ptr::eq(self.program, program) {
             self.move_to_program(program)?;
         }
-        if self.model.extras().stream.get().is_none() && self.key != key_of_running_model(vm) {
+        if activation::model()?.extras().stream.get().is_none() && self.key != key_of_running_model(vm) {
             let key = key_of_running_model(vm);
             self.key = key;
             let ids: Vec<_> = self.scheduler.processes().map(|(id, _)| id).collect();
@@ -147,6 +146,9 @@ impl Running {
         };
         self.enter_transition(vm, program, now, former_time)?;
         self.outbox.clear();
+        self.may_step_again = activation::model()?.behaviour().functions == program.functions.get();
+        (self.planned, self.is_in_turn) = (Some(now), true);
+        activation::set_turn(self.processes.into());
         self.next_turn(vm)
     }
 
@@ -175,9 +177,10 @@ impl Running {
         let next = if self.outbox.is_empty() && self.planned.is_some() { self.scheduler.next_time() } else { now };
         self.planned = Some(next);
         let (sigma, phase) = (next - now, if next.is_finite() { Symbol::ACTIVE } else { Symbol::PASSIVE });
-        self.model.state()?.hold_in(phase.into(), time::to_value(sigma));
+        let model = activation::model()?;
+        model.state()?.hold_in(phase.into(), time::to_value(sigma));
         if now + sigma != next {
-            self.model.node.run().inspect(|root| root.set_exact_time_with(self.model, sigma, next));
+            model.node.run().inspect(|root| root.set_exact_time_with(model, sigma, next));
         }
         Ok(())
     }
@@ -187,22 +190,33 @@ impl Running {
     }
 
     /// The place at which the next process goes on, or `#f` when the transition is over.
-    #[inline(always)]
+    #[inline(never)]
     fn next_turn(&mut self, vm: &Vm) -> Result {
-        let stream = &self.model.extras().stream;
-        let Some(turn) = self.scheduler.next_turn(vm) else {
-            if let Some(own) = self.models_stream.take() {
-                stream.set(Some(own));
+        let Running { processes, world } = self;
+        let world = &mut **world;
+        loop {
+            if let Some(turn) = world.scheduler.next_turn(vm) {
+                let body = &mut world.scheduler.running_mut().body;
+                processes.stream.set(Some(body.stream));
+                let Turn::BrokenOff(scope) = turn else {
+                    return body.stack.pop().inspect(|&place| world.place = place_number(place)).ok_or_else(damaged);
+                };
+                return self.unwind(scope);
             }
-            self.planned.get_or_insert(0.0);
-            return self.plan().map(|()| Value::FALSE);
-        };
-        let displaced = stream.replace(Some(self.body().stream));
-        self.models_stream = self.models_stream.or(displaced);
-        match turn {
-            Turn::GoOn => self.pop_place(),
-            Turn::BrokenOff(scope) => self.unwind(scope),
+            let next = world.scheduler.next_time();
+            if !(world.may_step_again && world.outbox.is_empty() && step_again(vm, next)) {
+                return self.end_turns();
+            }
+            world.operations = 0;
+            world.scheduler.advance(vm, next);
         }
+    }
+
+    #[inline(never)]
+    fn end_turns(&mut self) -> Result {
+        self.is_in_turn = false;
+        activation::set_turn(Value::FALSE);
+        self.plan().map(|()| Value::FALSE)
     }
 
     /// Drops the frames down to that of a scope, and gives the place of its handler. The variables there are the first
@@ -219,6 +233,13 @@ impl Running {
         (self.body().depth, self.place) = (scope.depth, scope.place);
         Ok(u32::from(scope.place).into())
     }
+}
+
+/// Has the run go on to the model's next event at once, if nothing else comes between.
+#[inline(always)]
+fn step_again(vm: &Vm, time: f64) -> bool {
+    let running = current::root().zip(activation::try_model());
+    !vm.interrupt.load(Ordering::Relaxed) && running.is_some_and(|(root, model)| root.step_again(model, time))
 }
 
 #[cold]
@@ -254,22 +275,15 @@ impl Running {
     }
 
     #[inline(always)]
-    fn push(&mut self, values: &[Value]) {
-        let stack = &mut self.body().stack;
-        values.iter().for_each(|&value| stack.push(value));
-    }
-
-    #[inline(always)]
     pub fn resumed_value(&mut self) -> Value {
         self.scheduler.running_mut().value
     }
 
     #[inline(always)]
     pub fn pause(&mut self, vm: &Vm, frame: &[Value]) -> Result {
-        self.push(frame);
-        if let Some(stream) = self.model.extras().stream.get() {
-            self.body().stream = stream;
-        }
+        let (stream, body) = (self.processes.stream.get(), self.body());
+        frame.iter().for_each(|&value| body.stack.push(value));
+        body.stream = stream.unwrap_or(body.stream);
         if self.scheduler.host.journal.is_some() && !matches!(self.scheduler.running_mut().wait, Wait::Test) {
             self.note(description::wait);
         }
@@ -286,7 +300,7 @@ impl Running {
                 fail!("recursion too deep: past the limit of {MOST_CALLS} calls that wait for a result in one process");
             }
         }
-        self.push(frames);
+        self.body().stack.extend_from_slice(frames);
         self.pop_place()
     }
 
@@ -317,15 +331,26 @@ impl Running {
 impl World {
     /// A variable has been changed from outside, which a waiting test may depend on. Returns whether one is waiting.
     pub fn ask_for_tests(&mut self) -> bool {
-        let is_needed = self.models_stream.is_none() && self.scheduler.has_testers();
+        let is_needed = !self.is_in_turn && self.scheduler.has_testers();
         self.planned = self.planned.filter(|_| !is_needed);
         is_needed
     }
 }
 
-/// What `(now)` gives. A model of processes that is driven by hand keeps its own time.
+/// What `(now)` gives. A model of processes keeps its own time, even when it is driven by hand.
 #[inline]
 pub fn now(vm: &Vm) -> f64 {
-    let by_hand = activation::try_model().filter(|_| current::root().is_none()).and_then(Processes::of);
-    by_hand.and_then(|processes| processes.world().turn_time()).unwrap_or_else(|| current::now(vm))
+    activation::turn().get::<Processes>().map_or_else(|| current::now(vm), |it| it.world().scheduler.now())
+}
+
+/// The stream of the process that has its turn, or else of the running model.
+pub fn stream(vm: &Vm) -> Option<&'static Cell<Option<Stream>>> {
+    let Some(processes) = activation::turn().get::<Processes>() else { return stream_of_running_model(vm) };
+    processes.has_drawn.set(true);
+    Some(&processes.stream)
+}
+
+/// Whether a model has a stream only to derive those of its processes from, and none of them has drawn.
+pub fn has_unused_stream(model: Model) -> bool {
+    Processes::of(model).is_some_and(|processes| !processes.has_drawn.get())
 }

@@ -1,25 +1,13 @@
 //! Calls the Scheme functions of a model, or does what the default does for one that is not set.
 
-use std::cell::Cell;
 use std::hint::cold_path;
 
 use super::reuse::ReusableContents;
-use super::{Root, current};
+use super::{Root, current, notation};
 use crate::bridge::model::{Content, Function, Model, activation, content, time};
 use crate::scheme::data::{Duplicator, Error, Result, Symbol, Value, list, printer};
 use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
-
-/// Names what a model is doing, if it knows better than "internal transition function".
-type ActivityNamer = fn(Model) -> Option<String>;
-
-thread_local! {
-    static ACTIVITY_NAMER: Cell<ActivityNamer> = const { Cell::new(|_| None) };
-}
-
-pub fn set_activity_namer(namer: ActivityNamer) {
-    ACTIVITY_NAMER.set(namer);
-}
 
 /// Those of the run that is under way, if the function is known not to keep its input.
 #[inline(always)]
@@ -41,7 +29,7 @@ impl Model {
     fn place_error(self, function: Function, error: Error) -> Error {
         let when =
             current::root().map_or_else(String::new, |root| format!(", at time {}", time::to_string(root.clock())));
-        let activity = ACTIVITY_NAMER.get()(self).unwrap_or_else(|| function.in_words().to_owned());
+        let activity = (notation::hooks().activity)(self).unwrap_or_else(|| function.in_words().to_owned());
         error.note(format!("in the {activity} of {}{when}", self.brief_path()))
     }
 

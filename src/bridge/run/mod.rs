@@ -7,6 +7,7 @@ mod callbacks;
 pub mod current;
 mod functions;
 mod namesakes;
+pub mod notation;
 mod pacing;
 mod repeats;
 mod resolution;
@@ -20,7 +21,6 @@ mod streams;
 pub mod time_advance;
 mod warm_up;
 
-pub use functions::set_activity_namer;
 pub use namesakes::changed_namesake;
 pub use resolution::warn_of_rounded_time;
 pub use root::{Attachment, Observer, Root, RootObject, SavedAttachments, mode_name};

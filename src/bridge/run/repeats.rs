@@ -48,8 +48,8 @@ fn progress(root: Root) -> u64 {
 /// Of the streams, the states and the times of their events, unless no model has drawn a number.
 fn states(root: Root) -> Option<u64> {
     let models = preorder(root.top()?).ok()?;
-    let streams: Vec<Value> =
-        models.iter().filter_map(|model| Some(model.existing_extras()?.stream.get()?.into())).collect();
+    let drawing = models.iter().filter(|&&model| !(super::notation::hooks().has_unused_stream)(model));
+    let streams: Vec<Value> = drawing.filter_map(|model| Some(model.existing_extras()?.stream.get()?.into())).collect();
     if streams.is_empty() {
         return None;
     }

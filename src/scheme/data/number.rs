@@ -86,6 +86,7 @@ pub fn multiply(a: Value, b: Value) -> Result {
 #[inline(never)]
 pub fn divide(a: Value, b: Value) -> Result {
     match (a.as_fixnum(), b.as_fixnum()) {
+        (Some(a), None) if let Some(b) = b.as_float() => Ok((a as f64 / b).into()),
         (_, Some(0)) if a.is_exact_integer() => fail!("division by zero"),
         (Some(a), Some(b)) if a % b == 0 => Ok((a / b).into()),
         (None, _) | (_, None) if a.is_exact_integer() && b.is_exact_integer() => {

@@ -1,7 +1,7 @@
 //! Calls in a process: of procedures, of other processes, and of the lambdas that may wait since they are written in place.
 
 use super::frames::{InScope, kept};
-use super::{Lowering, Use, bind, block, conditional, constant, local, marks};
+use super::{Lowering, TEMPORARY, Use, bind, block, conditional, constant, local, marks};
 use crate::bridge::processes::program::PlaceNumber;
 use crate::scheme::code::{Code, Expr, Form, Lambda, Loop, Variable};
 use crate::scheme::data::{Arity, Origin, Position, Result, Symbol};
@@ -164,7 +164,7 @@ impl Lowering {
     fn for_each(&mut self, lambda: &Lambda, lists: &[Expr], usage: Use, position: Position) -> Result<Expr> {
         let (steps, lists) = self.lower_operands(lists)?;
         let label = Variable::new(Symbol::new("for-each"));
-        let rests: Vec<_> = lists.iter().map(|_| Variable::new(Symbol::new("%rest"))).collect();
+        let rests: Vec<_> = lists.iter().map(|_| Variable::new(Symbol::new(TEMPORARY))).collect();
         rests.iter().for_each(|rest| self.keep(rest));
         let of_each = |name| -> Vec<_> {
             rests.iter().map(|rest| self.library_call(name, vec![local(rest, position)], position)).collect()

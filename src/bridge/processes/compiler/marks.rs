@@ -9,6 +9,7 @@ pub const WAITS: Value = Value::UNBOUND;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Waiting {
+    /// The primitive also gets the frame, and gives the place to go to.
     Always,
     /// Only if the primitive gives [`WAITS`].
     Perhaps,
@@ -61,10 +62,13 @@ impl Lowering {
         if matches!(mark.waiting, Waiting::Request | Waiting::Scope) {
             arguments.insert(0, constant(u32::from(place), position));
         }
+        if mark.waiting == Waiting::Always {
+            arguments.extend(self.frame(place, position));
+        }
         let call = self.library_call(mark.primitive, arguments, position);
         let value = match mark.waiting {
             Waiting::Always => {
-                steps.extend([call, self.pause(place, position)]);
+                steps.push(self.go_to(call));
                 block(self.resumption(place, position), constant(true, position))
             }
             Waiting::Perhaps | Waiting::Request => {

@@ -19,8 +19,11 @@ use self::frames::InScope;
 pub(super) use self::marks::WAITS;
 use super::program::{Place, Program};
 use crate::scheme::code::{Closure, Code, Environment, Expr, Form, Lambda, Loop, Variable};
-use crate::scheme::data::{Error, Origin, Position, Result, Symbol, Value};
+use crate::scheme::data::{Accessor, AccessorNames, Error, Origin, Position, Result, Symbol, Value};
 use crate::scheme::limits::with_stack;
+
+/// The name in a frame of a value that no variable of the user's holds.
+pub const TEMPORARY: &str = "%";
 
 /// What becomes of the value of an expression.
 #[derive(Clone, Copy, PartialEq)]
@@ -119,9 +122,15 @@ impl Lowering {
         let (place, count) = (Variable::new(Symbol::new("place")), self.places.len() as u16);
         let (program, nothing) = (Program::allocate(std::mem::take(&mut self.places)), || constant((), position));
         let first_turn = self.library_call("%first-turn!", vec![constant(program, position)], position);
-        let turn = conditional(local(&place, position), block(self.routines, nothing()), nothing());
+        // Only the switch leads into the routines.
+        let turn = conditional(constant(true, position), nothing(), block(self.routines, nothing()));
         let body = block(vec![Form::Switch(place.clone(), count).at(position)], turn);
         let turns = Loop { label: self.next_turn, variables: vec![place], initial_values: vec![first_turn], body };
+        // This keeps the processes alive, even if one of them replaces the state.
+        let field = Symbol::new("%processes");
+        let accessor = Accessor::new(AccessorNames { procedure: field, family: Symbol::STATE, field });
+        let processes = Form::Call(vec![constant(accessor, position), local(&self.state, position)]).at(position);
+        let body = block(vec![bind(&Variable::new(field), processes)], Form::Loop(Box::new(turns)).at(position));
         let lambda = Lambda {
             name: None,
             origin,
@@ -129,7 +138,7 @@ impl Lowering {
             parameters: vec![self.state],
             has_rest: false,
             own_variable: None,
-            body: Form::Loop(Box::new(turns)).at(position),
+            body,
             source,
         };
         (program, Code::allocate(lambda, self.environment))
@@ -248,7 +257,7 @@ impl Lowering {
         for (index, &operand) in operands.iter().enumerate() {
             let value = self.lower(operand, Use::Value)?;
             if index < early && !is_same_after_a_wait(operand) {
-                let variable = Variable::new(Symbol::new("%operand"));
+                let variable = Variable::new(Symbol::new(TEMPORARY));
                 steps.push(bind(&variable, value));
                 self.keep(&variable);
                 lowered.push(local(&variable, operand.position));

@@ -1,0 +1,3 @@
+(load "model.scm")
+(send yard resume-all-state "3.state")
+(finish (make-root yard))
