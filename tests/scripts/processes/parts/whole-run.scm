@@ -1,0 +1,12 @@
+;;; Runs a random model to its end, and saves it on the way at three random steps.
+(load "site.scm")
+(define number (parameter 'model 0))
+(define site (random-site number))
+(define root (root-of site number))
+(print-outputs root)
+(for-each (lambda (file)
+            (send root run-steps (choose 9))
+            (send site save-all-state file)
+            (writeln "saved " file))
+          '("first.state" "second.state" "third.state"))
+(send root run-until horizon)
