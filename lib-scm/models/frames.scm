@@ -5,6 +5,7 @@
 (define %frames-library
   '((models generator acceptor transducer fifo-buffer lifo-buffer processor delay router experimental-frame)
     (procedures make-frame)
+    (preludes prelude)
     (variables period limit start sent observation seen arrivals arrival-times turnaround population findings
                capacity jobs next lost service job utilization time held ports choose routed outbox)))
 

@@ -1,0 +1,27 @@
+;; Two ready stations with three servers at a load of 2.4: M/M/c, and M/M/c/K with room for two.
+(use-library 'frames)
+(use-library 'stations)
+(send station set-sv 'servers 3)
+(send station set-sv 'service (lambda () (random-exponential 2.4)))
+(define frame (make-frame 'frame (lambda () (random-exponential 1)) 20200))
+(define-coupled shop
+  (components frame (open station) (small station 'room 2))
+  (couple (frame out) (open in)) (couple (frame out) (small in))
+  (couple (small out) (frame in)) (couple (small lost) (frame lost)))
+(simulate shop 'warm-up 200 'until 20200)
+
+(define (crew-of name) (send (send shop get-child name) get-sv 'crew))
+(record 'open-wait (resource-waits (crew-of 'open)))
+(record 'open-utilization (resource-utilization (crew-of 'open)))
+(record 'small-lost (resource-losses (crew-of 'small)))
+
+(define (weight n) (if (= n 0) 1 (* (weight (- n 1)) (/ 2.4 (min n 3)))))
+(define (expectation most f)
+  (let ((states (iota (+ most 1))))
+    (/ (apply + (map (lambda (n) (* (f n) (weight n))) states)) (apply + (map weight states)))))
+(record 'theory-open-wait (expectation 150 (lambda (n) (max (- n 3) 0))))
+(record 'theory-open-utilization 0.8)
+(define full (expectation 5 (lambda (n) (if (= n 5) 1 0))))
+(record 'theory-small-lost full)
+(record 'theory-throughput (- 1 full))
+(record 'theory-turnaround (/ (expectation 5 (lambda (n) n)) (- 1 full)))
