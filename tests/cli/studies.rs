@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use crate::support::{Sandbox, files_below, repository};
 
-/// Beside each result `NAME`, a study records `theory-NAME`.
+/// Beside each result `NAME`, a study records `theory-NAME`. It may load an example, and so check that.
 #[test]
 fn every_estimate_agrees_with_theory() {
-    let folder = repository().join("tests/studies");
-    for study in files_below(&folder) {
-        let (sandbox, name) = (Sandbox::copy_of(&folder), study.file_name().unwrap().to_str().unwrap());
+    for study in files_below(&repository().join("tests/studies")) {
+        let (sandbox, name) =
+            (Sandbox::copy_of(&repository().join("examples")), study.file_name().unwrap().to_str().unwrap());
+        sandbox.write(name, std::fs::read(&study).unwrap());
         let finished = sandbox.devs(&["sweep", name, "--replications", "16"]);
         assert!(finished.status == 0 && !finished.stderr.contains("warning"), "{name}: {finished}");
 
