@@ -111,7 +111,7 @@ fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<Option<[f64; 2]>> {
     };
     let unit = if row.measure.is_size() { "MiB" } else { "ms" };
     let amount = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.1} {unit}"));
-    let figure = figure.map_or(String::new(), |figure| format!("{figure:.2}"));
+    let figure = figure.map_or(String::new(), |figure| format!("{figure:.3}"));
     let [first, tuned, goal] = row.targets.map_or(Default::default(), |targets| targets.map(|most| most.to_string()));
     let (label, peer) = (row.measure.label(), row.peer.as_ref().map_or("", |(name, _)| name));
     print_line([row.name, label, &amount(ours), &amount(theirs), peer, &figure, &first, &tuned, &goal, meets]);

@@ -84,6 +84,24 @@ pub fn all() -> Vec<Row> {
         workload("tandem", "tandem.scm", "steps=2000000"),
         workload("life-300", "life.scm", "steps=51"),
         workload("ties", "ties.scm", "steps=500000"),
+        twins("processes-queue", "queue", "served=1000000"),
+        twins("processes-centre", "centre", "lost=0.03"),
+        long_line("processes-line", "line"),
+        long_line("processes-room", "room"),
+        long_line("processes-preemption", "preemption"),
+        long_line("processes-store", "store"),
+        memory("processes-waiting", Job::new("devs run crowd.scm", "waiting=1000000"), Some([300.0; 3])),
+        Row {
+            peer: Some(("1/100", passers_by(1_000_000))),
+            ..memory("processes-flat-100m", passers_by(100_000_000), Some([1.1; 3]))
+        },
+        Row {
+            name: "processes-define",
+            measure: Measure::Build,
+            ours: Job::new("devs run centre.scm", "lost=0.03"),
+            peer: None,
+            targets: Some([5.0; 3]),
+        },
         plain("scheme-calls", "calls", 9_227_465),
         plain("scheme-lists", "lists", 2_250_000_000),
         plain("scheme-floats", "floats", 2_436_631),
@@ -187,6 +205,33 @@ fn workload(name: &'static str, script: &str, expected: &str) -> Row {
         ours: Job::new(format!("devs run {script}"), expected),
         ..against(name, "bare loop", "peer bare-ring 1000 1000000", "")
     }
+}
+
+/// A model of processes, against the same in SimPy.
+fn twins(name: &'static str, model: &str, expected: &str) -> Row {
+    Row {
+        name,
+        measure: Measure::WholeProcess,
+        ours: Job::new(format!("devs run {model}.scm"), expected),
+        peer: Some(("SimPy", Job::new(format!("python3 processes_simpy.py {model}"), expected))),
+        targets: Some([0.035, 0.035, 0.015]),
+    }
+}
+
+/// A million operations with 100,000 processes waiting, against as many with 100.
+fn long_line(name: &'static str, kind: &str) -> Row {
+    let job = |size| Job::new(format!("devs run lines.scm --set kind={kind} --set size={size}"), "operations=1000000");
+    Row {
+        name,
+        measure: Measure::Simulation,
+        ours: job(100_000),
+        peer: Some(("100", job(100))),
+        targets: Some([3.0; 3]),
+    }
+}
+
+fn passers_by(count: u32) -> Job {
+    Job::new(format!("devs run passers-by.scm --set count={count}"), format!("gone={count}"))
 }
 
 fn plain(name: &'static str, task: &str, result: u64) -> Row {
