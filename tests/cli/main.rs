@@ -18,6 +18,7 @@ mod scripts;
 mod ses;
 mod signals;
 mod simpy;
+mod statistics;
 mod stopped_sweeps;
 mod studies;
 mod support;

@@ -95,13 +95,17 @@
 (define (%field name) (%code (,(%make-accessor name 'state name) s)))
 
 (define (%function diagram parameters body)
+  (%code (lambda ,parameters ,(%with-variable-places (%part diagram 'variables) body))))
+
+;; Code in which each variable stands for its field of `s`.
+(define (%with-variable-places variables body)
   (define (place variable)
     (let ((field (%field (%keyword-of variable))))
       (%code (,(car variable)
               (%place ,field value
                       (begin ,@(%type-check "variable" (%keyword-of variable) (%strip (cddr variable)))
                              (set! ,field value)))))))
-  (%code (lambda ,parameters (let-syntax ,(map place (%part diagram 'variables)) ,body))))
+  (%code (let-syntax ,(map place variables) ,body)))
 
 ;; Code in which the user's `e` is the time since the last goto, given the time since the last event.
 (define (%with-elapsed diagram since-event code)

@@ -4,8 +4,8 @@ use super::host::{Host, Process};
 use super::object::{Processes, World, home};
 use super::{ResourceRef, StoreRef};
 use crate::bridge::model::{Model, time};
-use crate::queueing::{Event, Standing, Wait};
-use crate::scheme::data::{Position, Value, printer};
+use crate::queueing::{Event, Holding, Standing, Wait};
+use crate::scheme::data::{Error, Position, Value, printer};
 
 pub(super) fn name(process: &Process) -> String {
     format!("{} {}", process.body.name, process.number)
@@ -102,5 +102,18 @@ pub fn deeds(model: Model) -> Vec<String> {
 pub fn activity(model: Model) -> Option<String> {
     let world = Processes::of(model)?.world();
     world.turn_time()?;
-    Some(format!("process {}", name(world.scheduler.process(world.scheduler.running()))))
+    let (process, callee) =
+        (world.scheduler.process(world.scheduler.running()), world.program.place(world.place).owner);
+    let call = if callee == process.body.name { String::new() } else { format!("call of {callee} by the ") };
+    Some(format!("{call}process {}", name(process)))
+}
+
+/// The error of the process that has its turn, which ends with this holding.
+#[cold]
+pub(super) fn leak(world: &World, holding: &Holding<ResourceRef>) -> Error {
+    let (process, place) =
+        (world.scheduler.process(world.scheduler.running()).body.name, world.program.place(holding.place));
+    let fault = format!("the process {process} ends while it holds {}", units(holding.resource, holding.amount));
+    Error::new(format!("{fault}, which {} seized here; release it, or hold it by using", place.owner))
+        .at(place.position)
 }

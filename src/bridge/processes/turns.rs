@@ -200,7 +200,7 @@ impl Running {
         let displaced = stream.replace(Some(self.body().stream));
         self.models_stream = self.models_stream.or(displaced);
         match turn {
-            Turn::GoOn => self.pop(),
+            Turn::GoOn => self.pop_place(),
             Turn::BrokenOff(scope) => self.unwind(scope),
         }
     }
@@ -216,7 +216,7 @@ impl Running {
         let length =
             body.stack.len() - frames.iter().map(|(_, values)| values.len() + 1).sum::<usize>() + handler.len();
         self.body().stack.truncate(length);
-        self.body().depth = scope.depth;
+        (self.body().depth, self.place) = (scope.depth, scope.place);
         Ok(u32::from(scope.place).into())
     }
 }
@@ -246,6 +246,11 @@ impl Running {
     #[inline(always)]
     pub fn pop(&mut self) -> Result {
         self.body().stack.pop().ok_or_else(damaged)
+    }
+
+    #[inline(always)]
+    fn pop_place(&mut self) -> Result {
+        self.pop().inspect(|&place| self.place = place_number(place))
     }
 
     #[inline(always)]
@@ -282,7 +287,7 @@ impl Running {
             }
         }
         self.push(frames);
-        self.pop()
+        self.pop_place()
     }
 
     #[inline]
@@ -292,17 +297,14 @@ impl Running {
         }
         let process = self.scheduler.running_mut();
         (process.value, process.body.depth) = (value, process.body.depth.saturating_sub(1));
-        self.pop()
+        self.pop_place()
     }
 
     #[inline]
     fn end(&mut self, vm: &Vm, value: Value) -> Result {
         self.note(|_, _| "ends".to_owned());
         if let Err(holding) = self.scheduler.end(value) {
-            let (process, units) = (self.body().name, description::units(holding.resource, holding.amount));
-            let remedy = "release what was seized here, or hold it by using";
-            let error = Error::new(format!("the process {process} ends while it holds {units}; {remedy}"));
-            return Err(error.at(self.program.place(holding.place).position));
+            return Err(description::leak(self, &holding));
         }
         if let Some(handle) = self.body().handle.get::<Handle>() {
             handle.id.set(None);

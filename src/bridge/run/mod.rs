@@ -24,7 +24,7 @@ pub use functions::set_activity_namer;
 pub use namesakes::changed_namesake;
 pub use resolution::warn_of_rounded_time;
 pub use root::{Attachment, Observer, Root, RootObject, SavedAttachments, mode_name};
-pub use seeds::GivenSeeds;
+pub use seeds::{GivenSeeds, as_replication, seed_of_replication};
 pub use settings::Runs;
 pub use snapshot::Snapshot;
 pub use start::{Choices, RunState, StartingPoint, Timings};
