@@ -21,7 +21,7 @@ impl Moments {
     const NONE: Moments = Moments { weight: Number::ZERO, mean: Number::ZERO, squares: Number::ZERO };
 
     /// The weight is above 0.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, value: Number, weight: Number) {
         match self.mean {
             Number::Inexact(mean) => self.add_inexactly(mean, value.to_f64(), weight.to_f64(), self.weight + weight),
@@ -30,13 +30,18 @@ impl Moments {
     }
 
     /// For a value that has lasted from one time to a later one.
-    #[inline]
+    #[inline(always)]
     fn add_lasting(&mut self, value: Number, since: f64, now: f64) {
         if let (Number::Inexact(mean), Number::Inexact(total)) = (self.mean, self.weight) {
             self.add_inexactly(mean, value.to_f64(), now - since, Number::Inexact(total + (now - since)));
         } else {
-            self.add(value, Number::from_time(now) - Number::from_time(since));
+            self.add_lasting_exactly(value, since, now);
         }
+    }
+
+    #[inline(never)]
+    fn add_lasting_exactly(&mut self, value: Number, since: f64, now: f64) {
+        self.add(value, Number::from_time(now) - Number::from_time(since));
     }
 
     #[inline(never)]
@@ -48,7 +53,7 @@ impl Moments {
     }
 
     /// The same steps, to the last bit, in the plain floats that they come to once the mean is inexact.
-    #[inline]
+    #[inline(always)]
     fn add_inexactly(&mut self, mean: f64, value: f64, weight: f64, total: Number) {
         let pull = weight * (value - mean);
         let mean = mean + pull / total.to_f64();
@@ -104,7 +109,7 @@ impl Collector {
     }
 
     /// Gives a tally an observation, or a level its value from now on.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, value: Number, now: f64) {
         self.weigh_until(now);
         match &mut self.level {

@@ -34,7 +34,7 @@ impl Digest {
         Some(digest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, Observation { value, weight, time }: Observation, count: u64) {
         self.weights.add(value, weight);
         self.batches.add(value, weight, time, count);
@@ -52,19 +52,21 @@ impl Summary {
     pub const EMPTY: Summary = Summary::Few(Vec::new());
 
     /// `count` is how many values the collector has had.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, observation: Observation, is_level: bool, count: u64) {
         if let Summary::Many(digest) = self
             && let Some(digest) = Rc::get_mut(digest)
         {
             digest.add(observation, count);
         } else {
-            self.add_slowly(observation, is_level, count);
+            // Passing its parts spares the usual case from storing the observation.
+            self.add_slowly(observation.value, observation.weight, observation.time, is_level, count);
         }
     }
 
     #[cold]
-    fn add_slowly(&mut self, observation: Observation, is_level: bool, count: u64) {
+    fn add_slowly(&mut self, value: f64, weight: f64, time: f64, is_level: bool, count: u64) {
+        let observation = Observation { value, weight, time };
         if let Summary::Few(observations) = self
             && observations.len() >= FEW
             && let Some(digest) = Digest::of(observations, is_level, count)

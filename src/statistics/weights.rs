@@ -18,7 +18,7 @@ struct Sketch {
 
 impl Sketch {
     /// A bucket includes its upper end, so that the share at or below a round number is exact.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, value: f64, weight: f64) {
         if value > 0.0 {
             self.positive.add(value.to_bits() - 1, weight);
@@ -37,7 +37,7 @@ pub struct Weights {
 }
 
 impl Weights {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, value: f64, weight: f64) {
         let whole = value as u32;
         if f64::from(whole) == value && whole < SMALL {

@@ -26,6 +26,12 @@ pub(super) fn main_function(model: Model) -> Value {
     model.given_function(Function::Internal).or(model.given_function(Function::External)).into()
 }
 
+/// What a summary counts towards the limit on data. It is kept unasked, so in full it would stop large models that want only
+/// their means.
+pub(super) fn counted_bytes(statistics: &Collector) -> usize {
+    statistics.summary.bytes() / 4
+}
+
 /// Statistics, and the run that they are of.
 #[derive(Clone)]
 pub(super) struct Track {
@@ -148,7 +154,7 @@ impl Object for CollectorObject {
     }
 
     fn extra_bytes(&self) -> usize {
-        self.track.borrow().statistics.summary.bytes()
+        counted_bytes(&self.track.borrow().statistics)
     }
 
     fn label(&self) -> Cow<'static, str> {

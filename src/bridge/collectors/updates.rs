@@ -3,7 +3,7 @@
 use std::cell::RefMut;
 use std::rc::Rc;
 
-use super::object::{Home, Tentative, Track, main_function};
+use super::object::{Home, Tentative, Track, counted_bytes, main_function};
 use super::{CollectorObject, Following, Timeline};
 use crate::bridge::model::activation;
 use crate::bridge::run::{Root, Runs, current};
@@ -21,7 +21,7 @@ fn root_of(track: &Track) -> Option<Root> {
 fn charge_for_growth(statistics: &Collector) {
     if statistics.count & statistics.count.wrapping_sub(1) == 0 {
         std::hint::cold_path();
-        heap::charge(statistics.summary.bytes());
+        heap::charge(counted_bytes(statistics));
     }
 }
 
@@ -48,15 +48,24 @@ impl CollectorObject {
         self.current_track().timeline.is_some()
     }
 
-    #[inline]
+    /// Each kind of number has code of its own, in which it stays in a register.
+    #[inline(always)]
     pub fn add(&'static self, vm: &Vm, value: Number) {
-        let Some((mut track, now)) = self.track_if_settled() else { return self.settle_and_add(vm, value) };
-        track.statistics.add(value, now);
+        match value {
+            Number::Exact(integer) => self.add_as(vm, integer, Number::Exact),
+            Number::Inexact(real) => self.add_as(vm, real, Number::Inexact),
+        }
+    }
+
+    #[inline(never)]
+    fn add_as<T>(&'static self, vm: &Vm, value: T, kind: impl Fn(T) -> Number) {
+        let Some((mut track, now)) = self.track_if_settled() else { return self.settle_and_add(vm, kind(value)) };
+        track.statistics.add(kind(value), now);
         charge_for_growth(&track.statistics);
     }
 
     /// The track and the clock, if it follows the run under way and has nothing to make up for, as it mostly has not.
-    #[inline]
+    #[inline(always)]
     fn track_if_settled(&self) -> Option<(RefMut<'_, Track>, f64)> {
         let (root, track) = (current::root()?, self.track.borrow_mut());
         let is_settled = root_of(&track) == Some(root)
