@@ -87,10 +87,11 @@ impl Checker {
                 Form::Local(name) if is_callee(name) => {
                     return Err(misplaced(&name.name.name(), part.position));
                 }
-                Form::Global(global) if let Some(closure) = users_closure(global.value.get()) => {
-                    if self.checked.insert(closure.into()) {
-                        walk_with_lambdas(&closure.code.lambda.body, &mut |part| parts.push(part));
-                    }
+                Form::Global(global)
+                    if let Some(closure) = users_closure(global.value.get())
+                        && self.checked.insert(closure.into()) =>
+                {
+                    walk_with_lambdas(&closure.code.lambda.body, &mut |part| parts.push(part));
                 }
                 _ => {}
             }
