@@ -7,6 +7,8 @@ use anyhow::{bail, ensure};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use glob::Pattern;
 
+use crate::study::{Aim, Choice, Limit, Precision};
+
 const EXAMPLES: &str = "\
 Examples:
   devs                                  open the REPL
@@ -15,6 +17,7 @@ Examples:
   devs run -i model.scm                 run a script, then look around in the REPL
   devs model.scm --report run.html      look at a run in a browser
   devs sweep model.scm --set rate=1,2,3 --replications 30
+  devs sweep model.scm --set staff=5:20:1 --minimize staff --subject-to 'wait<=2'
   devs eval '(+ 1 2)'                   print a value";
 
 /// Discrete-event modelling and simulation (DEVS) in Scheme.
@@ -75,7 +78,7 @@ pub enum Command {
         options: Options,
     },
     /// Run a script for every combination of parameters, many times, and estimate what it records
-    Sweep(Sweep),
+    Sweep(Box<Sweep>),
     /// Print the script that completes devs commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Print the reference of every procedure, form, class and method, as Markdown
@@ -133,7 +136,7 @@ pub enum Dialect {
 
 #[derive(Args)]
 pub struct Sweep {
-    #[arg(required_unless_present_any = ["merge", "worker"])]
+    #[arg(required_unless_present_any = ["merge", "worker", "launcher"])]
     pub script: Option<PathBuf>,
     /// A parameter and its values: 1,2,3 or FROM:TO:STEP
     #[arg(long = "set", value_name = "NAME=VALUES", value_parser = assignment)]
@@ -141,9 +144,9 @@ pub struct Sweep {
     /// Give (parameter 'choices '()) each pruning of this entity structure of the base
     #[arg(long, value_name = "NAME")]
     pub prunings: Option<String>,
-    /// How many runs, with different seeds, each combination gets
-    #[arg(long, value_name = "N", default_value = "1")]
-    pub replications: NonZeroUsize,
+    /// How many runs, with different seeds, each combination gets [default: 1; a sweep that decides starts with 10]
+    #[arg(long, value_name = "N")]
+    pub replications: Option<NonZeroUsize>,
     /// The folder for the results [default: results]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -164,8 +167,53 @@ pub struct Sweep {
     pub merge: Vec<PathBuf>,
     #[arg(long, hide = true)]
     pub worker: bool,
+    #[arg(long, hide = true)]
+    pub launcher: bool,
     #[command(flatten)]
     pub semantics: Semantics,
+    #[command(flatten)]
+    pub deciding: Deciding,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Deciding")]
+pub struct Deciding {
+    /// Add replications until each 95% interval is within this of its mean, such as 2% or 0.5. With a goal: the
+    /// difference that does not matter [default there: 1%]
+    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
+    pub precision: Option<Precision>,
+    /// The results that are to reach the precision [default: all]
+    #[arg(long, value_name = "RESULT,...", value_delimiter = ',', requires = "precision")]
+    pub of: Vec<String>,
+    /// Find the combination with the least mean of this result, or the least value of this parameter
+    #[arg(long, value_name = "RESULT", conflicts_with = "maximize")]
+    pub minimize: Option<String>,
+    /// Find the combination with the greatest
+    #[arg(long, value_name = "RESULT")]
+    pub maximize: Option<String>,
+    /// Only combinations whose mean meets this can win, such as 'wait<=2' or 'served>=80%'
+    #[arg(long = "subject-to", value_name = "LIMIT")]
+    pub limits: Vec<Limit>,
+    /// The most runs to make. If that is too few to try all combinations, search among them [default: 1000 for each]
+    #[arg(long, value_name = "RUNS")]
+    pub budget: Option<NonZeroUsize>,
+}
+
+impl Deciding {
+    pub fn aim(&self) -> anyhow::Result<Option<Aim>> {
+        let results: Vec<_> = self.of.iter().map(|result| result.trim().to_owned()).collect();
+        let Some(goal) = self.minimize.clone().or(self.maximize.clone()) else {
+            ensure!(self.limits.is_empty(), "--subject-to needs a goal: add --minimize or --maximize");
+            let has_aim = self.precision.is_some();
+            ensure!(has_aim || self.budget.is_none(), "--budget needs --precision, --minimize or --maximize");
+            return Ok(has_aim.then_some(Aim::Estimate(results)));
+        };
+        ensure!(
+            results.iter().all(|result| result.eq_ignore_ascii_case(&goal)),
+            "beside a goal, --precision is about {goal} alone; leave out --of"
+        );
+        Ok(Some(Aim::Choose(Choice { goal, is_maximum: self.maximize.is_some(), limits: self.limits.clone() })))
+    }
 }
 
 /// Shares may be numbered from 0 or from 1.
@@ -212,9 +260,6 @@ pub struct Options {
     /// Let each unit of time take so many seconds
     #[arg(long, value_name = "SCALE", value_parser = positive)]
     pub realtime: Option<f64>,
-    /// Where a run of a sweep leaves what it found
-    #[arg(long, hide = true)]
-    pub findings: Option<PathBuf>,
     /// Print no summaries and no progress
     #[arg(short, long)]
     pub quiet: bool,

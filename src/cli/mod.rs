@@ -62,7 +62,7 @@ fn perform(command: Command) -> Result<u8> {
         Command::Ses(arguments) => ses::perform(arguments),
         Command::Check { file, options } => inspection::check(&file, options),
         Command::Draw { file, name, out, options } => inspection::draw(&file, &name, &out, options),
-        Command::Sweep(sweep) => sweep::perform(sweep),
+        Command::Sweep(sweep) => sweep::perform(*sweep),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "devs", &mut script);

@@ -16,19 +16,41 @@ use crate::scheme::data::{Cause, Error, Result, fail};
 use crate::scheme::program::{Loader, files, inputs};
 use crate::scheme::runtime::{port, random};
 use crate::scheme::vm::Vm;
-use crate::study::findings_text;
+use crate::study::Handover;
 use crate::{Interpreter, engine};
 
-pub struct Session {
+pub struct Session<'a> {
     pub interpreter: Interpreter,
     options: Options,
+    /// Where a run of a sweep leaves what it has found.
+    handover: Option<Handover<'a>>,
 }
 
-impl Session {
-    pub fn new(options: Options, first_script: Option<&Path>) -> anyhow::Result<Session> {
+impl<'a> Session<'a> {
+    pub fn new(options: Options, first_script: Option<&Path>) -> anyhow::Result<Session<'a>> {
+        Session::with(Interpreter::with_primitives(super::TABLES), options, first_script)
+    }
+
+    /// For a run of a sweep, in an interpreter that no program has used.
+    pub fn of_sweep(
+        interpreter: Interpreter,
+        options: Options,
+        script: &Path,
+        handover: Handover<'a>,
+    ) -> anyhow::Result<Session<'a>> {
+        let session = Session::with(interpreter, Options { quiet: true, ..options }, Some(script))?;
+        inputs::start_noting();
+        session.interpreter.vm.singleton::<Loader>().second_data_folder.replace(script.parent().map(Path::to_owned));
+        Ok(Session { handover: Some(handover), ..session })
+    }
+
+    fn with(
+        mut interpreter: Interpreter,
+        options: Options,
+        first_script: Option<&Path>,
+    ) -> anyhow::Result<Session<'a>> {
         check_spellings(&options.parameters)?;
         options.semantics.check()?;
-        let mut interpreter = Interpreter::with_primitives(super::TABLES);
         let vm = &mut interpreter.vm;
         let (loader, semantics) = (vm.singleton::<Loader>(), &options.semantics);
         let script_folder = first_script.and_then(Path::parent);
@@ -49,12 +71,8 @@ impl Session {
         runs.realtime.set(options.realtime);
         runs.shows_progress.set(!options.quiet && std::io::stderr().is_terminal());
         start_recordings(vm, &options).map_err(plain)?;
-        if options.findings.is_some() {
-            inputs::start_noting();
-            loader.second_data_folder.replace(script_folder.map(Path::to_owned));
-        }
         signals::catch(vm, options.interactive).context("cannot catch signals")?;
-        Ok(Session { interpreter, options })
+        Ok(Session { interpreter, options, handover: None })
     }
 
     /// Runs the program, then the REPL if that was asked for, and returns the exit status.
@@ -82,12 +100,15 @@ impl Session {
                 .for_each(|(name, value)| port::warn(vm, &format!("{name} = {value}")));
         }
         let recorded = vm.singleton::<Recordings>().finish(vm, |_| true);
-        let found =
-            self.options.findings.map_or(Ok(()), |path| files::write_atomically(&path, findings_text(vm).as_bytes()));
+        self.handover.inspect(|handover| handover.send(vm));
         let write_results = |path| files::write_atomically(path, vm.singleton::<Results>().as_json().as_bytes());
         let written = self.options.results.as_deref().map_or(Ok(()), write_results);
-        for error in [outcome, recorded, found, written, port::flush_all(vm)].into_iter().filter_map(Result::err) {
+        for error in [outcome, recorded, written, port::flush_all(vm)].into_iter().filter_map(Result::err) {
             status = status.max(conclude(vm, &error));
+        }
+        if self.handover.is_some() {
+            // The process is about to end, and would only copy pages of its launcher in order to free them.
+            std::mem::forget(self.interpreter);
         }
         signals::exit_status().unwrap_or(status)
     }

@@ -2,15 +2,20 @@
 
 use std::env;
 use std::io::{self, BufReader, IsTerminal};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use anyhow::{Context, Result};
+use clap::{CommandFactory, FromArgMatches};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
+use super::arguments::{self, Arguments, Options};
+use super::session::Session;
 use super::signals::is_ignored;
-use super::{PROGRAM_FAILED, arguments, print};
+use super::{PROGRAM_FAILED, TABLES, WRONG_CALL, print};
+use crate::Interpreter;
 use crate::scheme::runtime::port::{ERASE_LINE, remark};
 use crate::study::{self, Observer, Outcome, Request, Shard, Sweep};
 
@@ -29,19 +34,25 @@ pub fn perform(arguments: arguments::Sweep) -> Result<u8> {
             parameters: arguments.factors,
             prunings: arguments.prunings,
             replications: arguments.replications,
+            aim: arguments.deciding.aim()?,
+            precision: arguments.deciding.precision,
+            budget: arguments.deciding.budget,
             out: arguments.out.unwrap_or_else(|| "results".into()),
             jobs: arguments.jobs,
             timeout: arguments.timeout,
             hosts: arguments.hosts,
             shard: arguments.shard.map(|(index, count)| Shard { index, count }),
         })?;
-        let (outcome, signal) = catching_signals(|stop| sweep.perform(&mut terminal, stop))?;
+        let (outcome, signal) =
+            catching_signals(|stop| sweep.perform(&mut terminal, stop).inspect_err(|_| terminal.erase_progress()))?;
         let Outcome { missing, wanted, .. } = outcome;
         terminal.conclude(
             outcome,
             signal,
             &format!("{missing} of {wanted} runs failed; the same command tries them again"),
         )
+    } else if arguments.launcher {
+        serve_as_launcher().map(|()| 0)
     } else if arguments.worker {
         let work = |stop: &_| study::work(&executable, BufReader::new(io::stdin()), io::stdout(), stop);
         let ((), signal) = catching_signals(work)?;
@@ -52,6 +63,22 @@ pub fn perform(arguments: arguments::Sweep) -> Result<u8> {
         let complaint = format!("{} runs are missing: some share has failed or has not been run", outcome.missing);
         terminal.conclude(outcome, signal, &complaint)
     }
+}
+
+fn serve_as_launcher() -> Result<()> {
+    // Built once, and not in each run.
+    let mut parser = Arguments::command().find_subcommand("run").expect("it is declared").clone();
+    parser.build();
+    study::serve(Interpreter::with_primitives(TABLES), |interpreter, words, handover| {
+        let run = || {
+            let mut matches = parser.try_get_matches_from_mut(words)?;
+            let script: PathBuf = matches.remove_one("files").expect("it is required");
+            let options = Options::from_arg_matches_mut(&mut matches)?;
+            let session = Session::of_sweep(interpreter, options, &script, handover)?;
+            anyhow::Ok(session.run(|interpreter| interpreter.load_file(&script).map(drop)))
+        };
+        run().inspect_err(|error| remark(&format!("error: {error:#}\n"))).unwrap_or(WRONG_CALL)
+    })
 }
 
 struct Terminal {
@@ -68,9 +95,19 @@ impl Terminal {
     /// Prints the summary, and the complaint if runs are missing. Returns the exit status.
     fn conclude(&mut self, outcome: Outcome, signal: Option<u8>, complaint: &str) -> Result<u8> {
         if let Some(signal) = signal {
-            self.remark(&format!("stopped with {} runs to go; the same command goes on", outcome.missing));
+            let place = if outcome.is_undecided {
+                "before the decision".into()
+            } else {
+                format!("with {} runs to go", outcome.missing)
+            };
+            self.remark(&format!("stopped {place}; the same command goes on"));
             return Ok(status_for(signal));
         }
+        if outcome.is_undecided {
+            self.remark("nothing is decided, since runs were lost; the same command goes on");
+            return Ok(PROGRAM_FAILED);
+        }
+        self.erase_progress();
         print(&outcome.summary.unwrap_or_default())?;
         if outcome.missing > 0 {
             self.remark(complaint);
@@ -86,10 +123,9 @@ impl Observer for Terminal {
         remark(&format!("{text}\n"));
     }
 
-    fn progress(&mut self, runs_to_go: usize) {
-        self.erase_progress();
-        if self.shows_progress && runs_to_go > 0 {
-            remark(&format!("{runs_to_go} runs to go"));
+    fn progress(&mut self, text: &str) {
+        if self.shows_progress {
+            remark(&format!("{ERASE_LINE}{text}"));
         }
     }
 }

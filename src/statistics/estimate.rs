@@ -25,9 +25,7 @@ impl Estimate {
         let scaled = || sample.iter().map(|x| x / unit);
         let count = sample.len();
 
-        // Summing differences keeps the mean of equal values exact.
-        let first = scaled().next()?;
-        let mean = first + scaled().map(|x| x - first).sum::<f64>() / count as f64;
+        let mean = scaled_mean(sample, unit)?;
 
         let spread = (count > 1).then(|| {
             let squares: f64 = scaled().map(|x| (x - mean).powi(2)).sum();
@@ -38,11 +36,35 @@ impl Estimate {
         Some(Estimate { count, mean: mean * unit, spread })
     }
 
+    /// The mean alone, or NaN if there is no observation.
+    pub fn mean_of(sample: &[f64]) -> f64 {
+        let unit = unit_for(sample);
+        scaled_mean(sample, unit).map_or(f64::NAN, |mean| mean * unit)
+    }
+
+    /// Of one sample less another, pair by pair, as far as both go.
+    pub fn of_differences(sample: &[f64], other: &[f64]) -> Option<Estimate> {
+        let differences: Vec<_> = sample.iter().zip(other).map(|(a, b)| (a - b).clamp(f64::MIN, f64::MAX)).collect();
+        Estimate::of(&differences)
+    }
+
+    /// The true mean is further above this one only with so small a chance, and likewise below.
+    pub fn margin(&self, risk: f64) -> f64 {
+        let margin = |spread: Spread| student::upper_quantile(risk, self.count - 1) * spread.deviation;
+        self.spread.map_or(f64::INFINITY, margin) / (self.count as f64).sqrt()
+    }
+
     /// The ends of the confidence interval. With one observation, both are the mean.
     pub fn interval(&self) -> (f64, f64) {
         let half_width = self.spread.map_or(0.0, |spread| spread.half_width);
         (self.mean - half_width, self.mean + half_width)
     }
+}
+
+/// Summing differences keeps the mean of equal values exact.
+fn scaled_mean(sample: &[f64], unit: f64) -> Option<f64> {
+    let first = sample.first()? / unit;
+    Some(first + sample.iter().map(|x| x / unit - first).sum::<f64>() / sample.len() as f64)
 }
 
 /// A unit in which the squares of the sample neither overflow nor vanish. It is a power of two, so it changes no digit.

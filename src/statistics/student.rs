@@ -1,9 +1,10 @@
 //! Student's t distribution.
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
 /// `statrs` is right to 11 digits up to here. From about 28,000 on its search stops early, and may be 20 times too low.
 const MOST_FREEDOM_FOR_SEARCH: usize = 20_000;
+const MOST_FREEDOM_FOR_BISECTION: usize = 500;
 /// The 97.5% quantile of the standard normal distribution.
 const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
 
@@ -11,15 +12,31 @@ const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
 pub fn critical_value(degrees_of_freedom: usize) -> f64 {
     let freedom = degrees_of_freedom as f64;
     if degrees_of_freedom > MOST_FREEDOM_FOR_SEARCH {
-        return expansion(freedom);
+        return expansion(NORMAL_QUANTILE, freedom);
     }
     let distribution = StudentsT::new(0.0, 1.0, freedom).expect("there is a degree of freedom");
     distribution.inverse_cdf(0.975)
 }
 
-/// The Cornish-Fisher expansion about the normal quantile. Where it is used, the next term is below 1e-16.
-fn expansion(freedom: f64) -> f64 {
-    let z = NORMAL_QUANTILE;
+/// The value that is exceeded with this chance, which is below a half and may be tiny. It is right to 6 digits.
+pub fn upper_quantile(chance: f64, degrees_of_freedom: usize) -> f64 {
+    let freedom = degrees_of_freedom as f64;
+    let normal_quantile = -Normal::standard().inverse_cdf(chance);
+    if degrees_of_freedom > MOST_FREEDOM_FOR_BISECTION {
+        return expansion(normal_quantile, freedom);
+    }
+    // The search of `statrs` is not made for the far tails. The quantile is below that of one degree of freedom.
+    let distribution = StudentsT::new(0.0, 1.0, freedom).expect("there is a degree of freedom");
+    let (mut low, mut high) = (normal_quantile, 1.0 / chance);
+    while high > low * (1.0 + 1e-7) {
+        let middle = (low * high).sqrt();
+        *(if distribution.sf(middle) > chance { &mut low } else { &mut high }) = middle;
+    }
+    high
+}
+
+/// The Cornish-Fisher expansion about the normal quantile `z`. For a critical value, the next term is below 1e-16.
+fn expansion(z: f64, freedom: f64) -> f64 {
     let first = (z.powi(3) + z) / 4.0;
     let second = (5.0 * z.powi(5) + 16.0 * z.powi(3) + 3.0 * z) / 96.0;
     let third = (3.0 * z.powi(7) + 19.0 * z.powi(5) + 17.0 * z.powi(3) - 15.0 * z) / 384.0;
@@ -28,7 +45,7 @@ fn expansion(freedom: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use super::{NORMAL_QUANTILE, critical_value};
+    use super::{NORMAL_QUANTILE, critical_value, upper_quantile};
 
     #[test]
     fn it_agrees_with_scipy() {
@@ -49,6 +66,26 @@ mod tests {
         for (freedom, quantile) in expected {
             let found = critical_value(freedom);
             assert!((found / quantile - 1.0).abs() < 1e-11, "{freedom}: {found}");
+        }
+    }
+
+    #[test]
+    fn the_far_tails_agree_with_scipy() {
+        // scipy.stats.t.isf(chance, freedom)
+        let expected = [
+            (1e-03, 1, 3.18308839e+02),
+            (1e-09, 1, 3.18309886e+08),
+            (1e-09, 2, 2.23606797e+04),
+            (1e-04, 9, 6.01013213e+00),
+            (1e-09, 9, 2.37299198e+01),
+            (1e-06, 100, 5.04883088e+00),
+            (1e-09, 500, 6.11046995e+00),
+            (1e-09, 501, 6.11024148e+00),
+            (1e-04, 50000, 3.71929229e+00),
+        ];
+        for (chance, freedom, quantile) in expected {
+            let found = upper_quantile(chance, freedom);
+            assert!((found / quantile - 1.0).abs() < 1e-6, "{chance}, {freedom}: {found}");
         }
     }
 

@@ -10,6 +10,7 @@ use crate::output::spreadsheet::inert;
 
 const OF_RUNS: [&str; 2] = ["replication", "seed"];
 const OF_SUMMARY: [&str; 6] = ["result", "n", "mean", "sd", "ci_low", "ci_high"];
+const OF_BEST: [&str; 6] = ["n", "mean", "difference", "difference_low", "difference_high", "verdict"];
 
 pub fn of_runs(plan: &Plan, results: &[&str]) -> Vec<String> {
     header(plan, &OF_RUNS, results)
@@ -17,6 +18,10 @@ pub fn of_runs(plan: &Plan, results: &[&str]) -> Vec<String> {
 
 pub fn of_summary(plan: &Plan) -> Vec<String> {
     header(plan, &OF_SUMMARY, &[])
+}
+
+pub fn of_best(plan: &Plan) -> Vec<String> {
+    header(plan, &OF_BEST, &[])
 }
 
 /// The parameters, then the fixed columns, then the results.

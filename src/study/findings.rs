@@ -18,9 +18,26 @@ pub struct Findings {
     /// Whether it drew random numbers.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_random: bool,
+    /// The version of `devs` that made the run.
+    #[serde(default = "first_release")]
+    pub devs: String,
+}
+
+pub const DEVS_VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// It left no note of its version.
+fn first_release() -> String {
+    "0.1.0".to_owned()
 }
 
 impl Findings {
+    /// What the program in this interpreter has found.
+    pub fn of(vm: &Vm) -> Findings {
+        let results = vm.singleton::<Results>().as_text();
+        let files = inputs::take().into_iter().map(|(path, fingerprint)| (path.display().to_string(), fingerprint));
+        Findings { results, files: files.collect(), is_random: random::has_drawn(), devs: DEVS_VERSION.to_owned() }
+    }
+
     pub fn result(&self, name: &str) -> Option<&str> {
         let (_, value) = self.results.iter().find(|(known, _)| known == name)?;
         Some(value)
@@ -30,12 +47,4 @@ impl Findings {
         let files = std::mem::take(&mut self.files);
         self.files = files.into_iter().map(|(name, fingerprint)| (new_name(&name), fingerprint)).collect();
     }
-}
-
-/// What the program in this interpreter has found, as JSON.
-pub fn findings_text(vm: &Vm) -> String {
-    let results = vm.singleton::<Results>().as_text();
-    let files = inputs::take().into_iter().map(|(path, fingerprint)| (path.display().to_string(), fingerprint));
-    let findings = Findings { results, files: files.collect(), is_random: random::has_drawn() };
-    serde_json::to_string(&findings).expect("it is all text")
 }

@@ -21,6 +21,11 @@ pub fn merge(folders: &[PathBuf], out: &Path, observer: &mut dyn Observer, stop:
     let mut replications = 1;
     for shard in &shards {
         ensure!(
+            shard.plan.question.is_none(),
+            "{} holds a sweep that decides, which has no shares; its own command writes its tables",
+            shard.folder.display()
+        );
+        ensure!(
             shard.plan.is_like(&first.plan),
             "{} and {} hold different sweeps",
             first.folder.display(),
@@ -35,7 +40,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, observer: &mut dyn Observer, stop:
     store.create()?;
     let present = store.runs()?;
     let wanted = store.plan.runs().count() - present.len();
-    let mut outcome = Outcome { summary: None, wanted, missing: wanted };
+    let mut outcome = Outcome { summary: None, wanted, missing: wanted, is_undecided: false };
     for (&run, findings) in gathered.iter().filter(|(run, _)| !present.contains_key(run)) {
         if stop.load(Ordering::SeqCst) {
             return Ok(outcome);
@@ -43,7 +48,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, observer: &mut dyn Observer, stop:
         store.keep(run, findings)?;
         outcome.missing -= 1;
     }
-    outcome.summary = Some(tables::write(&store, &store.runs()?, observer)?);
+    outcome.summary = Some(tables::write(&store, &store.runs()?, None, observer)?);
     Ok(outcome)
 }
 

@@ -1,17 +1,22 @@
 //! Sweeps: a script is run for every combination of parameters, many times, and its results are estimated.
 //!
-//! A [`Request`] becomes a `plan`, which numbers the runs. Those that the sweep's folder (`store`) lacks are made, each by
-//! a `devs run` of its own (`run`), either here (`local`) or on other machines (`hosts`). Each run's `findings` are stored
+//! A [`Request`] becomes a `plan`, which numbers the runs. A sweep wants either all of them, or those that its `decision`
+//! asks for round by round. Those that its folder (`store`) lacks go to a `crew`, either here (`local`) or on other
+//! machines (`hosts`), and a `launcher` makes each in a process of its own. Each run's `findings` are stored
 //! as they arrive (`recorder`), so a sweep that is stopped loses only the runs under way. The `summary`, the `tables` and
 //! the report `page` are made from the store alone, so they do not depend on who made the runs, or in what order.
 //!
 //! Nothing here prints or catches signals. The caller gives an [`Observer`] for remarks, and a flag that stops the work.
 
-mod batch;
+mod best;
 mod columns;
+mod crew;
+mod decision;
+mod experiment;
 mod factors;
 mod findings;
 mod hosts;
+mod launcher;
 mod local;
 mod merge;
 mod page;
@@ -26,8 +31,9 @@ mod summary;
 mod sweep;
 mod tables;
 
-pub use findings::findings_text;
+pub use decision::{Aim, Choice, Limit, Precision};
 pub use hosts::work;
+pub use launcher::{Handover, serve};
 pub use merge::merge;
 pub use request::{Observer, Outcome, Request, Shard};
 pub use sweep::Sweep;

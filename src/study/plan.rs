@@ -8,9 +8,12 @@ use std::collections::HashSet;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::decision::Question;
 use crate::bridge::run::seed_of_replication;
 
 pub const MOST_RUNS: usize = 1_000_000;
+/// For a search, which never lists them.
+const MOST_COMBINATIONS: usize = usize::MAX - 1;
 /// The parameter that takes the prunings of an entity structure.
 pub const CHOICES: &str = "choices";
 
@@ -26,10 +29,14 @@ pub struct Plan {
     /// The file name of the script.
     pub script: String,
     pub factors: Vec<Factor>,
+    /// Of each combination. With a question, those that it starts with.
     pub replications: usize,
     pub seed: u64,
     /// Further options of `devs run`.
     pub options: Vec<String>,
+    /// What the sweep is to decide, if it is not just to make all the runs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub question: Option<Question>,
 }
 
 /// One run. Both numbers count from 1.
@@ -41,9 +48,16 @@ pub struct RunId {
 
 impl Plan {
     pub fn check(&self) -> Result<()> {
-        let mut sizes = self.factors.iter().map(|factor| factor.values.len());
-        let runs = sizes.try_fold(self.replications, usize::checked_mul);
-        ensure!(runs.is_some_and(|runs| runs <= MOST_RUNS), "a sweep may have at most {MOST_RUNS} runs");
+        let runs = self.combinations().saturating_mul(self.replications);
+        ensure!(runs > 0, "a sweep needs at least one run");
+        match &self.question {
+            Some(question) => question.check(self)?,
+            None => ensure!(
+                runs <= MOST_RUNS,
+                "a sweep may have at most {MOST_RUNS} runs; --minimize or --maximize can search among more"
+            ),
+        }
+        ensure!(self.combinations() <= MOST_COMBINATIONS, "a search may have at most {MOST_COMBINATIONS} combinations");
         let mut names = HashSet::new();
         for Factor { name, .. } in &self.factors {
             ensure!(names.insert(name), "the parameter {name} is set twice");
@@ -51,13 +65,19 @@ impl Plan {
         Ok(())
     }
 
-    /// Whether the runs of one are runs of the other, which may have more replications or fewer.
+    /// Whether the runs of one are runs of the other, which may have more replications or fewer, or another question.
     pub fn is_like(&self, other: &Plan) -> bool {
-        Plan { replications: self.replications, ..other.clone() } == *self
+        Plan { replications: self.replications, question: self.question.clone(), ..other.clone() } == *self
     }
 
     pub fn combinations(&self) -> usize {
-        self.factors.iter().map(|factor| factor.values.len()).product()
+        self.factors.iter().map(|factor| factor.values.len()).fold(1, usize::saturating_mul)
+    }
+
+    /// Whether the sweep may come to want this run.
+    pub fn has(&self, run: RunId) -> bool {
+        let most_replications = if self.question.is_some() { usize::MAX } else { self.replications };
+        (1..=self.combinations()).contains(&run.combination) && (1..=most_replications).contains(&run.replication)
     }
 
     pub fn runs(&self) -> impl Iterator<Item = RunId> {
@@ -67,16 +87,24 @@ impl Plan {
         })
     }
 
-    /// One value of each factor. The last factor changes fastest.
+    /// One value of each factor.
     pub fn values(&self, combination: usize) -> Vec<String> {
-        let mut rest = combination - 1;
-        let mut values = Vec::new();
-        for factor in self.factors.iter().rev() {
-            values.push(factor.values[rest % factor.values.len()].clone());
-            rest /= factor.values.len();
-        }
+        let mut values: Vec<_> = self.settings(combination).map(|(_, value)| value.to_owned()).collect();
         values.reverse();
         values
+    }
+
+    pub fn value_of(&self, parameter: &str, combination: usize) -> Option<&str> {
+        self.settings(combination).find(|&(name, _)| name == parameter).map(|(_, value)| value)
+    }
+
+    /// Names and values, from the last factor, which changes fastest.
+    fn settings(&self, combination: usize) -> impl Iterator<Item = (&str, &str)> {
+        self.factors.iter().rev().scan(combination - 1, |rest, Factor { name, values }| {
+            let value = &values[*rest % values.len()];
+            *rest /= values.len();
+            Some((name.as_str(), value.as_str()))
+        })
     }
 
     /// The same in every combination. It has at most 15 digits, which a spreadsheet keeps.

@@ -1,9 +1,12 @@
 //! Waiting for child processes, and ending them.
 
 use std::io;
+use std::os::fd::BorrowedFd;
 use std::process::{Child, ExitStatus};
 use std::time::Duration;
 
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 use wait_timeout::ChildExt;
@@ -13,16 +16,20 @@ pub const POLL: Duration = Duration::from_millis(100);
 /// How long a run has to finish its files once it is asked to end.
 pub const GRACE: Duration = Duration::from_secs(2);
 
-/// Asks the process to end, and kills it if it has not done so in time.
-pub fn terminate(child: &mut Child) -> io::Result<ExitStatus> {
-    if let Some(status) = ask_to_end(child, GRACE)? {
-        return Ok(status);
+/// Tells of each stream whether it can be read, or has ended. None can if the time is up, or a signal has come.
+pub fn wait_for_input<const COUNT: usize>(
+    streams: [BorrowedFd; COUNT],
+    patience: Duration,
+) -> io::Result<[bool; COUNT]> {
+    let mut watched = streams.map(|stream| PollFd::new(stream, PollFlags::POLLIN));
+    match poll(&mut watched, PollTimeout::try_from(patience).unwrap_or(PollTimeout::MAX)) {
+        Ok(_) => Ok(watched.map(|stream| stream.any() != Some(false))),
+        Err(Errno::EINTR) => Ok([false; COUNT]),
+        Err(error) => Err(error.into()),
     }
-    child.kill()?;
-    child.wait()
 }
 
-/// The same for a process that leads a group, and for what is left of the group.
+/// Asks a process that leads a group to end, and then kills what is left of the group.
 ///
 /// It asks again and again, since GNU parallel ignores SIGTERM while it starts up.
 pub fn terminate_group(leader: &mut Child, grace: Duration) -> io::Result<ExitStatus> {

@@ -2,45 +2,60 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 
+use super::crew::Brief;
 use super::plan::RunId;
 use super::process::quote;
-use super::program::Program;
 use super::request::Observer;
-use super::run::{Launcher, RunOutcome};
-use super::store::Store;
+use super::run::RunOutcome;
+use super::store::{Store, StoredRuns};
 
 /// Failures beyond these are listed without their messages.
 const MOST_FAILURES_SHOWN: usize = 10;
 
 pub struct Recorder<'a> {
     pub store: &'a Store,
-    pub program: &'a Program,
-    /// For the command that repeats a failed run.
-    pub launcher: &'a Launcher<'a>,
+    pub brief: &'a Brief<'a>,
     pub observer: &'a mut dyn Observer,
-    pub stop: &'a AtomicBool,
+    /// What the store holds.
+    pub stored: StoredRuns,
     pub tally: Tally,
 }
 
 #[derive(Default)]
 pub struct Tally {
-    wanted: usize,
+    /// The runs that were asked for so far, and how many of them the store lacked.
+    asked: usize,
+    pub wanted: usize,
+    budget: Option<usize>,
     succeeded: usize,
     failed: usize,
+    pub has_lost_a_run: bool,
     warnings: BTreeSet<String>,
 }
 
 impl Tally {
-    pub fn of(wanted: usize) -> Tally {
-        Tally { wanted, ..Tally::default() }
+    pub fn with_budget(budget: Option<usize>) -> Tally {
+        Tally { budget, ..Tally::default() }
+    }
+
+    pub fn expect(&mut self, more_runs: usize, asked: usize) {
+        self.wanted += more_runs;
+        self.asked = asked;
     }
 
     pub fn missing(&self) -> usize {
         self.wanted - self.succeeded
+    }
+
+    fn progress(&self) -> String {
+        let to_go = self.missing() - self.failed;
+        match self.budget {
+            Some(budget) => format!("{} runs of at most {budget}", self.asked - to_go),
+            None => format!("{to_go} runs to go"),
+        }
     }
 }
 
@@ -48,16 +63,21 @@ impl Recorder<'_> {
     pub fn record(&mut self, run: RunId, outcome: RunOutcome) -> Result<()> {
         match outcome {
             RunOutcome::Succeeded { mut findings, warnings } => {
-                findings.rename_files(|path| self.program.portable_name(path));
+                findings.rename_files(|path| self.brief.program.portable_name(path));
                 self.store.keep(run, &findings)?;
+                self.stored.insert(run, findings);
                 self.tally.succeeded += 1;
                 warnings.into_iter().for_each(|warning| self.warn_once(warning));
             }
             // To be stopped with the sweep is no failure of the run.
-            RunOutcome::Lost(_) if self.stop.load(Ordering::SeqCst) => return Ok(()),
-            RunOutcome::Failed(why) | RunOutcome::Lost(why) => self.report_failure(run, &why),
+            RunOutcome::Lost(_) if self.brief.should_stop() => return Ok(()),
+            RunOutcome::Lost(why) => {
+                self.tally.has_lost_a_run = true;
+                self.report_failure(run, &why);
+            }
+            RunOutcome::Failed(why) => self.report_failure(run, &why),
         }
-        self.observer.progress(self.tally.missing() - self.tally.failed);
+        self.observer.progress(&self.tally.progress());
         Ok(())
     }
 
@@ -70,12 +90,11 @@ impl Recorder<'_> {
 
     fn report_failure(&mut self, run: RunId, why: &str) {
         self.tally.failed += 1;
-        let words = self.launcher.command_line(&self.store.plan.arguments(run));
-        let words: Vec<_> = words.iter().map(|word| quote(word)).collect();
+        let words: Vec<_> = self.brief.command_line(run).iter().map(|word| quote(word)).collect();
         let mut report = format!("failed: devs {}", words.join(" "));
         if self.tally.failed <= MOST_FAILURES_SHOWN {
             let advice = missing_file(why)
-                .filter(|name| Path::new(name).is_file() || self.program.script_folder.join(name).is_file())
+                .filter(|name| Path::new(name).is_file() || self.brief.program.script_folder.join(name).is_file())
                 .map(|name| format!("{name} is on this machine, but is not among the files that are sent to hosts"));
             for line in why.lines().chain(advice.as_deref()) {
                 report += &format!("\n  {line}");

@@ -3,6 +3,8 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use super::decision::{Aim, Precision};
+
 pub struct Request {
     /// The `devs` command, which makes the runs.
     pub executable: PathBuf,
@@ -13,7 +15,11 @@ pub struct Request {
     pub parameters: Vec<(String, String)>,
     /// An entity structure, whose prunings are the values of one more parameter.
     pub prunings: Option<String>,
-    pub replications: NonZeroUsize,
+    pub replications: Option<NonZeroUsize>,
+    /// What the sweep is to decide, if anything; how precisely; and with how many runs at most.
+    pub aim: Option<Aim>,
+    pub precision: Option<Precision>,
+    pub budget: Option<NonZeroUsize>,
     pub seed: u64,
     /// Further options of `devs run`.
     pub run_options: Vec<String>,
@@ -43,12 +49,14 @@ pub struct Outcome {
     pub wanted: usize,
     /// How many of them are still not there, as they failed or were never made.
     pub missing: usize,
+    /// Whether a stop or a lost run has kept it from answering its question.
+    pub is_undecided: bool,
 }
 
 /// Hears how a sweep goes.
 pub trait Observer {
     /// A warning, or the report of a failed run. It may have several lines, and has no final newline.
     fn remark(&mut self, text: &str);
-    /// A run has ended.
-    fn progress(&mut self, runs_to_go: usize);
+    /// A run has ended. The text says in a few words how far the sweep has come.
+    fn progress(&mut self, text: &str);
 }

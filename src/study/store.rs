@@ -1,6 +1,9 @@
 //! The folder of a sweep: `sweep.json` says what it is, and `runs/` has a file for each run that has succeeded.
 //!
 //! Every file is written whole or not at all, so a sweep may be killed at any time, and shards may share a folder.
+//! A run's file is not forced to the disk, which would take longer than a short run. If the power fails it may be
+//! blank, and then the run is made again.
+//!
 //! Each run notes a fingerprint of the files that it read. Runs that disagree on one are never put together.
 
 use std::collections::BTreeMap;
@@ -11,12 +14,12 @@ use anyhow::{Context, Result, anyhow, ensure};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::findings::Findings;
+use super::findings::{DEVS_VERSION, Findings};
 use super::plan::{Plan, RunId};
 use super::program::Program;
 use crate::scheme::program::{files, inputs};
 
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 const MANIFEST: &str = "sweep.json";
 const RUNS: &str = "runs";
 pub const RUNS_TABLE: &str = "runs.csv";
@@ -26,6 +29,9 @@ pub type StoredRuns = BTreeMap<RunId, Findings>;
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     version: u64,
+    /// The version of `devs` that has last worked in the folder.
+    #[serde(default)]
+    devs: String,
     #[serde(flatten)]
     plan: Plan,
 }
@@ -42,9 +48,10 @@ impl Store {
 
     pub fn open(folder: &Path) -> Result<Store> {
         let path = folder.join(MANIFEST);
-        let version = read_json::<serde_json::Value>(&path)?["version"].as_u64();
+        let bytes = read(&path)?;
+        let version = parse::<serde_json::Value>(&bytes, &path)?["version"].as_u64();
         ensure!(version.is_none_or(|version| version <= VERSION), "{} is of a newer version of devs", path.display());
-        let Manifest { plan, .. } = read_json(&path)?;
+        let Manifest { plan, .. } = parse(&bytes, &path)?;
         plan.check()?;
         Ok(Store { folder: folder.into(), plan })
     }
@@ -71,29 +78,31 @@ impl Store {
     pub fn create(&self) -> Result<()> {
         let made = fs::create_dir_all(self.folder.join(RUNS));
         made.with_context(|| format!("cannot write into {}", self.folder.display()))?;
-        self.write_json(MANIFEST, &Manifest { version: VERSION, plan: self.plan.clone() })
+        let manifest = Manifest { version: VERSION, devs: DEVS_VERSION.to_owned(), plan: self.plan.clone() };
+        self.write(MANIFEST, &json(&manifest)?)
     }
 
     pub fn keep(&self, run: RunId, findings: &Findings) -> Result<()> {
-        self.write_json(&file_of(run), findings)
+        let path = self.folder.join(file_of(run));
+        let draft = path.with_extension(format!("{}.draft", std::process::id()));
+        let kept = fs::write(&draft, json(findings)?).and_then(|()| fs::rename(&draft, &path));
+        kept.inspect_err(|_| drop(fs::remove_file(&draft))).with_context(|| format!("cannot write {}", path.display()))
     }
 
     pub fn write(&self, name: &str, contents: &[u8]) -> Result<()> {
         files::write_atomically(&self.folder.join(name), contents).map_err(|error| anyhow!("{}", error.message))
     }
 
-    fn write_json(&self, name: &str, value: &impl Serialize) -> Result<()> {
-        let text = serde_json::to_string_pretty(value)? + "\n";
-        self.write(name, text.as_bytes())
-    }
-
-    /// The runs that have succeeded. They must agree on the files that they read.
+    /// The runs of the plan that have succeeded. They must agree on the files that they read.
     pub fn runs(&self) -> Result<StoredRuns> {
         let mut stored = StoredRuns::new();
-        for run in self.plan.runs() {
-            let path = self.folder.join(file_of(run));
-            if path.exists() {
-                stored.insert(run, read_json(&path)?);
+        for entry in fs::read_dir(self.folder.join(RUNS)).into_iter().flatten() {
+            let path = entry?.path();
+            if let Some(run) = run_of(&path).filter(|&run| self.plan.has(run)) {
+                let bytes = read(&path)?;
+                if bytes.iter().any(|&byte| byte != 0) {
+                    stored.insert(run, parse(&bytes, &path)?);
+                }
             }
         }
         fingerprints(&stored)?;
@@ -130,9 +139,21 @@ fn file_of(run: RunId) -> String {
     format!("{RUNS}/{}-{}.json", run.combination, run.replication)
 }
 
-fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    serde_json::from_str(&files::decode(&bytes)).with_context(|| format!("{} is damaged", path.display()))
+fn run_of(file: &Path) -> Option<RunId> {
+    let (combination, replication) = file.file_name()?.to_str()?.strip_suffix(".json")?.split_once('-')?;
+    Some(RunId { combination: combination.parse().ok()?, replication: replication.parse().ok()? })
+}
+
+fn json(value: &impl Serialize) -> Result<Vec<u8>> {
+    Ok((serde_json::to_string_pretty(value)? + "\n").into_bytes())
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+fn parse<T: DeserializeOwned>(bytes: &[u8], path: &Path) -> Result<T> {
+    serde_json::from_str(&files::decode(bytes)).with_context(|| format!("{} is damaged", path.display()))
 }
 
 /// The files that the runs read, unless they saw different versions of one.

@@ -36,13 +36,17 @@ struct Census<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub fn of(plan: &Plan, stored: &'a StoredRuns) -> Summary<'a> {
+    /// Of a combination that has runs from the replication `preferred_from` on, only those count.
+    pub fn of(plan: &Plan, stored: &'a StoredRuns, preferred_from: usize) -> Summary<'a> {
         let recorded = stored.values().flat_map(|findings| &findings.results);
         let results: IndexSet<_> = recorded.map(|(name, _)| name.as_str()).collect();
         let mut censuses: Vec<_> = results.iter().map(|_| Census::default()).collect();
         let mut rows = Vec::new();
-        for combination in 1..=plan.combinations() {
-            let runs = RunId { combination, replication: 1 }..=RunId { combination, replication: usize::MAX };
+        let combinations: IndexSet<_> = stored.keys().map(|run| run.combination).collect();
+        for combination in combinations {
+            let from =
+                |replication| RunId { combination, replication }..=RunId { combination, replication: usize::MAX };
+            let runs = from(if stored.range(from(preferred_from)).next().is_some() { preferred_from } else { 1 });
             for (&result, census) in results.iter().zip(&mut censuses) {
                 let values = stored.range(runs.clone()).filter_map(|(_, findings)| findings.result(result));
                 let sample = census.finite_numbers(combination, values);
@@ -72,10 +76,9 @@ impl<'a> Census<'a> {
         let mut sample = Vec::new();
         let mut left_out = 0;
         for value in values {
-            let number = value.parse::<f64>().ok();
             self.recorded += 1;
-            self.has_numbers |= number.is_some() || ["+nan.0", "+inf.0", "-inf.0"].contains(&value);
-            if let Some(number) = number.filter(|number| number.is_finite()) {
+            self.has_numbers |= is_number(value);
+            if let Some(number) = number(value).filter(|number| number.is_finite()) {
                 sample.push(number);
             } else {
                 left_out += 1;
@@ -117,6 +120,16 @@ impl Row<'_> {
         cells.extend(spread.map(|spread| [spread.deviation, low, high].map(number)).unwrap_or_default());
         cells
     }
+}
+
+/// The value of a result or a parameter, if Rust and Scheme spell it alike.
+pub fn number(text: &str) -> Option<f64> {
+    text.parse().ok()
+}
+
+/// Whether it is finite or not.
+pub fn is_number(text: &str) -> bool {
+    number(text).is_some() || ["+nan.0", "+inf.0", "-inf.0"].contains(&text)
 }
 
 /// A combination in a few words, such as `load = 0.5, servers = 2`.

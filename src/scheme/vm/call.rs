@@ -138,7 +138,7 @@ impl Vm {
         self.stack.reserve(place.base);
     }
 
-    fn bring_up_to_date(&mut self, code: &Code) -> Result<()> {
+    pub(super) fn bring_up_to_date(&mut self, code: &Code) -> Result<()> {
         let epoch = self.environment.epoch();
         if code.versions.borrow().last().is_none_or(|latest| latest.epoch != epoch) {
             let bytecode = compile(code, self, epoch)?;

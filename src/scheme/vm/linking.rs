@@ -1,7 +1,7 @@
 //! Gives global variables their values, loading parts of the library on demand.
 
 use super::Vm;
-use crate::scheme::code::{Environment, Global};
+use crate::scheme::code::{Closure, Environment, Form, Global};
 use crate::scheme::data::heap::{self, Rooted};
 use crate::scheme::data::{
     Origin, Position, Primitive, Result, Source, Symbol, Value, fail, list, list_onto, placed, suggestion,
@@ -102,6 +102,32 @@ impl Vm {
         loaded.map(drop).inspect_err(|_| self.environment.is_loaded[index].set(false))
     }
 
+    pub fn loaded_library_files(&self) -> Vec<usize> {
+        (0..FILES.len()).filter(|&index| self.environment.is_loaded[index].get()).collect()
+    }
+
+    /// Loads and compiles them ahead of need. A program that runs afterwards can tell only by its speed.
+    pub fn prepare_library_files(&mut self, indexes: &[usize]) -> Result<()> {
+        if indexes.iter().all(|&index| self.environment.is_loaded[index].get()) {
+            return Ok(());
+        }
+        let pause = heap::pause();
+        self.evaluated_code = Some(Vec::new());
+        let loaded = indexes.iter().try_for_each(|&index| self.load_library_file(index));
+        let mut pending = self.evaluated_code.take().unwrap_or_default();
+        while let Some(code) = pending.pop() {
+            self.bring_up_to_date(code)?;
+            code.lambda.body.walk(&mut |expr| {
+                if let Form::Lambda(inner) = expr.form {
+                    pending.push(inner);
+                }
+            });
+        }
+        drop(pause);
+        heap::collect(|| self.values_in_use());
+        loaded
+    }
+
     /// Evaluates top-level forms in order, and tells `on_value` the value of each. Returns the last.
     pub fn evaluate_all(
         &mut self,
@@ -125,6 +151,9 @@ impl Vm {
             let (form, position) = first.split().expect("a form and its position");
             let expanded = expand_top_level(self, form, position.to()?, origin)?;
             if expanded.is_procedure() {
+                if let Some(all) = &mut self.evaluated_code {
+                    all.extend(expanded.get::<Closure>().map(|closure| closure.code));
+                }
                 result = self.call(expanded, &[])?;
             } else {
                 (rest, result) = (list_onto(expanded.items(), rest), Value::UNSPECIFIED);

@@ -23,7 +23,7 @@ pub use self::call::Transfer;
 use self::continuation::Rest;
 pub(crate) use self::primitive::primitives;
 use self::stack::{Frame, Place, Stack};
-use crate::scheme::code::{Environment, Op};
+use crate::scheme::code::{Code, Environment, Op};
 use crate::scheme::data::heap::{self, Rooted};
 use crate::scheme::data::{Error, Primitive, Record, Result, Shape, Singleton, Singletons, Symbol, Value, fail};
 use crate::scheme::limits::{HEAP_BYTES, NESTED_RUNS, RECURSION, with_stack};
@@ -49,6 +49,8 @@ pub struct Vm {
     halt: Box<Op>,
     transfer: Option<Transfer>,
     constructors: FxHashMap<&'static str, &'static Shape>,
+    /// While library files are prepared: the code of each top-level form.
+    evaluated_code: Option<Vec<&'static Code>>,
     /// The interpreter's own, except while a procedure of another one runs.
     pub environment: &'static Environment,
     /// Gives a user's variable that nobody has defined a value. It is asked at each use.
@@ -111,6 +113,7 @@ impl Vm {
             halt: Box::new(Op::Halt),
             transfer: None,
             constructors: FxHashMap::default(),
+            evaluated_code: None,
             environment,
             undefined_variable: |_, _| None,
             hints: &[],

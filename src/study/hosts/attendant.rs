@@ -13,7 +13,7 @@ use super::connection::Connection;
 use super::list::Login;
 use super::protocol::{Job, Reply};
 use super::queue::{HostState, Queue};
-use crate::study::batch::Batch;
+use crate::study::crew::Brief;
 use crate::study::plan::RunId;
 use crate::study::process::POLL;
 use crate::study::run::RunOutcome;
@@ -23,6 +23,8 @@ const MOST_FAILURES: usize = 3;
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(500);
 /// A host that has worked before may come back while the others go on.
 const PAUSE_WHILE_DOWN: Duration = Duration::from_secs(60);
+/// The next round of a decision waits this long for a host to notice it.
+const PAUSE_WHILE_IDLE: Duration = Duration::from_millis(5);
 
 pub enum News {
     /// The run has succeeded, or its program has failed.
@@ -36,9 +38,9 @@ pub enum News {
 pub struct Attendant<'a> {
     pub host: usize,
     pub login: &'a Login,
-    pub batch: &'a Batch<'a>,
+    pub brief: &'a Brief<'a>,
     pub bundle: &'a Arc<Bundle>,
-    pub queue: &'a Mutex<Queue>,
+    pub queue: Arc<Mutex<Queue>>,
     pub news: Sender<News>,
 }
 
@@ -56,7 +58,7 @@ impl Attendant<'_> {
     pub fn attend(&self) {
         let mut failures = 0;
         let mut has_worked = false;
-        while !self.is_over() {
+        while !self.brief.should_stop() {
             let mut session = Session::default();
             let Err(why) = self.connect(&mut session) else { return };
             has_worked |= session.has_finished_a_run;
@@ -73,7 +75,7 @@ impl Attendant<'_> {
 
     /// Uses one connection until the sweep is over. An error is in the host's own words, if it has said any.
     fn connect(&self, session: &mut Session) -> Result<(), String> {
-        let opened = Connection::open(self.login, self.batch.launcher.executable, self.bundle);
+        let opened = Connection::open(self.login, self.brief.executable, self.bundle);
         let mut connection = opened.map_err(|error| format!("{error:#}"))?;
         let served = self.serve(&mut connection, session);
         session.has_gone_silent = connection.is_silent();
@@ -82,9 +84,10 @@ impl Attendant<'_> {
     }
 
     fn serve(&self, connection: &mut Connection, session: &mut Session) -> Result<()> {
-        let Batch { launcher, plan, jobs, .. } = self.batch;
-        while !self.is_over() {
-            match connection.receive()? {
+        let Brief { plan, jobs, timeout, .. } = self.brief;
+        while !self.brief.should_stop() {
+            let has_room = session.under_way.len() < session.slots;
+            match connection.receive(if has_room { PAUSE_WHILE_IDLE } else { POLL })? {
                 Some(Reply::Ready { cores }) => {
                     session.slots = self.login.slots(*jobs, cores);
                     self.queue().set_state(self.host, HostState::Ready);
@@ -95,7 +98,7 @@ impl Attendant<'_> {
             while session.under_way.len() < session.slots {
                 let Some(run) = self.queue().take(self.host) else { break };
                 session.under_way.insert(run);
-                connection.send(Job { run, arguments: plan.arguments(run), timeout: launcher.timeout });
+                connection.send(Job { run, arguments: plan.arguments(run), timeout: *timeout });
             }
         }
         Ok(())
@@ -105,11 +108,12 @@ impl Attendant<'_> {
         if !session.under_way.remove(&run) {
             return;
         }
+        let mut queue = self.queue();
         if let RunOutcome::Lost(why) = outcome {
-            self.queue().lose(run, self.host, self.complaint(&why));
+            queue.lose(run, self.host, self.complaint(&why));
         } else {
             session.has_finished_a_run = true;
-            self.queue().finish(run);
+            queue.finish(run);
             self.tell(News::Ended(run, outcome));
         }
     }
@@ -136,13 +140,9 @@ impl Attendant<'_> {
 
     fn pause(&self, duration: Duration) {
         let start = Instant::now();
-        while start.elapsed() < duration && !self.is_over() {
+        while start.elapsed() < duration && !self.brief.should_stop() {
             thread::sleep(POLL);
         }
-    }
-
-    fn is_over(&self) -> bool {
-        self.batch.should_stop() || self.queue().is_over()
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue> {

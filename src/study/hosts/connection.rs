@@ -105,16 +105,16 @@ impl Connection {
         let _ = self.jobs.send(job);
     }
 
-    /// Waits a moment for a reply. After an error, the connection is of no more use.
-    pub fn receive(&mut self) -> Result<Option<Reply>> {
-        let line = match self.lines.recv_timeout(POLL) {
+    /// Waits so long for a reply. After an error, the connection is of no more use.
+    pub fn receive(&mut self, patience: Duration) -> Result<Option<Reply>> {
+        let line = match self.lines.recv_timeout(patience) {
             Ok(line) => line,
             Err(RecvTimeoutError::Disconnected) => bail!("the connection closed"),
             Err(RecvTimeoutError::Timeout) => {
                 // Something that the login has started may keep the pipe open.
-                ensure!(self.silence.is_zero() || self.parallel.try_wait()?.is_none(), "the connection closed");
+                ensure!(self.silence < POLL || self.parallel.try_wait()?.is_none(), "the connection closed");
                 // The waits are added up, since the clock also runs while the sweep is suspended.
-                self.silence += POLL;
+                self.silence += patience;
                 ensure!(!self.is_silent(), "no answer for {} s", LONGEST_SILENCE.as_secs());
                 return Ok(None);
             }

@@ -29,11 +29,13 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub fn new(runs: &[RunId], hosts: usize) -> Queue {
+    pub fn new(hosts: usize) -> Queue {
         let hosts = vec![HostState::Connecting; hosts];
-        let mut queue = Queue { hosts, waiting: BTreeMap::new(), under_way: BTreeMap::new(), reasons: BTreeMap::new() };
-        runs.iter().for_each(|&run| queue.add(run, Vec::new()));
-        queue
+        Queue { hosts, waiting: BTreeMap::new(), under_way: BTreeMap::new(), reasons: BTreeMap::new() }
+    }
+
+    pub fn add_runs(&mut self, runs: &[RunId]) {
+        runs.iter().for_each(|&run| self.add(run, Vec::new()));
     }
 
     fn add(&mut self, run: RunId, losers: Vec<usize>) {
@@ -85,7 +87,7 @@ impl Queue {
         self.add(run, losers);
     }
 
-    /// Whether no more runs will be made.
+    /// Whether none of its runs will be made any more.
     pub fn is_over(&self) -> bool {
         let is_given_up = |losers: &Vec<usize>| {
             let excluded = if losers.len() < ATTEMPTS { &[] } else { &losers[..] };
@@ -94,9 +96,10 @@ impl Queue {
         self.under_way.is_empty() && self.waiting.keys().all(is_given_up)
     }
 
-    /// The runs that are left, each with the reason for its last loss, unless no host ever took it.
-    pub fn into_unmade(mut self) -> BTreeMap<RunId, Option<String>> {
-        self.waiting.into_values().flatten().map(|run| (run, self.reasons.remove(&run))).collect()
+    /// Once it is over: the runs that are left, each with the reason for its last loss, unless no host ever took it.
+    pub fn take_unmade(&mut self) -> Option<BTreeMap<RunId, Option<String>>> {
+        let unmade = self.is_over().then(|| std::mem::take(&mut self.waiting))?;
+        Some(unmade.into_values().flatten().map(|run| (run, self.reasons.remove(&run))).collect())
     }
 }
 
@@ -107,7 +110,8 @@ mod tests {
     const RUN: RunId = RunId { combination: 1, replication: 1 };
 
     fn with_ready_hosts(count: usize) -> Queue {
-        let mut queue = Queue::new(&[RUN], count);
+        let mut queue = Queue::new(count);
+        queue.add_runs(&[RUN]);
         (0..count).for_each(|host| queue.set_state(host, HostState::Ready));
         queue
     }
@@ -122,7 +126,7 @@ mod tests {
         }
         assert_eq!((queue.take(4), queue.is_over()), (Some(RUN), false));
         queue.finish(RUN);
-        assert!(queue.is_over() && queue.into_unmade().is_empty());
+        assert!(queue.is_over() && queue.take_unmade().unwrap().is_empty());
     }
 
     #[test]
@@ -136,6 +140,6 @@ mod tests {
         assert_eq!((queue.take(0), queue.is_over()), (None, false));
         queue.set_state(1, HostState::Down);
         assert!(queue.is_over());
-        assert_eq!(queue.into_unmade()[&RUN].as_deref(), Some("loss 3"));
+        assert_eq!(queue.take_unmade().unwrap()[&RUN].as_deref(), Some("loss 3"));
     }
 }

@@ -5,9 +5,9 @@
 use std::fs;
 use std::io::{BufRead, Write};
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -15,9 +15,10 @@ use anyhow::{Context, Result};
 
 use super::bundle::{Bundle, below};
 use super::protocol::{self, Job, Reply};
+use crate::study::launcher::Launcher;
 use crate::study::local::cores;
 use crate::study::process::POLL;
-use crate::study::run::{Launcher, RunOutcome};
+use crate::study::run::{Order, RunOutcome, command_line};
 
 const HEARTBEAT: Duration = Duration::from_secs(5);
 
@@ -41,8 +42,13 @@ pub fn work(
     thread::spawn(move || reader.send(Event::Quit(read_jobs(input, &reader))).is_ok());
 
     let is_quitting = AtomicBool::new(false);
+    let idle_launchers = Mutex::new(Vec::new());
+    let idle_launchers = || idle_launchers.lock().expect("no thread has panicked");
     let start = |bundle: Arc<Bundle>, job: Job| {
-        let event = match make_run(executable, &bundle, &job, &|| is_quitting.load(Ordering::SeqCst)) {
+        let mut launcher = idle_launchers().pop().unwrap_or_else(|| Launcher::new(executable));
+        let outcome = make_run(&mut launcher, &bundle, &job, &|| is_quitting.load(Ordering::SeqCst));
+        idle_launchers().push(launcher);
+        let event = match outcome {
             Ok(outcome) => Event::Send(Reply::Ended(job.run, outcome)),
             Err(error) => Event::Quit(Err(error.context("cannot start a run"))),
         };
@@ -81,7 +87,7 @@ fn read_jobs(mut input: impl BufRead, events: &Sender<Event>) -> Result<()> {
     Ok(())
 }
 
-fn make_run(executable: &Path, bundle: &Bundle, job: &Job, should_stop: &dyn Fn() -> bool) -> Result<RunOutcome> {
+fn make_run(launcher: &mut Launcher, bundle: &Bundle, job: &Job, should_stop: &dyn Fn() -> bool) -> Result<RunOutcome> {
     let scratch = tempfile::tempdir()?;
     // A run reports the files that it read with links resolved.
     let root = fs::canonicalize(scratch.path())?;
@@ -90,14 +96,9 @@ fn make_run(executable: &Path, bundle: &Bundle, job: &Job, should_stop: &dyn Fn(
     let working_folder = below(&root, &bundle.working_folder);
     let script = bundle.script.in_copy(&root, &working_folder);
     let base = bundle.base.as_ref().map(|base| base.in_copy(&root, &working_folder));
-    let launcher = Launcher {
-        executable,
-        script: &script,
-        base: base.as_deref(),
-        working_folder: Some(&working_folder),
-        timeout: job.timeout,
-    };
-    let mut outcome = launcher.run(&job.arguments, should_stop)?;
+    let words = command_line(&script, base.as_deref(), &job.arguments);
+    let order = Order { words, working_folder: Some(working_folder.into()), timeout: job.timeout };
+    let mut outcome = launcher.run(&order, should_stop)?;
     remove_root(&mut outcome, &root.display().to_string());
     Ok(outcome)
 }

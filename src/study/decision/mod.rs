@@ -1,0 +1,55 @@
+//! Sweeps that decide which runs to make: until a `precision` is reached, or until a `race` has found the best
+//! combination. Where they are too many to race, a `search` on the `grid` picks the few that do.
+//!
+//! Each asks for runs in rounds, and what it asks for follows from the results of earlier rounds alone. So it does not
+//! matter who makes the runs, and a sweep that was killed goes on by starting again, with the stored runs as its answers.
+
+mod conclusion;
+mod grid;
+mod precision;
+mod question;
+mod race;
+mod samples;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use anyhow::Result;
+
+use self::grid::Grid;
+pub use self::question::{Aim, Choice, Limit, Precision, Question};
+pub use self::race::{Standing, Verdict};
+pub use self::samples::Runs;
+use self::samples::Samples;
+use super::plan::Plan;
+
+pub struct Answer {
+    /// The best first. Only a choice has any.
+    pub standings: Vec<Standing>,
+    /// After a search: the replication with which the standings begin.
+    pub first_fresh_replication: Option<usize>,
+    pub warnings: Vec<String>,
+    pub conclusion: String,
+}
+
+pub fn answer(question: &Question, plan: &Plan, runs: &mut dyn Runs) -> Result<Answer> {
+    let samples = &mut Samples::new(runs, question.measures(), question.budget);
+    match &question.aim {
+        Aim::Estimate(_) => {
+            let shortfalls = precision::reach(samples, plan, question.precision)?;
+            Ok(conclusion::of_estimates(question, plan, samples, &shortfalls))
+        }
+        Aim::Choose(choice) if question.needs_search(plan) => {
+            let finalists = search::find_finalists(samples, Grid::new(plan), choice, plan.replications)?;
+            let first_fresh_replication = Some(samples.start_afresh());
+            let start = plan.replications.min(samples.runs_left() / finalists.len());
+            let standings = race::run(samples, &finalists, choice, question.precision, start)?;
+            Ok(Answer { first_fresh_replication, ..conclusion::of_race(question, choice, plan, samples, standings) })
+        }
+        Aim::Choose(choice) => {
+            let all: Vec<_> = (1..=plan.combinations()).collect();
+            let standings = race::run(samples, &all, choice, question.precision, plan.replications)?;
+            Ok(conclusion::of_race(question, choice, plan, samples, standings))
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! What a sweep is asked to decide.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use crate::study::plan::{MOST_RUNS, Plan};
+
+const DEFAULT_PRECISION: Precision = Precision::Percent(1.0);
+const DEFAULT_RUNS_FOR_EACH_COMBINATION: usize = 1000;
+const LEAST_BUDGET_OF_SEARCH: usize = 10;
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Question {
+    #[serde(flatten)]
+    pub aim: Aim,
+    pub precision: Precision,
+    /// The most runs to make.
+    pub budget: usize,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Aim {
+    /// These results of every combination. With none named, all that are numbers.
+    Estimate(Vec<String>),
+    Choose(Choice),
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Choice {
+    pub goal: String,
+    pub is_maximum: bool,
+    pub limits: Vec<Limit>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Limit {
+    pub result: String,
+    /// Whether the mean must be at least the bound, and not at most.
+    pub is_floor: bool,
+    pub bound: f64,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Precision {
+    Percent(f64),
+    Absolute(f64),
+}
+
+impl Question {
+    pub const FIRST_REPLICATIONS: usize = 10;
+
+    pub fn new(aim: Aim, precision: Option<Precision>, budget: Option<NonZeroUsize>, plan: &Plan) -> Question {
+        let for_each = DEFAULT_RUNS_FOR_EACH_COMBINATION.max(plan.replications);
+        let default_budget = plan.combinations().saturating_mul(for_each).min(MOST_RUNS);
+        let budget = budget.map_or(default_budget, NonZeroUsize::get);
+        Question { aim, precision: precision.unwrap_or(DEFAULT_PRECISION), budget }
+    }
+
+    /// The results, or parameters, that it is about. For a choice, the goal comes first, and then each limit.
+    pub fn measures(&self) -> Vec<String> {
+        match &self.aim {
+            Aim::Estimate(results) => results.clone(),
+            Aim::Choose(Choice { goal, limits, .. }) => {
+                [goal].into_iter().chain(limits.iter().map(|limit| &limit.result)).cloned().collect()
+            }
+        }
+    }
+
+    pub fn has_goal(&self, result: &str) -> bool {
+        matches!(&self.aim, Aim::Choose(choice) if choice.goal.to_lowercase() == result.to_lowercase())
+    }
+
+    pub fn needs_search(&self, plan: &Plan) -> bool {
+        plan.combinations().saturating_mul(plan.replications) > self.budget
+    }
+
+    pub fn check(&self, plan: &Plan) -> Result<()> {
+        let (budget, combinations, replications) = (self.budget, plan.combinations(), plan.replications);
+        ensure!(budget <= MOST_RUNS, "a sweep may have at most {MOST_RUNS} runs");
+        if self.needs_search(plan) {
+            ensure!(
+                matches!(self.aim, Aim::Choose(_)),
+                "the budget of {budget} runs is too small to start each of {combinations} combinations with \
+                 {replications} replications; only --minimize and --maximize can search"
+            );
+            ensure!(
+                budget >= LEAST_BUDGET_OF_SEARCH,
+                "the budget of {budget} runs is too small: a search needs at least {LEAST_BUDGET_OF_SEARCH}"
+            );
+        }
+        Ok(())
+    }
+}
+
+impl Choice {
+    /// The goal as something to minimize.
+    pub fn cost(&self, value: f64) -> f64 {
+        if self.is_maximum { -value } else { value }
+    }
+}
+
+impl Limit {
+    /// How far a value is on the wrong side. It is not above 0 for one that meets the limit.
+    pub fn excess(&self, value: f64) -> f64 {
+        if self.is_floor { self.bound - value } else { value - self.bound }
+    }
+}
+
+impl Precision {
+    /// In the unit of a result that has this mean.
+    pub fn around(self, mean: f64) -> f64 {
+        match self {
+            Precision::Percent(percent) => mean.abs() * percent / 100.0,
+            Precision::Absolute(amount) => amount,
+        }
+    }
+}
+
+fn finite(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+impl FromStr for Precision {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Precision, Self::Err> {
+        let positive = |text| finite(text).filter(|&number| number > 0.0);
+        let precision = match text.trim().strip_suffix('%') {
+            Some(percent) => positive(percent).map(Precision::Percent),
+            None => positive(text).map(Precision::Absolute),
+        };
+        precision.ok_or("expected a number above 0, such as 0.5, or a share of the mean, such as 2%")
+    }
+}
+
+impl FromStr for Limit {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Limit, Self::Err> {
+        let with = |operator, is_floor| {
+            let (result, bound) = text.rsplit_once(operator)?;
+            // Moving the point in the text makes 7% the very number that 0.07 is.
+            let bound =
+                finite(&bound.trim().strip_suffix('%').map_or(bound.to_owned(), |it| format!("{}e-2", it.trim())))?;
+            Some(Limit { result: result.trim().to_owned(), is_floor, bound }).filter(|limit| !limit.result.is_empty())
+        };
+        let limit = with("<=", false).or_else(|| with(">=", true));
+        limit.ok_or("expected 'RESULT<=NUMBER' or 'RESULT>=NUMBER', in quotes so that the shell leaves it whole")
+    }
+}
+
+impl fmt::Display for Precision {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Precision::Percent(percent) => write!(formatter, "{percent}%"),
+            Precision::Absolute(amount) => write!(formatter, "{amount}"),
+        }
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{} {} {}", self.result, if self.is_floor { ">=" } else { "<=" }, self.bound)
+    }
+}

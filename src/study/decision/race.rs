@@ -1,0 +1,213 @@
+//! Finds the best of some combinations by successive elimination (Even-Dar, Mannor and Mansour, 2006), on paired
+//! replications with Student's t.
+//!
+//! After each round, the *leader* is the best of those that are known to meet the limits. Every other combination is
+//! compared with it on the replications that both have. Those that are not surely worse, nor surely infeasible, get half as
+//! many replications again. One that was dropped comes back if it is not surely worse than a new leader.
+//!
+//! "Surely" is by intervals so wide that, by Bonferroni's inequality, all that matter hold together 95 times in 100. Those
+//! are, in every round, the true best against each other combination, and each combination against each limit.
+
+use std::cmp::Ordering;
+
+use anyhow::Result;
+
+use super::question::{Choice, Limit, Precision};
+use super::samples::{Sample, Samples};
+use crate::statistics::Estimate;
+
+const RISK: f64 = 0.05;
+/// So many take one replication past the greatest budget.
+const MOST_ROUNDS: usize = 35;
+/// A mean that is known to be this close to a limit decides by itself.
+const NEAR_LIMIT: Precision = Precision::Percent(1.0);
+/// The goal's place among the measures. Those of the limits follow.
+pub const GOAL: usize = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Best,
+    Tied,
+    Worse,
+    Infeasible,
+}
+
+/// What was not settled when the budget ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Doubt {
+    MeetsLimits,
+    IsBetter,
+}
+
+pub struct Standing {
+    pub combination: usize,
+    pub replications: usize,
+    /// Of the goal. There is none if the sample is spoiled.
+    pub estimate: Option<Estimate>,
+    /// Its goal less that of the best, on the replications that both have.
+    pub difference: Option<Estimate>,
+    pub verdict: Verdict,
+    pub doubt: Option<Doubt>,
+}
+
+/// Ordered so that the greatest among a combination's limits holds for all of them together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Feasibility {
+    Met,
+    SeemsMet,
+    SeemsBroken,
+    Broken,
+}
+
+/// Where a true mean is known to lie, beside 0.
+#[derive(PartialEq)]
+enum Side {
+    NotAbove,
+    Above,
+    /// Within the tolerance, on either side.
+    Near,
+    Unknown,
+}
+
+struct Entrant {
+    combination: usize,
+    /// One for each limit: whether it has been found to meet it.
+    has_met: Vec<bool>,
+    feasibility: Feasibility,
+}
+
+struct Race<'a> {
+    choice: &'a Choice,
+    precision: Precision,
+    /// The chance that one statement is wrong.
+    risk: f64,
+    entrants: Vec<Entrant>,
+}
+
+/// The budget must allow `start` replications of each. Returns the best first.
+pub fn run(
+    samples: &mut Samples,
+    combinations: &[usize],
+    choice: &Choice,
+    precision: Precision,
+    start: usize,
+) -> Result<Vec<Standing>> {
+    let mut race = Race::new(combinations, choice, precision);
+    // A wrong name or a broken script shows after one run of each.
+    samples.extend(combinations.iter().map(|&combination| (combination, 1)))?;
+    let mut racing: Vec<_> = combinations.iter().copied().filter(|&it| !samples.of(it).is_spoiled).collect();
+    let mut count = start;
+    loop {
+        samples.extend(racing.iter().map(|&combination| (combination, count)))?;
+        race.judge_limits(samples);
+        let standings = race.standings(samples, race.leader(samples, Feasibility::Met));
+        if standings.iter().all(|standing| standing.doubt.is_none()) {
+            return Ok(standings);
+        }
+        let is_racing = |standing: &&Standing| standing.verdict <= Verdict::Tied || standing.doubt.is_some();
+        racing = standings.iter().filter(is_racing).map(|standing| standing.combination).collect();
+
+        let made: usize = racing.iter().map(|&combination| samples.of(combination).count).sum();
+        let affordable = (made + samples.runs_left()) / racing.len();
+        if affordable < count || affordable * racing.len() == made {
+            return Ok(race.standings(samples, race.leader(samples, Feasibility::SeemsMet)));
+        }
+        count = affordable.min(count + count.div_ceil(2));
+    }
+}
+
+impl<'a> Race<'a> {
+    fn new(combinations: &[usize], choice: &'a Choice, precision: Precision) -> Race<'a> {
+        let statements = (combinations.len() - 1 + combinations.len() * choice.limits.len()).max(1) * MOST_ROUNDS;
+        let has_met = vec![false; choice.limits.len()];
+        let entrant = |&combination| Entrant { combination, has_met: has_met.clone(), feasibility: Feasibility::Met };
+        Race { choice, precision, risk: RISK / statements as f64, entrants: combinations.iter().map(entrant).collect() }
+    }
+
+    fn judge_limits(&mut self, samples: &Samples) {
+        for Entrant { combination, has_met, feasibility } in &mut self.entrants {
+            let sample = samples.of(*combination);
+            if sample.is_spoiled {
+                *feasibility = Feasibility::Broken;
+                continue;
+            }
+            let limits = self.choice.limits.iter().zip(has_met).zip(GOAL + 1..);
+            let each = limits.map(|((limit, has_met), measure)| judge(limit, sample.of(measure), self.risk, has_met));
+            *feasibility = each.max().unwrap_or(Feasibility::Met);
+        }
+    }
+
+    /// The best of those that are this feasible. Means are compared only where they are of the same replications.
+    fn leader(&self, samples: &Samples, needed: Feasibility) -> Option<usize> {
+        let eligible = self.entrants.iter().filter(|entrant| entrant.feasibility <= needed);
+        let eligible = eligible.map(|entrant| (entrant.combination, samples.of(entrant.combination)));
+        let cost = |sample: &Sample| self.choice.cost(Estimate::mean_of(sample.of(GOAL)));
+        let order = |a: &Sample, b: &Sample| b.count.cmp(&a.count).then_with(|| cost(a).total_cmp(&cost(b)));
+        eligible.min_by(|(_, a), (_, b)| order(a, b)).map(|(combination, _)| combination)
+    }
+
+    fn standings(&self, samples: &Samples, leader: Option<usize>) -> Vec<Standing> {
+        let leader = leader.map(|leader| (leader, samples.of(leader).of(GOAL)));
+        let tolerance = leader.map_or(0.0, |(_, values)| self.precision.around(Estimate::mean_of(values)));
+        let standing = |&Entrant { combination, feasibility, .. }: &Entrant| {
+            let sample = samples.of(combination);
+            let values = if sample.is_spoiled { &[] } else { sample.of(GOAL) };
+            let difference = leader.and_then(|(_, best)| Estimate::of_differences(values, best));
+            let side = difference.map_or(Side::Unknown, |difference| {
+                side(Estimate { mean: self.choice.cost(difference.mean), ..difference }, tolerance, self.risk)
+            });
+            let is_leader = leader.is_some_and(|(leader, _)| leader == combination);
+            let has_caught_up = leader.is_some_and(|(_, best)| values.len() >= best.len());
+            let (verdict, doubt) = match feasibility {
+                Feasibility::Broken => (Verdict::Infeasible, None),
+                Feasibility::SeemsBroken if side == Side::Above => (Verdict::Infeasible, None),
+                Feasibility::SeemsBroken => (Verdict::Infeasible, Some(Doubt::MeetsLimits)),
+                Feasibility::Met if is_leader => (Verdict::Best, None),
+                Feasibility::SeemsMet if is_leader => (Verdict::Best, Some(Doubt::MeetsLimits)),
+                _ if side == Side::Above => (Verdict::Worse, None),
+                Feasibility::SeemsMet => (Verdict::Tied, Some(Doubt::MeetsLimits)),
+                Feasibility::Met if side == Side::Near && has_caught_up => (Verdict::Tied, None),
+                Feasibility::Met => (Verdict::Tied, Some(Doubt::IsBetter)),
+            };
+            let estimate = Estimate::of(values);
+            Standing { combination, replications: sample.count, estimate, difference, verdict, doubt }
+        };
+        let mut standings: Vec<_> = self.entrants.iter().map(standing).collect();
+        standings.sort_by(|a, b| self.order(a, b));
+        standings
+    }
+
+    fn order(&self, a: &Standing, b: &Standing) -> Ordering {
+        let cost = |it: &Standing| it.difference.or(it.estimate).map_or(f64::INFINITY, |it| self.choice.cost(it.mean));
+        a.verdict.cmp(&b.verdict).then_with(|| cost(a).total_cmp(&cost(b)))
+    }
+}
+
+/// A limit that has been found to be met stays so for as long as the mean meets it.
+fn judge(limit: &Limit, values: &[f64], risk: f64, has_met: &mut bool) -> Feasibility {
+    let estimate = Estimate::of(values).expect("every entrant has had a run");
+    let excess = Estimate { mean: limit.excess(estimate.mean), ..estimate };
+    let is_known = side(excess, NEAR_LIMIT.around(limit.bound), risk) != Side::Unknown;
+    *has_met = excess.mean <= 0.0 && (is_known || *has_met);
+    match (excess.mean <= 0.0, is_known || *has_met) {
+        (true, true) => Feasibility::Met,
+        (true, false) => Feasibility::SeemsMet,
+        (false, false) => Feasibility::SeemsBroken,
+        (false, true) => Feasibility::Broken,
+    }
+}
+
+/// For `Near`, the usual 95% interval must be within the tolerance too, since that is the one that users see.
+fn side(estimate: Estimate, tolerance: f64, risk: f64) -> Side {
+    let (Some(spread), mean) = (estimate.spread, estimate.mean) else { return Side::Unknown };
+    let margin = estimate.margin(risk);
+    if mean - margin > 0.0 {
+        Side::Above
+    } else if mean.abs() + spread.half_width <= tolerance && margin - mean.abs() <= tolerance {
+        Side::Near
+    } else if mean + margin <= 0.0 {
+        Side::NotAbove
+    } else {
+        Side::Unknown
+    }
+}
