@@ -24,5 +24,6 @@ mod queueing;
 mod scheme;
 mod statistics;
 mod study;
+mod tables;
 
 pub use interpreter::{Datum, Error, Interpreter};

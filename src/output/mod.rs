@@ -8,6 +8,7 @@ mod narration;
 pub mod report;
 pub mod results;
 pub mod spreadsheet;
+mod tables;
 pub mod trace;
 
 use crate::scheme::data::Primitive;
@@ -17,5 +18,6 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Debugging", trace::PRIMITIVES),
     ("Debugging", narration::PRIMITIVES),
     ("Experiments", results::PRIMITIVES),
+    ("Tables", tables::PRIMITIVES),
     ("Pictures", drawing::PRIMITIVES),
 ];

@@ -52,6 +52,10 @@ impl Results {
         Ok(())
     }
 
+    pub fn is_muted(&self) -> bool {
+        self.is_muted.get()
+    }
+
     /// The names and the values.
     pub fn as_text(&self) -> Vec<(String, String)> {
         self.all.borrow().iter().map(|(name, (text, _))| (name.clone(), text.clone())).collect()

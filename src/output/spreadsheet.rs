@@ -2,10 +2,14 @@
 
 use std::borrow::Cow;
 
+use super::event::plain_text;
+use crate::scheme::data::Value;
+use crate::tables::FORMULA_STARTS;
+
 /// A spreadsheet would run a cell that starts like a formula, so such text gets an apostrophe in front.
 pub fn inert(cell: &str) -> Cow<'_, str> {
     let is_number = || cell.parse::<f64>().is_ok_and(f64::is_finite);
-    let is_live = cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']) && !is_number();
+    let is_live = cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(FORMULA_STARTS) && !is_number();
     if is_live { format!("'{cell}").into() } else { cell.into() }
 }
 
@@ -23,6 +27,12 @@ pub fn numeric(cell: &str) -> &str {
     } else {
         cell
     }
+}
+
+/// A string that only looks like a number that is not finite stays as it is.
+pub fn cell_text(value: Value) -> String {
+    let text = plain_text(value);
+    if value.as_float().is_some_and(|x| !x.is_finite()) { numeric(&text).to_owned() } else { text }
 }
 
 pub fn write_row<W: std::io::Write>(writer: &mut csv::Writer<W>, cells: &[impl AsRef<str>]) -> std::io::Result<()> {

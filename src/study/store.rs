@@ -107,7 +107,7 @@ impl Store {
         let new_base = program.base.as_deref().filter(|_| !had_base);
         for (file, fingerprint) in read {
             let path = new_base.and_then(|base| counterpart_in(base, file)).unwrap_or_else(|| program.path_of(file));
-            let present = fs::read(&path).map(|bytes| inputs::fingerprint(&files::decode(&bytes)));
+            let present = fs::read(&path).map(|bytes| inputs::fingerprint(&bytes));
             ensure!(
                 present.is_ok_and(|present| present == fingerprint),
                 "{} has changed since the runs in {1} were made; use another --out, or remove {1}",

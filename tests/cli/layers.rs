@@ -8,6 +8,7 @@ use crate::support::{files_below, repository};
 const LAYERS: &[&str] = &[
     "statistics",
     "queueing",
+    "tables",
     "engine",
     "scheme::limits",
     "scheme::data",
@@ -38,7 +39,7 @@ const LAYERS: &[&str] = &[
 ];
 
 /// These know nothing of each other.
-const FOUNDATIONS: [&str; 4] = ["statistics", "queueing", "engine", "scheme"];
+const FOUNDATIONS: [&str; 5] = ["statistics", "queueing", "tables", "engine", "scheme"];
 
 fn layer_of(path: &[&str]) -> Option<usize> {
     let named = |length| LAYERS.iter().position(|layer| layer.split("::").eq(path.iter().take(length).copied()));

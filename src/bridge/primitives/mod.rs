@@ -12,6 +12,7 @@ mod ready;
 mod runs;
 mod schedules;
 mod summaries;
+mod tables;
 mod transitions;
 
 use crate::scheme::data::Primitive;
@@ -30,5 +31,6 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Experiments", collectors::PRIMITIVES),
     ("Experiments", summaries::PRIMITIVES),
     ("Schedules", schedules::PRIMITIVES),
+    ("Tables", tables::PRIMITIVES),
     ("Debugging", debugging::PRIMITIVES),
 ];

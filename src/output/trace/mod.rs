@@ -17,7 +17,7 @@ use crate::bridge::run::{Root, Runs};
 use crate::engine::{Listener, preorder};
 use crate::output::event::{Event, PROCESS, Recorder, Recording, Recordings, plain_text, variables, variables_text};
 use crate::output::json::to_json;
-use crate::output::spreadsheet::write_row;
+use crate::output::spreadsheet::{cell_text, write_row};
 use crate::scheme::data::{Result, Singleton, fail, heap, printer};
 use crate::scheme::program::{files, inputs};
 use crate::scheme::runtime::port;
@@ -101,9 +101,9 @@ fn text_line(event: &Event) -> String {
 }
 
 fn csv_row(event: &Event) -> [String; 8] {
-    let text = |value: Option<_>| value.map(plain_text).unwrap_or_default();
+    let text = |value: Option<_>| value.map(cell_text).unwrap_or_default();
     [
-        time::to_string(event.time),
+        cell_text(time::to_value(event.time)),
         event.path.to_owned(),
         event.kind.to_owned(),
         text(event.port.map(Into::into)),

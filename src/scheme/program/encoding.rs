@@ -24,7 +24,8 @@ pub fn is_utf16(start: &[u8]) -> bool {
 }
 
 fn before_ctrl_z(bytes: &[u8]) -> &[u8] {
-    bytes.split(|&byte| byte == CTRL_Z).next().unwrap_or_default()
+    // Unlike `split`, `contains` looks at many bytes at once.
+    if bytes.contains(&CTRL_Z) { bytes.split(|&byte| byte == CTRL_Z).next().unwrap_or_default() } else { bytes }
 }
 
 /// Takes any bytes. Every line end becomes `\n`, and Ctrl-Z ends the text.
@@ -40,7 +41,7 @@ pub fn decode(bytes: &[u8]) -> String {
     };
     // Old systems pad the last block of a file with zeros.
     let text = text.split(CTRL_Z as char).next().unwrap_or_default().trim_end_matches('\0');
-    text.replace("\r\n", "\n").replace('\r', "\n")
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
 }
 
 /// Like [`decode`], but refuses a text that is only partly UTF-8. The path is for the message.

@@ -17,14 +17,19 @@ pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
     Error::new(format!("cannot {action} {}: {}", path.display(), cause.split(" (os error").next().unwrap_or_default()))
 }
 
-pub fn read_text(path: &Path) -> Result<String> {
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = fs::File::open(path).and_then(|file| file.take(FILE_BYTES + 1).read_to_end(&mut bytes));
     if read.map_err(|error| failure("read", path, &error))? as u64 > FILE_BYTES {
         fail!("cannot read {}: it is longer than the limit of {} MiB", path.display(), FILE_BYTES >> 20);
     }
+    Ok(bytes)
+}
+
+pub fn read_text(path: &Path) -> Result<String> {
+    let bytes = read_bytes(path)?;
     let text = decode_checked(&bytes, path)?;
-    inputs::note_read(path, &text);
+    inputs::note_read(path, &bytes);
     Ok(text)
 }
 

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::encoding::decode;
+
 thread_local! {
     /// If anyone has asked: the fingerprint of each file that was read, or `None` for one that was written first.
     static TOUCHED: RefCell<Option<BTreeMap<PathBuf, Option<String>>>> = const { RefCell::new(None) };
@@ -24,8 +26,8 @@ fn note(path: &Path, fingerprint: impl FnOnce() -> Option<String>) {
     });
 }
 
-pub fn note_read(path: &Path, text: &str) {
-    note(path, || Some(fingerprint(text)));
+pub fn note_read(path: &Path, bytes: &[u8]) {
+    note(path, || Some(fingerprint(bytes)));
 }
 
 pub fn note_written(path: &Path) {
@@ -37,11 +39,17 @@ pub fn take() -> Vec<(PathBuf, String)> {
     TOUCHED.take().into_iter().flatten().filter_map(|(path, fingerprint)| Some((path, fingerprint?))).collect()
 }
 
-/// FNV-1a, which tells one version of a text from another.
-pub fn fingerprint(text: &str) -> String {
-    format!(
-        "{:016x}",
-        text.bytes()
-            .fold(0xcbf2_9ce4_8422_2325, |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-    )
+/// Such as a workbook.
+pub fn is_archive(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
+}
+
+/// Tells one version of a file from another. The encoding and the line ends of a text do not count.
+pub fn fingerprint(bytes: &[u8]) -> String {
+    let hash = if is_archive(bytes) { fnv_1a(bytes) } else { fnv_1a(decode(bytes).as_bytes()) };
+    format!("{hash:016x}")
+}
+
+fn fnv_1a(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }

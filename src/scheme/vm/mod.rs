@@ -237,6 +237,12 @@ impl Vm {
         if self.needs_attention() { self.collect_or_interrupt() } else { Ok(()) }
     }
 
+    /// Like [`Vm::poll`], for work that keeps all that it makes, which early collections would only mark again and again.
+    #[inline]
+    pub fn poll_without_garbage(&mut self) -> Result<()> {
+        if heap::is_collection_long_overdue() || self.interrupt.load(Ordering::Relaxed) { self.poll() } else { Ok(()) }
+    }
+
     #[cold]
     fn collect_or_interrupt(&mut self) -> Result<()> {
         if heap::is_collection_due() && heap::collect(|| self.values_in_use()) > HEAP_BYTES {

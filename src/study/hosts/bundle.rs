@@ -1,6 +1,6 @@
 //! The files that a run on another machine needs.
 //!
-//! They are the text files of the script's folder, of the base and of the working folder. A worker lays them out below a
+//! They are the text files and tables of the script's folder, of the base and of the working folder. A worker lays them out below a
 //! scratch folder at their absolute paths, and works in its copy of the working folder. So a relative name leads to the
 //! same file as in a local run, and a path without the scratch folder is the path on the sweep's machine.
 
@@ -15,6 +15,8 @@ use crate::study::program::{Program, as_reported};
 use crate::study::store::Store;
 
 const EXTENSIONS: [&str; 9] = ["scm", "m", "s", "e", "p", "state", "txt", "csv", "dat"];
+/// These are left out if they do not fit, since a program's folder may hold large ones that it never reads.
+const OPTIONAL_EXTENSIONS: [&str; 4] = ["tsv", "tab", "xlsx", "xlsm"];
 const DEEPEST_FOLDER: usize = 3;
 const MOST_BYTES: u64 = 16 << 20;
 /// The working folder may be anything, such as a home, and every run gets a copy of what is sent.
@@ -61,7 +63,7 @@ pub fn below(root: &Path, path: &Path) -> PathBuf {
 }
 
 impl Bundle {
-    /// Also gives a warning if the working folder does not fit.
+    /// Also gives a warning if a table or the working folder does not fit.
     pub fn gather(program: &Program, host_file: &Path) -> Result<(Bundle, Option<String>)> {
         let script = program.script_folder.join(program.script_name());
         let mut selection = Selection::default();
@@ -69,6 +71,7 @@ impl Bundle {
         for (_, folder) in program.folders() {
             selection.add_program_folder(folder)?;
         }
+        let left_out = selection.add_optional();
         // It may hold passwords.
         let host_file = fs::canonicalize(host_file).unwrap_or_default();
         let is_whole = selection.add_working_folder(&program.working_folder, &host_file);
@@ -77,6 +80,11 @@ impl Bundle {
             let limits = format!("{MOST_WORKING_ENTRIES} files and folders, and {} MiB", MOST_BYTES >> 20);
             format!("warning: hosts get only a part of the working folder, since the limits are {limits}")
         });
+        let warning = left_out
+            .map(|file| {
+                format!("warning: hosts do not get {}, since the limit is {} MiB", file.display(), MOST_BYTES >> 20)
+            })
+            .or(warning);
 
         let mut bundle = Bundle {
             working_folder: as_reported(&program.working_folder),
@@ -117,6 +125,8 @@ struct Selection {
     folders: BTreeSet<PathBuf>,
     files: BTreeMap<PathBuf, Vec<u8>>,
     bytes: u64,
+    /// Files of the program that wait until all that must fit is in.
+    optional: Vec<PathBuf>,
 }
 
 impl Selection {
@@ -136,13 +146,27 @@ impl Selection {
         Ok(())
     }
 
-    /// All of it must fit.
+    /// All but its optional files must fit.
     fn add_program_folder(&mut self, top: &Path) -> Result<()> {
         self.folders.insert(as_reported(top));
         for listing in walk(top) {
-            listing?.files.iter().try_for_each(|file| self.add_required(file))?;
+            for file in listing?.files {
+                if has_extension(&file, &OPTIONAL_EXTENSIONS) {
+                    self.optional.push(file);
+                } else {
+                    self.add_required(&file)?;
+                }
+            }
         }
         Ok(())
+    }
+
+    /// Adds the smallest first, and returns the first that does not fit.
+    fn add_optional(&mut self) -> Option<PathBuf> {
+        let mut files = std::mem::take(&mut self.optional);
+        files.sort_by_cached_key(|file| size_of(file));
+        files.retain(|file| self.add_required(file).is_err());
+        files.into_iter().next()
     }
 
     /// Adds what fits, the nearest and then the smallest first, and returns whether that is all.
@@ -171,7 +195,7 @@ fn size_of(file: &Path) -> u64 {
     file.metadata().map_or(0, |metadata| metadata.len())
 }
 
-/// A folder, and its text files in the order of their names.
+/// A folder, and its text files and tables in the order of their names.
 struct Listing {
     folder: PathBuf,
     files: Vec<PathBuf>,
@@ -186,7 +210,7 @@ fn walk(top: &Path) -> impl Iterator<Item = Result<Listing>> {
             let (inner, mut files): (Vec<_>, Vec<_>) = entries.into_iter().partition(|path| path.is_dir());
             let wanted = inner.into_iter().filter(|inner| depth < DEEPEST_FOLDER && !Store::is_at(inner));
             waiting.extend(wanted.map(|inner| (inner, depth + 1)));
-            files.retain(|file| is_text(file));
+            files.retain(|file| is_wanted(file));
             Listing { folder, files }
         }))
     })
@@ -204,7 +228,11 @@ fn visible_entries(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-fn is_text(file: &Path) -> bool {
+fn has_extension(file: &Path, extensions: &[&str]) -> bool {
     let extension = file.extension().unwrap_or_default();
-    EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) && file.is_file()
+    extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+fn is_wanted(file: &Path) -> bool {
+    (has_extension(file, &EXTENSIONS) || has_extension(file, &OPTIONAL_EXTENSIONS)) && file.is_file()
 }

@@ -1,0 +1,166 @@
+//! Numbers as people write them: with either decimal mark, thousands separators, a percent sign or an exponent.
+
+use smallvec::SmallVec;
+
+const MINUS_SIGNS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
+/// These can only separate thousands.
+const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mark {
+    Point,
+    Comma,
+}
+
+impl Mark {
+    pub fn character(self) -> char {
+        if self == Mark::Point { '.' } else { ',' }
+    }
+
+    pub fn other(self) -> Mark {
+        if self == Mark::Point { Mark::Comma } else { Mark::Point }
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == Mark::Point { "point" } else { "comma" }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    Whole(i128),
+    Real(f64),
+}
+
+/// `12.0` is whole, since a workbook cannot tell it from `12`.
+impl From<f64> for Number {
+    fn from(x: f64) -> Number {
+        const MOST_EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+        let whole = x as i64;
+        if whole as f64 == x && x.abs() <= MOST_EXACT { Number::Whole(whole.into()) } else { Number::Real(x) }
+    }
+}
+
+impl Number {
+    pub fn real(self) -> f64 {
+        match self {
+            Number::Whole(whole) => whole as f64,
+            Number::Real(real) => real,
+        }
+    }
+}
+
+/// What a number says of the decimal mark.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Evidence {
+    None,
+    Shows(Mark),
+    /// As `1,050`, whose mark may as well separate thousands.
+    TwoWays(Mark),
+}
+
+/// The parts of a number.
+pub struct Numeral<'a> {
+    is_negative: bool,
+    /// With their marks and separators, or the name of what is not finite.
+    digits: &'a str,
+    exponent: Option<i16>,
+    pub is_percent: bool,
+    pub evidence: Evidence,
+}
+
+impl<'a> Numeral<'a> {
+    #[inline]
+    pub fn scan(text: &'a str) -> Option<Numeral<'a>> {
+        let unsigned = text.strip_prefix(MINUS_SIGNS);
+        let (is_negative, digits) = (unsigned.is_some(), unsigned.or(text.strip_prefix('+')).unwrap_or(text));
+        let bare = Numeral { is_negative, digits, exponent: None, is_percent: false, evidence: Evidence::None };
+        if let Some(evidence) = ungrouped_evidence(digits) {
+            return Some(Numeral { evidence, ..bare });
+        }
+        if !digits.starts_with(|first: char| first.is_ascii_digit() || first == '.' || first == ',') {
+            return ["nan", "inf", "infinity"].iter().any(|name| digits.eq_ignore_ascii_case(name)).then_some(bare);
+        }
+        let before_percent = digits.strip_suffix('%');
+        let digits = before_percent.map_or(digits, str::trim_end);
+        let (digits, exponent) = match digits.bytes().position(|byte| byte.eq_ignore_ascii_case(&b'e')) {
+            Some(at) => (&digits[..at], Some(digits[at + 1..].replace(MINUS_SIGNS, "-").parse().ok()?)),
+            None => (digits, None),
+        };
+        let evidence = match ungrouped_evidence(digits).or_else(|| grouped_evidence(digits))? {
+            Evidence::TwoWays(mark) if exponent.is_some() => Evidence::Shows(mark),
+            evidence => evidence,
+        };
+        Some(Numeral { is_negative, digits, exponent, is_percent: before_percent.is_some(), evidence })
+    }
+
+    /// The mark must be one that the evidence allows.
+    pub fn value(&self, mark: Mark) -> Number {
+        let mut plain = SmallVec::<[u8; 48]>::new();
+        plain.extend(self.is_negative.then_some(b'-'));
+        let mut is_whole = true;
+        for byte in self.digits.bytes() {
+            if byte.is_ascii_alphanumeric() {
+                plain.push(byte);
+            } else if byte == mark.character() as u8 {
+                plain.push(b'.');
+                is_whole = false;
+            }
+        }
+        // Dividing by 100 would round a second time.
+        let exponent = i32::from(self.exponent.unwrap_or(0)) - 2 * i32::from(self.is_percent);
+        if exponent != 0 {
+            plain.extend_from_slice(format!("e{exponent}").as_bytes());
+        }
+        let plain = str::from_utf8(&plain).expect("it is ASCII");
+        let whole = is_whole.then(|| plain.parse().ok()).flatten();
+        whole.map_or_else(|| plain.parse::<f64>().expect("it was scanned").into(), Number::Whole)
+    }
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn may_lead_groups(digits: &str) -> bool {
+    (1..=3).contains(&digits.len()) && !digits.starts_with('0') && is_digits(digits)
+}
+
+/// For digits with at most one mark among them.
+#[inline]
+fn ungrouped_evidence(text: &str) -> Option<Evidence> {
+    let Some(at) = text.bytes().position(|byte| !byte.is_ascii_digit()) else {
+        return (!text.is_empty()).then_some(Evidence::None);
+    };
+    let mark = match text.as_bytes()[at] {
+        b'.' => Mark::Point,
+        b',' => Mark::Comma,
+        _ => return None,
+    };
+    let (whole, fraction) = (&text[..at], &text[at + 1..]);
+    match fraction.len() {
+        _ if !is_digits(fraction) => None,
+        0 => (mark == Mark::Point && at > 0).then_some(Evidence::None),
+        3 if may_lead_groups(whole) => Some(Evidence::TwoWays(mark)),
+        _ => Some(Evidence::Shows(mark)),
+    }
+}
+
+/// For digits with thousands separators.
+fn grouped_evidence(text: &str) -> Option<Evidence> {
+    let separator = text.chars().find(|character| !character.is_ascii_digit())?;
+    let marks = [Mark::Point, Mark::Comma];
+    let grouping_mark = marks.into_iter().find(|mark| mark.character() == separator);
+    if grouping_mark.is_none() && !GROUPERS.contains(&separator) {
+        return None;
+    }
+    let decimal = grouping_mark.map(Mark::other).or(marks.into_iter().find(|mark| text.contains(mark.character())));
+    let (whole, fraction) = decimal.and_then(|mark| text.split_once(mark.character())).unwrap_or((text, "0"));
+    let mut groups = whole.split(separator);
+    let (first, last) = (groups.next()?, groups.next_back()?);
+    let all_have = |length| groups.clone().all(|group| group.len() == length && is_digits(group));
+    // India writes 12,34,567.
+    let is_grouped = may_lead_groups(first) && (all_have(3) || separator == ',' && all_have(2));
+    let is_valid = is_grouped && last.len() == 3 && is_digits(last) && !fraction.is_empty() && is_digits(fraction);
+    is_valid.then_some(decimal.map_or(Evidence::None, Evidence::Shows))
+}
