@@ -3,7 +3,7 @@
 use anyhow::{Error, Result, anyhow, bail};
 
 use super::grid::{Cell, Grid};
-use super::layout::{Column, Layout, unguarded};
+use super::layout::{Column, Layout, may_be_header, unguarded};
 use super::numbers::{Evidence, Mark, Numeral};
 use super::{Entry, Options, Poll, quoted};
 
@@ -143,8 +143,10 @@ impl Verdict<'_> {
         if !survey.is_mostly_numbers() {
             return Ok(Kind::Text);
         }
-        if let Some(cell) = survey.other {
-            bail!("{} is not a number, as other cells are; correct it, or {}", self.subject(cell), self.keep_strings());
+        if let Some(cell @ (line, _)) = survey.other {
+            let hint = may_be_header(self.grid, line).then(|| format!("; if the header is there, give 'header {line}"));
+            let (subject, remedy) = (self.subject(cell), self.keep_strings() + &hint.unwrap_or_default());
+            bail!("{subject} is not a number, though other cells are; correct it, or {remedy}");
         }
         if let [Some(point), Some(comma)] = survey.shows {
             return Err(self.conflict(point.max(comma), "has another decimal mark than", point.min(comma)));
@@ -158,9 +160,7 @@ impl Verdict<'_> {
         {
             bail!("{} shows a decimal {}, but 'decimal gives a {}", self.subject(cell), shown.name(), given.name());
         }
-        // Where the decimal mark is a comma, commas do not separate cells.
-        let is_plain_csv = self.grid.separator == Some(b',') && survey.two_ways[Mark::Comma as usize].is_none();
-        let Some(mark) = shown.or(given).or(file_mark).or(is_plain_csv.then_some(Mark::Point)) else {
+        let Some(mark) = shown.or(given).or_else(|| self.mark_from_outside(file_mark)) else {
             bail!(
                 "{} may have a decimal mark or a thousands separator; give 'decimal #\\. or 'decimal #\\, to say what \
                  the decimal mark is, or {}",
@@ -169,6 +169,19 @@ impl Verdict<'_> {
             );
         };
         Ok(Kind::Numbers(mark))
+    }
+
+    /// What the rest of the file tells of a column that can be read two ways.
+    fn mark_from_outside(&self, file_mark: Option<Mark>) -> Option<Mark> {
+        let has_only = |mark: Mark| self.survey.two_ways[mark.other() as usize].is_none();
+        match (self.grid.separator, file_mark) {
+            // Commas separate cells where the mark is a point, and semicolons mostly where it is a comma.
+            (Some(b','), None) => has_only(Mark::Point).then_some(Mark::Point),
+            (Some(b','), Some(mark @ Mark::Comma)) | (Some(b';'), Some(mark @ Mark::Point)) => {
+                has_only(mark).then_some(mark)
+            }
+            _ => file_mark,
+        }
     }
 
     /// Beside `5%`, `0.07` is a share too, but `7` has probably lost its sign.

@@ -59,8 +59,17 @@ fn is_number(cell: Cell) -> bool {
     cell.is_number || Numeral::scan(cell.text).is_some()
 }
 
+fn is_value(cell: Cell) -> bool {
+    is_number(cell) || times::is_time(cell.text)
+}
+
 fn has_values(row: &Row) -> bool {
-    row.cells().any(|cell| is_number(cell) || times::is_time(cell.text))
+    row.cells().any(is_value)
+}
+
+/// Whether the line is near the top, and holds only words.
+pub fn may_be_header(grid: &Grid, line: usize) -> bool {
+    grid.rows_from(0).take(SAMPLE_ROWS).any(|row| row.line == line && !has_values(&row))
 }
 
 /// The first row that is as full as the data, unless what is around it shows otherwise.
@@ -77,7 +86,7 @@ fn likeliest_header(grid: &Grid) -> Result<(usize, Row<'_>)> {
 
     let follows_gap = |index: usize| index > 0 && rows[index].line > rows[index - 1].line + 1;
     let heads_values = |index: usize| !has_values(&rows[index]) && rows.get(index + 1).is_some_and(has_values);
-    let first_with_number = rows.iter().position(|row| row.cells().any(is_number)).unwrap_or(0);
+    let first_with_number = (index + 1..rows.len()).find(|&later| rows[later].cells().any(is_number)).unwrap_or(0);
     let is_below_titles = |&later: &usize| {
         let is_fuller = rows[..later].iter().all(|above| filled(above) < filled(&rows[later]));
         heads_values(later) && filled(&rows[later]) >= usual && (follows_gap(later) || is_fuller)
@@ -86,12 +95,12 @@ fn likeliest_header(grid: &Grid) -> Result<(usize, Row<'_>)> {
         index = later;
     } else if index > 0 && !follows_gap(index) {
         // The row above may be a header that lacks a name, and this one the first of the data.
-        let is_title_above = filled(&rows[index - 1]) == 1 && !has_values(&rows[index]);
+        let is_title_above = filled(&rows[index - 1]) == 1 && (!has_values(&rows[index]) || filled(&rows[index]) > 2);
         index -= usize::from(!is_title_above && !heads_values(index));
     }
 
     let header = rows[index];
-    if header.cells().all(|cell| is_number(cell) || times::is_time(cell.text)) {
+    if header.cells().all(is_value) {
         let (place, line) = (grid.place(header.line), header.line);
         bail!("{place} has values where the names of the columns should be; add a header, or give 'header {line}");
     }

@@ -69,6 +69,7 @@ pub struct Row {
 
 pub fn all() -> Vec<Row> {
     let large_ring = |name, targets| ring(name, 100_000, 7_588_605_288, targets);
+    let pandas = Job::new("python3 table_pandas.py 1000000 SCRATCH/t.csv", "rows=1000000");
     let dense = [2.0, 1.0, 0.5];
     let chained = |size: u64| size * (size - 1) / 2 * (size - 1) + 1;
     vec![
@@ -117,6 +118,9 @@ pub fn all() -> Vec<Row> {
             )
         },
         sweep(),
+        table("table-1m-rows", Measure::Printed("read"), ("pandas", pandas), 2.0),
+        table("table-growth", Measure::Printed("read"), ("1/10", read_table(100_000)), 15.0),
+        table("memory-table-growth", Measure::PeakMemory, ("1/10", read_table(100_000)), 11.0),
         devstone("devstone-hi-200", "hi", 200, [39_602, chained(200), chained(200)], dense),
         devstone("devstone-ho-200", "ho", 200, [39_602, chained(200), chained(200)], dense),
         devstone("devstone-homod-20", "homod", 20, [3_972, 689_872, 4_097_389], dense),
@@ -258,6 +262,15 @@ fn sweep() -> Row {
         peer: Some(("1 core", job(1))),
         targets: Some([0.588; 3]),
     }
+}
+
+fn read_table(rows: u32) -> Job {
+    Job::new(format!("devs run table.scm --set rows={rows} --set file=SCRATCH/t.csv"), format!("rows={rows}"))
+}
+
+/// Reading a million rows. Each job writes its own file first.
+fn table(name: &'static str, measure: Measure, peer: (&'static str, Job), most: f64) -> Row {
+    Row { name, measure, ours: read_table(1_000_000), peer: Some(peer), targets: Some([most; 3]) }
 }
 
 /// The size is the side of a square of cells, the number of members of a broadcast, or the dimension of a hypercube.
