@@ -4,7 +4,7 @@ use anyhow::{Error, Result, anyhow, bail};
 
 use super::grid::{Cell, Grid};
 use super::layout::{Column, Layout, may_be_header, unguarded};
-use super::numbers::{Evidence, Mark, Numeral};
+use super::numbers::{self, Evidence, Mark, Numeral};
 use super::{Entry, Options, Poll, quoted};
 
 #[derive(Clone, Copy)]
@@ -14,12 +14,12 @@ pub enum Kind {
 }
 
 impl Kind {
-    #[inline]
+    #[inline(always)]
     pub fn entry(self, cell: Cell<'_>) -> Entry<'_> {
         let number = match self {
             Kind::Text => None,
             Kind::Numbers(_) if cell.is_number => cell.text.parse::<f64>().ok().map(Into::into),
-            Kind::Numbers(mark) => Numeral::scan(cell.text).map(|numeral| numeral.value(mark)),
+            Kind::Numbers(mark) => numbers::value(cell.text, mark),
         };
         number.map_or_else(|| Entry::Text(unguarded(cell.text)), Entry::Number)
     }

@@ -57,8 +57,10 @@ fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}')
 }
 
+#[inline(always)]
 pub fn trimmed(text: &str) -> &str {
     match text.as_bytes() {
+        [only] if only.is_ascii_graphic() => text,
         [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
         _ => text.trim_matches(is_blank),
     }
@@ -74,7 +76,7 @@ impl Grid {
     }
 
     /// Cells must come in the order of reading.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, line: usize, fields: Option<usize>, cell: Cell) -> Result<()> {
         let text = trimmed(cell.text);
         if text.is_empty() {
@@ -107,7 +109,7 @@ impl Grid {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn cell(&self, index: usize) -> Cell<'_> {
         let StoredCell { start, column, is_number } = self.cells[index];
         let end = self.cells.get(index + 1).map_or(self.text.len(), |next| next.start as usize);
@@ -133,6 +135,22 @@ impl Grid {
 }
 
 impl<'a> Row<'a> {
+    /// The columns of its cells.
+    pub fn columns(self) -> impl Iterator<Item = usize> {
+        self.grid.cells[self.first_cell..self.end_cell].iter().map(|cell| cell.column.into())
+    }
+
+    /// Its cell in each of these columns, which must rise and include all of its own.
+    #[inline(always)]
+    pub fn cells_in(self, columns: impl Iterator<Item = usize>) -> impl Iterator<Item = Option<Cell<'a>>> {
+        let mut next = self.first_cell;
+        columns.map(move |column| {
+            let is_there = next < self.end_cell && usize::from(self.grid.cells[next].column) == column;
+            next += usize::from(is_there);
+            is_there.then(|| self.grid.cell(next - 1))
+        })
+    }
+
     pub fn cells(self) -> impl ExactSizeIterator<Item = Cell<'a>> {
         (self.first_cell..self.end_cell).map(move |index| self.grid.cell(index))
     }

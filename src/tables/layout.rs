@@ -127,7 +127,8 @@ fn check_fit(grid: &Grid, row: Row, header: Row, columns: &[Column]) -> Result<(
         bail!("line {} has only {fields} of the header's {needed} cells; {}", row.line, advice());
     }
     let mut named = columns.iter().map(|column| column.index);
-    if let Some(cell) = row.cells().find(|cell| !named.any(|index| index == cell.column)) {
+    let unnamed = row.columns().position(|column| !named.any(|index| index == column));
+    if let Some(cell) = unnamed.and_then(|position| row.cells().nth(position)) {
         let (place, column, text) = (grid.place(row.line), grid.column_label(cell.column), quoted(cell.text));
         bail!("{place} has {text} in column {column}, for which the header has no name; {}", advice());
     }

@@ -72,10 +72,8 @@ impl Table {
     /// Each has an entry for each key.
     pub fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = Entry<'_>>> {
         self.grid.rows_from(self.layout.first_row).map(|row| {
-            let mut cells = row.cells().peekable();
-            self.layout.columns.iter().zip(&self.kinds).map(move |(column, kind)| {
-                cells.next_if(|cell| cell.column == column.index).map_or(Entry::Empty, |cell| kind.entry(cell))
-            })
+            let cells = row.cells_in(self.layout.columns.iter().map(|column| column.index));
+            cells.zip(&self.kinds).map(|(cell, kind)| cell.map_or(Entry::Empty, |cell| kind.entry(cell)))
         })
     }
 

@@ -1,7 +1,5 @@
 //! Numbers as people write them: with either decimal mark, thousands separators, a percent sign or an exponent.
 
-use smallvec::SmallVec;
-
 const MINUS_SIGNS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
 /// These can only separate thousands.
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
@@ -59,27 +57,69 @@ pub enum Evidence {
     TwoWays(Mark),
 }
 
-/// The parts of a number.
-pub struct Numeral<'a> {
-    is_negative: bool,
-    /// With their marks and separators, or the name of what is not finite.
-    digits: &'a str,
-    exponent: Option<i16>,
+/// A text that is a number, with one decimal mark or with both.
+#[derive(Clone, Copy)]
+pub struct Numeral {
     pub is_percent: bool,
     pub evidence: Evidence,
 }
 
-impl<'a> Numeral<'a> {
-    #[inline]
-    pub fn scan(text: &'a str) -> Option<Numeral<'a>> {
+impl Numeral {
+    #[inline(always)]
+    pub fn scan(text: &str) -> Option<Numeral> {
+        match ungrouped_evidence(text.strip_prefix('-').unwrap_or(text)) {
+            Some(evidence) => Some(Numeral { is_percent: false, evidence }),
+            None => Parts::of(text)?.numeral(),
+        }
+    }
+}
+
+/// Of a text that [`Numeral::scan`] accepts, with a mark that its evidence allows.
+#[inline(always)]
+pub fn value(text: &str, mark: Mark) -> Option<Number> {
+    let as_rust_spells_it = || text.parse::<f64>().ok().filter(|_| mark == Mark::Point && text.contains('.'));
+    short_value(text, mark).or_else(|| as_rust_spells_it().map(Number::from)).or_else(|| Parts::of(text)?.value(mark))
+}
+
+/// For most cells. Up to 15 digits and their power of ten are exact as doubles, so their quotient is rounded rightly.
+#[inline(always)]
+fn short_value(text: &str, mark: Mark) -> Option<Number> {
+    const POWERS_OF_TEN: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let (sign, unsigned) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
+    if unsigned.len() >= POWERS_OF_TEN.len() {
+        return None;
+    }
+    let (mut digits, mut decimals) = (0, 0);
+    for (at, byte) in unsigned.bytes().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
+            _ if byte == mark.character() as u8 => decimals = unsigned.len() - at - 1,
+            _ => return None,
+        }
+    }
+    let digits = sign * digits;
+    Some(if decimals == 0 { Number::Whole(digits.into()) } else { (digits as f64 / POWERS_OF_TEN[decimals]).into() })
+}
+
+struct Parts<'a> {
+    is_negative: bool,
+    /// With their marks and separators, or the name of what is not finite.
+    digits: &'a str,
+    exponent: Option<i16>,
+    is_percent: bool,
+}
+
+fn is_not_finite(text: &str) -> bool {
+    ["nan", "inf", "infinity"].iter().any(|name| text.eq_ignore_ascii_case(name))
+}
+
+impl Parts<'_> {
+    fn of(text: &str) -> Option<Parts<'_>> {
         let unsigned = text.strip_prefix(MINUS_SIGNS);
         let (is_negative, digits) = (unsigned.is_some(), unsigned.or(text.strip_prefix('+')).unwrap_or(text));
-        let bare = Numeral { is_negative, digits, exponent: None, is_percent: false, evidence: Evidence::None };
-        if let Some(evidence) = ungrouped_evidence(digits) {
-            return Some(Numeral { evidence, ..bare });
-        }
         if !digits.starts_with(|first: char| first.is_ascii_digit() || first == '.' || first == ',') {
-            return ["nan", "inf", "infinity"].iter().any(|name| digits.eq_ignore_ascii_case(name)).then_some(bare);
+            return is_not_finite(digits).then_some(Parts { is_negative, digits, exponent: None, is_percent: false });
         }
         let before_percent = digits.strip_suffix('%');
         let digits = before_percent.map_or(digits, str::trim_end);
@@ -87,34 +127,29 @@ impl<'a> Numeral<'a> {
             Some(at) => (&digits[..at], Some(digits[at + 1..].replace(MINUS_SIGNS, "-").parse().ok()?)),
             None => (digits, None),
         };
-        let evidence = match ungrouped_evidence(digits).or_else(|| grouped_evidence(digits))? {
-            Evidence::TwoWays(mark) if exponent.is_some() => Evidence::Shows(mark),
-            evidence => evidence,
-        };
-        Some(Numeral { is_negative, digits, exponent, is_percent: before_percent.is_some(), evidence })
+        Some(Parts { is_negative, digits, exponent, is_percent: before_percent.is_some() })
     }
 
-    /// The mark must be one that the evidence allows.
-    pub fn value(&self, mark: Mark) -> Number {
-        let mut plain = SmallVec::<[u8; 48]>::new();
-        plain.extend(self.is_negative.then_some(b'-'));
-        let mut is_whole = true;
-        for byte in self.digits.bytes() {
-            if byte.is_ascii_alphanumeric() {
-                plain.push(byte);
-            } else if byte == mark.character() as u8 {
-                plain.push(b'.');
-                is_whole = false;
-            }
-        }
+    fn numeral(&self) -> Option<Numeral> {
+        let evidence = match ungrouped_evidence(self.digits).or_else(|| grouped_evidence(self.digits)) {
+            Some(Evidence::TwoWays(mark)) if self.exponent.is_some() => Evidence::Shows(mark),
+            Some(evidence) => evidence,
+            None => is_not_finite(self.digits).then_some(Evidence::None)?,
+        };
+        Some(Numeral { is_percent: self.is_percent, evidence })
+    }
+
+    fn value(&self, mark: Mark) -> Option<Number> {
+        let mut plain = String::with_capacity(self.digits.len() + 8);
+        plain.extend(self.is_negative.then_some('-'));
+        let kept = self.digits.chars().filter(|&it| it.is_ascii_alphanumeric() || it == mark.character());
+        plain.extend(kept.map(|it| if it == ',' { '.' } else { it }));
         // Dividing by 100 would round a second time.
         let exponent = i32::from(self.exponent.unwrap_or(0)) - 2 * i32::from(self.is_percent);
         if exponent != 0 {
-            plain.extend_from_slice(format!("e{exponent}").as_bytes());
+            plain += &format!("e{exponent}");
         }
-        let plain = str::from_utf8(&plain).expect("it is ASCII");
-        let whole = is_whole.then(|| plain.parse().ok()).flatten();
-        whole.map_or_else(|| plain.parse::<f64>().expect("it was scanned").into(), Number::Whole)
+        plain.parse().map(Number::Whole).or_else(|_| plain.parse::<f64>().map(Number::from)).ok()
     }
 }
 
@@ -127,7 +162,7 @@ fn may_lead_groups(digits: &str) -> bool {
 }
 
 /// For digits with at most one mark among them.
-#[inline]
+#[inline(always)]
 fn ungrouped_evidence(text: &str) -> Option<Evidence> {
     let Some(at) = text.bytes().position(|byte| !byte.is_ascii_digit()) else {
         return (!text.is_empty()).then_some(Evidence::None);
