@@ -8,6 +8,7 @@ use std::{fs, thread};
 
 use crate::support::{Finished, Sandbox, is_installed};
 use crate::sweeps::{files, install, rows, search_path, study, sweep};
+use crate::tables::WORKBOOK;
 
 /// Runs the command on this machine, in the way that the name of the host says.
 const SSH: &str = r#"#!/usr/bin/env bash
@@ -279,6 +280,18 @@ fn a_file_beside_the_script_is_found_and_one_that_is_not_sent_is_explained() {
     remote.assert_fails(1, "b.bin is on this machine, but is not among the files that are sent to hosts");
     sandbox.devs(&arguments).output();
     assert_eq!(rows(&sandbox.read("results/runs.csv")).len(), 2);
+}
+
+#[test]
+fn tables_are_sent_if_they_fit() {
+    let Some(network) = Network::new() else { return };
+    let sandbox = Sandbox::new();
+    let script =
+        r#"(record 'y (apply + (append-map (lambda (file) (column (read-table file) 'calls)) '("a.xlsx" "b.tsv"))))"#;
+    sandbox.write("model/s.scm", script).write("model/a.xlsx", WORKBOOK).write("b.tsv", "calls\tx\n0.25\t1\n");
+    fs::File::create(sandbox.path().join("model/huge.xlsx")).unwrap().set_len(17 << 20).unwrap();
+    network.devs(&sandbox, &["sweep", "model/s.scm"], "live").assert_fails(0, "huge.xlsx, since the limit is 16 MiB");
+    assert_eq!(rows(&sandbox.read("results/runs.csv"))[0][2], "1350.75");
 }
 
 #[test]

@@ -25,6 +25,7 @@ mod studies;
 mod support;
 mod sweep_tables;
 mod sweeps;
+mod tables;
 mod text;
 mod traces;
 mod wrong_arguments;

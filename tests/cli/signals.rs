@@ -82,6 +82,18 @@ fn a_run_ends_with_whole_files_and_the_status_of_the_signal() {
 }
 
 #[test]
+fn the_writing_and_reading_of_a_table_end_and_leave_a_whole_file() {
+    for work in ["(write-table \"t.csv\" rows)", "(read-table \"t.csv\")"] {
+        let sandbox = Sandbox::new();
+        let start = "(define rows (make-list 100000 '((a . 1)))) (write-table \"t.csv\" rows)";
+        let running = Running::start(sandbox.command(&["eval", start, READY, &format!("(do () (#f) {work})")]), "");
+        running.send(SIGTERM);
+        assert_eq!(running.finish().0, Some(143));
+        assert_eq!((files_below(sandbox.path()).len(), sandbox.read("t.csv").len()), (1, 200_002));
+    }
+}
+
+#[test]
 fn repeats_of_the_signal_cut_nothing() {
     let sandbox = Sandbox::new();
     let mut running =

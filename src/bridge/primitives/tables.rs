@@ -6,9 +6,12 @@ use std::path::Path;
 use num_bigint::BigInt;
 
 use crate::scheme::data::heap::Rooted;
-use crate::scheme::data::{Error, List, Result, Symbol, Value, cons, fail, from_value, list, printer, suggestion};
+use crate::scheme::data::{
+    Error, List, Position, Result, Symbol, Value, cons, fail, from_value, list, printer, suggestion,
+};
 use crate::scheme::program::{files, inputs};
-use crate::scheme::runtime::port::{self, Ports};
+use crate::scheme::runtime::port::Ports;
+use crate::scheme::runtime::warnings::warn_once;
 use crate::scheme::vm::{Vm, primitives};
 use crate::tables::{self, Entry, Mark, Number, Options, Poll, Source, Table, times};
 
@@ -99,7 +102,8 @@ fn read_table(vm: &mut Vm, path: &Path, options: Value) -> Result {
     let table = parse_file(vm, path, &reading_options(&options.items().collect::<Vec<_>>())?)?;
     if let Some(place) = table.row_of_totals() {
         let remedy = "it is read as a row like the others, so leave it out of sums";
-        port::warn(vm, &format!("warning: {}: {place} seems to hold totals; {remedy}", path.display()));
+        let fact = format!("{}: {place} seems to hold totals", path.display());
+        warn_once(vm, &fact, Position::NONE, &format!("{fact}; {remedy}"));
     }
     let keys: Vec<Value> = table.keys().map(|key| Symbol::transient(key).into()).collect();
     // The rows follow a first pair, which keeps them and the keys while garbage is collected.

@@ -44,10 +44,14 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn parse(text: &str) -> Option<Stamp> {
+        // The end of `2024-01-31 08:00-09:00` is more likely a span than a time in the zone -09:00.
+        let last_word = text.rsplit(' ').next().and_then(|word| word.split_once('-'));
+        if last_word.is_some_and(|(start, _)| start.len() <= "08:00".len() && start.contains(':')) {
+            return None;
+        }
         let time = || (clock, opt(preceded(blanks, offset)));
         let between = alt((tag_no_case("t"), take_while1(|it: char| it.is_whitespace() || it == ',')));
         let dated = (date, opt(preceded(between, time()))).map(|(date, time)| (Some(date), time.unwrap_or_default()));
-        // Without a date, `08:00-09:00` is a span, and has no time zone.
         let undated = (clock, opt(value(0.0, char('Z')))).map(|time| (None, time));
         let (_, (date, (seconds, offset))) = alt((all_consuming(dated), all_consuming(undated))).parse(text).ok()?;
         Some(Stamp { date, seconds, offset })
