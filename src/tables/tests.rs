@@ -9,7 +9,7 @@ use super::*;
 
 /// The keys and the rows, or the error.
 fn outcome(source: Source, options: &Options) -> String {
-    let shown = |entry| match entry {
+    let shown = |entry: Entry| match entry {
         Entry::Empty => "_".to_owned(),
         Entry::Number(Number::Whole(whole)) => whole.to_string(),
         Entry::Number(Number::Real(real)) => format!("{real:?}"),
