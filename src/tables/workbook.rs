@@ -23,6 +23,9 @@ pub fn read(bytes: &[u8], sheet: Option<&str>, poll: Poll) -> Result<Grid> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let sheets: Vec<_> =
         workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).cloned().collect();
+    if sheets.is_empty() {
+        return Err(damaged("it has no sheets"));
+    }
     let names = sheets.iter().map(|sheet| format!("{:?}", sheet.name)).collect::<Vec<_>>().join(", ");
     if let Some(wanted) = sheet {
         let plain = |name: &str| name.trim().to_lowercase();
