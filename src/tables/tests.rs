@@ -273,7 +273,7 @@ fn read_sheets(sheets: &[&str], name: Option<&str>) -> String {
 #[test]
 fn a_workbook_gives_what_its_text_would() {
     let numbers = [1.005, 3.0, 1e-9].map(|value| (0, value));
-    let times = [(1, 45322.0), (1, 45322.354_166_666_664), (1, 0.333_333_333_333_333_3), (1, 1.0), (2, 100.000_5)];
+    let times = [(1, 45322.0), (1, 45_322.354_166_666_664), (1, 0.333_333_333_333_333_3), (1, 1.0), (2, 100.000_5)];
     let column = |cells: &[(usize, f64)]| {
         let cells = (2..).zip(cells).map(|(row, &(style, value))| number(&format!("B{row}"), style, value));
         read_sheets(&[&sheet(&Vec::from_iter(cells))], None).replace(" / _", "")

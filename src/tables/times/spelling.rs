@@ -126,16 +126,16 @@ fn half_of_day(input: &str) -> Parsed<'_, u32> {
 
 /// The seconds since midnight. The hours may pass 24, as in a duration or a timetable.
 fn clock(input: &str) -> Parsed<'_, f64> {
-    let rest = (preceded(char(':'), sexagesimal()), opt(preceded(char(':'), second)));
-    let seconds = |(hour, rest, half): (u32, Option<(u32, Option<f64>)>, Option<u32>)| {
+    let past_hour = (preceded(char(':'), sexagesimal()), opt(preceded(char(':'), second)))
+        .map(|(minute, second)| f64::from(minute) * 60.0 + second.unwrap_or(0.0));
+    let seconds = |(hour, past_hour, half): (u32, Option<f64>, Option<u32>)| {
         let hour = match half {
             Some(half) => (hour <= 12).then_some(hour % 12 + half)?,
-            None => rest.map(|_| hour)?,
+            None => past_hour.map(|_| hour)?,
         };
-        let (minute, second) = rest.unwrap_or_default();
-        Some(f64::from(hour) * 3600.0 + f64::from(minute) * 60.0 + second.unwrap_or(0.0))
+        Some(f64::from(hour) * 3600.0 + past_hour.unwrap_or(0.0))
     };
-    (digits(1, 8), opt(rest), opt(half_of_day)).map_opt(seconds).parse(input)
+    (digits(1, 8), opt(past_hour), opt(half_of_day)).map_opt(seconds).parse(input)
 }
 
 fn offset(input: &str) -> Parsed<'_, f64> {
