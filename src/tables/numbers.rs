@@ -1,0 +1,201 @@
+//! Numbers as people write them: with either decimal mark, thousands separators, a percent sign or an exponent.
+
+const MINUS_SIGNS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
+/// These can only separate thousands.
+const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mark {
+    Point,
+    Comma,
+}
+
+impl Mark {
+    pub fn character(self) -> char {
+        if self == Mark::Point { '.' } else { ',' }
+    }
+
+    pub fn other(self) -> Mark {
+        if self == Mark::Point { Mark::Comma } else { Mark::Point }
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == Mark::Point { "point" } else { "comma" }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    Whole(i128),
+    Real(f64),
+}
+
+/// `12.0` is whole, since a workbook cannot tell it from `12`.
+impl From<f64> for Number {
+    fn from(x: f64) -> Number {
+        const MOST_EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+        let whole = x as i64;
+        if whole as f64 == x && x.abs() <= MOST_EXACT { Number::Whole(whole.into()) } else { Number::Real(x) }
+    }
+}
+
+impl Number {
+    pub fn real(self) -> f64 {
+        match self {
+            Number::Whole(whole) => whole as f64,
+            Number::Real(real) => real,
+        }
+    }
+}
+
+/// What a number says of the decimal mark.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Evidence {
+    None,
+    Shows(Mark),
+    /// As `1,050`, whose mark may as well separate thousands.
+    TwoWays(Mark),
+}
+
+/// A text that is a number, with one decimal mark or with both.
+#[derive(Clone, Copy)]
+pub struct Numeral {
+    pub is_percent: bool,
+    pub evidence: Evidence,
+}
+
+impl Numeral {
+    #[inline(always)]
+    pub fn scan(text: &str) -> Option<Numeral> {
+        match ungrouped_evidence(text.strip_prefix('-').unwrap_or(text)) {
+            Some(evidence) => Some(Numeral { is_percent: false, evidence }),
+            None => Parts::of(text)?.numeral(),
+        }
+    }
+}
+
+/// Of a text that [`Numeral::scan`] accepts, with a mark that its evidence allows.
+#[inline(always)]
+pub fn value(text: &str, mark: Mark) -> Option<Number> {
+    let as_rust_spells_it = || text.parse::<f64>().ok().filter(|_| mark == Mark::Point && text.contains('.'));
+    short_value(text, mark).or_else(|| as_rust_spells_it().map(Number::from)).or_else(|| Parts::of(text)?.value(mark))
+}
+
+/// For most cells. Up to 15 digits and their power of ten are exact as doubles, so their quotient is rounded rightly.
+#[inline(always)]
+fn short_value(text: &str, mark: Mark) -> Option<Number> {
+    const POWERS_OF_TEN: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let (sign, unsigned) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
+    if unsigned.len() >= POWERS_OF_TEN.len() {
+        return None;
+    }
+    let (mut digits, mut decimals) = (0, 0);
+    for (at, byte) in unsigned.bytes().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
+            _ if byte == mark.character() as u8 => decimals = unsigned.len() - at - 1,
+            _ => return None,
+        }
+    }
+    let digits = sign * digits;
+    Some(if decimals == 0 { Number::Whole(digits.into()) } else { (digits as f64 / POWERS_OF_TEN[decimals]).into() })
+}
+
+struct Parts<'a> {
+    is_negative: bool,
+    /// With their marks and separators, or the name of what is not finite.
+    digits: &'a str,
+    exponent: Option<i16>,
+    is_percent: bool,
+}
+
+fn is_not_finite(text: &str) -> bool {
+    ["nan", "inf", "infinity"].iter().any(|name| text.eq_ignore_ascii_case(name))
+}
+
+impl Parts<'_> {
+    fn of(text: &str) -> Option<Parts<'_>> {
+        let unsigned = text.strip_prefix(MINUS_SIGNS);
+        let (is_negative, digits) = (unsigned.is_some(), unsigned.or(text.strip_prefix('+')).unwrap_or(text));
+        if !digits.starts_with(|first: char| first.is_ascii_digit() || first == '.' || first == ',') {
+            return is_not_finite(digits).then_some(Parts { is_negative, digits, exponent: None, is_percent: false });
+        }
+        let before_percent = digits.strip_suffix('%');
+        let digits = before_percent.map_or(digits, str::trim_end);
+        let (digits, exponent) = match digits.bytes().position(|byte| byte.eq_ignore_ascii_case(&b'e')) {
+            Some(at) => (&digits[..at], Some(digits[at + 1..].replace(MINUS_SIGNS, "-").parse().ok()?)),
+            None => (digits, None),
+        };
+        Some(Parts { is_negative, digits, exponent, is_percent: before_percent.is_some() })
+    }
+
+    fn numeral(&self) -> Option<Numeral> {
+        let evidence = match ungrouped_evidence(self.digits).or_else(|| grouped_evidence(self.digits)) {
+            Some(Evidence::TwoWays(mark)) if self.exponent.is_some() => Evidence::Shows(mark),
+            Some(evidence) => evidence,
+            None => is_not_finite(self.digits).then_some(Evidence::None)?,
+        };
+        Some(Numeral { is_percent: self.is_percent, evidence })
+    }
+
+    fn value(&self, mark: Mark) -> Option<Number> {
+        let mut plain = String::with_capacity(self.digits.len() + 8);
+        plain.extend(self.is_negative.then_some('-'));
+        let kept = self.digits.chars().filter(|&it| it.is_ascii_alphanumeric() || it == mark.character());
+        plain.extend(kept.map(|it| if it == ',' { '.' } else { it }));
+        // Dividing by 100 would round a second time.
+        let exponent = i32::from(self.exponent.unwrap_or(0)) - 2 * i32::from(self.is_percent);
+        if exponent != 0 {
+            plain += &format!("e{exponent}");
+        }
+        plain.parse().map(Number::Whole).or_else(|_| plain.parse::<f64>().map(Number::from)).ok()
+    }
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn may_lead_groups(digits: &str) -> bool {
+    (1..=3).contains(&digits.len()) && !digits.starts_with('0') && is_digits(digits)
+}
+
+/// For digits with at most one mark among them.
+#[inline(always)]
+fn ungrouped_evidence(text: &str) -> Option<Evidence> {
+    let Some(at) = text.bytes().position(|byte| !byte.is_ascii_digit()) else {
+        return (!text.is_empty()).then_some(Evidence::None);
+    };
+    let mark = match text.as_bytes()[at] {
+        b'.' => Mark::Point,
+        b',' => Mark::Comma,
+        _ => return None,
+    };
+    let (whole, fraction) = (&text[..at], &text[at + 1..]);
+    match fraction.len() {
+        _ if !is_digits(fraction) => None,
+        0 => (mark == Mark::Point && at > 0).then_some(Evidence::None),
+        3 if may_lead_groups(whole) => Some(Evidence::TwoWays(mark)),
+        _ => Some(Evidence::Shows(mark)),
+    }
+}
+
+/// For digits with thousands separators.
+fn grouped_evidence(text: &str) -> Option<Evidence> {
+    let separator = text.chars().find(|character| !character.is_ascii_digit())?;
+    let marks = [Mark::Point, Mark::Comma];
+    let grouping_mark = marks.into_iter().find(|mark| mark.character() == separator);
+    if grouping_mark.is_none() && !GROUPERS.contains(&separator) {
+        return None;
+    }
+    let decimal = grouping_mark.map(Mark::other).or(marks.into_iter().find(|mark| text.contains(mark.character())));
+    let (whole, fraction) = decimal.and_then(|mark| text.split_once(mark.character())).unwrap_or((text, "0"));
+    let mut groups = whole.split(separator);
+    let (first, last) = (groups.next()?, groups.next_back()?);
+    let all_have = |length| groups.clone().all(|group| group.len() == length && is_digits(group));
+    // India writes 12,34,567.
+    let is_grouped = may_lead_groups(first) && (all_have(3) || separator == ',' && all_have(2));
+    let is_valid = is_grouped && last.len() == 3 && is_digits(last) && !fraction.is_empty() && is_digits(fraction);
+    is_valid.then_some(decimal.map_or(Evidence::None, Evidence::Shows))
+}
