@@ -1,23 +1,25 @@
 ;;; Pictures
 
 ;; A picture is (title notes nodes edges), or (title notes items #f) for a tree. All texts are lists of strings.
-;;   node: (shape text input-labels output-labels)
+;;   node: (shape text input-labels output-labels [subject]), where a replay knows a phase or a resource by its subject
 ;;   edge: (from-index to-index ports dashed? text), where ports is (output-index . input-index) or #f
 ;;   item: (depth strokes entity? text), in preorder
 
-;;> Draws a model, a result of `devs-graph` or an entity structure into an `.svg` or `.dot` file.
-(define (draw thing file) (%write-picture (%picture thing) file))
+;;> Draws a model, a result of `devs-graph` or an entity structure into an `.svg` or `.dot` file. Of a tally or a
+;;> level, it draws the histogram and the course over time into an `.svg` file.
+(define (draw thing file)
+  (if (%collector? thing) (%write-collector-picture thing file) (%write-picture (%picture thing) file)))
 
 (define (%picture thing)
   (cond ((%is-a? thing kernel-models) (%kernel-picture thing))
-        ((%is-a? thing coupled-models) (%coupled-picture thing (%couplings thing) '()))
+        ((%is-a? thing coupled-models) (%coupled-picture thing (%children thing) (%couplings thing) '()))
         ((%is-a? thing atomic-models)
          (cond ((send thing get-diagram) (%diagram-picture thing))
                ((%process-definition thing) (%process-picture thing))
                (else (%atomic-picture thing))))
         ((devs-graph? thing) (%state-graph-picture thing))
         ((%ses? thing) (%structure-picture thing))
-        (else (error 'draw "expected a model, a devs-graph or an entity structure, but got" thing))))
+        (else (error 'draw "expected a model, a devs-graph or an entity structure, or else a tally or a level, but got" thing))))
 
 (define (%shown value) (format #f "~a" value))
 
@@ -39,7 +41,8 @@
       (format #f "~a : ~a" (car declaration) (%code-text (cadr declaration)))
       (%shown (%port-name declaration))))
 
-(define (%coupled-picture model couplings notes)
+;; The nodes of the children, and the edges, are in the order given.
+(define (%coupled-picture model children couplings notes)
   ;; By (model . side), the ports that couplings start at (from) or end at (to), the latest first.
   (define used (make-hash-table))
   (define (ports-of part side declared)
@@ -76,7 +79,7 @@
               (add-node! child (if (%is-a? child atomic-models) 'atomic 'coupled) (list (%shown (%model-name child)))
                          (ports-of child 'to (send child get-inports)) (ports-of child 'from (send child get-outports))
                          %port-text))
-            (%children model))
+            children)
   (for-each (lambda (port) (add-node! model 'output (list (%port-text port)) (list port) '() no-label))
             (ports-of model 'to (send model get-outports)))
   (list (%shown (%model-name model))
@@ -89,11 +92,16 @@
 (define %most-cells-drawn 12)
 
 ;; A small kernel model is drawn member by member. Of a large one, the rule is told.
+(define (%drawn-by-members? model)
+  (<= (%child-count model) (if (%is-a? model cellular-models) %most-cells-drawn %most-members-drawn)))
+
+(define (%kernel-notes model) (list (format #f "~a, ~a members" (class-of-object model) (%child-count model))))
+
 (define (%kernel-picture model)
   (let ((count (%child-count model))
         (rule (cdr (string-split (string-trim (with-output-to-string (lambda () (send model print-graph)))) #\newline))))
-    (if (<= count (if (%is-a? model cellular-models) %most-cells-drawn %most-members-drawn))
-        (%coupled-picture model (%spelled-out-couplings model) (list (format #f "~a, ~a members" (class-of-object model) count)))
+    (if (%drawn-by-members? model)
+        (%coupled-picture model (%children model) (%spelled-out-couplings model) (%kernel-notes model))
         (list (%shown (%model-name model)) rule
               (list (list 'coupled (list (format #f "~a copies of ~a" count (class-of-object (send model get-init-cell)))) '() '()))
               '()))))
@@ -103,6 +111,17 @@
   (append-map (lambda (entry)
                 (map (lambda (ports) (list (named (car entry)) (named (cadr entry)) (car ports) (cdr ports))) (caddr entry)))
               (send model get-coupling)))
+
+;; For a replay: with all the children and couplings that the run has seen, and then the other couplings of a kernel
+;; model's rule. It is #f for a kernel model that is not drawn member by member.
+(define (%picture-of-run model children couplings)
+  (define (is-new? coupling)
+    (and (memq (car coupling) children) (memq (cadr coupling) children) (not (member coupling couplings))))
+  (cond ((not (%is-a? model kernel-models)) (%coupled-picture model children couplings '()))
+        ((%drawn-by-members? model)
+         (%coupled-picture model children (append couplings (filter is-new? (%spelled-out-couplings model)))
+                           (%kernel-notes model)))
+        (else #f)))
 
 (define (%atomic-picture model)
   (list (%shown (%model-name model))
@@ -168,7 +187,7 @@
                       (map %hold-text holds)
                       (map (lambda (invariant) (format #f "[~a]" (%code-text (%part invariant 'test))))
                            (%invariants-in diagram phase)))
-              '() '())))
+              '() '() (%part phase 'name))))
     (define (index phase) (hash-table-ref indices (%part phase 'name)))
     (define (edges phase)
       (define (edge timeout? text)

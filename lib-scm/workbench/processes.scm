@@ -46,24 +46,33 @@
           (append-map arrows bodies))))
 
 (define (%body-node definition body)
-  (let ((clause (%strip (%part body 'clause)))
-        (forms (%reached-forms definition body)))
-    (define (lines keyword text) (delete-duplicates (map text (%parts-headed keyword forms))))
-    (list (if (eq? (%part body 'kind) 'process) 'phase 'first-phase)
-          (append (list (case (%part body 'kind)
-                          (process (string-join (map %shown (cadr clause))))
-                          (start "start")
-                          (arrival (string-append "arrivals every " (%code-text (cadr clause))))
-                          (on (format #f "~a?~a" (%part body 'port) (string-join (map %shown (%strip (%part body 'parameters))))))))
-                  (append-map (lambda (keyword) (lines keyword (lambda (form) (string-join (map %code-text form)))))
-                              '(wait wait-until wait-for))
-                  (lines 'output %action-text))
+  (let ((clause (%strip (%part body 'clause))))
+    (list (if (eq? (%part body 'kind) 'process) 'process 'first-process)
+          (cons (case (%part body 'kind)
+                  (process (string-join (map %shown (cadr clause))))
+                  (start "start")
+                  (arrival (string-append "arrivals every " (%code-text (cadr clause))))
+                  (on (format #f "~a?~a" (%part body 'port) (string-join (map %shown (%strip (%part body 'parameters)))))))
+                (%story definition (%strip (%part body 'forms))))
           '() '())))
 
 (define (%facility-node kind declaration)
-  (let ((settings (map %code-text (cdr (%strip declaration)))))
-    (list 'atomic (cons (format #f "~a ~a" kind (%keyword-of declaration)) (%unless-null settings (string-join settings)))
-          '() '())))
+  (define (setting name value) (string-append name " " (%code-text value)))
+  (define (options forms)
+    (if (null? forms)
+        '()
+        (cons (setting (%code-text (%unquoted (car forms))) (cadr forms)) (options (cddr forms)))))
+  (let ((name (%keyword-of declaration))
+        (forms (cdr (%strip declaration))))
+    (list 'atomic
+          (cons (format #f "~a ~a" kind name)
+                (case kind
+                  (resource (cons (setting "capacity" (car forms)) (options (cdr forms))))
+                  (store (map setting '("capacity") forms))
+                  (stock (map setting '("starts with" "capacity") forms))))
+          '() '() name)))
+
+(define (%unquoted form) (if (eq? (%keyword-of form) 'quote) (cadr form) form))
 
 ;;;; What devs check looks for
 

@@ -104,6 +104,33 @@ impl<M: Model> Coupled<M> {
         Ok(first)
     }
 
+    /// Where the run takes a content from `port` of `source`, within this model. It is `None` until routing has asked
+    /// the host for the links of a custom topology, or has made the cells that are missing.
+    pub fn destinations(self, source: M, port: M::Port) -> Option<Vec<(M, M::Port)>> {
+        let wiring = self.interior().running();
+        let slot = if source == self.0 { BOUNDARY } else { wiring.slot_of(source)? };
+        let (mut found, mut lacks_cells) = (Vec::new(), false);
+        match &wiring.layout {
+            Layout::Digraph(digraph) => digraph.each_destination(slot, port, |dest, to| found.push((dest, to))),
+            Layout::Kernel { rule, .. } if rule.asks_host() => {
+                found.extend_from_slice(self.interior().custom_links.borrow().get(&(slot, port))?);
+            }
+            Layout::Kernel { members, rule } => {
+                let mut note = |reach: Reach<'_>, to| match reach {
+                    Reach::Member(member) => found.push((member as Slot, to)),
+                    Reach::Missing(_) => lacks_cells = true,
+                };
+                if slot == BOUNDARY {
+                    rule.each_receiver(members.len(), |receiver| note(receiver, port));
+                } else {
+                    rule.each_destination(members.len(), slot as usize, port, note);
+                    found.extend(rule.is_receiver(slot as usize).then_some((BOUNDARY, port)));
+                }
+            }
+        }
+        (!lacks_cells).then(|| found.into_iter().map(|(dest, to)| (wiring.child(dest).unwrap_or(self.0), to)).collect())
+    }
+
     /// The couplings of a digraph, in the order of declaration. A kernel model stores none.
     pub fn couplings(self) -> Vec<Coupling<M, M::Port>> {
         let links = self.digraph().map(|digraph| digraph.links()).unwrap_or_default();

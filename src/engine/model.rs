@@ -118,6 +118,11 @@ pub trait Listener<M: Model> {
         Ok(())
     }
 
+    /// A content from outside has been routed from this port of the top model, and is about to be delivered.
+    fn injection(&self, _host: &mut M::Host, _time: f64, _top: M, _port: M::Port) -> ListenerResult<M> {
+        Ok(())
+    }
+
     /// Called just before the transition that takes the content.
     fn input(&self, _host: &mut M::Host, _time: f64, _model: M, _content: &Content<M>) -> ListenerResult<M> {
         Ok(())

@@ -202,6 +202,7 @@ impl<M: Model> Run<M> {
         self.guard.new_instant();
         self.run_or_break(Phase::Routing, || {
             let arrivals = self.route_input(host, top, port)?;
+            self.notify(top, |listener, time| listener.injection(host, time, top, port))?;
             self.phase.set(Phase::Transitions);
             match self.mode() {
                 Mode::Classic => arrivals.iter().try_for_each(|&arrival| self.deliver::<true>(host, arrival, value))?,

@@ -37,6 +37,9 @@ pub trait Recorder: 'static {
         None
     }
 
+    /// A content comes from outside to this port of the top model.
+    fn injected(&mut self, _time: f64, _top: Model, _port: Symbol) {}
+
     /// A step is complete.
     fn step_ended(&mut self, _time: f64) {}
 
@@ -166,6 +169,11 @@ impl Listener<Model> for Recording {
 
     fn output(&self, vm: &mut Vm, time: f64, model: Model, &content: &Content) -> Result<()> {
         self.tell_content(vm, time, model, "output", content)
+    }
+
+    fn injection(&self, _: &mut Vm, time: f64, top: Model, port: Symbol) -> Result<()> {
+        self.recorder.borrow_mut().iter_mut().for_each(|recorder| recorder.injected(time, top, port));
+        Ok(())
     }
 
     fn input(&self, vm: &mut Vm, time: f64, model: Model, &content: &Content) -> Result<()> {

@@ -36,3 +36,8 @@ pub fn table<R: AsRef<[String]>>(header: &[String], rows: impl IntoIterator<Item
         rows.into_iter().map(|cells| row("td", cells.as_ref())).collect::<String>()
     )
 }
+
+/// A remark in grey.
+pub fn note(text: &str) -> String {
+    format!("<p class=\"note\">{}</p>\n", escape(text))
+}

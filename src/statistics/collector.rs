@@ -217,6 +217,17 @@ impl Collector {
     pub fn course(&self, now: f64) -> Vec<Batch> {
         self.digest(now).map(|digest| digest.batches.course(now)).unwrap_or_default()
     }
+
+    /// How many observations, or how much time, a full batch of the course holds.
+    pub fn batch_weight(&self, now: f64) -> Option<f64> {
+        self.digest(now).map(|digest| digest.batches.width)
+    }
+
+    /// Whether time has passed between its values, and has never gone back.
+    pub fn has_times(&self, now: f64) -> bool {
+        let course = self.course(now);
+        course.iter().all(|batch| batch.start <= batch.end) && course.iter().any(|batch| batch.start < batch.end)
+    }
 }
 
 #[cfg(test)]

@@ -27,6 +27,17 @@ impl Distribution {
         (!pieces.is_empty()).then_some(Distribution { pieces, total, is_of_integers })
     }
 
+    /// The least and the greatest finite value, if there is one.
+    pub fn finite_range(&self) -> Option<(f64, f64)> {
+        let ends = || self.pieces.iter().flat_map(|piece| [piece.low, piece.high]).filter(|end| end.is_finite());
+        ends().reduce(f64::min).zip(ends().reduce(f64::max))
+    }
+
+    /// Whether each value is known, and is a whole number.
+    pub fn is_whole(&self) -> bool {
+        self.pieces.iter().all(|piece| piece.low == piece.high && piece.low.trunc() == piece.low)
+    }
+
     /// The least value that has this share of the weight at or below it.
     pub fn quantile(&self, share: f64) -> Number {
         let (wanted, mut gathered) = (share * self.total * (1.0 - ROUNDING), 0.0);

@@ -37,7 +37,7 @@ pub fn write(store: &Store, stored: &StoredRuns, observer: &mut dyn Observer) ->
 
     let header = columns::of_summary(plan);
     store.write("summary.csv", &csv(&header, summary.rows.iter().map(|row| row.cells(plan, in_full)))?)?;
-    store.write("report.html", page::html(plan, &header, &summary).as_bytes())?;
+    store.write("report.html", page::html(plan, &header, &summary, &page::Marks::default()).as_bytes())?;
 
     let mut printed = vec![header];
     printed.extend(summary.rows.iter().map(|row| row.cells(plan, rounded)));

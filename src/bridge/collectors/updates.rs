@@ -48,6 +48,10 @@ impl CollectorObject {
         self.current_track().timeline.is_some()
     }
 
+    pub fn follows(&self, root: Root) -> bool {
+        root_of(&self.current_track()) == Some(root)
+    }
+
     /// Each kind of number has code of its own, in which it stays in a register.
     #[inline(always)]
     pub fn add(&'static self, vm: &Vm, value: Number) {

@@ -48,12 +48,6 @@ fn shares(collector: &CollectorObject, edges: &[f64]) -> (Vec<f64>, Option<Strin
     }
 }
 
-/// Whether time has passed between the values of a collector, and has never gone back.
-fn has_times(statistics: &Collector, now: f64) -> bool {
-    let course = statistics.course(now);
-    course.iter().all(|batch| batch.start <= batch.end) && course.iter().any(|batch| batch.start < batch.end)
-}
-
 primitives! {
     /// The least value that has this share of the weight at or below it, or `+nan.0` if there is none. It is exact for up
     /// to 1,000 distinct values, and else within 1%. A level weighs by time.
@@ -94,7 +88,7 @@ primitives! {
     /// values to tell.
     "stat-warm-up" [vm] (collector: &CollectorObject) {
         let end = collector.read(Collector::end_of_start_up);
-        let lacks_times = end.is_some() && !collector.read(has_times);
+        let lacks_times = end.is_some() && !collector.read(Collector::has_times);
         let end = end.filter(|_| !lacks_times).map(time::to_value);
         answer(vm, "stat-warm-up", collector, end.into(), lacks_times.then_some(NO_TIMES))?
     }

@@ -91,6 +91,10 @@ impl Processes {
         Ok(())
     }
 
+    pub fn count(&self) -> usize {
+        self.world().scheduler.count()
+    }
+
     pub fn world(&self) -> Ref<'_, World> {
         self.world.borrow()
     }

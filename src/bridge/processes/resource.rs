@@ -39,7 +39,7 @@ impl Capacity {
     }
 
     /// With the time of its next change.
-    pub(super) fn at(self, time: f64) -> (u64, f64) {
+    pub fn at(self, time: f64) -> (u64, f64) {
         let (value, change) =
             Schedule::of(self.0).map_or((self.0, f64::INFINITY), |it| (it.value_at(time), it.next_change(time)));
         (units(value).unwrap_or(0), change)
@@ -152,6 +152,10 @@ impl ResourceRef {
     pub fn busy_and_queue(self) -> (u64, u64) {
         let (queue, busy) = self.0.recorded.get();
         (busy, queue)
+    }
+
+    pub fn capacity(self) -> Value {
+        self.0.capacity.get()
     }
 
     /// What it has at the clock of its run.

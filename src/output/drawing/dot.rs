@@ -48,8 +48,12 @@ fn node_line((index, node): (usize, &Node)) -> String {
             node.ports[side].iter().enumerate().map(|(port, name)| format!("<{letter}{port}> {}", escape(name, true)));
         fields.collect::<Vec<_>>().join("|")
     };
-    let text = label(&node.lines, is_record(node));
-    let width = if matches!(node.shape, Shape::Coupled | Shape::FirstPhase) { 2 } else { 1 };
+    let text = match node.shape {
+        // `\l` ends a line that is flush left.
+        Shape::Process | Shape::FirstProcess => node.lines.iter().map(|line| escape(line, false) + "\\l").collect(),
+        _ => label(&node.lines, is_record(node)),
+    };
+    let width = if node.shape == Shape::Coupled || node.shape.is_first() { 2 } else { 1 };
     if is_record(node) {
         let record = format!("{text}|{{{{{}}}|{{{}}}}}", fields(0, 'i'), fields(1, 'o'));
         format!("  n{index} [shape=record, penwidth={width}, label={}];\n", quoted(&record))

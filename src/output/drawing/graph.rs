@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::layers;
 use super::layout::{LEFT, Layout, RIGHT};
 use super::picture::{Edge, Node, Shape};
-use super::svg::{Anchor, INK, LINE_HEIGHT, Point, Svg, widest};
+use super::svg::{Anchor, INK, LINE_HEIGHT, Point, Svg, bold_width, widest};
 
 const PADDING: f64 = 8.0;
 const PORT_SPACING: f64 = 17.0;
@@ -33,7 +33,7 @@ fn text_height(lines: &[String]) -> f64 {
 }
 
 pub fn draw(nodes: &[Node], edges: &[Edge]) -> (Svg, Point) {
-    let has_ports = nodes.iter().all(|node| !matches!(node.shape, Shape::Phase | Shape::FirstPhase));
+    let has_ports = nodes.iter().all(|node| !node.shape.is_rounded());
     let mut places = match has_ports {
         true => layers::by_flow(nodes, edges),
         false => layers::by_distance(nodes, edges).into_iter().map(|column| (column, 0)).collect(),
@@ -65,9 +65,11 @@ pub fn draw(nodes: &[Node], edges: &[Edge]) -> (Svg, Point) {
 impl<'a> Drawing<'a> {
     fn add_node(&mut self, node: &Node, (column, row): (usize, usize)) {
         let is_boundary = matches!(node.shape, Shape::Input | Shape::Output);
-        let (heading, rows) = (text_height(&node.lines) + PADDING, node.ports.iter().map(Vec::len).max().unwrap_or(0));
-        let width =
-            widest(&node.lines).max(widest(&node.ports[LEFT]) + widest(&node.ports[RIGHT]) + PADDING) + 2.0 * PADDING;
+        let heading = text_height(&node.lines) + text_height(&node.blanks) + PADDING;
+        let rows = node.ports.iter().map(Vec::len).max().unwrap_or(0);
+        let title_width = node.lines.first().filter(|_| !is_boundary).map_or(0.0, |title| bold_width(title));
+        let text_width = title_width.max(widest(&node.lines)).max(widest(&node.blanks));
+        let width = text_width.max(widest(&node.ports[LEFT]) + widest(&node.ports[RIGHT]) + PADDING) + 2.0 * PADDING;
         let height = if is_boundary { heading } else { heading + PORT_SPACING * rows as f64 + PADDING / 2.0 };
         let y = ROW_HEIGHT * row as f64 + self.ports.len() as f64;
         let block =
@@ -136,7 +138,9 @@ impl<'a> Drawing<'a> {
 
     fn paint(&self, edges: &[Edge]) -> Svg {
         let mut svg = Svg::default();
-        edges.iter().zip(&self.routes).for_each(|(edge, route)| self.paint_route(&mut svg, edge, route));
+        for (edge, route) in edges.iter().zip(&self.routes) {
+            svg.group("edge", |svg| self.paint_route(svg, edge, route));
+        }
         for &(block, label) in &self.labels {
             let block = &self.layout.blocks[block];
             match block.pins[RIGHT].is_empty() {
@@ -146,7 +150,9 @@ impl<'a> Drawing<'a> {
                 false => svg.lines((block.x + block.size.0 / 2.0, block.y), Anchor::Middle, label, ""),
             }
         }
-        self.nodes.iter().enumerate().for_each(|(block, node)| self.paint_node(&mut svg, block, node));
+        for (block, node) in self.nodes.iter().enumerate() {
+            svg.group("node", |svg| self.paint_node(svg, block, node));
+        }
         svg
     }
 
@@ -195,9 +201,18 @@ impl<'a> Drawing<'a> {
             Shape::Input | Shape::Output => (style("#fff", 11, 1.0), PADDING / 2.0, "normal"),
             Shape::Phase => (style("#eef3fa", 9, 1.0), (size.1 - text_height(&node.lines)) / 2.0, "bold"),
             Shape::FirstPhase => (style("#eef3fa", 9, 2.6), (size.1 - text_height(&node.lines)) / 2.0, "bold"),
+            Shape::Process => (style("#f1f8f1", 9, 1.0), PADDING / 2.0, "bold"),
+            Shape::FirstProcess => (style("#f1f8f1", 9, 2.6), PADDING / 2.0, "bold"),
         };
         svg.rectangle(corner, size, &style);
-        svg.lines((middle, block.y + top), Anchor::Middle, &node.lines, &format!("font-weight=\"{weight}\""));
+        let (x, anchor) = match node.shape {
+            Shape::Process | Shape::FirstProcess => (block.x + PADDING, Anchor::Start),
+            _ => (middle, Anchor::Middle),
+        };
+        svg.lines((x, block.y + top), anchor, &node.lines, &format!("font-weight=\"{weight}\""));
+        for line in node.lines.len()..node.lines.len() + node.blanks.len() {
+            svg.text((x, block.y + top + LINE_HEIGHT * (line as f64 + 0.5)), anchor, "", "class=\"reading\"");
+        }
         for (side, anchor, inset) in [(LEFT, Anchor::Start, 6.0), (RIGHT, Anchor::End, -6.0)] {
             for (label, &pin) in
                 node.ports[side].iter().zip(&self.ports[index][side]).filter(|(label, _)| !label.is_empty())

@@ -14,11 +14,12 @@ fn successors(nodes: &[Node], edges: &[Edge]) -> Vec<Vec<usize>> {
     successors
 }
 
-/// For phases: twice the distance from the first, which leaves a column between for the labels.
+/// For phases: twice the distance from a first one, which leaves a column between for the labels.
 pub fn by_distance(nodes: &[Node], edges: &[Edge]) -> Vec<usize> {
     let (successors, mut columns) = (successors(nodes, edges), vec![None; nodes.len()]);
-    for start in 0..nodes.len() {
-        let mut waiting = VecDeque::from([(start, 0)]);
+    let firsts = (0..nodes.len()).filter(|&node| nodes[node].shape.is_first()).collect();
+    for starts in [firsts].into_iter().chain((0..nodes.len()).map(|node| vec![node])) {
+        let mut waiting: VecDeque<_> = starts.into_iter().map(|start| (start, 0)).collect();
         while let Some((node, column)) = waiting.pop_front() {
             if columns[node].is_none() {
                 columns[node] = Some(column);

@@ -9,6 +9,7 @@ pub const LEFT: usize = 0;
 pub const RIGHT: usize = 1;
 
 const SWEEPS: usize = 24;
+const WIDEST_EMPTY_BAND: f64 = 40.0;
 const NEARLY_LEVEL: f64 = 24.0;
 const LEAST_GAP: f64 = 56.0;
 
@@ -114,7 +115,20 @@ impl Layout {
         columns.iter_mut().for_each(|column| column.sort_by(|&a, &b| self.blocks[a].y.total_cmp(&self.blocks[b].y)));
         self.settle(&mut columns);
         columns.iter_mut().for_each(|column| self.stack(column, false, Layout::level_place));
+        self.close_gaps();
         self.place_columns(&columns)
+    }
+
+    /// Parts that no wire joins may have drifted apart.
+    fn close_gaps(&mut self) {
+        let mut blocks: Vec<_> = self.blocks.iter_mut().collect();
+        blocks.sort_by(|a, b| a.y.total_cmp(&b.y));
+        let (mut bottom, mut lift) = (blocks.first().map_or(0.0, |block| block.y), 0.0);
+        for block in blocks {
+            lift += (block.y - lift - bottom - WIDEST_EMPTY_BAND).max(0.0);
+            block.y -= lift;
+            bottom = bottom.max(block.y + block.size.1);
+        }
     }
 
     /// Shortens the wires, and keeps the order.

@@ -1,10 +1,13 @@
-//! Pictures of coupled models, phase diagrams, state graphs and entity structures, as SVG or DOT.
+//! Pictures of coupled models, phase diagrams, state graphs and entity structures, as SVG or DOT; and charts.
 
+pub mod axis;
+pub mod chart;
+pub mod collector;
 mod dot;
 mod graph;
 mod layers;
 mod layout;
-mod picture;
+pub mod picture;
 pub mod svg;
 mod tree;
 
@@ -12,6 +15,7 @@ use std::path::Path;
 
 use self::picture::{Body, Picture};
 use self::svg::{Anchor, INK, LINE_HEIGHT, Svg, text_width, widest};
+use crate::bridge::collectors::CollectorObject;
 use crate::scheme::data::{Result, Value, fail};
 use crate::scheme::program::files;
 use crate::scheme::vm::primitives;
@@ -37,10 +41,10 @@ impl Format {
 }
 
 /// An SVG takes long to lay out, and has at most `most_nodes` boxes.
-pub fn render(description: Value, format: Format, most_nodes: usize) -> Result<String> {
-    let (picture, most_edges) = (Picture::parse(description)?, EDGES_PER_NODE * most_nodes);
+pub fn render(picture: &Picture, format: Format, most_nodes: usize) -> Result<String> {
+    let most_edges = EDGES_PER_NODE * most_nodes;
     let (body, (width, height), swing) = match (&picture.body, format) {
-        (_, Format::Dot) => return Ok(dot::write(&picture)),
+        (_, Format::Dot) => return Ok(dot::write(picture)),
         (Body::Graph(nodes, edges), _) if nodes.len() > most_nodes || edges.len() > most_edges => {
             fail!(
                 "an SVG holds at most {most_nodes} boxes and {most_edges} arrows: draw a part of {}, or a .dot file",
@@ -56,7 +60,7 @@ pub fn render(description: Value, format: Format, most_nodes: usize) -> Result<S
             (body, size, 0.0)
         }
     };
-    let Picture { title, notes, .. } = &picture;
+    let Picture { title, notes, .. } = picture;
     let mut svg = Svg::default();
     svg.text((MARGIN, MARGIN + 6.0), Anchor::Start, title, "font-weight=\"bold\" font-size=\"14\"");
     let (mut top, notes_size) = (MARGIN + 24.0, (widest(notes) + 16.0, LINE_HEIGHT * notes.len() as f64 + 10.0));
@@ -74,7 +78,16 @@ pub fn render(description: Value, format: Format, most_nodes: usize) -> Result<S
 
 primitives! {
     "%write-picture" (description: Value, file: String) {
-        let text = render(description, Format::of(file.as_ref())?, MOST_NODES)?;
+        let text = render(&Picture::parse(description)?, Format::of(file.as_ref())?, MOST_NODES)?;
         files::write_atomically(file.as_ref(), text.as_bytes())?
+    }
+    "%collector?" (value: Value) { value.is::<CollectorObject>() }
+    "%write-collector-picture" (subject: &CollectorObject, file: String) {
+        if !matches!(Format::of(file.as_ref()), Ok(Format::Svg)) {
+            fail!("the picture {file} must end in .svg, as it is of a tally or a level");
+        }
+        let title = if subject.is_level() { "A level" } else { "A tally" };
+        let svg = subject.read(|statistics, now| collector::draw(title, statistics, now));
+        files::write_atomically(file.as_ref(), svg.as_bytes())?
     }
 }

@@ -1,10 +1,12 @@
 //! What is to be drawn, as `lib-scm/workbench/pictures.scm` describes it.
 
-use crate::scheme::data::{Error, Result, Value};
+use crate::scheme::data::{Error, Result, Value, list, printer};
 
 /// Longer lines are broken.
 const MOST_COLUMNS: usize = 44;
 const MOST_LINES: usize = 24;
+/// One level of nesting, at the start of a step of a process.
+const GUIDE: &str = "│ ";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
@@ -15,6 +17,20 @@ pub enum Shape {
     Output,
     Phase,
     FirstPhase,
+    Process,
+    /// One that the model starts by itself, or at an input.
+    FirstProcess,
+}
+
+impl Shape {
+    pub fn is_first(self) -> bool {
+        matches!(self, Shape::FirstPhase | Shape::FirstProcess)
+    }
+
+    /// The edges between such shapes have labels, and no ports.
+    pub fn is_rounded(self) -> bool {
+        self.is_first() || matches!(self, Shape::Phase | Shape::Process)
+    }
 }
 
 pub struct Node {
@@ -22,6 +38,10 @@ pub struct Node {
     pub lines: Vec<String>,
     /// The labels of its input ports, and of its output ports.
     pub ports: [Vec<String>; 2],
+    /// The name of the phase, resource, store or stock that it stands for.
+    pub subject: Option<String>,
+    /// For each line that a replay fills in, a text as wide as it will get.
+    pub blanks: Vec<String>,
 }
 
 pub struct Edge {
@@ -55,6 +75,8 @@ pub struct Picture {
 }
 
 fn wrap(text: &str) -> Vec<String> {
+    let (indented, text) = (text, text.trim_start_matches(GUIDE));
+    let guides = &indented[..indented.len() - text.len()];
     let mut lines = vec![String::new()];
     for word in text.split_whitespace() {
         let word =
@@ -65,7 +87,7 @@ fn wrap(text: &str) -> Vec<String> {
             _ => lines.push(word),
         }
     }
-    lines
+    lines.into_iter().map(|line| format!("{guides}{line}")).collect()
 }
 
 fn lines(texts: Value) -> Result<Vec<String>> {
@@ -81,16 +103,20 @@ fn fields<const N: usize>(list: Value) -> Result<[Value; N]> {
 }
 
 fn node(description: Value) -> Result<Node> {
-    let [shape, text, inputs, outputs] = fields(description)?;
+    let [shape, text, inputs, outputs] = fields(list(description.items().take(4)))?;
+    let subject = description.items().nth(4).map(printer::display);
     let shape = match &*shape.to::<crate::scheme::data::Symbol>()?.name() {
         "atomic" => Shape::Atomic,
         "coupled" => Shape::Coupled,
         "input" => Shape::Input,
         "output" => Shape::Output,
         "first-phase" => Shape::FirstPhase,
+        "process" => Shape::Process,
+        "first-process" => Shape::FirstProcess,
         _ => Shape::Phase,
     };
-    Ok(Node { shape, lines: lines(text)?, ports: [inputs.to_list_of()?, outputs.to_list_of()?] })
+    let ports = [inputs.to_list_of()?, outputs.to_list_of()?];
+    Ok(Node { shape, lines: lines(text)?, ports, subject, blanks: Vec::new() })
 }
 
 fn edge(description: Value) -> Result<Edge> {

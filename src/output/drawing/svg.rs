@@ -14,7 +14,7 @@ pub enum Anchor {
     End,
 }
 
-/// A little more than the width in Helvetica at 12 pixels, so that bold text and other fonts fit too.
+/// A little more than the width in Helvetica at 12 pixels, so that other fonts fit too.
 pub fn text_width(text: &str) -> f64 {
     let width = |character: char| match character {
         'i' | 'j' | 'l' | '.' | ',' | ':' | ';' | '\'' | '|' => 3.6,
@@ -26,6 +26,10 @@ pub fn text_width(text: &str) -> f64 {
         _ => 8.4,
     };
     text.chars().map(width).sum()
+}
+
+pub fn bold_width(text: &str) -> f64 {
+    1.13 * text_width(text)
 }
 
 pub fn widest(lines: &[String]) -> f64 {
@@ -68,9 +72,24 @@ impl Svg {
         self.0 += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" fill=\"{colour}\"/>\n");
     }
 
+    pub fn circle(&mut self, (x, y): Point, radius: f64, attributes: &str) {
+        self.0 += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" {attributes}/>\n");
+    }
+
+    pub fn area(&mut self, data: &str, attributes: &str) {
+        self.0 += &format!("<path d=\"{data}z\" {attributes}/>\n");
+    }
+
     /// With its tip at the point, heading right for a positive direction and left for a negative one.
     pub fn arrowhead(&mut self, (x, y): Point, direction: f64) {
         self.0 += &format!("<path d=\"M{x:.1} {y:.1}l{} -3.5v7z\" fill=\"{INK}\"/>\n", -8.0 * direction);
+    }
+
+    /// The class is for a page's script and style.
+    pub fn group(&mut self, class: &str, paint: impl FnOnce(&mut Svg)) {
+        self.0 += &format!("<g class=\"{class}\">\n");
+        paint(self);
+        self.0 += "</g>\n";
     }
 
     pub fn place(&mut self, (x, y): Point, part: Svg) {

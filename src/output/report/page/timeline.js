@@ -1,0 +1,65 @@
+// The timeline of phases. Where they change too fast to be seen one by one, it shows each one's share of the time.
+/* global data, tracks, element, endOf, phaseColour, showLegend, WIDTH, LEFT, RIGHT, whole, view, across, cleared, write, drawAxis */
+/* exported drawTimeline */
+
+/** What is narrower, in pixels, is pooled with its like neighbours. */
+const NARROW = 2;
+/** A pool is so wide that it matters little where in a cycle of phases it starts. */
+const POOL = 16;
+
+/** @typedef {{from: number, to: number, durations: Map<number | null, number>}} Block */
+
+// A model of processes is always in the same phase.
+const rows = tracks.filter((track) => !track.is_of_processes);
+const ROW = rows.length > 30 ? 15 : 22;
+
+/**
+ * The parts of a course that are in view and have some duration.
+ * @param {Stretch<Phases>[]} course
+ * @returns {Block[]}
+ */
+function blocksOf(course) {
+  /** @type {Block[]} */
+  const blocks = [];
+  let isPooling = false;
+  /** @type {(from: number, to: number, durations: Phases[1]) => void} */
+  const add = (from, to, durations) => {
+    if (to <= from || to <= view.from || from >= view.to) return;
+    const isNarrow = across(to) - across(from) < NARROW || durations.length > 1;
+    const last = blocks.at(-1);
+    const block = last && isPooling && isNarrow && across(last.to) - across(last.from) < POOL ? last : { from, to, durations: new Map() };
+    if (block !== last) blocks.push(block);
+    for (const [phase, duration] of durations) block.durations.set(phase, (block.durations.get(phase) ?? 0) + duration);
+    [block.to, isPooling] = [to, isNarrow];
+  };
+  course.forEach((stretch, index) => {
+    const [[from, [last, durations]], to] = [stretch, endOf(stretch)];
+    const next = course[index + 1]?.[0] ?? whole.to;
+    add(from, to, durations);
+    add(to, next, [[last, next - to]]);
+  });
+  return blocks;
+}
+
+function drawTimeline() {
+  const canvas = element("timeline", HTMLCanvasElement);
+  const pen = cleared(canvas, WIDTH, rows.length > 0 ? ROW * rows.length + 26 : 0);
+  /** @type {Set<number>} */
+  const shown = new Set();
+  rows.forEach(({ path, phases }, row) => {
+    write(pen, path, LEFT - 8, ROW * (row + 0.5), "right");
+    for (const { from, to, durations } of blocksOf(phases)) {
+      // Each reaches a little under the next, so that no seam shows.
+      const [left, right] = [across(from), Math.min(RIGHT, across(to) + 1)];
+      let top = ROW * row + 2;
+      for (const [phase, duration] of [...durations].sort(([a], [b]) => (a ?? -1) - (b ?? -1))) {
+        pen.fillStyle = phaseColour(phase);
+        pen.fillRect(left, top, right - left, ROW * (row + 1) - 2 - top);
+        top += ((ROW - 4) * duration) / (to - from);
+        if (phase !== null) shown.add(phase);
+      }
+    }
+  });
+  drawAxis(pen, ROW * rows.length + 2);
+  showLegend("phase-legend", [...shown].sort((a, b) => a - b).map((phase) => [data.tracks.phase_names[phase], phaseColour(phase)]));
+}
