@@ -19,7 +19,7 @@
                (else (%atomic-picture thing))))
         ((devs-graph? thing) (%state-graph-picture thing))
         ((%ses? thing) (%structure-picture thing))
-        (else (error 'draw "expected a model, a devs-graph or an entity structure, or else a tally or a level, but got" thing))))
+        (else (error 'draw "expected a model, a devs-graph, an entity structure, a tally or a level, but got" thing))))
 
 (define (%shown value) (format #f "~a" value))
 

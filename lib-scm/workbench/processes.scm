@@ -57,7 +57,7 @@
           '() '())))
 
 (define (%facility-node kind declaration)
-  (define (setting name value) (string-append name " " (%code-text value)))
+  (define (setting name value) (string-append name ": " (%code-text value)))
   (define (options forms)
     (if (null? forms)
         '()

@@ -37,6 +37,9 @@ pub trait Recorder: 'static {
         None
     }
 
+    /// A coupled model has been edited, whether it is watched or not.
+    fn edited(&mut self, _time: f64, _coupled: Model, _change: Change<Model, Symbol>) {}
+
     /// A content comes from outside to this port of the top model.
     fn injected(&mut self, _time: f64, _top: Model, _port: Symbol) {}
 
@@ -189,6 +192,7 @@ impl Listener<Model> for Recording {
     }
 
     fn structure(&self, vm: &mut Vm, time: f64, model: Model, change: Change<Model, Symbol>) -> Result<()> {
+        self.recorder.borrow_mut().iter_mut().for_each(|recorder| recorder.edited(time, model, change));
         let value = Some(change_value(change));
         self.tell(vm, Event { time, model, path: "", kind: "structure", port: None, value, state: None })
     }

@@ -1,6 +1,7 @@
 //! Tests that run the `devs` command as a user would.
 
 mod atomic_writes;
+mod browser;
 mod command;
 mod docs;
 mod errors;
@@ -13,6 +14,8 @@ mod process_tools;
 mod random_processes;
 mod ready_models;
 mod repl;
+mod replay;
+mod reports;
 mod results;
 mod saved_states;
 mod scripts;

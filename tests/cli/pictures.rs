@@ -74,7 +74,7 @@ fn draw_says_what_it_cannot_do() {
     sandbox.devs(&["draw", "mm1.scm", "qeueu", "-o", "out.svg"]).assert_fails(1, "qeueu");
     sandbox
         .devs(&["draw", "mm1.scm", "load", "-o", "out.svg"])
-        .assert_fails(1, "expected a model, a devs-graph or an entity structure");
+        .assert_fails(1, "expected a model, a devs-graph, an entity structure, a tally or a level");
 }
 
 #[test]
@@ -167,4 +167,30 @@ fn check_fails_for_an_improper_diagram_and_a_leaf_with_no_model() {
     {
         assert!(finished.stdout.contains(finding), "{finished}");
     }
+}
+
+#[test]
+fn a_collector_is_drawn_as_its_histogram_and_its_course() {
+    let sandbox = Sandbox::new();
+    let drawn = |values: &str| {
+        let program = format!("(define c (make-tally)) (for-each (lambda (x) (tally! c x)) {values}) (draw c \"c.svg\")");
+        sandbox.devs(&["eval", &program]).output();
+        let svg = sandbox.read("c.svg");
+        assert!(!svg.contains("NaN"), "{values}: {svg}");
+        svg
+    };
+    for (values, bars, text) in [
+        ("'()", 0, "No observations."),
+        ("'(2.5)", 1, "1 observation: mean 2.5"),
+        ("'(1 2 2 4)", 3, ">number of the observation<"),
+        ("'(0 0 0 0 0 0 0 0 0.5 1.5)", 3, "The orange bar is the 80% at exactly 0, and is cut off."),
+        ("'(1 2 3 +inf.0)", 3, "Not shown: 25% above"),
+        ("'(-1e308 1e308)", 0, "Not shown: 50% below"),
+        ("(iota 1000)", 50, "mean of each 8 observations"),
+    ] {
+        let svg = drawn(values);
+        assert!(svg.matches("class=\"bar\"").count() == bars && svg.contains(text), "{values}: {svg}");
+    }
+    let refused = sandbox.devs(&["eval", "(draw (make-level) \"c.dot\")"]);
+    refused.assert_fails(1, "the picture c.dot must end in .svg, as it is of a tally or a level");
 }

@@ -74,3 +74,32 @@ fn a_picture_shows_who_uses_what() {
         assert!(sandbox.read("yard.dot").contains(text), "{text}");
     }
 }
+
+#[test]
+fn a_picture_tells_the_steps_of_a_process_in_their_order() {
+    let script = "(define-processes shop (outports out) (variables (sold 0)) (resources (till 1 'room 3))
+          (define (sell!) (set! sold (+ sold 1)) (output out sold))
+          (start (let next ((n 0))
+                   (display 'unseen)
+                   (cond ((odd? n) (display n)) ((> n 9) (wait 1)) (else (display n)))
+                   (using (till 'patience 2) (sell!) (else (wait 3)))
+                   (when (< n 20) (next (+ n 1))))))
+        (draw shop \"shop.dot\")";
+    let sandbox = Sandbox::new();
+    sandbox.devs(&["eval", script]).output();
+    let story = "start
+loop next
+│ if (odd? n)
+│ else if (> n 9)
+│ │ wait 1
+│ using till 'patience 2
+│ │ sold := (+ sold 1)
+│ │ out!sold
+│ else
+│ │ wait 3
+│ when (< n 20)
+│ │ call next (+ n 1)
+";
+    let picture = sandbox.read("shop.dot").replace("\\l", "\n");
+    assert!(picture.contains(story) && picture.contains("resource till\\ncapacity: 1\\nroom: 3"), "{picture}");
+}

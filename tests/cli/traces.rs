@@ -1,4 +1,4 @@
-//! Traces and the report, read back by other programs.
+//! Traces, read back by other programs.
 
 use serde_json::{Value, json};
 
@@ -19,7 +19,7 @@ pub const AWKWARD: &str = r#"
 "#;
 const ODD_PATH: &str = r#"top.=a,"b" </script><script>alert(1)</script> $(x) {\}"#;
 
-fn traced(options: &[&str]) -> Sandbox {
+pub fn traced(options: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("awkward.scm", AWKWARD).devs(&[&["awkward.scm"], options].concat()).output();
     sandbox
@@ -103,74 +103,6 @@ fn a_full_disk_is_an_error() {
         std::os::unix::fs::symlink("/dev/full", sandbox.path().join(name)).unwrap();
         sandbox.write("awkward.scm", AWKWARD).devs(&["awkward.scm", "--trace", name]).assert_fails(1, "No space left");
     }
-}
-
-/// Opens the report in Chromium, runs the script in it, and returns what that leaves in `found`.
-fn browse(sandbox: &Sandbox, script: &str) -> String {
-    let page = sandbox
-        .read("r.html")
-        .replace("</body>", &format!("<script>{script}; document.title = `[${{found}}]`</script></body>"));
-    let url = format!("file://{}/driven.html", sandbox.write("driven.html", page).path().display());
-    let profile = format!("--user-data-dir={}/profile", sandbox.path().display());
-    let mut flags =
-        vec!["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"];
-    flags.extend([
-        "--disable-component-update",
-        "--disable-sync",
-        "--enable-logging=stderr",
-        &profile,
-        "--dump-dom",
-        &url,
-    ]);
-    // Chromium does not start as root with its sandbox on.
-    flags.extend((sandbox.other("id", &["-u"]).0.trim() == "0").then_some("--no-sandbox"));
-    let (document, log) = sandbox.other("chromium", &flags);
-    assert!(!log.contains(":CONSOLE"), "{log}");
-    document
-        .split_once("<title>[")
-        .and_then(|(_, rest)| rest.split_once("]</title>"))
-        .expect("the script ran")
-        .0
-        .to_owned()
-}
-
-#[test]
-fn the_report_can_be_searched_and_zoomed() {
-    if is_installed("chromium", &["--version"]) {
-        let script = "const box = document.getElementById('search'), rows = document.getElementById('events').rows, all = rows.length;
-            box.value = 'alert(1) internal'; box.dispatchEvent(new Event('input'));
-            document.getElementById('zoom-in').click();
-            const found = [all, rows.length, document.scripts.length, document.getElementById('timeline').title]";
-        assert_eq!(browse(&traced(&["--report", "r.html"]), script), "12,2,3,from 0.75 to 2.25");
-    }
-}
-
-#[test]
-fn the_report_plays_a_cell_space() {
-    if is_installed("chromium", &["--version"]) {
-        let sandbox = Sandbox::new();
-        let spreading = "(define-atomic cell (inports in) (outports out)
-              (phase dry (on in (goto wet))) (phase wet (hold 1) (timeout (output out) (goto soaked))) (phase soaked))
-            (send cell make-class 'cells) (make-cellular cells)
-            (send ce-cells make-init-active-cells 'c '((0 4) (0 4)))
-            (send ce-cells set-infl-origin (von-neumann-neighbours 2)) (send ce-cells add-port-pair 'out 'in)
-            (send c0 inject 'in #t) (simulate ce-cells)";
-        sandbox.devs(&["eval", spreading, "--report", "r.html"]).output();
-        let script = "const slider = document.getElementById('frame'), canvas = document.getElementById('cells'), first = canvas.toDataURL();
-            slider.value = 4; slider.dispatchEvent(new Event('input'));
-            const found = [slider.max, document.getElementById('frame-time').textContent, canvas.toDataURL() !== first]";
-        assert_eq!(browse(&sandbox, script), "9,time 4,true");
-    }
-}
-
-#[test]
-fn the_report_of_a_long_run_is_thinned_and_says_so() {
-    let sandbox = Sandbox::new();
-    sandbox.devs(&["examples", "mm1", "--report", "r.html"]).output();
-    let page = sandbox.read("r.html");
-    let data: Value = page.split("id=\"data\">").nth(1).unwrap().split("</script>").next().unwrap().parse().unwrap();
-    assert!(data["events"]["stride"].as_u64() > Some(1) && data["events"]["items"].as_array().unwrap().len() <= 8000);
-    assert!(page.len() < 2_000_000 && page.contains("<td>turnaround</td>"));
 }
 
 const BELL: &str = "(define-atomic bell (variables (n 0)) (phase on (hold 1) (timeout (set! n (+ n 1)) (goto on))))";

@@ -51,7 +51,9 @@ fn figures(statistics: &Collector, now: f64) -> String {
         None if statistics.count == 1 => "1 observation".to_owned(),
         None => format!("{} observations", statistics.count),
     };
-    format!("{extent}: mean {mean}, least {least}, greatest {greatest}.")
+    let is_reset = statistics.level.is_none() && statistics.resets > 0;
+    let since = if is_reset { format!(" since time {}", figure(statistics.reset_time, 7)) } else { String::new() };
+    format!("{extent}{since}: mean {mean}, least {least}, greatest {greatest}.")
 }
 
 fn percent(share: f64) -> String {
@@ -93,10 +95,14 @@ fn histogram(distribution: &Distribution, weight: &str, notes: &mut Vec<String>)
     let shares = distribution.shares(&edges);
     bars.iter_mut().zip(&shares[1..]).for_each(|(bar, &share)| bar.share = share);
     let (low, high) = (edges[0], edges[edges.len() - 1]);
+    let tallest = bars.iter().filter(|bar| !bar.is_atom).map(|bar| bar.share).fold(0.0, f64::max);
+    // It would flatten all the others.
+    let is_cut = |bar: &Bar| tallest > 0.0 && bar.share > 3.0 * tallest;
     let mut remarks = Vec::new();
     if let Some(atom) = bars.first().filter(|bar| bar.is_atom) {
         let least = figure(distribution.quantile(0.0).to_f64(), 7);
-        remarks.push(format!("The orange bar is the {} at exactly {least}.", percent(atom.share)));
+        let cut = if is_cut(atom) { ", and is cut off" } else { "" };
+        remarks.push(format!("The orange bar is the {} at exactly {least}{cut}.", percent(atom.share)));
     }
     for (share, side, edge) in [(shares[0], "below", low), (shares[shares.len() - 1], "above", high)] {
         if share > 1e-12 {
@@ -109,13 +115,17 @@ fn histogram(distribution: &Distribution, weight: &str, notes: &mut Vec<String>)
     notes.extend((!remarks.is_empty()).then(|| remarks.join(" ")));
 
     let x = Axis::between(low, high, if distribution.is_whole() { 1.0 } else { 0.0 });
-    let y = Axis::around(bars.iter().map(|bar| 100.0 * bar.share).chain([0.0]));
+    let y = Axis::around(bars.iter().map(|bar| 100.0 * if is_cut(bar) { 1.3 * tallest } else { bar.share }).chain([0.0]));
     let mut chart = Chart::new(CHART, &format!("% of {weight}"), y, "value", x);
     for bar in bars.iter().filter(|bar| bar.share > 0.0) {
         let ((left, top), (right, bottom)) = (chart.point(bar.from, 100.0 * bar.share), chart.point(bar.to, 0.0));
         let (fill, height) = (if bar.is_atom { "#e08a1e" } else { BLUE }, (bottom - top).max(1.0));
         let size = ((right - left - 1.0).max(1.0), height);
         chart.svg.rectangle((left + 0.5, bottom - height), size, &format!("class=\"bar\" fill=\"{fill}\""));
+        if is_cut(bar) {
+            chart.svg.path(&format!("M{left:.1} {:.1}L{right:.1} {:.1}", top + 20.0, top + 14.0), "stroke=\"#fff\" stroke-width=\"4\"");
+            chart.svg.text((right + 4.0, top + 9.0), Anchor::Start, &percent(bar.share), "");
+        }
     }
     Some(chart)
 }
@@ -140,7 +150,7 @@ fn course(statistics: &Collector, now: f64) -> Option<Chart> {
 
     let is_each_shown = statistics.level.is_none() && width == 1.0;
     let title = match statistics.level {
-        Some(_) => format!("mean over each {} of time (dashed: over all)", figure(width, 7)),
+        Some(_) => format!("mean over each {} units of time (dashed: over all)", figure(width, 7)),
         None if is_each_shown => "each observation (dashed: the mean)".to_owned(),
         None => format!("mean of each {width} observations (dashed: of all)"),
     };

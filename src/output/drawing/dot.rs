@@ -48,10 +48,10 @@ fn node_line((index, node): (usize, &Node)) -> String {
             node.ports[side].iter().enumerate().map(|(port, name)| format!("<{letter}{port}> {}", escape(name, true)));
         fields.collect::<Vec<_>>().join("|")
     };
-    let text = match node.shape {
+    let text = match node.shape.is_process() {
         // `\l` ends a line that is flush left.
-        Shape::Process | Shape::FirstProcess => node.lines.iter().map(|line| escape(line, false) + "\\l").collect(),
-        _ => label(&node.lines, is_record(node)),
+        true => node.lines.iter().map(|line| escape(line, false) + "\\l").collect(),
+        false => label(&node.lines, is_record(node)),
     };
     let width = if node.shape == Shape::Coupled || node.shape.is_first() { 2 } else { 1 };
     if is_record(node) {

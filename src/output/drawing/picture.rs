@@ -4,6 +4,7 @@ use crate::scheme::data::{Error, Result, Value, list, printer};
 
 /// Longer lines are broken.
 const MOST_COLUMNS: usize = 44;
+const MOST_COLUMNS_OF_STEPS: usize = 54;
 const MOST_LINES: usize = 24;
 /// One level of nesting, at the start of a step of a process.
 const GUIDE: &str = "│ ";
@@ -25,6 +26,10 @@ pub enum Shape {
 impl Shape {
     pub fn is_first(self) -> bool {
         matches!(self, Shape::FirstPhase | Shape::FirstProcess)
+    }
+
+    pub fn is_process(self) -> bool {
+        matches!(self, Shape::Process | Shape::FirstProcess)
     }
 
     /// The edges between such shapes have labels, and no ports.
@@ -74,23 +79,33 @@ pub struct Picture {
     pub body: Body,
 }
 
-fn wrap(text: &str) -> Vec<String> {
-    let (indented, text) = (text, text.trim_start_matches(GUIDE));
-    let guides = &indented[..indented.len() - text.len()];
+fn wrap(text: &str, columns: usize) -> Vec<String> {
     let mut lines = vec![String::new()];
     for word in text.split_whitespace() {
         let word =
             if word.chars().count() > 2 * MOST_COLUMNS { format!("{word:.MOST_COLUMNS$}…") } else { word.to_owned() };
         match lines.last_mut() {
             Some(line) if line.is_empty() => *line = word,
-            Some(line) if line.chars().count() + word.chars().count() < MOST_COLUMNS => *line += &format!(" {word}"),
+            Some(line) if line.chars().count() + word.chars().count() < columns => *line += &format!(" {word}"),
             _ => lines.push(word),
         }
     }
-    lines.into_iter().map(|line| format!("{guides}{line}")).collect()
+    lines
+}
+
+/// The further lines of a step of a process are indented, by spaces that SVG keeps.
+fn wrap_step(indented: &str) -> Vec<String> {
+    let step = indented.trim_start_matches(GUIDE);
+    let guides = &indented[..indented.len() - step.len()];
+    let lines = wrap(step, MOST_COLUMNS_OF_STEPS).into_iter().enumerate();
+    lines.map(|(index, line)| format!("{guides}{}{line}", "\u{a0}".repeat(4 * index.min(1)))).collect()
 }
 
 fn lines(texts: Value) -> Result<Vec<String>> {
+    wrapped(texts, |text| wrap(text, MOST_COLUMNS))
+}
+
+fn wrapped(texts: Value, wrap: fn(&str) -> Vec<String>) -> Result<Vec<String>> {
     let mut lines: Vec<_> = texts.to_list_of::<String>()?.iter().flat_map(|text| wrap(text)).collect();
     if lines.len() > MOST_LINES {
         lines.splice(MOST_LINES.., ["…".to_owned()]);
@@ -116,7 +131,8 @@ fn node(description: Value) -> Result<Node> {
         _ => Shape::Phase,
     };
     let ports = [inputs.to_list_of()?, outputs.to_list_of()?];
-    Ok(Node { shape, lines: lines(text)?, ports, subject, blanks: Vec::new() })
+    let lines = if shape.is_process() { wrapped(text, wrap_step)? } else { lines(text)? };
+    Ok(Node { shape, lines, ports, subject, blanks: Vec::new() })
 }
 
 fn edge(description: Value) -> Result<Edge> {

@@ -40,7 +40,11 @@ fn reading(track: &Track, index: usize) -> Option<(Place, Quantity, Line)> {
         }
         Quantity::Stored => vec![text("holds "), Piece::Number(index)],
         Quantity::QueueLength => vec![text("length "), Piece::Number(index)],
-        Quantity::ListLength if series.has_risen || series.has_fallen => vec![text("length "), Piece::Number(index)],
+        Quantity::ListLength if series.has_fallen => vec![text("length "), Piece::Number(index)],
+        // A list that only grows says no more than a count.
+        Quantity::ListLength if series.has_risen => {
+            return Some((place, Quantity::Number, vec![text("length "), Piece::Number(index)]));
+        }
         Quantity::Level | Quantity::Processes => vec![Piece::Number(index)],
         Quantity::Number if series.has_risen || series.has_fallen => vec![Piece::Number(index)],
         _ => return None,

@@ -193,14 +193,12 @@ impl Course<Phases> {
     }
 }
 
-/// How many contents passed a coupling.
+/// Contents have passed a coupling.
 #[derive(Serialize)]
-pub struct Passages(pub u64);
+pub struct Passages;
 
 impl Summary for Passages {
-    fn join(&mut self, _: f64, later: Passages) {
-        self.0 += later.0;
-    }
+    fn join(&mut self, _: f64, _: Passages) {}
 }
 
 #[cfg(test)]

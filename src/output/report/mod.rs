@@ -27,7 +27,7 @@ use self::record::RunRecord;
 use self::replay::Replay;
 use crate::bridge::model::Model;
 use crate::bridge::run::current;
-use crate::engine::Status;
+use crate::engine::{Change, Status};
 use crate::output::event::{Event, Recorder, Recording, Recordings};
 use crate::output::markup::{self, escape};
 use crate::output::results::Results;
@@ -93,16 +93,21 @@ impl Report {
 impl Recorder for Report {
     fn record(&mut self, _: &Vm, event: &Event) -> Result<()> {
         let Some(root) = current::root() else { return Ok(()) };
-        let is_starting = event.kind == "init" && root.counts() == Default::default();
+        let has_stepped = root.counts() != Default::default();
+        let is_starting = event.kind == "init" && !has_stepped;
         match &self.run {
             // A run within a transition of the observed one is part of that model's work.
             Some(run) if run.root != root && run.root.status() == Status::Stepping => return Ok(()),
             Some(run) if run.root == root && event.time >= run.end && !(is_starting && self.has_stepped) => {}
             _ => (self.run, self.has_stepped) = (Some(RunRecord::new(root)), false),
         }
-        self.has_stepped |= !is_starting;
+        self.has_stepped |= has_stepped;
         self.run.as_mut().expect("set above").add(event);
         Ok(())
+    }
+
+    fn edited(&mut self, time: f64, coupled: Model, change: Change<Model, Symbol>) {
+        self.current_run().into_iter().for_each(|run| run.edit(time, coupled, change));
     }
 
     fn injected(&mut self, time: f64, top: Model, port: Symbol) {

@@ -9,7 +9,7 @@ use crate::output::event::variables;
 use crate::scheme::data::{FromValue, Queue, Symbol, Value, Vector};
 
 /// A list is counted at every transition, so one that is longer reads as one more than this.
-pub const LONGEST_LIST: usize = 5000;
+pub const LONGEST_LIST: usize = 2000;
 /// So many items of a list or a vector are searched for resources, stores and collectors.
 const MOST_ITEMS: usize = 20;
 

@@ -8,10 +8,10 @@ use super::tracks::Tracks;
 use super::traffic::{Hop, Traffic};
 use crate::bridge::model::Model;
 use crate::bridge::run::Root;
-use crate::engine::{Coupled, preorder};
+use crate::engine::{Change, Coupled, preorder};
 use crate::output::event::Event;
 use crate::scheme::data::heap::Rooted;
-use crate::scheme::data::{Symbol, printer};
+use crate::scheme::data::Symbol;
 
 pub struct RunRecord {
     pub root: Root,
@@ -41,7 +41,7 @@ impl RunRecord {
         RunRecord { root, space, _kept, start, end: start, budget, tracks, scenes, edits_seen, traffic, events, film }
     }
 
-    /// Catches up with the clock and with the structure, whose changes it is not told of if they are not watched.
+    /// Catches up with the clock and with the structure.
     fn advance(&mut self, time: f64) {
         self.end = self.end.max(time);
         let edits = Some(self.root.edit_count());
@@ -61,9 +61,8 @@ impl RunRecord {
         self.events.add(event);
         match (event.kind, event.port) {
             ("output", Some(port)) => self.follow(time, Hop::leaving(event.model, port)),
-            ("structure", _) => self.note_change(event),
             // New cells start while contents are still being routed.
-            ("init", _) => {}
+            ("init" | "structure", _) => {}
             _ => self.traffic.follow_unrouted(time, &mut self.scenes, &mut self.budget),
         }
         if let Some(state) = event.state {
@@ -75,15 +74,14 @@ impl RunRecord {
         hop.into_iter().for_each(|hop| self.traffic.follow(time, hop, &mut self.scenes, &mut self.budget));
     }
 
-    fn note_change(&mut self, event: &Event) {
-        let words: Vec<_> = event.value.iter().flat_map(|change| change.items()).map(printer::display).collect();
-        match &words[..] {
-            [verb, name] if verb == "remove-model" => {
-                self.tracks.remove(event.time, &format!("{}.{name}", event.path), &mut self.budget);
+    pub fn edit(&mut self, time: f64, coupled: Model, change: Change<Model, Symbol>) {
+        self.advance(time);
+        match change {
+            Change::Removed(model) => {
+                self.tracks.remove(time, &format!("{}.{}", coupled.path(), model.lazy_name()), &mut self.budget);
             }
-            [verb] if verb == "rewire" => {
-                let scene = Coupled::of(event.model).and_then(|coupled| self.scenes.of(coupled));
-                scene.into_iter().for_each(|scene| scene.has_changed_its_rule = true);
+            Change::Rewired if let Some(scene) = Coupled::of(coupled).and_then(|it| self.scenes.of(it)) => {
+                scene.has_changed_its_rule = true;
             }
             _ => {}
         }

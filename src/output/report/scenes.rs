@@ -139,7 +139,7 @@ impl Scenes {
         scene.filter(|scene| !scene.is_too_large)
     }
 
-    pub fn count_passage(
+    pub fn note_passage(
         &mut self,
         time: f64,
         within: Coupled<Model>,
@@ -149,7 +149,7 @@ impl Scenes {
         if let Some(scene) = self.of(within)
             && let Some(link) = scene.link(coupling)
         {
-            scene.links[link].passages.add(time, Passages(1), budget);
+            scene.links[link].passages.add(time, Passages, budget);
         }
     }
 

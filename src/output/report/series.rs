@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::course::{Budget, Course, Range};
 use super::readings::{LONGEST_LIST, Place, Quantity};
 use crate::bridge::processes::Capacity;
+use crate::queueing::UNLIMITED;
 use crate::scheme::data::heap::Rooted;
 use crate::scheme::data::{FromValue, Value};
 
@@ -76,7 +77,7 @@ impl Series {
     /// Gives the time of its next change.
     fn set_capacity(&mut self, time: f64, capacity: Capacity, budget: &mut Budget) -> f64 {
         let (units, change) = capacity.at(time);
-        self.set(time, (units != crate::queueing::UNLIMITED).then_some(units as f64), budget);
+        self.set(time, (units != UNLIMITED).then_some(units as f64), budget);
         change
     }
 

@@ -51,7 +51,7 @@ impl Traffic {
                 continue;
             };
             for (dest, to) in destinations {
-                scenes.count_passage(time, within, Coupling { source, from: port, dest, to }, budget);
+                scenes.note_passage(time, within, Coupling { source, from: port, dest, to }, budget);
                 self.hops.extend(if dest == within.model() { Hop::leaving(dest, to) } else { Hop::entering(dest, to) });
             }
         }

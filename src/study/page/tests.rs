@@ -18,7 +18,8 @@ fn page(factors: &[(&str, &str)], combinations: impl IntoIterator<Item = usize>,
         let estimate = Estimate::of(&sample).unwrap();
         rows.extend(["cost", "wait"].map(|result| Row { combination, result, estimate }));
     }
-    html(&plan, &[], &Summary { results: vec!["cost", "wait"], rows, omissions: Vec::new() }, marks)
+    let page = html(&plan, &[], &Summary { results: vec!["cost", "wait"], rows, omissions: Vec::new() }, marks); //TMP
+    if marks.best.is_some() { std::fs::write(format!("/tmp/rp/marks{}.html", plan.factors.len()), &page).unwrap(); } page //TMP
 }
 
 /// How many panels, lines and bands the first result has.

@@ -13,7 +13,7 @@
 /** @typedef {{phases: Stretch<Phases>[], series: Series[], is_of_processes: boolean}} Track */
 /** @typedef {(string | number | null)[]} Line Texts, indices of series, and null for the phase. */
 /** @typedef {{track: number | null, lines: Line[], presence: Stretch<Numbers>[] | null, phase: string | null}} LiveNode */
-/** @typedef {{ends: number[], presence: Stretch<Numbers>[] | null, passages: Stretch<number>[] | null}} LiveEdge */
+/** @typedef {{ends: number[], presence: Stretch<Numbers>[] | null, passages: Stretch<null>[] | null}} LiveEdge */
 /** @typedef {{time: number, origin: number[], size: number[], stride: number, marks: string[]}} Frame */
 /** @typedef {{name: string, variables: [string, string[]][], frames: {items: Frame[], stride: number}}} Film */
 /**

@@ -23,8 +23,15 @@ const plots = changing.slice(0, MOST_PLOTS).map((series) => {
   return { ...series, canvas, low: values.reduce((a, b) => Math.min(a, b)), high: values.reduce((a, b) => Math.max(a, b)) };
 });
 
-/** @type {(pen: CanvasRenderingContext2D, course: Stretch<Numbers>[], up: (value: number) => number) => void} */
-function drawCourse(pen, course, up) {
+/**
+ * Where a signal peaks in nearly every column, those that it happens to skip would look like beats.
+ * @param {Float64Array} peaks
+ */
+const withoutNotches = (peaks) =>
+  peaks.map((_, column) => Math.min(Math.max(...peaks.subarray(column - 2, column + 1)), Math.max(...peaks.subarray(column, column + 3))));
+
+/** @type {(pen: CanvasRenderingContext2D, series: Series, up: (value: number) => number) => void} */
+function drawCourse(pen, { course, ceiling }, up) {
   const [least, greatest] = [Infinity, -Infinity].map((none) => new Float64Array(RIGHT + 1).fill(none));
   /** @type {(from: number, to: number, values: number[]) => void} */
   const cover = (from, to, values) => {
@@ -34,7 +41,6 @@ function drawCourse(pen, course, up) {
       greatest[column] = Math.max(greatest[column], ...values);
     }
   };
-  pen.fillStyle = "#b9cde6";
   course.forEach((stretch, index) => {
     const [[from, numbers], to] = [stretch, endOf(stretch)];
     const [values, last] = [rangeOf(numbers), lastOf(numbers)];
@@ -42,28 +48,33 @@ function drawCourse(pen, course, up) {
       cover(from, to, values);
     } else if (values.length > 0) {
       const [top, bottom] = [up(Math.max(...values)), up(Math.min(...values))];
+      pen.fillStyle = "#b9cde6";
       pen.fillRect(across(from), top, across(to) - across(from), bottom - top + 1);
     }
-    if (last !== null) cover(to, course[index + 1]?.[0] ?? whole.to, [last]);
+    const next = course[index + 1]?.[0] ?? whole.to;
+    if (last !== null && last <= (ceiling ?? Infinity)) cover(to, next, [last]);
+    else if (last !== null && across(next) - across(to) > 80) write(pen, "not counted", (across(to) + across(next)) / 2, up(last), "center");
   });
   pen.fillStyle = "#2762a8";
+  const [tops, bottoms] = [withoutNotches(greatest), withoutNotches(least.map((value) => -value))];
   least.forEach((value, column) => {
-    // Where a signal swings in nearly every column, one that it happens to skip would look like a beat.
-    if (value < Infinity) pen.fillRect(column - 0.5, up(greatest[column]) - 0.75, 2, up(value) - up(greatest[column]) + 1.5);
+    const [top, bottom] = [up(tops[column]), up(-bottoms[column])];
+    if (value < Infinity) pen.fillRect(column, top - 0.75, 2, bottom - top + 1.5);
   });
 }
 
 function drawPlots() {
-  for (const { path, name, course, ceiling, low, high, canvas } of plots) {
+  for (const plot of plots) {
+    const { path, name, ceiling, low, high, canvas } = plot;
     const pen = cleared(canvas, WIDTH, 116);
     /** @type {(value: number) => number} */
     const up = (value) => 84 - 74 * ((value / 2 - low / 2) / (high / 2 - low / 2));
     const digits = [7, 12, 17].find((enough) => low.toPrecision(enough) !== high.toPrecision(enough)) ?? 17;
     [low, high].forEach((value) => write(pen, numberText(value, ceiling, digits), LEFT - 8, up(value), "right"));
     drawAxis(pen, 90);
+    drawCourse(pen, plot, up);
     write(pen, path, LEFT - 8, 39, "right");
     pen.font = `bold ${pen.font}`;
     write(pen, name, LEFT - 8, 55, "right");
-    drawCourse(pen, course, up);
   }
 }

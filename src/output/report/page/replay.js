@@ -34,6 +34,9 @@ const phaseAt = (track, time) => stretchAt(track.phases, time)?.[1][0] ?? null;
 /** @type {(thing: LiveNode | LiveEdge, time: number) => boolean} */
 const isPresent = ({ presence }, time) => !presence || numberAt(presence, time) === 1;
 
+/** @type {(thing: LiveNode | LiveEdge) => boolean} */
+const isAlwaysPresent = (thing) => isPresent(thing, data.start) && (thing.presence?.length ?? 1) === 1;
+
 /** @type {(line: Line, track: Track, time: number) => string} */
 function lineText(line, track, time) {
   const phase = phaseAt(track, time);
@@ -131,9 +134,12 @@ function startReplay(onStep) {
     onStep();
   };
   const hasCouplings = data.replay.pictures.some((picture) => picture.edges.length > 0);
+  const hasComings = data.replay.pictures.some(({ nodes, edges }) => [...nodes, ...edges].some((it) => !isAlwaysPresent(it)));
   element("replay-note", HTMLElement).textContent =
     "Each step is an instant at which something changed, and shows the states after all its events. " +
     (hasCouplings ? "A coupling is red if a content has passed it in that step. " : "") +
+    (hasComings ? "What is pale is not in the model at that time. " : "") +
+    (data.tracks.has_more_models ? `Only the first ${tracks.length} atomic models are recorded. ` : "") +
     (data.is_watching ? "Only the watched models, and what they send, are shown. " : "") +
     (cell > 0
       ? `Thinned: after time ${brief(exactUntil)}, a step covers ${brief(cell)} units of time. The states at its end are exact, ` +

@@ -54,8 +54,9 @@ function drawTimeline() {
       let top = ROW * row + 2;
       for (const [phase, duration] of [...durations].sort(([a], [b]) => (a ?? -1) - (b ?? -1))) {
         pen.fillStyle = phaseColour(phase);
-        pen.fillRect(left, top, right - left, ROW * (row + 1) - 2 - top);
-        top += ((ROW - 4) * duration) / (to - from);
+        const height = ((ROW - 4) * duration) / (to - from);
+        pen.fillRect(left, top, right - left, Math.min(height + 1, ROW * (row + 1) - 2 - top));
+        top += height;
         if (phase !== null) shown.add(phase);
       }
     }
