@@ -4,9 +4,10 @@ use crate::support::{Sandbox, is_installed, repository};
 use crate::traces::AWKWARD;
 
 /// The pictures in the docs: each with its example, and what is drawn of it.
-const PICTURES: [(&str, &str, &str); 3] = [
+const PICTURES: [(&str, &str, &str); 4] = [
     ("coupled", "mm1.scm", "queue"),
     ("diagram", "song-buffer.scm", "buffer"),
+    ("processes", "emergency.scm", "hospital"),
     ("structure", "multicomputer/main.scm", "e:study"),
 ];
 
@@ -22,6 +23,15 @@ fn the_pictures_in_the_docs_are_current() {
         sandbox.devs(&["draw", script, name, "-o", "out.svg"]).output();
         crate::docs::assert_current(&format!("docs/pictures/{picture}.svg"), &sandbox.read("out.svg"));
     }
+}
+
+#[test]
+fn the_picture_of_a_tally_is_that_of_the_code_beside_it() {
+    let page = std::fs::read_to_string(repository().join("docs/traces-and-pictures.md")).unwrap();
+    let blocks = page.split("```scheme").filter_map(|rest| rest.split("```").next());
+    let sandbox = Sandbox::new();
+    sandbox.devs(&["eval", blocks.last().unwrap()]).output();
+    crate::docs::assert_current("docs/pictures/waits.svg", &sandbox.read("waits.svg"));
 }
 
 #[test]
@@ -173,7 +183,8 @@ fn check_fails_for_an_improper_diagram_and_a_leaf_with_no_model() {
 fn a_collector_is_drawn_as_its_histogram_and_its_course() {
     let sandbox = Sandbox::new();
     let drawn = |values: &str| {
-        let program = format!("(define c (make-tally)) (for-each (lambda (x) (tally! c x)) {values}) (draw c \"c.svg\")");
+        let program =
+            format!("(define c (make-tally)) (for-each (lambda (x) (tally! c x)) {values}) (draw c \"c.svg\")");
         sandbox.devs(&["eval", &program]).output();
         let svg = sandbox.read("c.svg");
         assert!(!svg.contains("NaN"), "{values}: {svg}");

@@ -51,7 +51,9 @@ const LINE: &str = "(use-library 'stations)
 #[test]
 fn couplings_light_up_through_the_levels_and_a_station_shows_its_crew() {
     for mode in ["classic", "parallel"].into_iter().filter(|_| has_browser()) {
-        let run = format!("(define r (make-root line 'mode '{mode})) (send r run-until 1) (send r inject 'rush 'job) (send r run-until 7)");
+        let run = format!(
+            "(define r (make-root line 'mode '{mode})) (send r run-until 1) (send r inject 'rush 'job) (send r run-until 7)"
+        );
         let boxes = |done, busy, waiting| {
             let crew = format!("crew: {busy} of 2 busy, {waiting} waiting; processes: {}", busy + waiting);
             format!("source [on], sink [open; done: {done}], desk [{crew}]")
@@ -110,7 +112,8 @@ fn processes_show_their_resources_and_stores_and_a_shift_that_is_no_event() {
                  dock [crew: {crew} busy, 0 waiting; ramp: holds 1; sand: holds {sand}; processes: {processes}]"
             )
         };
-        let steps = [(0, &*boxes(0, "1 of 1", 2.5, 1)), (1, &boxes(3, "1 of 2", 2.5, 1)), (2, &boxes(5, "0 of 2", 1.5, 0))];
+        let steps =
+            [(0, &*boxes(0, "1 of 1", 2.5, 1)), (1, &boxes(3, "1 of 2", 2.5, 1)), (2, &boxes(5, "0 of 2", 1.5, 0))];
         assert_shows(&report_of(script, &[]), &steps);
     }
 }
@@ -132,7 +135,10 @@ fn a_model_is_shown_only_where_and_while_it_is_in_a_network() {
 fn only_what_is_watched_is_shown_and_it_still_leaves() {
     if has_browser() {
         let sandbox = report_of(&example("mobile-agent.scm"), &["--watch", "agent"]);
-        assert_shows(&sandbox, &[(1, "time 1, agent [waiting; offers: length 0], agent>shop"), (2, "time 3, agent>host")]);
+        assert_shows(
+            &sandbox,
+            &[(1, "time 1, agent [waiting; offers: length 0], agent>shop"), (2, "time 3, agent>host")],
+        );
         assert!(sandbox.read("r.html").contains(">(not recorded)<"));
     }
 }
@@ -141,7 +147,8 @@ fn only_what_is_watched_is_shown_and_it_still_leaves() {
 fn the_members_of_a_kernel_model_pass_contents_by_its_rule() {
     if has_browser() {
         let script = format!("{READER} const found = [0, 1, 7].map((step) => at(step).match(/\\w+>\\w+/g).join(' '))");
-        let expected = "start>s0 start>s1 start>s2 start>s3 start>s4 start>s5,s0>s1 s1>s2 s2>s3 s3>s4 s4>s5 s5>s0,s2>leader";
+        let expected =
+            "start>s0 start>s1 start>s2 start>s3 start>s4 start>s5,s0>s1 s1>s2 s2>s3 s3>s4 s4>s5 s5>s0,s2>leader";
         assert_eq!(browse(&report_of(&example("ring.scm"), &[]), &script), expected);
 
         let growing = "(define-atomic cell (inports in) (outports out)
@@ -165,7 +172,8 @@ fn a_thinned_replay_says_so_and_its_states_are_still_true() {
              const found = [texts.map(isTrue), texts.map((text) => text.includes('thinned')), texts.map((text) => text.split('>').length - 1),
                  document.getElementById('replay-note').textContent.includes('a step covers 64 units')].join('|')"
         );
-        let sandbox = report_of(&format!("{} (simulate line 'until 100000)", LINE.replace("'service 5", "'service 1")), &[]);
+        let sandbox =
+            report_of(&format!("{} (simulate line 'until 100000)", LINE.replace("'service 5", "'service 1")), &[]);
         assert_eq!(browse(&sandbox, &script), "true,true,true|false,true,true|2,4,4|true");
     }
 }

@@ -77,7 +77,8 @@ fn a_periodic_signal_shows_no_beats_and_a_phase_of_no_duration_no_width() {
             ...plots.map((plot) => plot.ariaLabel.split(': ')[1])].join('|')";
     for until in [7_000, 14_000, 47_000, 200_000].into_iter().filter(|_| has_browser()) {
         let sandbox = report_of(&format!("{THERMOSTAT} (simulate thermostat 'until {until})"), &[]);
-        let expected = "1,1,1|1,1,1|heating cooling |true|temperature|warmth (level)|recent (length)|cycles";
+        let is_thinned = until > 7_000;
+        let expected = format!("1,1,1|1,1,1|heating cooling |{is_thinned}|temperature|warmth (level)|recent (length)|cycles");
         assert_eq!(browse(&sandbox, script), expected, "until {until}");
     }
 }

@@ -41,7 +41,10 @@ impl Axis {
     /// From one number to another, with ticks that are at least `least_step` apart.
     pub fn between(low: f64, high: f64, least_step: f64) -> Axis {
         let (low, high) = widened((low, high));
-        let step = round_step(((high - low) / 7.0).max(least_step));
+        Axis::with_step(low, high, round_step(((high - low) / 7.0).max(least_step)))
+    }
+
+    fn with_step(low: f64, high: f64, step: f64) -> Axis {
         let (first, last) = ((low / step - 1e-9).ceil() as i64, (high / step + 1e-9).floor() as i64);
         Axis { low, high, ticks: (first..=last).map(|index| index as f64 * step).collect(), is_logarithmic: false }
     }
@@ -49,8 +52,8 @@ impl Axis {
     /// Its ends are round numbers that enclose the finite values.
     pub fn around(values: impl IntoIterator<Item = f64>) -> Axis {
         let (low, high) = widened(range(values).unwrap_or((0.0, 1.0)));
-        let step = round_step((high - low) / 5.0);
-        Axis::between((low / step).floor() * step, (high / step).ceil() * step, 0.999 * step)
+        let step = round_step((high - low) / 6.0);
+        Axis::with_step((low / step).floor() * step, (high / step).ceil() * step, step)
     }
 
     /// For numbers above 0.

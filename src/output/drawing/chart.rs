@@ -5,7 +5,6 @@ use super::svg::{Anchor, INK, Point, Svg, text_width};
 
 pub const BLUE: &str = "#2762a8";
 pub const GRID: &str = "stroke=\"#e1e5eb\"";
-const TOP: f64 = 28.0;
 const BOTTOM: f64 = 42.0;
 const RIGHT: f64 = 28.0;
 
@@ -14,6 +13,7 @@ pub struct Chart {
     pub x: Axis,
     pub y: Axis,
     left: f64,
+    top: f64,
     /// That of the area within the axes.
     inner: Point,
 }
@@ -22,8 +22,9 @@ impl Chart {
     /// The title stands above the vertical axis. `size` includes all text.
     pub fn new(size: Point, title: &str, y: Axis, x_title: &str, x: Axis) -> Chart {
         let left = y.labelled_ticks().map(|(_, label)| text_width(&label)).fold(24.0, f64::max) + 14.0;
-        let inner = (size.0 - left - RIGHT, size.1 - TOP - BOTTOM);
-        let mut chart = Chart { svg: Svg::default(), x, y, left, inner };
+        let top = if title.is_empty() { 14.0 } else { 28.0 };
+        let inner = (size.0 - left - RIGHT, size.1 - top - BOTTOM);
+        let mut chart = Chart { svg: Svg::default(), x, y, left, top, inner };
         chart.svg.text((left, 10.0), Anchor::Start, title, "");
         chart.svg.text((left + inner.0 / 2.0, size.1 - 10.0), Anchor::Middle, x_title, "");
         chart.paint_axes();
@@ -31,7 +32,7 @@ impl Chart {
     }
 
     pub fn point(&self, x: f64, y: f64) -> Point {
-        (self.left + self.inner.0 * self.x.share(x), TOP + self.inner.1 * (1.0 - self.y.share(y)))
+        (self.left + self.inner.0 * self.x.share(x), self.top + self.inner.1 * (1.0 - self.y.share(y)))
     }
 
     /// The data of a path through the values.

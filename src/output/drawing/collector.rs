@@ -115,7 +115,8 @@ fn histogram(distribution: &Distribution, weight: &str, notes: &mut Vec<String>)
     notes.extend((!remarks.is_empty()).then(|| remarks.join(" ")));
 
     let x = Axis::between(low, high, if distribution.is_whole() { 1.0 } else { 0.0 });
-    let y = Axis::around(bars.iter().map(|bar| 100.0 * if is_cut(bar) { 1.3 * tallest } else { bar.share }).chain([0.0]));
+    let y =
+        Axis::around(bars.iter().map(|bar| 100.0 * if is_cut(bar) { 1.3 * tallest } else { bar.share }).chain([0.0]));
     let mut chart = Chart::new(CHART, &format!("% of {weight}"), y, "value", x);
     for bar in bars.iter().filter(|bar| bar.share > 0.0) {
         let ((left, top), (right, bottom)) = (chart.point(bar.from, 100.0 * bar.share), chart.point(bar.to, 0.0));
@@ -123,7 +124,10 @@ fn histogram(distribution: &Distribution, weight: &str, notes: &mut Vec<String>)
         let size = ((right - left - 1.0).max(1.0), height);
         chart.svg.rectangle((left + 0.5, bottom - height), size, &format!("class=\"bar\" fill=\"{fill}\""));
         if is_cut(bar) {
-            chart.svg.path(&format!("M{left:.1} {:.1}L{right:.1} {:.1}", top + 20.0, top + 14.0), "stroke=\"#fff\" stroke-width=\"4\"");
+            chart.svg.path(
+                &format!("M{left:.1} {:.1}L{right:.1} {:.1}", top + 20.0, top + 14.0),
+                "stroke=\"#fff\" stroke-width=\"4\"",
+            );
             chart.svg.text((right + 4.0, top + 9.0), Anchor::Start, &percent(bar.share), "");
         }
     }

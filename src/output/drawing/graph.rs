@@ -205,7 +205,8 @@ impl<'a> Drawing<'a> {
             Shape::FirstProcess => (style("#f1f8f1", 9, 2.6), PADDING / 2.0, "bold"),
         };
         svg.rectangle(corner, size, &style);
-        let (x, anchor) = if node.shape.is_process() { (block.x + PADDING, Anchor::Start) } else { (middle, Anchor::Middle) };
+        let (x, anchor) =
+            if node.shape.is_process() { (block.x + PADDING, Anchor::Start) } else { (middle, Anchor::Middle) };
         svg.lines((x, block.y + top), anchor, &node.lines, &format!("font-weight=\"{weight}\""));
         for line in node.lines.len()..node.lines.len() + node.blanks.len() {
             svg.text((x, block.y + top + LINE_HEIGHT * (line as f64 + 0.5)), anchor, "", "class=\"reading\"");

@@ -10,8 +10,8 @@ use crate::bridge::model::Model;
 use crate::bridge::run::Root;
 use crate::engine::{Change, Coupled, preorder};
 use crate::output::event::Event;
-use crate::scheme::data::heap::Rooted;
 use crate::scheme::data::Symbol;
+use crate::scheme::data::heap::Rooted;
 
 pub struct RunRecord {
     pub root: Root,

@@ -26,16 +26,17 @@ fn result_axis(points: &[Point], limits: &[f64], has_intervals: bool) -> Axis {
     Axis::around(points.iter().flat_map(ends).chain(means).chain(limits.iter().copied()))
 }
 
-fn panel(size: svg::Point, title: &str, y: &Axis, across: &Parameter, limits: &[f64]) -> Chart {
+fn panel(size: svg::Point, y: &Axis, across: &Parameter, limits: &[f64]) -> Chart {
     let (x_title, x) = across.axis();
-    let mut chart = Chart::new(size, title, y.clone(), &x_title, x);
+    let mut chart = Chart::new(size, "", y.clone(), &x_title, x);
     limits.iter().for_each(|&limit| chart.rule(limit, LIMIT));
     chart
 }
 
-fn figure(charts: Vec<Chart>, (width, height): svg::Point) -> String {
-    let panels: String = charts.into_iter().map(|chart| chart.svg.finish(width, height)).collect();
-    format!("<div class=\"figure\">{panels}</div>\n")
+/// The caption is no part of the picture, so that a long one can wrap.
+fn figure(chart: Chart, (width, height): svg::Point, caption: &str) -> String {
+    let (caption, svg) = (escape(caption), chart.svg.finish(width, height));
+    format!("<figure class=\"figure\" style=\"width: {width}px\"><figcaption>{caption}</figcaption>{svg}</figure>\n")
 }
 
 fn paint_bar(chart: &mut Chart, x: f64, point: &Point, colour: &str) {
@@ -52,10 +53,10 @@ pub fn lines(grid: &Grid, points: &[Point], limits: &[f64]) -> String {
         by_panel.entry(grid.panels.iter().map(|parameter| parameter.rank(point)).collect()).or_default().push(point);
     }
     let (size, y) = (if by_panel.len() > 1 { ONE_OF_SEVERAL } else { ALONE }, result_axis(points, limits, true));
-    let mut charts = Vec::new();
+    let mut markup = grid.lines.map(legend).unwrap_or_default();
     for (ranks, mut points) in by_panel {
         let settings: Vec<_> = grid.panels.iter().zip(ranks).map(|(parameter, rank)| parameter.setting(rank)).collect();
-        let mut chart = panel(size, &settings.join(", "), &y, grid.across, limits);
+        let mut chart = panel(size, &y, grid.across, limits);
         points.sort_by_key(|point| (line_of(point), grid.across.rank(point)));
         // A line breaks where a combination has no mean.
         let are_neighbours =
@@ -69,9 +70,9 @@ pub fn lines(grid: &Grid, points: &[Point], limits: &[f64]) -> String {
             let place = chart.point(grid.across.number(point), point.estimate.mean);
             paint_mean(&mut chart.svg, place, COLOURS[line_of(point)], point.verdict);
         }
-        charts.push(chart);
+        markup += &figure(chart, size, &settings.join(", "));
     }
-    grid.lines.map(legend).unwrap_or_default() + &figure(charts, size)
+    markup
 }
 
 /// With its band, and the dots that have no verdict.
@@ -108,9 +109,9 @@ pub fn scattered(parameters: &[Parameter], points: &[Point], limits: &[f64]) -> 
     let y = result_axis(points, limits, has_bars);
     let mut points: Vec<_> = points.iter().collect();
     points.sort_by_key(|point| point.verdict);
-    let mut charts = Vec::new();
+    let mut panels = String::new();
     for across in parameters.iter().filter(|parameter| parameter.is_numeric()) {
-        let (mut chart, mut taken) = (panel(ONE_OF_SEVERAL, "", &y, across, limits), HashSet::new());
+        let (mut chart, mut taken) = (panel(ONE_OF_SEVERAL, &y, across, limits), HashSet::new());
         for point in points.iter().filter(|_| has_bars) {
             paint_bar(&mut chart, across.number(point), point, BLUE);
         }
@@ -120,10 +121,9 @@ pub fn scattered(parameters: &[Parameter], points: &[Point], limits: &[f64]) -> 
                 paint_mean(&mut chart.svg, (x, y), BLUE, point.verdict);
             }
         }
-        charts.push(chart);
+        panels += &figure(chart, ONE_OF_SEVERAL, "");
     }
     let others = if parameters.len() > 1 { " The other parameters differ from point to point." } else { "" };
     let bars = if has_bars { "" } else { " The intervals are left out." };
-    note(&format!("Each plot has all {} combinations that have a mean.{others}{bars}", points.len()))
-        + &figure(charts, ONE_OF_SEVERAL)
+    note(&format!("Each plot has all {} combinations that have a mean.{others}{bars}", points.len())) + &panels
 }

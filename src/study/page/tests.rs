@@ -18,8 +18,7 @@ fn page(factors: &[(&str, &str)], combinations: impl IntoIterator<Item = usize>,
         let estimate = Estimate::of(&sample).unwrap();
         rows.extend(["cost", "wait"].map(|result| Row { combination, result, estimate }));
     }
-    let page = html(&plan, &[], &Summary { results: vec!["cost", "wait"], rows, omissions: Vec::new() }, marks); //TMP
-    if marks.best.is_some() { std::fs::write(format!("/tmp/rp/marks{}.html", plan.factors.len()), &page).unwrap(); } page //TMP
+    html(&plan, &[], &Summary { results: vec!["cost", "wait"], rows, omissions: Vec::new() }, marks)
 }
 
 /// How many panels, lines and bands the first result has.
@@ -42,7 +41,7 @@ fn a_numeric_parameter_is_the_axis_a_second_gives_lines_and_a_third_panels() {
 
     let three = page(&[factors[0], factors[1], ("size", "s,l")], 1..=12, &Marks::default());
     assert_eq!(counts(&three)[..2], [2, 4]);
-    assert!(three.contains(">size = l</text>"));
+    assert!(three.contains(">size = l</figcaption>"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 /* exported drawTimeline */
 
 /** What is narrower, in pixels, is pooled with its like neighbours. */
-const NARROW = 2;
+const NARROW = 4;
 /** A pool is so wide that it matters little where in a cycle of phases it starts. */
 const POOL = 16;
 
