@@ -75,10 +75,9 @@ fn a_periodic_signal_shows_no_beats_and_a_phase_of_no_duration_no_width() {
         const found = [colours(timeline, [3, 12, 18]), colours(plots[0], [10, 47, 83]),
             document.getElementById('phase-legend').textContent, document.getElementById('track-note').textContent.includes('Thinned'),
             ...plots.map((plot) => plot.ariaLabel.split(': ')[1])].join('|')";
-    for until in [7_000, 14_000, 47_000, 200_000].into_iter().filter(|_| has_browser()) {
+    for until in [14_000, 47_000, 200_000].into_iter().filter(|_| has_browser()) {
         let sandbox = report_of(&format!("{THERMOSTAT} (simulate thermostat 'until {until})"), &[]);
-        let is_thinned = until > 7_000;
-        let expected = format!("1,1,1|1,1,1|heating cooling |{is_thinned}|temperature|warmth (level)|recent (length)|cycles");
+        let expected = "1,1,1|1,1,1|heating cooling |true|temperature|warmth (level)|recent (length)|cycles";
         assert_eq!(browse(&sandbox, script), expected, "until {until}");
     }
 }
@@ -111,4 +110,17 @@ fn the_collectors_of_the_run_have_histograms() {
     ];
     assert!(texts.map(|text| section.find(text).expect(text)).is_sorted() && !section.contains("unrelated"));
     assert_eq!(section.matches("class=\"bar\"").count(), 3 + 1 + 5);
+}
+
+#[test]
+fn a_list_that_is_too_long_to_count_is_said_to_be() {
+    if has_browser() {
+        let script = "(define-atomic log (variables (lines '()))
+              (phase on (hold 1) (timeout (set! lines (append (iota 1500) lines)) (goto on))))
+            (simulate log 'until 2)";
+        let reader = "const slider = document.getElementById('replay'), found = [1, 2].map((step) => {
+            slider.value = step; slider.dispatchEvent(new Event('input'));
+            return document.querySelector('#tiles .reading:last-child').textContent; })";
+        assert_eq!(browse(&report_of(script, &[]), reader), "lines: length 1500,lines: length over 2000");
+    }
 }

@@ -32,7 +32,7 @@ pub fn draw(title: &str, statistics: &Collector, now: f64) -> String {
         for (index, chart) in charts.into_iter().flatten().enumerate() {
             svg.place((MARGIN + CHART.0 * index as f64, bottom), chart.svg);
         }
-        bottom += CHART.1;
+        bottom += CHART.1 + 4.0;
     }
     if statistics.is_summary_partial {
         notes.push("The charts have only the values since it was resumed.".to_owned());

@@ -1,10 +1,12 @@
-// A plot for each number that changes. Every column of pixels shows the least and the greatest value in its time.
-/* global tracks, element, endOf, lastOf, numberText, WIDTH, LEFT, RIGHT, whole, view, across, cleared, write, drawAxis */
+// A plot for each number that changes. It covers the least and the greatest value of each thin slice of time.
+/* global tracks, element, endOf, lastOf, numberText, WIDTH, LEFT, whole, view, across, cleared, write, drawAxis */
 /* exported drawPlots, omittedPlots */
 
 const MOST_PLOTS = 80;
 /** A stretch that is wider, in pixels, is drawn pale, as only its range is known. */
 const WIDE = 4;
+/** Of a pixel. In whole ones, a signal whose period is a few pixels would show beats. */
+const SLICES = 8;
 
 /** @type {(numbers: Numbers) => number[]} */
 const rangeOf = (numbers) => (typeof numbers === "number" ? [numbers] : numbers.filter((number) => number !== null));
@@ -23,26 +25,21 @@ const plots = changing.slice(0, MOST_PLOTS).map((series) => {
   return { ...series, canvas, low: values.reduce((a, b) => Math.min(a, b)), high: values.reduce((a, b) => Math.max(a, b)) };
 });
 
-/**
- * Where a signal peaks in nearly every column, those that it happens to skip would look like beats.
- * @param {Float64Array} peaks
- */
-const withoutNotches = (peaks) =>
-  peaks.map((_, column) => Math.min(Math.max(...peaks.subarray(column - 2, column + 1)), Math.max(...peaks.subarray(column, column + 3))));
-
 /** @type {(pen: CanvasRenderingContext2D, series: Series, up: (value: number) => number) => void} */
 function drawCourse(pen, { course, ceiling }, up) {
-  const [least, greatest] = [Infinity, -Infinity].map((none) => new Float64Array(RIGHT + 1).fill(none));
+  const [tops, bottoms] = [Infinity, -Infinity].map((none) => new Float64Array(WIDTH * SLICES).fill(none));
   /** @type {(from: number, to: number, values: number[]) => void} */
   const cover = (from, to, values) => {
-    if (to < view.from || from > view.to) return;
-    for (let column = Math.floor(across(from)); column <= across(to); column++) {
-      least[column] = Math.min(least[column], ...values);
-      greatest[column] = Math.max(greatest[column], ...values);
+    if (to < view.from || from > view.to || values.length === 0) return;
+    const [top, bottom] = [up(Math.max(...values)) - 0.75, up(Math.min(...values)) + 0.75];
+    const [first, last] = [across(from) - 1, across(to) + 1].map((x) => Math.round(x * SLICES));
+    for (let slice = first; slice < last; slice++) {
+      tops[slice] = Math.min(tops[slice], top);
+      bottoms[slice] = Math.max(bottoms[slice], bottom);
     }
   };
   course.forEach((stretch, index) => {
-    const [[from, numbers], to] = [stretch, endOf(stretch)];
+    const [[from, numbers], to, next] = [stretch, endOf(stretch), course[index + 1]?.[0] ?? whole.to];
     const [values, last] = [rangeOf(numbers), lastOf(numbers)];
     if (across(to) - across(from) <= WIDE) {
       cover(from, to, values);
@@ -51,16 +48,26 @@ function drawCourse(pen, { course, ceiling }, up) {
       pen.fillStyle = "#b9cde6";
       pen.fillRect(across(from), top, across(to) - across(from), bottom - top + 1);
     }
-    const next = course[index + 1]?.[0] ?? whole.to;
     if (last !== null && last <= (ceiling ?? Infinity)) cover(to, next, [last]);
     else if (last !== null && across(next) - across(to) > 80) write(pen, "not counted", (across(to) + across(next)) / 2, up(last), "center");
   });
+  fillBetween(pen, tops, bottoms);
+}
+
+/** @type {(pen: CanvasRenderingContext2D, tops: Float64Array, bottoms: Float64Array) => void} */
+function fillBetween(pen, tops, bottoms) {
+  /** @type {(slice: number, y: number) => void} */
+  const lineTo = (slice, y) => pen.lineTo(slice / SLICES, y);
   pen.fillStyle = "#2762a8";
-  const [tops, bottoms] = [withoutNotches(greatest), withoutNotches(least.map((value) => -value))];
-  least.forEach((value, column) => {
-    const [top, bottom] = [up(tops[column]), up(-bottoms[column])];
-    if (value < Infinity) pen.fillRect(column, top - 0.75, 2, bottom - top + 1.5);
-  });
+  for (let first = 0; first < tops.length; first++) {
+    if (tops[first] === Infinity) continue;
+    const end = tops.indexOf(Infinity, first);
+    pen.beginPath();
+    for (let slice = first; slice < end; slice++) [slice, slice + 1].forEach((edge) => lineTo(edge, tops[slice]));
+    for (let slice = end - 1; slice >= first; slice--) [slice + 1, slice].forEach((edge) => lineTo(edge, bottoms[slice]));
+    pen.fill();
+    first = end;
+  }
 }
 
 function drawPlots() {

@@ -4,14 +4,24 @@
 
 /** What is narrower, in pixels, is pooled with its like neighbours. */
 const NARROW = 4;
-/** A pool is so wide that it matters little where in a cycle of phases it starts. */
-const POOL = 16;
+/** In pixels. */
+const POOL = 14;
 
 /** @typedef {{from: number, to: number, durations: Map<number | null, number>}} Block */
 
 // A model of processes is always in the same phase.
 const rows = tracks.filter((track) => !track.is_of_processes);
 const ROW = rows.length > 30 ? 15 : 22;
+
+/**
+ * A pool ends after whole cycles of phases if it can, as its shares would else ripple.
+ * @param {Block} pool
+ * @param {number | null} nextPhase
+ */
+function isFull({ from, to, durations }, nextPhase) {
+  const [firstPhase] = durations.keys();
+  return across(to) - across(from) >= (nextPhase === firstPhase ? POOL : 2 * POOL);
+}
 
 /**
  * The parts of a course that are in view and have some duration.
@@ -27,7 +37,7 @@ function blocksOf(course) {
     if (to <= from || to <= view.from || from >= view.to) return;
     const isNarrow = across(to) - across(from) < NARROW || durations.length > 1;
     const last = blocks.at(-1);
-    const block = last && isPooling && isNarrow && across(last.to) - across(last.from) < POOL ? last : { from, to, durations: new Map() };
+    const block = last && isPooling && isNarrow && !isFull(last, durations[0][0]) ? last : { from, to, durations: new Map() };
     if (block !== last) blocks.push(block);
     for (const [phase, duration] of durations) block.durations.set(phase, (block.durations.get(phase) ?? 0) + duration);
     [block.to, isPooling] = [to, isNarrow];
