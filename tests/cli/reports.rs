@@ -66,18 +66,20 @@ fn the_report_of_a_long_run_is_small() {
 
 #[test]
 fn a_periodic_signal_shows_no_beats_and_a_phase_of_no_duration_no_width() {
-    // How many colours each of some rows of pixels has, between the ends of the axis.
-    let script = "const colours = (canvas, rows) => {
-            const pixels = new Uint32Array(canvas.getContext('2d').getImageData(225, 0, 780, 90).data.buffer);
-            return rows.map((row) => new Set(pixels.subarray(780 * row, 780 * (row + 1))).size);
+    // For each of some rows of pixels, whether it has one colour from end to end, but for rounding.
+    let script = "const areEven = (canvas, rows) => {
+            const pixels = canvas.getContext('2d').getImageData(225, 0, 780, 90).data;
+            const isEven = (bytes) => bytes[3] === 255 && bytes.every((byte, index) => Math.abs(byte - bytes[index % 4]) <= 2);
+            return rows.map((row) => isEven(pixels.subarray(4 * 780 * row, 4 * 780 * (row + 1))));
         };
         const [timeline, plots] = [document.getElementById('timeline'), [...document.getElementById('plots').children]];
-        const found = [colours(timeline, [3, 12, 18]), colours(plots[0], [10, 47, 83]),
+        const found = [areEven(timeline, [3, 12, 18]), areEven(plots[0], [10, 47, 83]),
             document.getElementById('phase-legend').textContent, document.getElementById('track-note').textContent.includes('Thinned'),
             ...plots.map((plot) => plot.ariaLabel.split(': ')[1])].join('|')";
     for until in [14_000, 47_000, 200_000].into_iter().filter(|_| has_browser()) {
         let sandbox = report_of(&format!("{THERMOSTAT} (simulate thermostat 'until {until})"), &[]);
-        let expected = "1,1,1|1,1,1|heating cooling |true|temperature|warmth (level)|recent (length)|cycles";
+        let expected =
+            "true,true,true|true,true,true|heating cooling |true|temperature|warmth (level)|recent (length)|cycles";
         assert_eq!(browse(&sandbox, script), expected, "until {until}");
     }
 }

@@ -7,6 +7,7 @@ use crate::statistics::{Collector, Distribution, Number};
 
 const CHART: Point = (490.0, 230.0);
 const MARGIN: f64 = 14.0;
+const FEWEST_BINS: f64 = 10.0;
 const MOST_BINS: f64 = 50.0;
 /// A tail with no more than this share is left out, if it would take up most of the histogram.
 const TAIL: f64 = 0.005;
@@ -28,7 +29,7 @@ pub fn draw(title: &str, statistics: &Collector, now: f64) -> String {
     let (mut bottom, mut notes) = (MARGIN + 42.0, Vec::new());
     if let Some(distribution) = statistics.distribution(now) {
         let weight = if statistics.level.is_some() { "the time" } else { "the observations" };
-        let charts = [histogram(&distribution, weight, &mut notes), course(statistics, now)];
+        let charts = [histogram(&distribution, statistics.count, weight, &mut notes), course(statistics, now)];
         for (index, chart) in charts.into_iter().flatten().enumerate() {
             svg.place((MARGIN + CHART.0 * index as f64, bottom), chart.svg);
         }
@@ -69,7 +70,7 @@ fn bulk(distribution: &Distribution) -> Option<(f64, f64)> {
 }
 
 /// Gives the edges of the bars as `Distribution::shares` takes them, and the bars without their shares.
-fn bins(distribution: &Distribution, (low, high): (f64, f64)) -> (Vec<f64>, Vec<Bar>) {
+fn bins(distribution: &Distribution, count: u64, (low, high): (f64, f64)) -> (Vec<f64>, Vec<Bar>) {
     let bar = |from, to, is_atom| Bar { from, to, share: 0.0, is_atom };
     if distribution.is_whole() && high.abs().max(low.abs()) < 1e12 {
         // Each bar holds equally many whole numbers, and no edge is one.
@@ -81,7 +82,8 @@ fn bins(distribution: &Distribution, (low, high): (f64, f64)) -> (Vec<f64>, Vec<
         return (edges, bars);
     }
     let span = Axis::between(low, high, 0.0);
-    let step = round_step((span.high - span.low) / MOST_BINS);
+    let wanted = (3.0 * (count as f64).sqrt()).clamp(FEWEST_BINS, MOST_BINS);
+    let step = round_step((span.high - span.low) / wanted);
     // A value on an edge counts as below it, also if rounding has put it a little above.
     let [first, last] = [low, high].map(|value| (value.clamp(span.low, span.high) / step - 1e-9).ceil());
     let edges: Vec<_> = (0..=(last - first) as usize + 1).map(|i| (first - 1.0 + i as f64 + 1e-9) * step).collect();
@@ -90,8 +92,8 @@ fn bins(distribution: &Distribution, (low, high): (f64, f64)) -> (Vec<f64>, Vec<
     (edges.clone(), bars.collect())
 }
 
-fn histogram(distribution: &Distribution, weight: &str, notes: &mut Vec<String>) -> Option<Chart> {
-    let (edges, mut bars) = bins(distribution, bulk(distribution)?);
+fn histogram(distribution: &Distribution, count: u64, weight: &str, notes: &mut Vec<String>) -> Option<Chart> {
+    let (edges, mut bars) = bins(distribution, count, bulk(distribution)?);
     let shares = distribution.shares(&edges);
     bars.iter_mut().zip(&shares[1..]).for_each(|(bar, &share)| bar.share = share);
     let (low, high) = (edges[0], edges[edges.len() - 1]);
@@ -181,7 +183,7 @@ mod tests {
         let mut tally = Collector::tally();
         values.into_iter().for_each(|value| tally.add(Number::Inexact(value), 0.0));
         let distribution = tally.distribution(0.0).unwrap();
-        let (edges, bars) = bins(&distribution, bulk(&distribution).unwrap());
+        let (edges, bars) = bins(&distribution, tally.count, bulk(&distribution).unwrap());
         let filled = bars.iter().zip(distribution.shares(&edges).into_iter().skip(1)).filter(|(_, share)| *share > 0.0);
         filled.map(|(bar, share)| format!("{:.2}: {}", bar.to, percent(share))).collect()
     }

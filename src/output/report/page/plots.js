@@ -1,5 +1,5 @@
 // A plot for each number that changes. It covers the least and the greatest value of each thin slice of time.
-/* global tracks, element, endOf, lastOf, numberText, WIDTH, LEFT, whole, view, across, cleared, write, drawAxis */
+/* global data, tracks, element, endOf, lastOf, numberText, WIDTH, LEFT, view, across, cleared, write, drawAxis */
 /* exported drawPlots, omittedPlots */
 
 const MOST_PLOTS = 80;
@@ -39,7 +39,7 @@ function drawCourse(pen, { course, ceiling }, up) {
     }
   };
   course.forEach((stretch, index) => {
-    const [[from, numbers], to, next] = [stretch, endOf(stretch), course[index + 1]?.[0] ?? whole.to];
+    const [[from, numbers], to, next] = [stretch, endOf(stretch), course[index + 1]?.[0] ?? data.end];
     const [values, last] = [rangeOf(numbers), lastOf(numbers)];
     if (across(to) - across(from) <= WIDE) {
       cover(from, to, values);

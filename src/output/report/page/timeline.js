@@ -1,5 +1,5 @@
 // The timeline of phases. Where they change too fast to be seen one by one, it shows each one's share of the time.
-/* global data, tracks, element, endOf, phaseColour, showLegend, WIDTH, LEFT, RIGHT, whole, view, across, cleared, write, drawAxis */
+/* global data, tracks, element, endOf, phaseColour, showLegend, WIDTH, LEFT, RIGHT, view, across, cleared, write, drawAxis */
 /* exported drawTimeline */
 
 /** What is narrower, in pixels, is pooled with its like neighbours. */
@@ -44,7 +44,7 @@ function blocksOf(course) {
   };
   course.forEach((stretch, index) => {
     const [[from, [last, durations]], to] = [stretch, endOf(stretch)];
-    const next = course[index + 1]?.[0] ?? whole.to;
+    const next = course[index + 1]?.[0] ?? data.end;
     add(from, to, durations);
     add(to, next, [[last, next - to]]);
   });
