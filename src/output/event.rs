@@ -37,6 +37,12 @@ pub trait Recorder: 'static {
         None
     }
 
+    /// A coupled model has been edited, whether it is watched or not.
+    fn edited(&mut self, _time: f64, _coupled: Model, _change: Change<Model, Symbol>) {}
+
+    /// A content comes from outside to this port of the top model.
+    fn injected(&mut self, _time: f64, _top: Model, _port: Symbol) {}
+
     /// A step is complete.
     fn step_ended(&mut self, _time: f64) {}
 
@@ -168,6 +174,11 @@ impl Listener<Model> for Recording {
         self.tell_content(vm, time, model, "output", content)
     }
 
+    fn injection(&self, _: &mut Vm, time: f64, top: Model, port: Symbol) -> Result<()> {
+        self.recorder.borrow_mut().iter_mut().for_each(|recorder| recorder.injected(time, top, port));
+        Ok(())
+    }
+
     fn input(&self, vm: &mut Vm, time: f64, model: Model, &content: &Content) -> Result<()> {
         self.tell_content(vm, time, model, "input", content)
     }
@@ -181,6 +192,7 @@ impl Listener<Model> for Recording {
     }
 
     fn structure(&self, vm: &mut Vm, time: f64, model: Model, change: Change<Model, Symbol>) -> Result<()> {
+        self.recorder.borrow_mut().iter_mut().for_each(|recorder| recorder.edited(time, model, change));
         let value = Some(change_value(change));
         self.tell(vm, Event { time, model, path: "", kind: "structure", port: None, value, state: None })
     }

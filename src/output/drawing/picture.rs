@@ -1,10 +1,13 @@
 //! What is to be drawn, as `lib-scm/workbench/pictures.scm` describes it.
 
-use crate::scheme::data::{Error, Result, Value};
+use crate::scheme::data::{Error, Result, Value, list, printer};
 
 /// Longer lines are broken.
 const MOST_COLUMNS: usize = 44;
+const MOST_COLUMNS_OF_STEPS: usize = 54;
 const MOST_LINES: usize = 24;
+/// One level of nesting, at the start of a step of a process.
+const GUIDE: &str = "│ ";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
@@ -15,6 +18,24 @@ pub enum Shape {
     Output,
     Phase,
     FirstPhase,
+    Process,
+    /// One that the model starts by itself, or at an input.
+    FirstProcess,
+}
+
+impl Shape {
+    pub fn is_first(self) -> bool {
+        matches!(self, Shape::FirstPhase | Shape::FirstProcess)
+    }
+
+    pub fn is_process(self) -> bool {
+        matches!(self, Shape::Process | Shape::FirstProcess)
+    }
+
+    /// The edges between such shapes have labels, and no ports.
+    pub fn is_rounded(self) -> bool {
+        self.is_first() || matches!(self, Shape::Phase | Shape::Process)
+    }
 }
 
 pub struct Node {
@@ -22,6 +43,10 @@ pub struct Node {
     pub lines: Vec<String>,
     /// The labels of its input ports, and of its output ports.
     pub ports: [Vec<String>; 2],
+    /// The name of the phase, resource, store or stock that it stands for.
+    pub subject: Option<String>,
+    /// For each line that a replay fills in, a text as wide as it will get.
+    pub blanks: Vec<String>,
 }
 
 pub struct Edge {
@@ -54,21 +79,33 @@ pub struct Picture {
     pub body: Body,
 }
 
-fn wrap(text: &str) -> Vec<String> {
+fn wrap(text: &str, columns: usize) -> Vec<String> {
     let mut lines = vec![String::new()];
     for word in text.split_whitespace() {
         let word =
             if word.chars().count() > 2 * MOST_COLUMNS { format!("{word:.MOST_COLUMNS$}…") } else { word.to_owned() };
         match lines.last_mut() {
             Some(line) if line.is_empty() => *line = word,
-            Some(line) if line.chars().count() + word.chars().count() < MOST_COLUMNS => *line += &format!(" {word}"),
+            Some(line) if line.chars().count() + word.chars().count() < columns => *line += &format!(" {word}"),
             _ => lines.push(word),
         }
     }
     lines
 }
 
+/// The further lines of a step of a process are indented, by spaces that SVG keeps.
+fn wrap_step(indented: &str) -> Vec<String> {
+    let step = indented.trim_start_matches(GUIDE);
+    let guides = &indented[..indented.len() - step.len()];
+    let lines = wrap(step, MOST_COLUMNS_OF_STEPS).into_iter().enumerate();
+    lines.map(|(index, line)| format!("{guides}{}{line}", "\u{a0}".repeat(4 * index.min(1)))).collect()
+}
+
 fn lines(texts: Value) -> Result<Vec<String>> {
+    wrapped(texts, |text| wrap(text, MOST_COLUMNS))
+}
+
+fn wrapped(texts: Value, wrap: fn(&str) -> Vec<String>) -> Result<Vec<String>> {
     let mut lines: Vec<_> = texts.to_list_of::<String>()?.iter().flat_map(|text| wrap(text)).collect();
     if lines.len() > MOST_LINES {
         lines.splice(MOST_LINES.., ["…".to_owned()]);
@@ -81,16 +118,21 @@ fn fields<const N: usize>(list: Value) -> Result<[Value; N]> {
 }
 
 fn node(description: Value) -> Result<Node> {
-    let [shape, text, inputs, outputs] = fields(description)?;
+    let [shape, text, inputs, outputs] = fields(list(description.items().take(4)))?;
+    let subject = description.items().nth(4).map(printer::display);
     let shape = match &*shape.to::<crate::scheme::data::Symbol>()?.name() {
         "atomic" => Shape::Atomic,
         "coupled" => Shape::Coupled,
         "input" => Shape::Input,
         "output" => Shape::Output,
         "first-phase" => Shape::FirstPhase,
+        "process" => Shape::Process,
+        "first-process" => Shape::FirstProcess,
         _ => Shape::Phase,
     };
-    Ok(Node { shape, lines: lines(text)?, ports: [inputs.to_list_of()?, outputs.to_list_of()?] })
+    let ports = [inputs.to_list_of()?, outputs.to_list_of()?];
+    let lines = if shape.is_process() { wrapped(text, wrap_step)? } else { lines(text)? };
+    Ok(Node { shape, lines, ports, subject, blanks: Vec::new() })
 }
 
 fn edge(description: Value) -> Result<Edge> {
