@@ -1,7 +1,25 @@
 //! The table of a race: each combination's mean, how it differs from the best, and the verdict.
 
-use super::decision::{Standing, Verdict};
+use super::decision::{Aim, Answer, Standing, Verdict};
+use super::page::Marks;
 use super::plan::Plan;
+
+/// What the report shows of an answer.
+pub fn marks(answer: &Answer, plan: &Plan) -> Marks {
+    let with = |verdict| answer.standings.iter().filter(move |it| it.verdict == verdict).map(|it| it.combination);
+    let mut marks = Marks {
+        best: with(Verdict::Best).next(),
+        tied: with(Verdict::Tied).collect(),
+        infeasible: with(Verdict::Infeasible).collect(),
+        conclusion: Some(answer.conclusion.clone()),
+        ..Marks::default()
+    };
+    if let Some(Aim::Choose(choice)) = plan.question.as_ref().map(|question| &question.aim) {
+        marks.goal = answer.measures.first().cloned();
+        marks.limits = answer.measures.iter().skip(1).cloned().zip(choice.limits.iter().map(|it| it.bound)).collect();
+    }
+    marks
+}
 
 /// One for each column of the table. What is not known is empty.
 pub fn cells(standing: &Standing, plan: &Plan, number: fn(f64) -> String) -> Vec<String> {

@@ -39,7 +39,11 @@ pub fn write(
 
     let header = columns::of_summary(plan);
     store.write("summary.csv", &csv(&header, summary.rows.iter().map(|row| row.cells(plan, in_full)))?)?;
-    store.write("report.html", page::html(plan, &header, &summary, &page::Marks::default()).as_bytes())?;
+    store.write(
+        "report.html",
+        page::html(plan, &header, &summary, &answer.map(|answer| best::marks(answer, plan)).unwrap_or_default())
+            .as_bytes(),
+    )?;
 
     let standings = answer.map_or(&[][..], |answer| &answer.standings);
     if standings.is_empty() {

@@ -49,7 +49,13 @@ pub fn of_estimates(question: &Question, plan: &Plan, samples: &Samples, shortfa
     let measures = 0..question.measures().len();
     let warnings = measures.filter_map(|measure| warning_of_constants(plan, samples, measure, 1..=plan.combinations()));
     let conclusion = sentences.join(" ");
-    Answer { standings: Vec::new(), first_fresh_replication: None, warnings: warnings.collect(), conclusion }
+    Answer {
+        measures: samples.names.clone(),
+        standings: Vec::new(),
+        first_fresh_replication: None,
+        warnings: warnings.collect(),
+        conclusion,
+    }
 }
 
 pub fn of_race(
@@ -114,7 +120,13 @@ pub fn of_race(
 
     let front: Vec<_> = standings.iter().filter(|it| it.verdict <= Verdict::Tied).map(|it| it.combination).collect();
     let warnings = warning_of_constants(plan, samples, GOAL, front).into_iter().collect();
-    Answer { standings, first_fresh_replication: None, warnings, conclusion: sentences.join(" ") }
+    Answer {
+        measures: samples.names.clone(),
+        standings,
+        first_fresh_replication: None,
+        warnings,
+        conclusion: sentences.join(" "),
+    }
 }
 
 /// A count of rare events that has been 0 in a few runs has an interval of no width, which meets any precision.

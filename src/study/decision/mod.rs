@@ -24,6 +24,8 @@ use self::samples::Samples;
 use super::plan::Plan;
 
 pub struct Answer {
+    /// Those of the question, spelled as the runs have recorded them.
+    pub measures: Vec<String>,
     /// The best first. Only a choice has any.
     pub standings: Vec<Standing>,
     /// After a search: the replication with which the standings begin.

@@ -10,7 +10,8 @@ fn page(factors: &[(&str, &str)], combinations: impl IntoIterator<Item = usize>,
         values: values.split(',').map(String::from).collect(),
     };
     let factors = factors.iter().map(factor).collect();
-    let plan = Plan { script: "s.scm".to_owned(), factors, replications: 3, seed: 1, options: Vec::new() };
+    let plan =
+        Plan { script: "s.scm".to_owned(), factors, replications: 3, seed: 1, options: Vec::new(), question: None };
     let mut rows = Vec::new();
     for combination in combinations {
         let mean = (combination % 101) as f64;
