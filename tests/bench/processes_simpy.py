@@ -1,8 +1,8 @@
-"""The models of queue.scm and centre.scm in SimPy. Argument: queue or centre."""
+"""The models of queue.scm, centre.scm and inventory.scm in SimPy. Argument: queue, centre or inventory."""
 
 import sys
 from collections.abc import Generator
-from random import expovariate, seed
+from random import choices, expovariate, seed, uniform
 
 import simpy
 
@@ -60,6 +60,46 @@ def centre() -> None:
     print(f"lost={lost / calls:.2f}")
 
 
+def inventory_cost(low: int, span: int) -> float:
+    world = simpy.Environment()
+    stock, costs, since = 60, 0.0, 0.0
+
+    def add_stock(amount: int) -> None:
+        nonlocal stock, costs, since
+        costs += (world.now - since) * (-5 * stock if stock < 0 else stock)
+        stock, since = stock + amount, world.now
+
+    def deliver(amount: int) -> Process:
+        nonlocal costs
+        costs += 32 + 3 * amount
+        yield world.timeout(uniform(0.5, 1))
+        add_stock(amount)
+
+    def sell() -> Process:
+        while True:
+            yield world.timeout(expovariate(10))
+            add_stock(choices((-1, -2, -3, -4), (1, 2, 2, 1))[0])
+
+    def review() -> Process:
+        while True:
+            if stock < low:
+                world.process(deliver(low + span - stock))
+            yield world.timeout(1)
+
+    world.process(sell())
+    world.process(review())
+    world.run(until=120)
+    add_stock(0)
+    return costs / 120
+
+
+def inventory() -> None:
+    """What a sweep does, as a plain loop that stores nothing."""
+    for low in (20, 40, 60):
+        for span in (20, 40, 60):
+            print(low, span, sum(inventory_cost(low, span) for _ in range(50)) / 50)
+
+
 if __name__ == "__main__":
     seed(1)
-    {"queue": queue, "centre": centre}[sys.argv[1]]()
+    {"queue": queue, "centre": centre, "inventory": inventory}[sys.argv[1]]()

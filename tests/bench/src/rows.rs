@@ -118,6 +118,7 @@ pub fn all() -> Vec<Row> {
             )
         },
         sweep(),
+        short_runs(),
         table("table-1m-rows", Measure::Printed("read"), ("pandas", pandas), 2.0),
         table("table-growth", Measure::Printed("read"), ("1/10", read_table(100_000)), 15.0),
         table("memory-table-growth", Measure::PeakMemory, ("1/10", read_table(100_000)), 11.0),
@@ -261,6 +262,18 @@ fn sweep() -> Row {
         ours: job(2),
         peer: Some(("1 core", job(1))),
         targets: Some([0.588; 3]),
+    }
+}
+
+/// 450 runs of about a thousand events each.
+fn short_runs() -> Row {
+    let factors = "--set low=20,40,60 --set span=20,40,60";
+    Row {
+        name: "sweep-short-runs",
+        measure: Measure::WholeProcess,
+        ours: Job::new(format!("devs sweep inventory.scm {factors} --replications 50 --jobs 1 --out SCRATCH"), ""),
+        peer: Some(("SimPy", Job::new("python3 processes_simpy.py inventory", ""))),
+        targets: Some([0.5, 0.5, 0.1]),
     }
 }
 
