@@ -18,7 +18,7 @@ use crate::output::spreadsheet::{numeric, write_row};
 const WIDEST_COLUMN: usize = 200;
 const BEST_TABLE: &str = "best.csv";
 /// Of a race, no more combinations than these are printed.
-const MOST_STANDINGS_PRINTED: usize = 20;
+const MOST_STANDINGS_PRINTED: usize = 10;
 
 /// Returns the summary, and the answer if there is one, as text to read.
 pub fn write(

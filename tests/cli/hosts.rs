@@ -53,7 +53,7 @@ impl Network {
         command
     }
 
-    fn devs(&self, sandbox: &Sandbox, arguments: &[&str], hosts: &str) -> Finished {
+    pub fn devs(&self, sandbox: &Sandbox, arguments: &[&str], hosts: &str) -> Finished {
         finish(&mut self.command(sandbox, arguments, hosts))
     }
 

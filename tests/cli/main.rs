@@ -3,6 +3,7 @@
 mod atomic_writes;
 mod browser;
 mod command;
+mod decisions;
 mod docs;
 mod errors;
 mod hosts;

@@ -68,6 +68,14 @@ impl Sandbox {
         (stdout, stderr)
     }
 
+    /// Runs the `sh` blocks of a page of the manual, and returns their standard output.
+    pub fn run_commands_of(&self, page: &str) -> String {
+        let commands: String = page.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0).collect();
+        let folder = Path::new(env!("CARGO_BIN_EXE_devs")).parent().unwrap();
+        let path = format!("PATH={}:{}", folder.display(), std::env::var("PATH").unwrap());
+        self.other("env", &[&path, "sh", "-e", "-c", &commands]).0
+    }
+
     pub fn devs(&self, arguments: &[&str]) -> Finished {
         self.devs_with_input(arguments, "")
     }

@@ -124,7 +124,8 @@ impl Vm {
             });
         }
         drop(pause);
-        heap::collect(|| self.values_in_use());
+        // A collection would leave gaps all over the heap, and a fork that fills them has to copy each of their pages.
+        heap::renew_allowance();
         loaded
     }
 

@@ -90,12 +90,31 @@ struct RunProcess<'a> {
 fn split(errors: &File) -> Result<Side<'_>> {
     let (reader, writer) = io::pipe()?;
     // SAFETY: the process has one thread, so the copy finds no lock taken.
-    Ok(match unsafe { fork() }? {
+    Ok(match on_this_core(|| unsafe { fork() })? {
         ForkResult::Child => Side::Run { errors, findings: writer },
         ForkResult::Parent { child } => {
             Side::Launcher(RunProcess { id: child, errors, findings: reader, received: Vec::new() })
         }
     })
+}
+
+/// A copy that is born on another core finds its caches cold, which makes a short run a third slower. It may move later.
+#[cfg(target_os = "linux")]
+fn on_this_core<T>(fork: impl FnOnce() -> T) -> T {
+    use nix::sched::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+    let this_thread = Pid::from_raw(0);
+    let Ok(all) = sched_getaffinity(this_thread) else { return fork() };
+    let mut one = CpuSet::new();
+    // If any of this fails, the run is only slower.
+    let _ = sched_getcpu().and_then(|core| one.set(core)).and_then(|()| sched_setaffinity(this_thread, &one));
+    let side = fork();
+    let _ = sched_setaffinity(this_thread, &all);
+    side
+}
+
+#[cfg(not(target_os = "linux"))]
+fn on_this_core<T>(fork: impl FnOnce() -> T) -> T {
+    fork()
 }
 
 /// Makes the copy like a `devs run` that has just been started.

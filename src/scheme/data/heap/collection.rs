@@ -96,6 +96,12 @@ pub fn collect(roots: impl FnOnce() -> Vec<Value>) -> usize {
     live
 }
 
+/// Puts off the next collection, as if one had just been made.
+pub fn renew_allowance() {
+    LIVE_BYTES.set(LIVE_BYTES.get().max(1));
+    ALLOWANCE.set(allowance(LIVE_BYTES.get()) as isize);
+}
+
 fn mark_and_sweep(roots: Vec<Value>) -> usize {
     blocks::begin_collection();
     let mut tracer = Tracer { bytes: size_of_val(&roots[..]), ..Tracer::default() };

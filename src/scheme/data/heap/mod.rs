@@ -21,7 +21,7 @@ use std::cell::Cell;
 use std::ptr;
 
 pub use self::collection::{
-    Tracer, charge, collect, collection_number, is_collection_due, is_collection_long_overdue, pause,
+    Tracer, charge, collect, collection_number, is_collection_due, is_collection_long_overdue, pause, renew_allowance,
 };
 pub(super) use self::owner::HEAP;
 pub use self::owner::{Rooted, Tenant, dedicate_process, enter, has_ended, keep_until_end};

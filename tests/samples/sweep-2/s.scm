@@ -1,0 +1,1 @@
+(record 'y (+ (parameter 'x 0) (random-real)))
