@@ -30,11 +30,14 @@
 
 (define (%ses-prune name assignments tag)
   (let* ((en (%ses-from-shell 'prune name #f))
-         (pruned (%pruned en (%choices-from-shell en assignments) tag))
-         (path (%ses-path (%ses-name pruned))))
-    (when (and (file-exists? path) (not (string=? (%file-text path) (%ses->text pruned))))
-      (error (format #f "prune: ~a exists already, and was not replaced; give another --tag, or delete the file" path)))
+         (pruned (%pruned en (%choices-from-shell en assignments) tag)))
+    (%check-replaces-nothing 'prune pruned)
     (format #t "~a~%" (save-entstr pruned))))
+
+(define (%check-replaces-nothing who pruned)
+  (let ((path (%ses-path (%ses-name pruned))))
+    (when (and (file-exists? path) (not (string=? (%file-text path) (%ses->text pruned))))
+      (error (format #f "~a: ~a exists already, and was not replaced; give another --tag, or delete the file" who path)))))
 
 (define (%ses-run name assignments)
   (let* ((en (%ses-from-shell 'run name (null? assignments)))
@@ -42,11 +45,3 @@
          (root (%user-value (symbol-append 'r: (%model-name model)) #f)))
     (send root on-output (lambda (time port value) (format #t "~a ~a ~a~%" time port value)))
     (restart root)))
-
-;; For devs sweep.
-(define (%prunings-to-sweep name most)
-  (let* ((en (%ses-named 'prunings name))
-         (count (count-prunings en)))
-    (unless (<= 1 count most)
-      (error (format #f "~a has ~a prunings, but a sweep takes from 1 to ~a runs" name count most)))
-    (all-prunings en)))

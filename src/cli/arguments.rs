@@ -7,7 +7,7 @@ use anyhow::{bail, ensure};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use glob::Pattern;
 
-use crate::study::{Aim, Choice, Limit, Precision};
+use crate::study::{Aim, Choice, Goal, Limit, Precision};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -117,6 +117,15 @@ pub enum SesAction {
         #[command(flatten)]
         options: Box<Options>,
     },
+    /// Run every pruning of a structure many times, or search for the best
+    Sweep {
+        name: String,
+        /// Take the total of this attribute as a result, beside those that the constraints total
+        #[arg(long = "total", value_name = "ATTRIBUTE,...", value_delimiter = ',')]
+        totals: Vec<String>,
+        #[command(flatten)]
+        options: Box<SweepOptions>,
+    },
 }
 
 #[derive(Args)]
@@ -138,12 +147,26 @@ pub enum Dialect {
 pub struct Sweep {
     #[arg(required_unless_present_any = ["merge", "worker", "launcher"])]
     pub script: Option<PathBuf>,
-    /// A parameter and its values: 1,2,3 or FROM:TO:STEP
-    #[arg(long = "set", value_name = "NAME=VALUES", value_parser = assignment)]
-    pub factors: Vec<(String, String)>,
     /// Give (parameter 'choices '()) each pruning of this entity structure of the base
     #[arg(long, value_name = "NAME")]
     pub prunings: Option<String>,
+    /// Join the shares in these folders, or in the folders within them
+    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with = "script")]
+    pub merge: Vec<PathBuf>,
+    #[arg(long, hide = true)]
+    pub worker: bool,
+    #[arg(long, hide = true)]
+    pub launcher: bool,
+    #[command(flatten)]
+    pub options: SweepOptions,
+}
+
+/// What `devs sweep` and `devs ses sweep` have in common.
+#[derive(Args)]
+pub struct SweepOptions {
+    /// A parameter and its values: 1,2,3 or FROM:TO:STEP
+    #[arg(long = "set", value_name = "NAME=VALUES", value_parser = assignment)]
+    pub factors: Vec<(String, String)>,
     /// How many runs, with different seeds, each combination gets [default: 1; a sweep that decides starts with 10]
     #[arg(long, value_name = "N")]
     pub replications: Option<NonZeroUsize>,
@@ -162,13 +185,6 @@ pub struct Sweep {
     /// Make only the I-th of N shares of the runs
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<(usize, usize)>,
-    /// Join the shares in these folders, or in the folders within them
-    #[arg(long, value_name = "DIR", num_args = 1.., conflicts_with = "script")]
-    pub merge: Vec<PathBuf>,
-    #[arg(long, hide = true)]
-    pub worker: bool,
-    #[arg(long, hide = true)]
-    pub launcher: bool,
     #[command(flatten)]
     pub semantics: Semantics,
     #[command(flatten)]
@@ -186,33 +202,39 @@ pub struct Deciding {
     #[arg(long, value_name = "RESULT,...", value_delimiter = ',', requires = "precision")]
     pub of: Vec<String>,
     /// Find the combination with the least mean of this result, or the least value of this parameter
-    #[arg(long, value_name = "RESULT", conflicts_with = "maximize")]
-    pub minimize: Option<String>,
-    /// Find the combination with the greatest
     #[arg(long, value_name = "RESULT")]
-    pub maximize: Option<String>,
+    pub minimize: Vec<String>,
+    /// Find the combination with the greatest. With two goals, find all that no other beats in both
+    #[arg(long, value_name = "RESULT")]
+    pub maximize: Vec<String>,
     /// Only combinations whose mean meets this can win, such as 'wait<=2' or 'served>=80%'
     #[arg(long = "subject-to", value_name = "LIMIT")]
     pub limits: Vec<Limit>,
     /// The most runs to make. If that is too few to try all combinations, search among them [default: 1000 for each]
     #[arg(long, value_name = "RUNS")]
     pub budget: Option<NonZeroUsize>,
+    /// Save the best pruning in the base as NAME@TAG
+    #[arg(long)]
+    pub tag: Option<String>,
 }
 
 impl Deciding {
     pub fn aim(&self) -> anyhow::Result<Option<Aim>> {
         let results: Vec<_> = self.of.iter().map(|result| result.trim().to_owned()).collect();
-        let Some(goal) = self.minimize.clone().or(self.maximize.clone()) else {
+        let goal = |is_maximum| move |result: &String| Goal { result: result.clone(), is_maximum };
+        let goals: Vec<_> = self.minimize.iter().map(goal(false)).chain(self.maximize.iter().map(goal(true))).collect();
+        if goals.is_empty() {
             ensure!(self.limits.is_empty(), "--subject-to needs a goal: add --minimize or --maximize");
             let has_aim = self.precision.is_some();
             ensure!(has_aim || self.budget.is_none(), "--budget needs --precision, --minimize or --maximize");
             return Ok(has_aim.then_some(Aim::Estimate(results)));
-        };
-        ensure!(
-            results.iter().all(|result| result.eq_ignore_ascii_case(&goal)),
-            "beside a goal, --precision is about {goal} alone; leave out --of"
-        );
-        Ok(Some(Aim::Choose(Choice { goal, is_maximum: self.maximize.is_some(), limits: self.limits.clone() })))
+        }
+        let is_goal = |result: &String| goals.iter().any(|goal| goal.result.eq_ignore_ascii_case(result));
+        ensure!(results.iter().all(is_goal), "beside a goal, --precision is about the goal alone; leave out --of");
+        if let [first, second] = &goals[..] {
+            ensure!(!first.result.eq_ignore_ascii_case(&second.result), "{} is a goal twice", first.result);
+        }
+        Ok(Some(Aim::Choose(Choice { goals, limits: self.limits.clone() })))
     }
 }
 

@@ -6,6 +6,7 @@ use super::arguments::{Design, Options, Semantics, Ses, SesAction as Action};
 use super::session::Session;
 use crate::scheme::data::heap::Rooted;
 use crate::scheme::data::{Value, cons, list};
+use crate::study::Subject;
 
 impl Design {
     fn arguments(&self) -> Vec<Value> {
@@ -15,6 +16,10 @@ impl Design {
 }
 
 pub fn perform(Ses { base, action }: Ses) -> Result<u8> {
+    if let Action::Sweep { name, totals, mut options } = action {
+        options.semantics.base = options.semantics.base.or(base);
+        return super::sweep::sweep(Subject::Structure { name, totals }, *options);
+    }
     let options = if let Action::Run { options, .. } = &action { Options::clone(options) } else { Options::default() };
     let semantics = Semantics { base: options.semantics.base.clone().or(base), ..options.semantics.clone() };
     let session = Session::new(Options { semantics, ..options }, None)?;
@@ -25,6 +30,7 @@ pub fn perform(Ses { base, action }: Ses) -> Result<u8> {
             Action::Count { name } => ("%ses-count", vec![name.as_str().into()]),
             Action::Prune { design, tag } => ("%ses-prune", [design.arguments(), vec![tag.as_deref().into()]].concat()),
             Action::Run { design, .. } => ("%ses-run", design.arguments()),
+            Action::Sweep { .. } => unreachable!("it needs no session"),
         };
         let _kept = Rooted::new(list(arguments.iter().copied()));
         interpreter.vm.call_library(procedure, &arguments).map(drop)

@@ -11,58 +11,62 @@ use clap::{CommandFactory, FromArgMatches};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::arguments::{self, Arguments, Options};
+use super::arguments::{self, Arguments, Options, SweepOptions};
 use super::session::Session;
 use super::signals::is_ignored;
 use super::{PROGRAM_FAILED, TABLES, WRONG_CALL, print};
 use crate::Interpreter;
 use crate::scheme::runtime::port::{ERASE_LINE, remark};
-use crate::study::{self, Observer, Outcome, Request, Shard, Sweep};
+use crate::study::{self, Observer, Outcome, Request, Shard, Subject, Sweep};
 
 pub fn perform(arguments: arguments::Sweep) -> Result<u8> {
-    let executable = env::current_exe().context("cannot find the path of devs")?;
-    let mut terminal = Terminal { shows_progress: io::stderr().is_terminal() };
-    if let Some(script) = arguments.script {
-        arguments::check_spellings(&arguments.factors)?;
-        arguments.semantics.check()?;
-        let sweep = Sweep::prepare(Request {
-            executable,
-            script,
-            run_options: arguments.semantics.flags(),
-            base: arguments.semantics.base,
-            seed: arguments.semantics.seed.unwrap_or(0),
-            parameters: arguments.factors,
-            prunings: arguments.prunings,
-            replications: arguments.replications,
-            aim: arguments.deciding.aim()?,
-            precision: arguments.deciding.precision,
-            budget: arguments.deciding.budget,
-            out: arguments.out.unwrap_or_else(|| "results".into()),
-            jobs: arguments.jobs,
-            timeout: arguments.timeout,
-            hosts: arguments.hosts,
-            shard: arguments.shard.map(|(index, count)| Shard { index, count }),
-        })?;
-        let (outcome, signal) =
-            catching_signals(|stop| sweep.perform(&mut terminal, stop).inspect_err(|_| terminal.erase_progress()))?;
-        let Outcome { missing, wanted, .. } = outcome;
-        terminal.conclude(
-            outcome,
-            signal,
-            &format!("{missing} of {wanted} runs failed; the same command tries them again"),
-        )
+    if let Some(path) = arguments.script {
+        sweep(Subject::Script { path, prunings: arguments.prunings }, arguments.options)
     } else if arguments.launcher {
         serve_as_launcher().map(|()| 0)
     } else if arguments.worker {
+        let executable = executable()?;
         let work = |stop: &_| study::work(&executable, BufReader::new(io::stdin()), io::stdout(), stop);
         let ((), signal) = catching_signals(work)?;
         Ok(signal.map_or(0, status_for))
     } else {
-        let out = arguments.out.as_ref().unwrap_or(&arguments.merge[0]);
+        let (out, mut terminal) = (arguments.options.out.as_ref().unwrap_or(&arguments.merge[0]), Terminal::new());
         let (outcome, signal) = catching_signals(|stop| study::merge(&arguments.merge, out, &mut terminal, stop))?;
         let complaint = format!("{} runs are missing: some share has failed or has not been run", outcome.missing);
         terminal.conclude(outcome, signal, &complaint)
     }
+}
+
+pub fn sweep(subject: Subject, options: SweepOptions) -> Result<u8> {
+    arguments::check_spellings(&options.factors)?;
+    options.semantics.check()?;
+    let sweep = Sweep::prepare(Request {
+        executable: executable()?,
+        subject,
+        run_options: options.semantics.flags(),
+        base: options.semantics.base,
+        seed: options.semantics.seed.unwrap_or(0),
+        parameters: options.factors,
+        replications: options.replications,
+        aim: options.deciding.aim()?,
+        precision: options.deciding.precision,
+        budget: options.deciding.budget,
+        tag: options.deciding.tag,
+        out: options.out.unwrap_or_else(|| "results".into()),
+        jobs: options.jobs,
+        timeout: options.timeout,
+        hosts: options.hosts,
+        shard: options.shard.map(|(index, count)| Shard { index, count }),
+    })?;
+    let mut terminal = Terminal::new();
+    let (outcome, signal) =
+        catching_signals(|stop| sweep.perform(&mut terminal, stop).inspect_err(|_| terminal.erase_progress()))?;
+    let Outcome { missing, wanted, .. } = outcome;
+    terminal.conclude(outcome, signal, &format!("{missing} of {wanted} runs failed; the same command tries them again"))
+}
+
+fn executable() -> Result<PathBuf> {
+    env::current_exe().context("cannot find the path of devs")
 }
 
 fn serve_as_launcher() -> Result<()> {
@@ -86,6 +90,10 @@ struct Terminal {
 }
 
 impl Terminal {
+    fn new() -> Terminal {
+        Terminal { shows_progress: io::stderr().is_terminal() }
+    }
+
     fn erase_progress(&self) {
         if self.shows_progress {
             remark(ERASE_LINE);
@@ -109,11 +117,11 @@ impl Terminal {
         }
         self.erase_progress();
         print(&outcome.summary.unwrap_or_default())?;
-        if outcome.missing > 0 {
-            self.remark(complaint);
-            return Ok(PROGRAM_FAILED);
-        }
-        Ok(0)
+        let unsaved = outcome.unsaved.map(|error| format!("error: {error:#}"));
+        let complaints: Vec<_> =
+            (outcome.missing > 0).then_some(complaint).into_iter().chain(unsaved.as_deref()).collect();
+        complaints.iter().for_each(|complaint| self.remark(complaint));
+        Ok(if complaints.is_empty() { 0 } else { PROGRAM_FAILED })
     }
 }
 

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 
 use super::crew::Crew;
 use super::decision::Runs;
-use super::plan::RunId;
+use super::plan::{Factor, RunId};
 use super::recorder::{Recorder, Tally};
 use super::store::StoredRuns;
 use super::summary::{is_number, number};
@@ -64,14 +64,15 @@ impl Runs for Experiment<'_> {
         let results = succeeded.flat_map(|findings| &findings.results);
         let mut names: IndexSet<_> = results.filter(|(_, value)| is_number(value)).map(|(name, _)| name).collect();
         let factors = self.recorder.brief.plan.factors.iter();
-        names.extend(factors.filter(|factor| factor.values.iter().all(|it| is_number(it))).map(|factor| &factor.name));
+        let is_numeric = |factor: &&Factor| !factor.values.is_empty() && factor.values.iter().all(|it| is_number(it));
+        names.extend(factors.filter(is_numeric).map(|factor| &factor.name));
         Some(names.into_iter().cloned().collect())
     }
 
     fn value(&self, run: RunId, name: &str) -> Option<f64> {
         let of_parameter = || self.recorder.brief.plan.value_of(name, run.combination);
-        let text = self.recorder.stored.get(&run)?.result(name).or_else(of_parameter);
-        Some(text.and_then(number).unwrap_or(f64::NAN))
+        let result = self.recorder.stored.get(&run)?.result(name);
+        Some(result.map_or_else(|| number(&of_parameter()?), number).unwrap_or(f64::NAN))
     }
 
     fn is_random(&self) -> bool {

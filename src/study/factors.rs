@@ -1,26 +1,13 @@
-//! The values of a factor: from a list as it is typed, or from the prunings of an entity structure.
+//! The values of a factor, from a list as it is typed.
 
-use std::path::Path;
+use anyhow::{Result, bail, ensure};
 
-use anyhow::{Result, anyhow, bail, ensure};
-
-use super::plan::{CHOICES, Factor, MOST_RUNS};
-use crate::Interpreter;
-use crate::scheme::data::{Symbol, printer};
-use crate::scheme::program::Loader;
-
-pub fn of_prunings(structure: &str, base: &Path) -> Result<Factor> {
-    let vm = &mut Interpreter::new().vm;
-    vm.singleton::<Loader>().base.replace(base.to_owned());
-    let arguments = [Symbol::new(&structure.to_lowercase()).into(), MOST_RUNS.into()];
-    let prunings = vm.call_library("%prunings-to-sweep", &arguments).map_err(|error| anyhow!("{}", error.message))?;
-    Ok(Factor { name: CHOICES.to_owned(), values: prunings.items().map(printer::write).collect() })
-}
+use super::plan::{Factor, MOST_RUNS};
 
 /// Commas separate the values, and `FROM:TO:STEP` stands for several.
 pub fn of_list(name: &str, list: &str) -> Result<Factor> {
     let mut values = Vec::new();
-    for item in split_at_commas(list) {
+    for item in split_at(',', list) {
         ensure!(!item.is_empty(), "a value is missing");
         let numbers: Option<Vec<_>> = item.split(':').map(Decimal::parse).collect();
         match numbers.as_deref() {
@@ -32,8 +19,8 @@ pub fn of_list(name: &str, list: &str) -> Result<Factor> {
     Ok(Factor { name: name.to_lowercase(), values })
 }
 
-/// Commas within parentheses or a string separate nothing.
-fn split_at_commas(list: &str) -> impl Iterator<Item = &str> {
+/// A separator within parentheses or a string separates nothing.
+pub fn split_at(separator: char, list: &str) -> impl Iterator<Item = &str> {
     let (mut depth, mut is_quoted, mut is_escaped) = (0, false, false);
     let is_separator = move |character| {
         match character {
@@ -42,7 +29,7 @@ fn split_at_commas(list: &str) -> impl Iterator<Item = &str> {
             '"' => is_quoted = !is_quoted,
             '(' if !is_quoted => depth += 1,
             ')' if !is_quoted => depth -= 1,
-            _ => return character == ',' && depth <= 0 && !is_quoted,
+            _ => return character == separator && depth <= 0 && !is_quoted,
         }
         false
     };

@@ -40,7 +40,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, observer: &mut dyn Observer, stop:
     store.create()?;
     let present = store.runs()?;
     let wanted = store.plan.runs().count() - present.len();
-    let mut outcome = Outcome { summary: None, wanted, missing: wanted, is_undecided: false };
+    let mut outcome = Outcome { wanted, missing: wanted, ..Outcome::default() };
     for (&run, findings) in gathered.iter().filter(|(run, _)| !present.contains_key(run)) {
         if stop.load(Ordering::SeqCst) {
             return Ok(outcome);

@@ -3,19 +3,25 @@
 //! A run is known by two numbers, from which its parameters and its seed follow. So the runs are never listed in a file,
 //! and it does not matter who makes one, or when.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::ops::RangeInclusive;
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use anyhow::{Result, ensure};
+use indexmap::IndexSet;
+use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
 use super::decision::Question;
 use crate::bridge::run::seed_of_replication;
+use crate::scheme::runtime::random::mix;
 
 pub const MOST_RUNS: usize = 1_000_000;
 /// For a search, which never lists them.
 const MOST_COMBINATIONS: usize = usize::MAX - 1;
 /// The parameter that takes the prunings of an entity structure.
 pub const CHOICES: &str = "choices";
+pub const TOTALS_OPTION: &str = "--set=totals=";
 
 /// A parameter, and the values that it takes.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -37,6 +43,42 @@ pub struct Plan {
     /// What the sweep is to decide, if it is not just to make all the runs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub question: Option<Question>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unlisted: Option<Unlisted>,
+}
+
+/// Prunings that are searched. The first factor then has no values, and a combination's number is a hash of what it is.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Unlisted {
+    structure: String,
+    /// In decimal digits.
+    count: String,
+    #[serde(skip)]
+    met: Arc<Mutex<Met>>,
+}
+
+/// What the search has come to so far. One that goes on comes to the same again.
+#[derive(Default)]
+struct Met {
+    prunings: IndexSet<String>,
+    /// The index of each factor's value.
+    combinations: HashMap<usize, Vec<usize>>,
+}
+
+impl Unlisted {
+    pub fn new(structure: String, count: String) -> Unlisted {
+        Unlisted { structure, count, met: Arc::default() }
+    }
+
+    fn met(&self) -> MutexGuard<'_, Met> {
+        self.met.lock().expect("no thread has panicked")
+    }
+}
+
+impl PartialEq for Unlisted {
+    fn eq(&self, other: &Unlisted) -> bool {
+        self.structure == other.structure
+    }
 }
 
 /// One run. Both numbers count from 1.
@@ -44,6 +86,13 @@ pub struct Plan {
 pub struct RunId {
     pub combination: usize,
     pub replication: usize,
+}
+
+impl RunId {
+    /// It, and the later replications of its combination.
+    pub fn onwards(self) -> RangeInclusive<RunId> {
+        self..=RunId { replication: usize::MAX, ..self }
+    }
 }
 
 impl Plan {
@@ -57,7 +106,10 @@ impl Plan {
                 "a sweep may have at most {MOST_RUNS} runs; --minimize or --maximize can search among more"
             ),
         }
-        ensure!(self.combinations() <= MOST_COMBINATIONS, "a search may have at most {MOST_COMBINATIONS} combinations");
+        ensure!(
+            self.unlisted.is_some() || self.combinations() <= MOST_COMBINATIONS,
+            "a search may have at most {MOST_COMBINATIONS} combinations"
+        );
         let mut names = HashSet::new();
         for Factor { name, .. } in &self.factors {
             ensure!(names.insert(name), "the parameter {name} is set twice");
@@ -70,14 +122,23 @@ impl Plan {
         Plan { replications: self.replications, question: self.question.clone(), ..other.clone() } == *self
     }
 
+    /// It stops at the greatest `usize`.
     pub fn combinations(&self) -> usize {
-        self.factors.iter().map(|factor| factor.values.len()).fold(1, usize::saturating_mul)
+        self.count().try_into().unwrap_or(usize::MAX)
+    }
+
+    /// Of the combinations.
+    pub fn count(&self) -> BigUint {
+        let prunings = self.unlisted.as_ref().map(|unlisted| unlisted.count.parse().unwrap_or_default());
+        let listed = self.factors.iter().skip(usize::from(prunings.is_some()));
+        listed.map(|factor| factor.values.len().into()).chain(prunings).product::<BigUint>()
     }
 
     /// Whether the sweep may come to want this run.
     pub fn has(&self, run: RunId) -> bool {
         let most_replications = if self.question.is_some() { usize::MAX } else { self.replications };
-        (1..=self.combinations()).contains(&run.combination) && (1..=most_replications).contains(&run.replication)
+        let last_combination = if self.unlisted.is_some() { usize::MAX } else { self.combinations() };
+        (1..=last_combination).contains(&run.combination) && (1..=most_replications).contains(&run.replication)
     }
 
     pub fn runs(&self) -> impl Iterator<Item = RunId> {
@@ -87,24 +148,62 @@ impl Plan {
         })
     }
 
+    /// From the index of each factor's value. The last factor changes fastest.
+    pub fn combination(&self, indexes: &[usize]) -> usize {
+        1 + self.factors.iter().zip(indexes).fold(0, |sum, (factor, index)| sum * factor.values.len() + index)
+    }
+
+    /// The combination of an unlisted pruning with these values of the other factors.
+    pub fn meet(&self, choices: &str, indexes: &[usize]) -> usize {
+        let mut met = self.unlisted.as_ref().expect("the prunings are not listed").met();
+        let parts = choices.bytes().map(u64::from).chain(indexes.iter().map(|&index| index as u64));
+        let combination = (parts.fold(0, mix) as usize).max(1);
+        let (pruning, _) = met.prunings.insert_full(choices.to_owned());
+        met.combinations.insert(combination, [&[pruning], indexes].concat());
+        combination
+    }
+
+    /// For each factor, the index of its value. For unlisted prunings, that is the order in which they were met.
+    pub fn indexes(&self, combination: usize) -> Vec<usize> {
+        if let Some(unlisted) = &self.unlisted {
+            return unlisted.met().combinations[&combination].clone();
+        }
+        let (mut indexes, mut rest) = (vec![0; self.factors.len()], combination - 1);
+        for (index, factor) in indexes.iter_mut().zip(&self.factors).rev() {
+            (*index, rest) = (rest % factor.values.len(), rest / factor.values.len());
+        }
+        indexes
+    }
+
+    fn value(&self, factor: usize, index: usize) -> Option<String> {
+        match &self.unlisted {
+            Some(unlisted) if factor == 0 => unlisted.met().prunings.get_index(index).cloned(),
+            _ => self.factors[factor].values.get(index).cloned(),
+        }
+    }
+
     /// One value of each factor.
     pub fn values(&self, combination: usize) -> Vec<String> {
-        let mut values: Vec<_> = self.settings(combination).map(|(_, value)| value.to_owned()).collect();
-        values.reverse();
-        values
+        let indexes = self.indexes(combination).into_iter().enumerate();
+        indexes.filter_map(|(factor, index)| self.value(factor, index)).collect()
     }
 
-    pub fn value_of(&self, parameter: &str, combination: usize) -> Option<&str> {
-        self.settings(combination).find(|&(name, _)| name == parameter).map(|(_, value)| value)
+    pub fn value_of(&self, parameter: &str, combination: usize) -> Option<String> {
+        let factor = self.factors.iter().position(|factor| factor.name == parameter)?;
+        self.value(factor, self.indexes(combination)[factor])
     }
 
-    /// Names and values, from the last factor, which changes fastest.
-    fn settings(&self, combination: usize) -> impl Iterator<Item = (&str, &str)> {
-        self.factors.iter().rev().scan(combination - 1, |rest, Factor { name, values }| {
-            let value = &values[*rest % values.len()];
-            *rest /= values.len();
-            Some((name.as_str(), value.as_str()))
-        })
+    /// The choices of each, if the sweep is over prunings.
+    pub fn prunings(&self) -> impl Iterator<Item = String> {
+        let has_prunings = self.factors.first().is_some_and(|factor| factor.name == CHOICES);
+        (0..).map_while(move |index| has_prunings.then(|| self.value(0, index))?)
+    }
+
+    /// Whether the result is the total of an attribute, in a sweep that has no script.
+    pub fn is_total(&self, result: &str) -> bool {
+        let totals = self.options.iter().filter_map(|option| option.strip_prefix(TOTALS_OPTION));
+        let mut names = totals.flat_map(|list| list.split([' ', '(', ')']));
+        names.any(|name| result == name || result.strip_prefix("total-") == Some(name))
     }
 
     /// The same in every combination. It has at most 15 digits, which a spreadsheet keeps.

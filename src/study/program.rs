@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 pub struct Program {
     /// As the caller gave them.
@@ -24,7 +24,6 @@ fn resolve(folder: &Path) -> Result<PathBuf> {
 
 impl Program {
     pub fn locate(script: PathBuf, base: Option<PathBuf>) -> Result<Program> {
-        ensure!(script.is_file(), "there is no script {}", script.display());
         Ok(Program {
             script_folder: resolve(&script.with_file_name(""))?,
             base_folder: base.as_deref().map(resolve).transpose()?,
@@ -49,12 +48,12 @@ impl Program {
         // A host has a plain copy of what is a link here.
         let path = fs::canonicalize(absolute_path).unwrap_or_else(|_| absolute_path.into());
         let path = as_reported(&path);
-        for (name, folder) in self.folders() {
-            if let Ok(rest) = path.strip_prefix(as_reported(folder)) {
-                return Path::new(name).join(rest).display().to_string();
-            }
+        let within =
+            self.folders().filter_map(|(name, folder)| Some((name, path.strip_prefix(as_reported(folder)).ok()?)));
+        match within.min_by_key(|(_, rest)| rest.components().count()) {
+            Some((name, rest)) => Path::new(name).join(rest).display().to_string(),
+            None => path.display().to_string(),
         }
-        path.display().to_string()
     }
 
     /// The file that a run would now read in place of the one that is stored under this name.

@@ -8,13 +8,13 @@ use super::decision::{Aim, Precision};
 pub struct Request {
     /// The `devs` command, which makes the runs.
     pub executable: PathBuf,
-    pub script: PathBuf,
+    pub subject: Subject,
     /// The folder that holds `mbase` and `enbase`, if it is not the script's.
     pub base: Option<PathBuf>,
     /// The name of each parameter, with its values as they are typed: `1,2,3` or `FROM:TO:STEP`.
     pub parameters: Vec<(String, String)>,
-    /// An entity structure, whose prunings are the values of one more parameter.
-    pub prunings: Option<String>,
+    /// Save the best pruning in the base under this tag.
+    pub tag: Option<String>,
     pub replications: Option<NonZeroUsize>,
     /// What the sweep is to decide, if anything; how precisely; and with how many runs at most.
     pub aim: Option<Aim>,
@@ -34,6 +34,14 @@ pub struct Request {
     pub shard: Option<Shard>,
 }
 
+/// What is run.
+pub enum Subject {
+    /// The prunings of an entity structure may be the values of one more parameter.
+    Script { path: PathBuf, prunings: Option<String> },
+    /// Each pruning is transformed and run, and the totals of these attributes are among its results.
+    Structure { name: String, totals: Vec<String> },
+}
+
 /// One of `count` equal shares of the runs. They may be numbered from 0 or from 1.
 #[derive(Clone, Copy)]
 pub struct Shard {
@@ -51,6 +59,8 @@ pub struct Outcome {
     pub missing: usize,
     /// Whether a stop or a lost run has kept it from answering its question.
     pub is_undecided: bool,
+    /// Why the best pruning was not saved under the tag.
+    pub unsaved: Option<anyhow::Error>,
 }
 
 /// Hears how a sweep goes.

@@ -93,6 +93,13 @@ impl Store {
         files::write_atomically(&self.folder.join(name), contents).map_err(|error| anyhow!("{}", error.message))
     }
 
+    /// The path is within the folder.
+    pub fn write_script(&self, path: &Path, text: &str) -> Result<()> {
+        let made = fs::create_dir_all(path.with_file_name(""));
+        made.with_context(|| format!("cannot write into {}", self.folder.display()))?;
+        files::write_atomically(path, text.as_bytes()).map_err(|error| anyhow!("{}", error.message))
+    }
+
     /// The runs of the plan that have succeeded. They must agree on the files that they read.
     pub fn runs(&self) -> Result<StoredRuns> {
         let mut stored = StoredRuns::new();

@@ -2,7 +2,8 @@
 
 use indexmap::IndexSet;
 
-use super::plan::{CHOICES, Plan, RunId};
+use super::keys::label;
+use super::plan::{Plan, RunId};
 use super::store::StoredRuns;
 use crate::statistics::Estimate;
 
@@ -18,6 +19,7 @@ pub struct Summary<'a> {
 }
 
 /// One result, for one combination of parameters.
+#[derive(Clone, Copy)]
 pub struct Row<'a> {
     pub combination: usize,
     pub result: &'a str,
@@ -42,10 +44,8 @@ impl<'a> Summary<'a> {
         let results: IndexSet<_> = recorded.map(|(name, _)| name.as_str()).collect();
         let mut censuses: Vec<_> = results.iter().map(|_| Census::default()).collect();
         let mut rows = Vec::new();
-        let combinations: IndexSet<_> = stored.keys().map(|run| run.combination).collect();
-        for combination in combinations {
-            let from =
-                |replication| RunId { combination, replication }..=RunId { combination, replication: usize::MAX };
+        for combination in combinations(plan, stored) {
+            let from = |replication| RunId { combination, replication }.onwards();
             let runs = from(if stored.range(from(preferred_from)).next().is_some() { preferred_from } else { 1 });
             for (&result, census) in results.iter().zip(&mut censuses) {
                 let values = stored.range(runs.clone()).filter_map(|(_, findings)| findings.result(result));
@@ -111,15 +111,22 @@ impl<'a> Census<'a> {
 }
 
 impl Row<'_> {
-    /// One for each column of the summary.
-    pub fn cells(&self, plan: &Plan, number: fn(f64) -> String) -> Vec<String> {
+    /// One for each fixed column of the summary.
+    pub fn cells(&self, number: fn(f64) -> String) -> Vec<String> {
         let Estimate { count, mean, spread } = self.estimate;
         let (low, high) = self.estimate.interval();
-        let mut cells = plan.values(self.combination);
-        cells.extend([self.result.to_owned(), count.to_string(), number(mean)]);
+        let mut cells = vec![self.result.to_owned(), count.to_string(), number(mean)];
         cells.extend(spread.map(|spread| [spread.deviation, low, high].map(number)).unwrap_or_default());
         cells
     }
+}
+
+/// Those that have runs, in the order of the factors' values.
+pub fn combinations(plan: &Plan, stored: &StoredRuns) -> Vec<usize> {
+    let mut combinations: Vec<_> = stored.keys().map(|run| run.combination).collect();
+    combinations.dedup();
+    combinations.sort_by_cached_key(|&combination| plan.indexes(combination));
+    combinations
 }
 
 /// The value of a result or a parameter, if Rust and Scheme spell it alike.
@@ -130,15 +137,6 @@ pub fn number(text: &str) -> Option<f64> {
 /// Whether it is finite or not.
 pub fn is_number(text: &str) -> bool {
     number(text).is_some() || ["+nan.0", "+inf.0", "-inf.0"].contains(&text)
-}
-
-/// A combination in a few words, such as `load = 0.5, servers = 2`.
-pub fn label(plan: &Plan, combination: usize) -> String {
-    let mut settings = Vec::new();
-    for (factor, value) in plan.factors.iter().zip(plan.values(combination)) {
-        settings.push(if factor.name == CHOICES { value } else { format!("{} = {value}", factor.name) });
-    }
-    format!("{:.160}", settings.join(", "))
 }
 
 /// To five significant digits.

@@ -6,6 +6,7 @@ mod command;
 mod decisions;
 mod docs;
 mod errors;
+mod family_sweeps;
 mod hosts;
 mod initialization;
 mod layers;

@@ -6,8 +6,9 @@ use super::question::{Choice, Precision, Question};
 use super::race::{Doubt, GOAL, Standing, Verdict};
 use super::samples::Samples;
 use crate::statistics::Estimate;
+use crate::study::keys::label;
 use crate::study::plan::Plan;
-use crate::study::summary::{label, rounded};
+use crate::study::summary::rounded;
 
 /// A list names no more combinations than these.
 const MOST_NAMED: usize = 3;
@@ -51,6 +52,7 @@ pub fn of_estimates(question: &Question, plan: &Plan, samples: &Samples, shortfa
     let conclusion = sentences.join(" ");
     Answer {
         measures: samples.names.clone(),
+        goals: Vec::new(),
         standings: Vec::new(),
         first_fresh_replication: None,
         warnings: warnings.collect(),
@@ -70,9 +72,10 @@ pub fn of_race(
     };
     let is_search = question.needs_search(plan);
     let is_open = standings.iter().any(|standing| standing.doubt.is_some());
-    let best = standings.first().filter(|standing| standing.verdict == Verdict::Best);
+    let best = standings.iter().filter(|standing| standing.verdict == Verdict::Best);
+    let best: Vec<_> = best.map(|standing| standing.combination).collect();
     let limits = choice.limits.iter().map(ToString::to_string).collect::<Vec<_>>().join(" and ");
-    let goal = &samples.names[GOAL];
+    let goals = samples.names[..choice.goals.len()].to_vec();
 
     let mut sentences = Vec::new();
     let spoiled = named(&|standing| standing.estimate.is_none());
@@ -92,41 +95,54 @@ pub fn of_race(
     let tied = named(&|standing| standing.verdict == Verdict::Tied && standing.doubt.is_none());
     sentences.extend(tied.map(|it| format!("Tied with the best, to within {}: {it}.", question.precision)));
     if is_search {
-        let (runs, combinations) = (samples.runs_made, plan.combinations());
+        let (runs, combinations) = (samples.runs_made, plan.count());
         sentences.push(format!(
             "This was a search of {combinations} combinations in {runs} runs, so it gives the best found, not a proven best."
         ));
     }
-    sentences.push(match best.and_then(|best| Some((best.combination, best.estimate?))) {
-        Some((combination, estimate)) => {
-            let which = match (is_search, is_open) {
-                (true, _) => "best found",
-                (false, true) => "best so far",
-                (false, false) => "best",
-            };
-            let subject = if limits.is_empty() { format!("The {which}") } else { format!("The {which} with {limits}") };
-            let is_parameter = plan.factors.iter().any(|factor| factor.name == *goal) && is_constant(estimate);
-            let means = (usize::from(is_parameter)..samples.names.len()).filter_map(|measure| {
-                Some(mean_text(&samples.names[measure], self::estimate(samples, combination, measure)?))
-            });
-            let means: Vec<_> = means.collect();
-            let means = if means.is_empty() { String::new() } else { format!(", where {}", means.join(", and ")) };
-            format!("{subject} is {}{means}.", name(plan, combination))
-        }
-        None if standings.iter().all(|it| it.estimate.is_none()) => "No combination could be judged.".to_owned(),
-        None if is_search || is_open => format!("No combination was found with {limits}."),
-        None => format!("No combination has {limits}."),
+    let which = match (is_search, is_open) {
+        (true, _) => "best found",
+        (false, true) => "best so far",
+        (false, false) => "best",
+    };
+    let which = if limits.is_empty() { which.to_owned() } else { format!("{which} with {limits}") };
+    let in_words = |combination| with_means(plan, samples, combination);
+    sentences.push(match best[..] {
+        [only] => format!("The {which} is {}.", in_words(only)),
+        [first, .., last] => format!(
+            "The {which} are the {} that no other beats in both {}. They go from {}, to {}.",
+            best.len(),
+            goals.join(" and "),
+            in_words(first),
+            in_words(last)
+        ),
+        [] if standings.iter().all(|it| it.estimate.is_none()) => "No combination could be judged.".to_owned(),
+        [] if is_search || is_open => format!("No combination was found with {limits}."),
+        [] => format!("No combination has {limits}."),
     });
 
     let front: Vec<_> = standings.iter().filter(|it| it.verdict <= Verdict::Tied).map(|it| it.combination).collect();
     let warnings = warning_of_constants(plan, samples, GOAL, front).into_iter().collect();
     Answer {
         measures: samples.names.clone(),
+        goals,
         standings,
         first_fresh_replication: None,
         warnings,
         conclusion: sentences.join(" "),
     }
+}
+
+/// Its name, and then those of its means that the name does not give.
+fn with_means(plan: &Plan, samples: &Samples, combination: usize) -> String {
+    let mean = |(measure, result): (usize, &String)| {
+        let estimate = estimate(samples, combination, measure)?;
+        let is_parameter = plan.factors.iter().any(|factor| factor.name == *result) && is_constant(estimate);
+        (!is_parameter).then(|| mean_text(result, estimate))
+    };
+    let means: Vec<_> = samples.names.iter().enumerate().filter_map(mean).collect();
+    let means = if means.is_empty() { String::new() } else { format!(", where {}", means.join(", and ")) };
+    name(plan, combination) + &means
 }
 
 /// A count of rare events that has been 0 in a few runs has an interval of no width, which meets any precision.

@@ -1,11 +1,11 @@
 //! Sweeps that decide which runs to make: until a `precision` is reached, or until a `race` has found the best
-//! combination. Where they are too many to race, a `search` on the `grid` picks the few that do.
+//! combination, or the `front` of two goals. Where they are too many to race, a `search` picks the few that do.
 //!
 //! Each asks for runs in rounds, and what it asks for follows from the results of earlier rounds alone. So it does not
 //! matter who makes the runs, and a sweep that was killed goes on by starting again, with the stored runs as its answers.
 
 mod conclusion;
-mod grid;
+mod front;
 mod precision;
 mod question;
 mod race;
@@ -16,16 +16,18 @@ mod tests;
 
 use anyhow::Result;
 
-use self::grid::Grid;
-pub use self::question::{Aim, Choice, Limit, Precision, Question};
+pub use self::question::{Aim, Choice, Goal, Limit, Precision, Question};
 pub use self::race::{Standing, Verdict};
 pub use self::samples::Runs;
 use self::samples::Samples;
+pub use self::search::{Pruning, Prunings};
 use super::plan::Plan;
 
 pub struct Answer {
     /// Those of the question, spelled as the runs have recorded them.
     pub measures: Vec<String>,
+    /// The first of the measures, if the question is a choice.
+    pub goals: Vec<String>,
     /// The best first. Only a choice has any.
     pub standings: Vec<Standing>,
     /// After a search: the replication with which the standings begin.
@@ -34,7 +36,20 @@ pub struct Answer {
     pub conclusion: String,
 }
 
-pub fn answer(question: &Question, plan: &Plan, runs: &mut dyn Runs) -> Result<Answer> {
+impl Answer {
+    /// The combinations that have this verdict.
+    pub fn with(&self, verdict: Verdict) -> impl Iterator<Item = usize> {
+        self.standings.iter().filter(move |standing| standing.verdict == verdict).map(|standing| standing.combination)
+    }
+}
+
+/// The prunings are those that the plan does not list.
+pub fn answer<'a>(
+    question: &Question,
+    plan: &'a Plan,
+    prunings: Option<&'a mut dyn Prunings>,
+    runs: &mut dyn Runs,
+) -> Result<Answer> {
     let samples = &mut Samples::new(runs, question.measures(), question.budget);
     match &question.aim {
         Aim::Estimate(_) => {
@@ -42,7 +57,7 @@ pub fn answer(question: &Question, plan: &Plan, runs: &mut dyn Runs) -> Result<A
             Ok(conclusion::of_estimates(question, plan, samples, &shortfalls))
         }
         Aim::Choose(choice) if question.needs_search(plan) => {
-            let finalists = search::find_finalists(samples, Grid::new(plan), choice, plan.replications)?;
+            let finalists = search::find_finalists(samples, plan, prunings, choice)?;
             let first_fresh_replication = Some(samples.start_afresh());
             let start = plan.replications.min(samples.runs_left() / finalists.len());
             let standings = race::run(samples, &finalists, choice, question.precision, start)?;

@@ -32,9 +32,15 @@ pub enum Aim {
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Choice {
-    pub goal: String,
-    pub is_maximum: bool,
+    /// One or two.
+    pub goals: Vec<Goal>,
     pub limits: Vec<Limit>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Goal {
+    pub result: String,
+    pub is_maximum: bool,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -62,18 +68,19 @@ impl Question {
         Question { aim, precision: precision.unwrap_or(DEFAULT_PRECISION), budget }
     }
 
-    /// The results, or parameters, that it is about. For a choice, the goal comes first, and then each limit.
+    /// The results, or parameters, that it is about. For a choice, the goals come first, and then the limits.
     pub fn measures(&self) -> Vec<String> {
         match &self.aim {
             Aim::Estimate(results) => results.clone(),
-            Aim::Choose(Choice { goal, limits, .. }) => {
-                [goal].into_iter().chain(limits.iter().map(|limit| &limit.result)).cloned().collect()
+            Aim::Choose(Choice { goals, limits }) => {
+                goals.iter().map(|goal| &goal.result).chain(limits.iter().map(|limit| &limit.result)).cloned().collect()
             }
         }
     }
 
     pub fn has_goal(&self, result: &str) -> bool {
-        matches!(&self.aim, Aim::Choose(choice) if choice.goal.to_lowercase() == result.to_lowercase())
+        let is_named = |goal: &Goal| goal.result.to_lowercase() == result.to_lowercase();
+        matches!(&self.aim, Aim::Choose(choice) if choice.goals.iter().any(is_named))
     }
 
     pub fn needs_search(&self, plan: &Plan) -> bool {
@@ -83,6 +90,12 @@ impl Question {
     pub fn check(&self, plan: &Plan) -> Result<()> {
         let (budget, combinations, replications) = (self.budget, plan.combinations(), plan.replications);
         ensure!(budget <= MOST_RUNS, "a sweep may have at most {MOST_RUNS} runs");
+        if let Aim::Choose(Choice { goals, .. }) = &self.aim {
+            ensure!(
+                (1..=2).contains(&goals.len()),
+                "a sweep takes one goal or two; --subject-to can limit other results"
+            );
+        }
         if self.needs_search(plan) {
             ensure!(
                 matches!(self.aim, Aim::Choose(_)),
@@ -99,6 +112,13 @@ impl Question {
 }
 
 impl Choice {
+    /// Each with its place among the measures.
+    pub fn limits(&self) -> impl Iterator<Item = (&Limit, usize)> + Clone {
+        self.limits.iter().zip(self.goals.len()..)
+    }
+}
+
+impl Goal {
     /// The goal as something to minimize.
     pub fn cost(&self, value: f64) -> f64 {
         if self.is_maximum { -value } else { value }

@@ -12,6 +12,7 @@ use std::cmp::Ordering;
 
 use anyhow::Result;
 
+use super::front;
 use super::question::{Choice, Limit, Precision};
 use super::samples::{Sample, Samples};
 use crate::statistics::Estimate;
@@ -21,7 +22,7 @@ const RISK: f64 = 0.05;
 const MOST_ROUNDS: usize = 35;
 /// A mean that is known to be this close to a limit decides by itself.
 const NEAR_LIMIT: Precision = Precision::Percent(1.0);
-/// The goal's place among the measures. Those of the limits follow.
+/// The first goal's place among the measures.
 pub const GOAL: usize = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +31,12 @@ pub enum Verdict {
     Tied,
     Worse,
     Infeasible,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        ["best", "tied", "worse", "infeasible"][self as usize]
+    }
 }
 
 /// What was not settled when the budget ended.
@@ -44,7 +51,9 @@ pub struct Standing {
     pub replications: usize,
     /// Of the goal. There is none if the sample is spoiled.
     pub estimate: Option<Estimate>,
-    /// Its goal less that of the best, on the replications that both have.
+    /// Of the second goal, if there are two.
+    pub second: Option<Estimate>,
+    /// With one goal: that less the best's, on the replications that both have.
     pub difference: Option<Estimate>,
     pub verdict: Verdict,
     pub doubt: Option<Doubt>,
@@ -52,7 +61,7 @@ pub struct Standing {
 
 /// Ordered so that the greatest among a combination's limits holds for all of them together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Feasibility {
+pub enum Feasibility {
     Met,
     SeemsMet,
     SeemsBroken,
@@ -61,7 +70,7 @@ enum Feasibility {
 
 /// Where a true mean is known to lie, beside 0.
 #[derive(PartialEq)]
-enum Side {
+pub enum Side {
     NotAbove,
     Above,
     /// Within the tolerance, on either side.
@@ -69,11 +78,11 @@ enum Side {
     Unknown,
 }
 
-struct Entrant {
-    combination: usize,
+pub struct Entrant {
+    pub combination: usize,
     /// One for each limit: whether it has been found to meet it.
     has_met: Vec<bool>,
-    feasibility: Feasibility,
+    pub feasibility: Feasibility,
 }
 
 struct Race<'a> {
@@ -100,7 +109,7 @@ pub fn run(
     loop {
         samples.extend(racing.iter().map(|&combination| (combination, count)))?;
         race.judge_limits(samples);
-        let standings = race.standings(samples, race.leader(samples, Feasibility::Met));
+        let standings = race.standings(samples, Feasibility::Met);
         if standings.iter().all(|standing| standing.doubt.is_none()) {
             return Ok(standings);
         }
@@ -110,7 +119,7 @@ pub fn run(
         let made: usize = racing.iter().map(|&combination| samples.of(combination).count).sum();
         let affordable = (made + samples.runs_left()) / racing.len();
         if affordable < count || affordable * racing.len() == made {
-            return Ok(race.standings(samples, race.leader(samples, Feasibility::SeemsMet)));
+            return Ok(race.standings(samples, Feasibility::SeemsMet));
         }
         count = affordable.min(count + count.div_ceil(2));
     }
@@ -118,7 +127,8 @@ pub fn run(
 
 impl<'a> Race<'a> {
     fn new(combinations: &[usize], choice: &'a Choice, precision: Precision) -> Race<'a> {
-        let statements = (combinations.len() - 1 + combinations.len() * choice.limits.len()).max(1) * MOST_ROUNDS;
+        let statements = (combinations.len() - 1) * choice.goals.len() + combinations.len() * choice.limits.len();
+        let statements = statements.max(1) * MOST_ROUNDS;
         let has_met = vec![false; choice.limits.len()];
         let entrant = |&combination| Entrant { combination, has_met: has_met.clone(), feasibility: Feasibility::Met };
         Race { choice, precision, risk: RISK / statements as f64, entrants: combinations.iter().map(entrant).collect() }
@@ -131,8 +141,8 @@ impl<'a> Race<'a> {
                 *feasibility = Feasibility::Broken;
                 continue;
             }
-            let limits = self.choice.limits.iter().zip(has_met).zip(GOAL + 1..);
-            let each = limits.map(|((limit, has_met), measure)| judge(limit, sample.of(measure), self.risk, has_met));
+            let limits = self.choice.limits().zip(has_met);
+            let each = limits.map(|((limit, measure), has_met)| judge(limit, sample.of(measure), self.risk, has_met));
             *feasibility = each.max().unwrap_or(Feasibility::Met);
         }
     }
@@ -141,12 +151,23 @@ impl<'a> Race<'a> {
     fn leader(&self, samples: &Samples, needed: Feasibility) -> Option<usize> {
         let eligible = self.entrants.iter().filter(|entrant| entrant.feasibility <= needed);
         let eligible = eligible.map(|entrant| (entrant.combination, samples.of(entrant.combination)));
-        let cost = |sample: &Sample| self.choice.cost(Estimate::mean_of(sample.of(GOAL)));
+        let cost = |sample: &Sample| self.choice.goals[GOAL].cost(Estimate::mean_of(sample.of(GOAL)));
         let order = |a: &Sample, b: &Sample| b.count.cmp(&a.count).then_with(|| cost(a).total_cmp(&cost(b)));
         eligible.min_by(|(_, a), (_, b)| order(a, b)).map(|(combination, _)| combination)
     }
 
-    fn standings(&self, samples: &Samples, leader: Option<usize>) -> Vec<Standing> {
+    /// Only those that are this feasible can be the best.
+    fn standings(&self, samples: &Samples, needed: Feasibility) -> Vec<Standing> {
+        let Race { choice, precision, risk, .. } = *self;
+        let mut standings = match choice.goals.len() {
+            1 => self.standings_behind(samples, self.leader(samples, needed)),
+            _ => front::Judge { samples, choice, precision, risk }.standings(&self.entrants, needed),
+        };
+        standings.sort_by(|a, b| self.order(a, b));
+        standings
+    }
+
+    fn standings_behind(&self, samples: &Samples, leader: Option<usize>) -> Vec<Standing> {
         let leader = leader.map(|leader| (leader, samples.of(leader).of(GOAL)));
         let tolerance = leader.map_or(0.0, |(_, values)| self.precision.around(Estimate::mean_of(values)));
         let standing = |&Entrant { combination, feasibility, .. }: &Entrant| {
@@ -154,7 +175,11 @@ impl<'a> Race<'a> {
             let values = if sample.is_spoiled { &[] } else { sample.of(GOAL) };
             let difference = leader.and_then(|(_, best)| Estimate::of_differences(values, best));
             let side = difference.map_or(Side::Unknown, |difference| {
-                side(Estimate { mean: self.choice.cost(difference.mean), ..difference }, tolerance, self.risk)
+                side(
+                    Estimate { mean: self.choice.goals[GOAL].cost(difference.mean), ..difference },
+                    tolerance,
+                    self.risk,
+                )
             });
             let is_leader = leader.is_some_and(|(leader, _)| leader == combination);
             let has_caught_up = leader.is_some_and(|(_, best)| values.len() >= best.len());
@@ -170,15 +195,15 @@ impl<'a> Race<'a> {
                 Feasibility::Met => (Verdict::Tied, Some(Doubt::IsBetter)),
             };
             let estimate = Estimate::of(values);
-            Standing { combination, replications: sample.count, estimate, difference, verdict, doubt }
+            Standing { combination, replications: sample.count, estimate, second: None, difference, verdict, doubt }
         };
-        let mut standings: Vec<_> = self.entrants.iter().map(standing).collect();
-        standings.sort_by(|a, b| self.order(a, b));
-        standings
+        self.entrants.iter().map(standing).collect()
     }
 
     fn order(&self, a: &Standing, b: &Standing) -> Ordering {
-        let cost = |it: &Standing| it.difference.or(it.estimate).map_or(f64::INFINITY, |it| self.choice.cost(it.mean));
+        let cost = |it: &Standing| {
+            it.difference.or(it.estimate).map_or(f64::INFINITY, |it| self.choice.goals[GOAL].cost(it.mean))
+        };
         a.verdict.cmp(&b.verdict).then_with(|| cost(a).total_cmp(&cost(b)))
     }
 }
@@ -198,7 +223,7 @@ fn judge(limit: &Limit, values: &[f64], risk: f64, has_met: &mut bool) -> Feasib
 }
 
 /// For `Near`, the usual 95% interval must be within the tolerance too, since that is the one that users see.
-fn side(estimate: Estimate, tolerance: f64, risk: f64) -> Side {
+pub fn side(estimate: Estimate, tolerance: f64, risk: f64) -> Side {
     let (Some(spread), mean) = (estimate.spread, estimate.mean) else { return Side::Unknown };
     let margin = estimate.margin(risk);
     if mean - margin > 0.0 {

@@ -10,14 +10,14 @@ use crate::output::drawing::svg;
 use crate::output::markup::{escape, note};
 
 const COLOURS: [&str; MOST_LINES] = [BLUE, "#e08a1e", "#3a9a5c", "#7d5bb0", "#35a7b8", "#8a6642", "#d070ad", "#5a6575"];
-const ALONE: svg::Point = (760.0, 360.0);
+pub const ALONE: svg::Point = (760.0, 360.0);
 const ONE_OF_SEVERAL: svg::Point = (520.0, 290.0);
 /// A longer line has dots only for verdicts.
 const MOST_DOTS: usize = 60;
 /// More scattered points have no bars.
 const MOST_BARS: usize = 300;
 /// Of scattered points that are alike and lie within so many pixels, one is drawn.
-const OVERLAP: f64 = 3.0;
+pub const OVERLAP: f64 = 3.0;
 
 /// All the panels of a result have this one, so that they can be compared.
 fn result_axis(points: &[Point], limits: &[f64], has_intervals: bool) -> Axis {
@@ -34,7 +34,7 @@ fn panel(size: svg::Point, y: &Axis, across: &Parameter, limits: &[f64]) -> Char
 }
 
 /// The caption is no part of the picture, so that a long one can wrap.
-fn figure(chart: Chart, (width, height): svg::Point, caption: &str) -> String {
+pub fn figure(chart: Chart, (width, height): svg::Point, caption: &str) -> String {
     let (caption, svg) = (escape(caption), chart.svg.finish(width, height));
     format!("<figure class=\"figure\" style=\"width: {width}px\"><figcaption>{caption}</figcaption>{svg}</figure>\n")
 }

@@ -9,11 +9,11 @@ pub const LIMIT: &str = "class=\"limit\" stroke=\"#c8433f\" stroke-width=\"1.5\"
 /// The numbers are those of combinations, as in the plan.
 #[derive(Default)]
 pub struct Marks {
-    pub best: Option<usize>,
+    pub best: Vec<usize>,
     pub tied: Vec<usize>,
     pub infeasible: Vec<usize>,
-    /// The result that is minimized or maximized, which is plotted first.
-    pub goal: Option<String>,
+    /// The results that are minimized or maximized, which are plotted first.
+    pub goals: Vec<String>,
     /// Results with their bounds, which are drawn as lines.
     pub limits: Vec<(String, f64)>,
     /// A sentence for the top of the page.
@@ -65,7 +65,7 @@ impl Verdicts {
     pub fn of(marks: &Marks) -> Verdicts {
         let infeasible = marks.infeasible.iter().map(|&combination| (combination, Verdict::Infeasible));
         let tied = marks.tied.iter().map(|&combination| (combination, Verdict::Tied));
-        let best = marks.best.map(|combination| (combination, Verdict::Best));
+        let best = marks.best.iter().map(|&combination| (combination, Verdict::Best));
         Verdicts { by_combination: infeasible.chain(tied).chain(best).collect(), has_limits: !marks.limits.is_empty() }
     }
 

@@ -1,13 +1,11 @@
 //! Which parameters vary among the points of a result, and which of them becomes the axis, the lines and the panels.
 
-use std::collections::HashSet;
-
 use indexmap::IndexMap;
 
 use super::marks::Verdict;
 use crate::output::drawing::axis::{self, Axis};
 use crate::statistics::Estimate;
-use crate::study::plan::{CHOICES, Plan};
+use crate::study::keys::Keys;
 use crate::study::summary::Row;
 
 pub const MOST_LINES: usize = 8;
@@ -23,16 +21,16 @@ pub struct Point {
 }
 
 impl Point {
-    pub fn new(plan: &Plan, &Row { combination, estimate, .. }: &Row, verdict: Option<Verdict>) -> Point {
-        Point { combination, values: plan.values(combination), estimate, verdict }
+    pub fn new(keys: &Keys, &Row { combination, estimate, .. }: &Row, verdict: Option<Verdict>) -> Point {
+        Point { combination, values: keys.cells(combination), estimate, verdict }
     }
 }
 
 pub struct Parameter<'a> {
     pub name: &'a str,
-    /// Among the plan's factors.
+    /// Among the values of a point.
     index: usize,
-    /// Those that some point has, each with its number. They rise if all are numbers, and else are as in the plan.
+    /// Those that some point has, each with its number. They rise if all are numbers, and else are as they come.
     values: IndexMap<&'a str, Option<f64>>,
 }
 
@@ -43,13 +41,11 @@ fn number(text: &str) -> Option<f64> {
 }
 
 impl<'a> Parameter<'a> {
-    pub fn all_that_vary(plan: &'a Plan, points: &[Point]) -> Vec<Parameter<'a>> {
+    pub fn all_that_vary(names: &'a [String], points: &'a [Point]) -> Vec<Parameter<'a>> {
         let mut parameters = Vec::new();
-        for (index, factor) in plan.factors.iter().enumerate() {
-            let taken: HashSet<_> = points.iter().map(|point| &point.values[index]).collect();
-            let values = factor.values.iter().filter(|value| taken.contains(value));
-            let values = values.map(|value| (value.as_str(), number(value))).collect();
-            let mut parameter = Parameter { name: &factor.name, index, values };
+        for (index, name) in names.iter().enumerate() {
+            let values = points.iter().map(|point| point.values[index].as_str());
+            let mut parameter = Parameter { name, index, values: values.map(|it| (it, number(it))).collect() };
             if parameter.is_numeric() {
                 parameter.values.sort_by(|_, a, _, b| a.partial_cmp(b).expect("they are finite"));
             }
@@ -77,8 +73,10 @@ impl<'a> Parameter<'a> {
 
     /// Such as `servers = 2`.
     pub fn setting(&self, rank: usize) -> String {
-        let value = self.values.keys()[rank];
-        if self.name == CHOICES { value.to_owned() } else { format!("{} = {value}", self.name) }
+        match self.values.keys()[rank] {
+            "" => format!("no {}", self.name),
+            value => format!("{} = {value}", self.name),
+        }
     }
 
     /// With a title. It is logarithmic if most values would else be crowded at one end.

@@ -6,8 +6,9 @@ use crate::output::drawing::axis::Axis;
 use crate::output::drawing::chart::{BLUE, GRID};
 use crate::output::drawing::svg::{Anchor, Svg, text_width};
 use crate::output::markup::note;
+use crate::study::keys::label;
 use crate::study::plan::Plan;
-use crate::study::summary::{label, rounded};
+use crate::study::summary::rounded;
 
 const ROW_HEIGHT: f64 = 22.0;
 const AXIS_WIDTH: f64 = 440.0;

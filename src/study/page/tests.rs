@@ -1,5 +1,6 @@
 use super::{Marks, html};
 use crate::statistics::Estimate;
+use crate::study::keys::Keys;
 use crate::study::plan::{Factor, Plan};
 use crate::study::summary::{Row, Summary};
 
@@ -10,8 +11,15 @@ fn page(factors: &[(&str, &str)], combinations: impl IntoIterator<Item = usize>,
         values: values.split(',').map(String::from).collect(),
     };
     let factors = factors.iter().map(factor).collect();
-    let plan =
-        Plan { script: "s.scm".to_owned(), factors, replications: 3, seed: 1, options: Vec::new(), question: None };
+    let plan = Plan {
+        script: "s.scm".to_owned(),
+        factors,
+        replications: 3,
+        seed: 1,
+        options: Vec::new(),
+        question: None,
+        unlisted: None,
+    };
     let mut rows = Vec::new();
     for combination in combinations {
         let mean = (combination % 101) as f64;
@@ -19,7 +27,7 @@ fn page(factors: &[(&str, &str)], combinations: impl IntoIterator<Item = usize>,
         let estimate = Estimate::of(&sample).unwrap();
         rows.extend(["cost", "wait"].map(|result| Row { combination, result, estimate }));
     }
-    html(&plan, &[], &Summary { results: vec!["cost", "wait"], rows, omissions: Vec::new() }, marks)
+    html(&Keys::of(&plan), &Summary { results: vec!["cost", "wait"], rows, omissions: Vec::new() }, marks)
 }
 
 /// How many panels, lines and bands the first result has.
@@ -71,10 +79,10 @@ fn the_points_of_a_search_are_not_joined_and_the_best_is_never_thinned_away() {
 #[test]
 fn a_decision_is_marked_and_markup_stays_text() {
     let marks = Marks {
-        best: Some(2),
+        best: vec![2],
         tied: vec![3, 4],
         infeasible: vec![6],
-        goal: Some("wait".to_owned()),
+        goals: vec!["wait".to_owned()],
         limits: vec![("cost".to_owned(), 5.5)],
         conclusion: Some("<i> is best.".to_owned()),
     };

@@ -1,10 +1,13 @@
 //! The promises of the decisions, on functions whose true means are known.
 
+mod families;
+mod fronts;
+
 use rand::SeedableRng;
 use rand_distr::{Distribution, Exp1, StandardNormal};
 use rand_pcg::Pcg64Mcg;
 
-use super::{Aim, Answer, Choice, Precision, Question, Runs, Verdict, answer};
+use super::{Aim, Answer, Choice, Goal, Precision, Prunings, Question, Runs, Verdict, answer};
 use crate::scheme::runtime::random::mix;
 use crate::statistics::Estimate;
 use crate::study::plan::{Factor, Plan, RunId};
@@ -25,6 +28,7 @@ struct Trial<'a> {
     plan: Plan,
     model: Model<'a>,
     made: Vec<RunId>,
+    prunings: Option<Box<dyn Prunings>>,
 }
 
 impl Runs for Trial<'_> {
@@ -62,16 +66,31 @@ impl<'a> Trial<'a> {
             values: (0..size).map(|value| value.to_string()).collect(),
         };
         let factors = sizes.iter().enumerate().map(factor).collect();
-        let plan = Plan { script: String::new(), factors, replications: 10, seed, options: Vec::new(), question: None };
-        Trial { plan, model, made: Vec::new() }
+        let plan = Plan {
+            script: String::new(),
+            factors,
+            replications: 10,
+            seed,
+            options: Vec::new(),
+            question: None,
+            unlisted: None,
+        };
+        Trial { plan, model, made: Vec::new(), prunings: None }
     }
 
     fn point(&self, combination: usize) -> Vec<f64> {
-        self.plan.values(combination).iter().map(|value| value.trim_start_matches('c').parse().unwrap()).collect()
+        self.plan
+            .values(combination)
+            .iter()
+            .flat_map(|value| value.split(' '))
+            .map(|value| value.trim_start_matches('c').parse().unwrap())
+            .collect()
     }
 
     fn ask(&mut self, aim: Aim, precision: Precision, budget: usize) -> Answer {
-        let answer = answer(&Question { aim, precision, budget }, &self.plan.clone(), self).unwrap();
+        let (plan, mut prunings) = (self.plan.clone(), self.prunings.take());
+        let prunings = prunings.as_mut().map(|prunings| prunings.as_mut() as &mut dyn Prunings);
+        let answer = answer(&Question { aim, precision, budget }, &plan, prunings, self).unwrap();
         let mut distinct = self.made.clone();
         distinct.sort();
         distinct.dedup();
@@ -82,7 +101,7 @@ impl<'a> Trial<'a> {
     fn minimize(&mut self, limits: &[&str], precision: f64, budget: usize) -> Answer {
         let limits = limits.iter().map(|limit| limit.parse().unwrap()).collect();
         self.ask(
-            Aim::Choose(Choice { goal: "y".into(), is_maximum: false, limits }),
+            Aim::Choose(Choice { goals: vec![Goal { result: "y".into(), is_maximum: false }], limits }),
             Precision::Absolute(precision),
             budget,
         )

@@ -6,14 +6,20 @@
 //! before, and climbs from the best of those. Within a stage all points have the same replications, so common random
 //! numbers take much of the noise out of their comparison.
 
+mod front;
+mod grid;
+mod space;
+
 use anyhow::Result;
 use indexmap::{IndexMap, IndexSet};
 
-use super::grid::{Grid, Point};
+use self::grid::{Grid, Point};
+use self::space::Space;
+pub use self::space::{Pruning, Prunings};
 use super::question::Choice;
-use super::race::GOAL;
-use super::samples::Samples;
+use super::samples::{Sample, Samples};
 use crate::statistics::Estimate;
+use crate::study::plan::Plan;
 
 /// The shares of the search's runs after which the scattering ends, no new climb starts, and exploring ends.
 const SCATTERING: f64 = 0.12;
@@ -27,6 +33,9 @@ const MOST_IDLE_STAGES: usize = 3;
 const LONGEST_REACH: f64 = 0.25;
 /// So many points go on to the next stage, or to the race.
 const SHORTLIST: usize = 8;
+const MOST_FINALISTS_OF_FRONT: usize = 60;
+/// A move that a constraint blocks is tried in exchange for so many others, one at a time.
+const MOST_TRADES: usize = 3;
 
 /// Lower is better, field by field.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -36,12 +45,16 @@ struct Score {
     cost: f64,
     /// Of equal costs, the one with more room under its limits can be improved sooner.
     excess: f64,
+    /// Each as something to minimize. The cost is their weighted sum.
+    goals: [f64; 2],
 }
 
 struct Search<'a, 'r> {
     samples: &'a mut Samples<'r>,
     grid: Grid,
+    space: Space<'a>,
     choice: &'a Choice,
+    weights: [f64; 2],
     /// What this stage gives each point.
     replications: usize,
     /// The points that this stage has seen.
@@ -51,28 +64,46 @@ struct Search<'a, 'r> {
     is_exhausted: bool,
 }
 
-/// Leaves enough of the budget to race them, from `start` replications if it can. There is at least one.
-pub fn find_finalists(samples: &mut Samples, grid: Grid, choice: &Choice, start: usize) -> Result<Vec<usize>> {
-    let budget = samples.runs_left();
+/// Leaves enough of the budget to race them, from the plan's replications if it can. There is at least one.
+pub fn find_finalists<'a>(
+    samples: &mut Samples,
+    plan: &'a Plan,
+    prunings: Option<&'a mut dyn Prunings>,
+    choice: &Choice,
+) -> Result<Vec<usize>> {
+    let (budget, start) = (samples.runs_left(), plan.replications);
     let runs = budget - start.saturating_mul(3).clamp(budget / 4, budget / 2);
-    let scores = IndexMap::new();
-    let mut search = Search { samples, grid, choice, replications: 1, scores, last_run: 0, is_exhausted: false };
-    let peaks = search.explore(runs)?;
-    let mut finalists = search.refine(peaks, runs)?;
-    finalists.truncate((search.samples.runs_left() / start).max(2));
-    Ok(finalists.iter().map(|point| search.grid.combination(point)).collect())
+    let (space, grid) = Space::new(plan, prunings.map(|prunings| prunings as _))?;
+    let (weights, scores) = ([1.0, 0.0], IndexMap::new());
+    let mut search =
+        Search { samples, grid, space, choice, weights, replications: 1, scores, last_run: 0, is_exhausted: false };
+    let finalists = if choice.goals.len() > 1 {
+        search.explore_front(runs)?;
+        search.front_finalists((search.samples.runs_left() / start / 2).clamp(2, MOST_FINALISTS_OF_FRONT))
+    } else {
+        let peaks = search.explore(runs)?;
+        let shortlist = search.refine(peaks, runs)?;
+        shortlist.into_iter().take((search.samples.runs_left() / start).max(2)).collect()
+    };
+    Ok(finalists.iter().map(|point| search.space.combination(&search.grid, point)).collect())
 }
 
 impl Search<'_, '_> {
+    /// Returns the best first.
+    fn scatter(&mut self, runs: usize) -> Result<Vec<Point>> {
+        let count = (SCATTERING * runs as f64).ceil() as usize;
+        let mut points = self.grid.scatter(count.min(MOST_SCATTERED_FOR_EACH_FACTOR * self.grid.dimensions()).max(2));
+        points.iter_mut().try_for_each(|point| self.space.draw_choices(&self.grid, point))?;
+        self.rank(points)
+    }
+
     /// Returns where its climbs have ended, the best first.
     fn explore(&mut self, runs: usize) -> Result<Vec<Point>> {
         let share = |share: f64| (share * runs as f64).ceil() as usize;
         self.last_run = share(EXPLORING);
-        let count = share(SCATTERING).min(MOST_SCATTERED_FOR_EACH_FACTOR * self.grid.dimensions());
-        let scattered = self.grid.scatter(count.max(2));
         let mut peaks: Vec<Point> = Vec::new();
         let mut idle_climbs = 0;
-        for start in self.rank(scattered)? {
+        for start in self.scatter(runs)? {
             let is_on_known_hill =
                 |peak| (f64::MIN_POSITIVE..LONGEST_REACH).contains(&self.grid.distance(&start, peak));
             if peaks.iter().any(is_on_known_hill) {
@@ -123,8 +154,8 @@ impl Search<'_, '_> {
     }
 
     fn is_safe(&self, point: &Point) -> bool {
-        let sample = self.samples.of(self.grid.combination(point));
-        self.choice.limits.iter().zip(GOAL + 1..).all(|(limit, measure)| {
+        let sample = self.sample(point);
+        self.choice.limits().all(|(limit, measure)| {
             let Some(estimate) = Estimate::of(sample.of(measure)).filter(|_| !sample.is_spoiled) else { return false };
             let (low, high) = estimate.interval();
             limit.excess(low).max(limit.excess(high)) <= 0.0
@@ -145,10 +176,13 @@ impl Search<'_, '_> {
 
     fn better_near(&mut self, point: &Point, reach: f64) -> Result<Option<Point>> {
         let neighbours = self.grid.neighbours(point, reach);
-        let mut better = self.better_among(neighbours, point)?;
+        let mut better = self.better_among(neighbours.clone(), point)?;
         if !better.is_empty() {
             better.push(with_all_changes(point, &better));
             return Ok(self.better_among(better, point)?.into_iter().next());
+        }
+        if let Some(better) = self.better_by_trade(point, neighbours)? {
+            return Ok(Some(better));
         }
         // Only at the end of a climb is it worth looking hard.
         let group = 2 * self.grid.dimensions().max(1);
@@ -161,6 +195,43 @@ impl Search<'_, '_> {
             }
         }
         Ok(None)
+    }
+
+    /// Where a constraint blocks a move, tries that move together with the moves that do least harm.
+    fn better_by_trade(&mut self, point: &Point, neighbours: Vec<Point>) -> Result<Option<Point>> {
+        let concessions = self.rank(neighbours.clone())?;
+        let mut rounds = vec![Vec::new(); MOST_TRADES];
+        for wish in neighbours {
+            if !self.space.is_valid(&self.grid, &wish)? {
+                let trades = self.trades(point, &wish, &concessions)?;
+                rounds.iter_mut().zip(trades).for_each(|(round, trade)| round.push(trade));
+            }
+        }
+        for round in rounds {
+            if let Some(better) = self.better_among(round, point)?.into_iter().next() {
+                return Ok(Some(better));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The wish with each concession that makes it valid. If no single one does, with as many of the first as it takes.
+    fn trades(&mut self, point: &Point, wish: &Point, concessions: &[Point]) -> Result<Vec<Point>> {
+        let mut trades = Vec::new();
+        for concession in concessions {
+            let trade = with_all_changes(point, &[wish.clone(), concession.clone()]);
+            if trades.len() < MOST_TRADES && self.space.is_valid(&self.grid, &trade)? {
+                trades.push(trade);
+            }
+        }
+        let mut trade = wish.clone();
+        for concession in concessions {
+            trade = with_all_changes(point, &[trade, concession.clone()]);
+            if trades.is_empty() && self.space.is_valid(&self.grid, &trade)? {
+                trades.push(trade.clone());
+            }
+        }
+        Ok(trades)
     }
 
     /// Doubles a move for as long as that helps.
@@ -178,13 +249,14 @@ impl Search<'_, '_> {
         Ok(ranked)
     }
 
-    /// Makes the runs of as many of the points as it can afford, and returns those, the best first.
+    /// Makes the runs of as many of the valid points as it can afford, and returns those, the best first.
     fn rank(&mut self, points: impl IntoIterator<Item = Point>) -> Result<Vec<Point>> {
-        let mut points: IndexSet<_> = points.into_iter().collect();
+        let admitted = points.into_iter().filter_map(|point| self.space.admit(&self.grid, point).transpose());
+        let mut points = admitted.collect::<Result<IndexSet<_>>>()?;
         let mut runs_left = self.last_run.saturating_sub(self.samples.runs_made);
         let mut counts = Vec::new();
         points.retain(|point| {
-            let combination = self.grid.combination(point);
+            let combination = self.space.combination(&self.grid, point);
             let sample = self.samples.of(combination);
             let runs = if sample.is_spoiled { 0 } else { self.replications.saturating_sub(sample.count) };
             let is_affordable = runs <= runs_left;
@@ -208,18 +280,27 @@ impl Search<'_, '_> {
         points
     }
 
+    fn sample(&self, point: &Point) -> &Sample {
+        self.samples.of(self.space.combination(&self.grid, point))
+    }
+
     fn score(&self, point: &Point) -> Score {
-        let sample = self.samples.of(self.grid.combination(point));
+        let sample = self.sample(point);
         if sample.is_spoiled {
-            return Score { violation: f64::INFINITY, cost: f64::INFINITY, excess: f64::INFINITY };
+            let worst = f64::INFINITY;
+            return Score { violation: worst, cost: worst, excess: worst, goals: [worst; 2] };
         }
         let mean = |measure| Estimate::mean_of(sample.of(measure));
-        let excesses = self.choice.limits.iter().zip(GOAL + 1..).map(|(limit, measure)| {
+        let excesses = self.choice.limits().map(|(limit, measure)| {
             limit.excess(mean(measure)) / if limit.bound == 0.0 { 1.0 } else { limit.bound.abs() }
         });
+        let goals = [0, 1].map(|index| self.choice.goals.get(index).map_or(0.0, |goal| goal.cost(mean(index))));
+        // Of means that overflow, the sum may be no number.
+        let cost = (self.weights[0] * goals[0] + self.weights[1] * goals[1]).min(f64::INFINITY);
         Score {
+            goals,
             violation: excesses.clone().map(|excess| excess.max(0.0)).sum(),
-            cost: self.choice.cost(mean(GOAL)),
+            cost,
             excess: excesses.fold(f64::NEG_INFINITY, f64::max),
         }
     }

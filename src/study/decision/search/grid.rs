@@ -4,7 +4,7 @@
 //! near to the others as any. A move's *reach* is its length as a share of each axis, but at least one value.
 
 use crate::scheme::runtime::random::mix;
-use crate::study::plan::Plan;
+use crate::study::plan::Factor;
 use crate::study::summary::number;
 
 /// Of a large set of choices, so many are tried at a time.
@@ -45,16 +45,21 @@ impl Axis {
 }
 
 impl Grid {
-    pub fn new(plan: &Plan) -> Grid {
-        Grid { axes: plan.factors.iter().map(|factor| Axis::of(&factor.values)).collect(), chance: mix(plan.seed, 3) }
+    pub fn new<'a>(factors: impl Iterator<Item = &'a Factor>, seed: u64) -> Grid {
+        Grid { axes: factors.map(|factor| Axis::of(&factor.values)).collect(), chance: mix(seed, 3) }
     }
 
     pub fn dimensions(&self) -> usize {
         self.axes.len()
     }
 
-    pub fn combination(&self, point: &Point) -> usize {
-        1 + self.axes.iter().zip(point).fold(0, |index, (axis, &place)| index * axis.values.len() + axis.values[place])
+    /// For each factor, the index of its value.
+    pub fn indexes(&self, point: &Point) -> Vec<usize> {
+        self.axes.iter().zip(point).map(|(axis, &place)| axis.values[place]).collect()
+    }
+
+    pub fn place(&self, axis: usize, index: usize) -> usize {
+        self.axes[axis].values.iter().position(|&known| known == index).expect("it is of one of the values")
     }
 
     fn below(&mut self, end: usize) -> usize {
@@ -62,7 +67,7 @@ impl Grid {
         (self.chance % end as u64) as usize
     }
 
-    fn shuffle<T>(&mut self, items: &mut [T]) {
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
         (1..items.len()).rev().for_each(|index| items.swap(index, self.below(index + 1)));
     }
 

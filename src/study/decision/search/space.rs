@@ -1,0 +1,89 @@
+//! Which points of the grid a search may visit, and the combination that each stands for.
+//!
+//! Over parameters alone that is every point. A family adds an axis for each of its choices, in front. There a point may
+//! break a constraint, and points that differ only in choices that they do not come to are one pruning.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+
+use super::grid::{Grid, Point};
+use crate::study::plan::{Factor, Plan};
+
+pub struct Pruning {
+    /// As they are written.
+    pub choices: String,
+    /// For each choice point, the index of its option, unless it does not come to that choice.
+    pub options: Vec<Option<usize>>,
+}
+
+/// The valid prunings of a family.
+pub trait Prunings {
+    fn choice_points(&mut self) -> Result<Vec<Factor>>;
+    /// Each is as likely as another.
+    fn draw(&mut self) -> Result<Pruning>;
+    /// `None` if the constraints refuse it.
+    fn with_options(&mut self, options: &[usize]) -> Result<Option<Pruning>>;
+}
+
+pub struct Space<'a> {
+    plan: &'a Plan,
+    family: Option<&'a mut dyn Prunings>,
+    choice_points: usize,
+    /// By the options that were asked for.
+    known: HashMap<Vec<usize>, Option<Pruning>>,
+    /// Of the admitted points of a family.
+    combinations: HashMap<Point, usize>,
+}
+
+impl<'a> Space<'a> {
+    /// The family is that of a plan whose prunings are not listed.
+    pub fn new(plan: &'a Plan, mut family: Option<&'a mut dyn Prunings>) -> Result<(Space<'a>, Grid)> {
+        let choices = family.as_mut().map_or(Ok(Vec::new()), |family| family.choice_points())?;
+        let grid = Grid::new(choices.iter().chain(&plan.factors[usize::from(family.is_some())..]), plan.seed);
+        let (known, combinations) = (HashMap::new(), HashMap::new());
+        Ok((Space { plan, family, choice_points: choices.len(), known, combinations }, grid))
+    }
+
+    /// Gives the point the choices of a random pruning.
+    pub fn draw_choices(&mut self, grid: &Grid, point: &mut Point) -> Result<()> {
+        if let Some(family) = &mut self.family {
+            place(grid, &family.draw()?, point);
+        }
+        Ok(())
+    }
+
+    pub fn is_valid(&mut self, grid: &Grid, point: &Point) -> Result<bool> {
+        let Some(family) = &mut self.family else { return Ok(true) };
+        let options = &grid.indexes(point)[..self.choice_points];
+        if !self.known.contains_key(options) {
+            self.known.insert(options.to_vec(), family.with_options(options)?);
+        }
+        Ok(self.known[options].is_some())
+    }
+
+    /// The one point that stands for the same combination, if it is valid.
+    pub fn admit(&mut self, grid: &Grid, mut point: Point) -> Result<Option<Point>> {
+        if !self.is_valid(grid, &point)? {
+            return Ok(None);
+        }
+        let indexes = grid.indexes(&point);
+        let (options, settings) = indexes.split_at(self.choice_points);
+        if let Some(Some(pruning)) = self.known.get(options) {
+            place(grid, pruning, &mut point);
+            self.combinations.entry(point.clone()).or_insert_with(|| self.plan.meet(&pruning.choices, settings));
+        }
+        Ok(Some(point))
+    }
+
+    /// The point must have been admitted.
+    pub fn combination(&self, grid: &Grid, point: &Point) -> usize {
+        if self.family.is_some() { self.combinations[point] } else { self.plan.combination(&grid.indexes(point)) }
+    }
+}
+
+fn place(grid: &Grid, pruning: &Pruning, point: &mut Point) {
+    for (axis, option) in pruning.options.iter().enumerate() {
+        point[axis] = option.map_or(0, |index| grid.place(axis, index));
+    }
+}
