@@ -57,7 +57,7 @@ impl Family {
 
     /// A written list of the attributes that its constraints total, and of these.
     pub fn totals(&mut self, more: &[String]) -> Result<String> {
-        self.ask("%totals-to-sweep", &[list(more.iter().map(|name| name.as_str().into()))]).map(printer::write)
+        self.ask("%totals-to-sweep", &[list(more.iter().map(String::as_str))]).map(printer::write)
     }
 
     pub fn check_tag(&mut self, tag: &str) -> Result<()> {
@@ -66,7 +66,7 @@ impl Family {
 
     /// Saves the prunings with these choices in the base, and says so.
     pub fn save(&mut self, winners: &[String], tag: &str) -> Result<String> {
-        let winners = list(winners.iter().map(|choices| choices.as_str().into()));
+        let winners = list(winners.iter().map(String::as_str));
         self.ask("%save-winners", &[winners, tag.into()]).map(printer::display)
     }
 }
@@ -91,6 +91,6 @@ impl Prunings for Family {
     }
 
     fn with_options(&mut self, options: &[usize]) -> Result<Option<Pruning>> {
-        self.ask("%design-of-options", &[list(options.iter().map(|&option| option.into()))]).map(pruning)
+        self.ask("%design-of-options", &[list(options.iter().copied())]).map(pruning)
     }
 }

@@ -129,9 +129,9 @@ impl Plan {
 
     /// Of the combinations.
     pub fn count(&self) -> BigUint {
-        let prunings = self.unlisted.as_ref().map(|unlisted| unlisted.count.parse().unwrap_or_default());
+        let prunings = self.unlisted.as_ref().map(|unlisted| unlisted.count.parse::<BigUint>().unwrap_or_default());
         let listed = self.factors.iter().skip(usize::from(prunings.is_some()));
-        listed.map(|factor| factor.values.len().into()).chain(prunings).product::<BigUint>()
+        listed.map(|factor| BigUint::from(factor.values.len())).chain(prunings).product()
     }
 
     /// Whether the sweep may come to want this run.

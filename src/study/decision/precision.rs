@@ -1,4 +1,4 @@
-//! Adds replications until every interval is narrow enough: the sequential procedure of Chow and Robbins (1965), in rounds.
+//! Adds replications until every interval is narrow enough: the sequential procedure of Chow and Robbins, in rounds.
 
 use anyhow::Result;
 

@@ -1,4 +1,4 @@
-//! Finds the best of some combinations by successive elimination (Even-Dar, Mannor and Mansour, 2006), on paired
+//! Finds the best of some combinations by successive elimination (Even-Dar, Mannor and Mansour), on paired
 //! replications with Student's t.
 //!
 //! After each round, the *leader* is the best of those that are known to meet the limits. Every other combination is

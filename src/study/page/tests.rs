@@ -71,7 +71,7 @@ fn the_points_of_a_search_are_not_joined_and_the_best_is_never_thinned_away() {
     let factors = ["a", "b", "c", "d"].map(|name| (name, values.as_str()));
     let combinations: Vec<_> = (1..=250).map(|index| index * 3_987_654_321).collect();
     let best = combinations.iter().copied().find(|combination| combination % 101 == 50);
-    let searched = page(&factors, combinations, &Marks { best, ..Marks::default() });
+    let searched = page(&factors, combinations, &Marks { best: Vec::from_iter(best), ..Marks::default() });
     assert_eq!(counts(&searched), [5, 0, 0]);
     assert_eq!(searched.split("<h2>").nth(1).unwrap().matches("class=\"best\"").count(), 5);
 }

@@ -1,4 +1,4 @@
-//! The search for two goals: two-phase Pareto local search (Lust and Teghem, 2010).
+//! The search for two goals: two-phase Pareto local search (Lust and Teghem).
 //!
 //! It climbs on a few weighted sums of the goals, which finds the ends and the bends of the front. Then it fills the gaps, by
 //! trying the neighbours of each point that no other beats.

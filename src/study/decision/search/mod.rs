@@ -1,5 +1,5 @@
-//! Finds a few good combinations among too many to try: pattern search (Hooke and Jeeves, 1961) within retrospective
-//! approximation (Chen and Schmeiser, 2001).
+//! Finds a few good combinations among too many to try: pattern search (Hooke and Jeeves) within retrospective
+//! approximation (Chen and Schmeiser).
 //!
 //! It *explores* with one replication of each point: it scatters some over the grid, and climbs from the best of them.
 //! Then it *refines* in stages, each with three times the replications: it looks again at the best points of the stage
