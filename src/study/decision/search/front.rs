@@ -25,8 +25,9 @@ impl Search<'_, '_> {
             let [first, second] = self.spans();
             self.weights = [weight / first, (1.0 - weight) / second];
             let seen: Vec<_> = self.scores.keys().cloned().collect();
-            let start = self.rank(seen)?.swap_remove(0);
-            self.climb(start, LONGEST_REACH)?;
+            self.rank(seen)?;
+            self.follow_model()?;
+            self.climb(self.best(), LONGEST_REACH)?;
         }
         (self.last_run, self.is_exhausted) = (runs, false);
         let mut tried = HashSet::new();

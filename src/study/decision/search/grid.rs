@@ -53,6 +53,10 @@ impl Grid {
         self.axes.len()
     }
 
+    pub fn lengths(&self) -> Vec<usize> {
+        self.axes.iter().map(|axis| axis.values.len()).collect()
+    }
+
     /// For each factor, the index of its value.
     pub fn indexes(&self, point: &Point) -> Vec<usize> {
         self.axes.iter().zip(point).map(|(axis, &place)| axis.values[place]).collect()
@@ -125,6 +129,18 @@ impl Grid {
             }
         }
         nearby
+    }
+
+    /// A point that is one step away on one, two or three axes.
+    pub fn jostled(&mut self, point: &Point) -> Point {
+        let mut jostled = point.clone();
+        for _ in 0..=self.below(3) {
+            let (index, distance) = (self.below(self.axes.len()), [-1, 1][self.below(2)]);
+            let any = self.below(self.axes[index].values.len());
+            jostled[index] =
+                if self.axes[index].is_ordered { self.axes[index].moved(jostled[index], distance) } else { any };
+        }
+        jostled
     }
 
     /// As far beyond `to` as that is from `from`.

@@ -4,10 +4,11 @@
 //! It *explores* with one replication of each point: it scatters some over the grid, and climbs from the best of them.
 //! Then it *refines* in stages, each with three times the replications: it looks again at the best points of the stage
 //! before, and climbs from the best of those. Within a stage all points have the same replications, so common random
-//! numbers take much of the noise out of their comparison.
+//! numbers take much of the noise out of their comparison. Among the prunings of a family, a `metamodel` proposes points too.
 
 mod front;
 mod grid;
+mod metamodel;
 mod space;
 
 use anyhow::Result;
@@ -57,6 +58,8 @@ struct Search<'a, 'r> {
     weights: [f64; 2],
     /// What this stage gives each point.
     replications: usize,
+    /// The combination of each point that has had runs.
+    seen: IndexMap<Point, usize>,
     /// The points that this stage has seen.
     scores: IndexMap<Point, Score>,
     /// The count of all runs at which this stage must end.
@@ -74,16 +77,28 @@ pub fn find_finalists<'a>(
     let (budget, start) = (samples.runs_left(), plan.replications);
     let runs = budget - start.saturating_mul(3).clamp(budget / 4, budget / 2);
     let (space, grid) = Space::new(plan, prunings.map(|prunings| prunings as _))?;
-    let (weights, scores) = ([1.0, 0.0], IndexMap::new());
-    let mut search =
-        Search { samples, grid, space, choice, weights, replications: 1, scores, last_run: 0, is_exhausted: false };
+    let (weights, seen, scores) = ([1.0, 0.0], IndexMap::new(), IndexMap::new());
+    let mut search = Search {
+        samples,
+        grid,
+        space,
+        choice,
+        weights,
+        replications: 1,
+        seen,
+        scores,
+        last_run: 0,
+        is_exhausted: false,
+    };
     let finalists = if choice.goals.len() > 1 {
         search.explore_front(runs)?;
         search.front_finalists((search.samples.runs_left() / start / 2).clamp(2, MOST_FINALISTS_OF_FRONT))
     } else {
         let peaks = search.explore(runs)?;
         let shortlist = search.refine(peaks, runs)?;
-        shortlist.into_iter().take((search.samples.runs_left() / start).max(2)).collect()
+        let proposals = search.proposals()?.into_iter().take(SHORTLIST / 2);
+        let finalists: IndexSet<_> = shortlist[..1].iter().cloned().chain(proposals).chain(shortlist.clone()).collect();
+        finalists.into_iter().take(SHORTLIST).take((search.samples.runs_left() / start).max(2)).collect()
     };
     Ok(finalists.iter().map(|point| search.space.combination(&search.grid, point)).collect())
 }
@@ -103,7 +118,11 @@ impl Search<'_, '_> {
         self.last_run = share(EXPLORING);
         let mut peaks: Vec<Point> = Vec::new();
         let mut idle_climbs = 0;
-        for start in self.scatter(runs)? {
+        let mut starts = self.scatter(runs)?;
+        self.follow_model()?;
+        starts.insert(0, self.best());
+        starts.dedup();
+        for start in starts {
             let is_on_known_hill =
                 |peak| (f64::MIN_POSITIVE..LONGEST_REACH).contains(&self.grid.distance(&start, peak));
             if peaks.iter().any(is_on_known_hill) {
@@ -117,6 +136,7 @@ impl Search<'_, '_> {
                 break;
             }
         }
+        self.follow_model()?;
         self.rank(peaks)
     }
 
@@ -131,6 +151,7 @@ impl Search<'_, '_> {
             if self.samples.runs_made + shortlist.len() * self.replications > runs {
                 break;
             }
+            rivals.splice(..0, self.proposals()?.into_iter().take(SHORTLIST));
             self.scores.clear();
             let former_best = shortlist[0].clone();
             let centre = self.grid.centre(&shortlist);
@@ -263,6 +284,7 @@ impl Search<'_, '_> {
             if is_affordable && runs > 0 {
                 runs_left -= runs;
                 counts.push((combination, self.replications));
+                self.seen.insert(point.clone(), combination);
             }
             self.is_exhausted |= !is_affordable;
             is_affordable
@@ -274,6 +296,11 @@ impl Search<'_, '_> {
         Ok(self.ordered(points))
     }
 
+    /// Of this stage.
+    fn best(&self) -> Point {
+        self.ordered(self.scores.keys().cloned()).swap_remove(0)
+    }
+
     fn ordered(&self, points: impl IntoIterator<Item = Point>) -> Vec<Point> {
         let mut points: Vec<_> = points.into_iter().collect();
         points.sort_by(|a, b| self.scores[a].partial_cmp(&self.scores[b]).expect("no score is NaN"));
@@ -281,7 +308,7 @@ impl Search<'_, '_> {
     }
 
     fn sample(&self, point: &Point) -> &Sample {
-        self.samples.of(self.space.combination(&self.grid, point))
+        self.samples.of(self.seen[point])
     }
 
     fn score(&self, point: &Point) -> Score {
@@ -290,7 +317,10 @@ impl Search<'_, '_> {
             let worst = f64::INFINITY;
             return Score { violation: worst, cost: worst, excess: worst, goals: [worst; 2] };
         }
-        let mean = |measure| Estimate::mean_of(sample.of(measure));
+        self.score_of(|measure| Estimate::mean_of(sample.of(measure)))
+    }
+
+    fn score_of(&self, mean: impl Fn(usize) -> f64 + Copy) -> Score {
         let excesses = self.choice.limits().map(|(limit, measure)| {
             limit.excess(mean(measure)) / if limit.bound == 0.0 { 1.0 } else { limit.bound.abs() }
         });

@@ -10,6 +10,7 @@ use anyhow::Result;
 use super::grid::{Grid, Point};
 use crate::study::plan::{Factor, Plan};
 
+#[derive(Clone)]
 pub struct Pruning {
     /// As they are written.
     pub choices: String,
@@ -32,8 +33,6 @@ pub struct Space<'a> {
     choice_points: usize,
     /// By the options that were asked for.
     known: HashMap<Vec<usize>, Option<Pruning>>,
-    /// Of the admitted points of a family.
-    combinations: HashMap<Point, usize>,
 }
 
 impl<'a> Space<'a> {
@@ -41,8 +40,7 @@ impl<'a> Space<'a> {
     pub fn new(plan: &'a Plan, mut family: Option<&'a mut dyn Prunings>) -> Result<(Space<'a>, Grid)> {
         let choices = family.as_mut().map_or(Ok(Vec::new()), |family| family.choice_points())?;
         let grid = Grid::new(choices.iter().chain(&plan.factors[usize::from(family.is_some())..]), plan.seed);
-        let (known, combinations) = (HashMap::new(), HashMap::new());
-        Ok((Space { plan, family, choice_points: choices.len(), known, combinations }, grid))
+        Ok((Space { plan, family, choice_points: choices.len(), known: HashMap::new() }, grid))
     }
 
     /// Gives the point the choices of a random pruning.
@@ -67,18 +65,28 @@ impl<'a> Space<'a> {
         if !self.is_valid(grid, &point)? {
             return Ok(None);
         }
-        let indexes = grid.indexes(&point);
-        let (options, settings) = indexes.split_at(self.choice_points);
-        if let Some(Some(pruning)) = self.known.get(options) {
-            place(grid, pruning, &mut point);
-            self.combinations.entry(point.clone()).or_insert_with(|| self.plan.meet(&pruning.choices, settings));
+        if let Some(pruning) = self.pruning(grid, &point).cloned() {
+            place(grid, &pruning, &mut point);
+            self.known.entry(grid.indexes(&point)[..self.choice_points].to_vec()).or_insert(Some(pruning));
         }
         Ok(Some(point))
     }
 
     /// The point must have been admitted.
     pub fn combination(&self, grid: &Grid, point: &Point) -> usize {
-        if self.family.is_some() { self.combinations[point] } else { self.plan.combination(&grid.indexes(point)) }
+        let settings = &grid.indexes(point)[self.choice_points..];
+        match self.pruning(grid, point) {
+            Some(pruning) => self.plan.meet(&pruning.choices, settings),
+            None => self.plan.combination(settings),
+        }
+    }
+
+    fn pruning(&self, grid: &Grid, point: &Point) -> Option<&Pruning> {
+        self.known.get(&grid.indexes(point)[..self.choice_points])?.as_ref()
+    }
+
+    pub fn has_family(&self) -> bool {
+        self.family.is_some()
     }
 }
 

@@ -71,7 +71,7 @@ fn the_search_staffs_a_line_to_within_3_percent_and_visits_only_valid_designs() 
         assert!(price(x.iter().map(|&spare| spare as usize)) <= BUDGET);
         [total_wait(x) * (1.0 + 0.05 * noise.common + 0.03 * noise.own), 0.0]
     };
-    let good = count_seeds(40, |seed| {
+    let good = count_seeds(10, |seed| {
         let mut trial = Trial::new(&[], seed, &model);
         trial.plan.factors = vec![Factor { name: CHOICES.to_owned(), values: Vec::new() }];
         trial.plan.unlisted = Some(Unlisted::new("line".to_owned(), "1000000".to_owned()));
@@ -79,5 +79,5 @@ fn the_search_staffs_a_line_to_within_3_percent_and_visits_only_valid_designs() 
         let answer = trial.minimize(&[], 0.03, 4000);
         total_wait(&trial.winner(&answer)) <= 1.03 * least_wait()
     });
-    assert!(good >= 38, "{good} of 40");
+    assert_eq!(good, 10);
 }
