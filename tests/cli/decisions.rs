@@ -162,6 +162,7 @@ fn the_worked_study_of_the_manual_comes_out_as_it_says() {
     assert!(page.contains(&script[script.find("(define hour").unwrap()..]));
     let sandbox = Sandbox::new();
     let printout = sandbox.run_commands_of(&page);
+    sandbox.devs(&["staffing/main.scm"]).assert_fails(0, "answered = 0.86");
     let conclusion = printout.lines().last().unwrap();
     assert!(page.replace("\n> ", " ").contains(conclusion), "{conclusion}");
     assert_current("docs/pictures/staffing-waits.svg", &sandbox.read("waits.svg"));

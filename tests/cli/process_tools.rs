@@ -21,7 +21,7 @@ fn damaged_processes_are_refused() {
         ("standing requested", "standing granted", "the processes contradict each other"),
         ("(record frame place 1 ", "(record frame place 99 ", "there is no place 99"),
         ("values (list slow 2 5)", "values (list slow 2)", "a frame has other variables than its place"),
-        ("form wait-until", "form put", "this model has no such place with the same variables"),
+        ("in lift body 0 form wait", "in lift body 0 form put", "this model has no such place with the same variables"),
     ] {
         let sandbox = with_sample();
         assert!(sandbox.read("3.state").contains(old), "{old}");

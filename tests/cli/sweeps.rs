@@ -175,7 +175,7 @@ fn a_folder_of_version_1_opens_and_a_newer_one_is_refused() {
     let sandbox = Sandbox::copy_of(&repository().join("tests/samples/sweep-1"));
     sandbox.devs(&["sweep", "--merge", "."]).output();
     assert_eq!(sandbox.read("runs.csv"), sandbox.read("expected-runs.csv"));
-    sandbox.write("sweep.json", sandbox.read("sweep.json").replace("\"version\": 1", "\"version\": 3"));
+    sandbox.write("sweep.json", sandbox.read("sweep.json").replace("\"version\": 2", "\"version\": 3"));
     sandbox.devs(&["sweep", "--merge", "."]).assert_fails(2, "newer version");
 }
 
