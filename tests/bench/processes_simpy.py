@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Generator
-from random import choices, expovariate, seed, uniform
+from random import choice, expovariate, seed, uniform
 
 import simpy
 
@@ -78,7 +78,7 @@ def inventory_cost(low: int, span: int) -> float:
     def sell() -> Process:
         while True:
             yield world.timeout(expovariate(10))
-            add_stock(choices((-1, -2, -3, -4), (1, 2, 2, 1))[0])
+            add_stock(choice((-1, -2, -2, -3, -3, -4)))
 
     def review() -> Process:
         while True:
