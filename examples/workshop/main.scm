@@ -1,8 +1,8 @@
 ;;; A first entity structure: choose a design and simulate it
-;; enbase/workshop.e describes a family of workshops, with two kinds of queue and two kinds of lathe. mbase/ holds the
-;; models of the parts. This runs each design that is within the budget.
+;; family.scm describes a family of workshops, and mbase/ holds the models of the parts. This runs each design that is
+;; within the budget.
 
-(load-entstr e:workshop)
+(load "family.scm")
 (print-ent e:workshop)
 
 (for-each-pruning e:workshop

@@ -27,8 +27,12 @@
 ;;> The components, in child order.
 (define-method (coupled-models get-children) () (%children self))
 
-;;> The child of this name, or `#f`.
-(define-method (coupled-models get-child) (child-name) (%child-named self child-name))
+;;> The child of this name, or `#f`. One that pruning has specialized is also found by its general name.
+(define-method (coupled-models get-child) (child-name)
+  (or (%child-named self child-name)
+      (and (%property self 'entity #f)
+           (%is-a? self digraph-models)
+           (find (lambda (child) (memq child-name (%property child 'general-names '()))) (%children self)))))
 
 ;;> The children that the model's own input reaches.
 (define-method (coupled-models get-receivers) () (%receivers self))

@@ -65,6 +65,16 @@
     (%check-aspect-coupling 'add-couple en aspect link)
     (hash-table-set! (%item-coupling-set aspect) link #t)))
 
+;;> Takes a coupling from the current aspect.
+(define (delete-couple en source destination source-port destination-port)
+  (let* ((en (%ses-named 'delete-couple en))
+         (aspect (%current-aspect 'delete-couple en))
+         (link (list source destination source-port destination-port)))
+    (unless (%in-set? (%item-coupling-set aspect) link)
+      (%ses-error 'delete-couple en "~a has no coupling ~a; it has: ~a" (%item-in-words aspect) (%coupling-in-words link)
+                  (%in-words (map %coupling-in-words (%item-couplings aspect)))))
+    (%set-item-couplings! aspect (delete link (%item-couplings aspect)))))
+
 (define (%check-aspect-coupling who en aspect link)
   (define (child? name) (%item-has-child? aspect name))
   (define (owner? name)
@@ -94,34 +104,11 @@
 (define (%priority-strangers aspect)
   (remove (lambda (name) (%item-has-child? aspect name)) (%item-priority aspect)))
 
-;;> Attaches an attribute to an item. The value `()` leaves it to be given when pruning.
-(define (add-attribute en item-name name value)
-  (let* ((en (%ses-named 'add-attribute en))
-         (item (%ses-item 'add-attribute en item-name))
-         (name (%checked-symbol 'add-attribute "the attribute's name" name)))
-    (when (assq name (%item-attributes item))
-      (%refuse-second-attribute 'add-attribute en item name))
-    (set! (%item-attributes item) (append (%item-attributes item) (list (list name value))))))
-
-;;> The attributes of an item, as `((name value) ...)`.
-(define (attributes? en item-name)
-  (map list-copy (%item-attributes (%ses-item 'attributes? (%ses-named 'attributes? en) item-name))))
-
-(define (%attribute-named who en item name)
-  (or (assq name (%item-attributes item))
-      (%ses-error who en "~a has no attribute ~a; it has: ~a"
-                  (%item-in-words item) name (%in-words (map car (%item-attributes item))))))
-
-;;> The value of an item's attribute.
-(define (get-attribute-value en item-name name)
-  (let ((en (%ses-named 'get-attribute-value en)))
-    (cadr (%attribute-named 'get-attribute-value en (%ses-item 'get-attribute-value en item-name) name))))
-
-;;> Takes an attribute from an item.
-(define (delete-attribute en item-name name)
-  (let* ((en (%ses-named 'delete-attribute en))
-         (item (%ses-item 'delete-attribute en item-name)))
-    (set! (%item-attributes item) (delete (%attribute-named 'delete-attribute en item name) (%item-attributes item)))))
+;;> Names the model that `transform` retrieves for an entity and its kinds, whatever they are called. `#f` takes it back.
+(define (set-model-name en entity-name name)
+  (let* ((en (%ses-named 'set-model-name en))
+         (entity (%ses-entity 'set-model-name en entity-name)))
+    (set! (%item-model-name entity) (and name (%checked-symbol 'set-model-name "the name of the model" name)))))
 
 ;;> The same as `add-couple`.
 (define add-coupling add-couple)

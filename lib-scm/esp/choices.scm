@@ -57,8 +57,7 @@
           (else (choose! item word (%conceivable-aspects en item))))))
 
 (define (%offers-choice? en item)
-  (or (%item-specialization? item) (%item-multiple? item) (> (length (%ses-aspects en item)) 1)
-      (any (lambda (attribute) (null? (cadr attribute))) (%item-attributes item))))
+  (or (%item-multiple? item) (%leaves-a-choice? en item) (%has-rule? null? item)))
 
 ;; The count and the coupling type may be given on the multiple entity too.
 (define (%about-members? en entity word)
@@ -102,19 +101,36 @@
 
 ;;;; Inheritance
 
-;; The attributes so far, each (name value giver), with those of a more special entity. The giver is the entity for
-;; which a choice gave the value, or #f. A choice outranks what the structure says.
+;; An inherited attribute is (name value giver owner options). The giver is the entity for which a choice gave the value.
+;; The owner is the one that has the rule, if the structure has a rule for it, and the options are those of a one-of.
+;; Each of the three may be #f.
+(define (%giver attribute) (third attribute))
+(define (%rule-owner attribute) (fourth attribute))
+(define (%offered-values attribute) (list-ref attribute 4))
+
+(define (%attribute-point attribute) (list (or (%giver attribute) (%rule-owner attribute)) (car attribute)))
+
+(define (%chosen-attributes item)
+  (map car (filter (lambda (attribute) (%one-of? (cadr attribute))) (%item-attributes item))))
+
+;; The attributes so far, with those of a more special entity. A choice outranks what the structure says, but an answer to
+;; a one-of goes when the one-of does.
 (define (%inherit attributes entity given)
-  (define (override attribute attributes)
-    (let ((present (assq (car attribute) attributes)))
-      (cond ((not present) (append attributes (list attribute)))
-            ((and (third present) (not (third attribute))) attributes)
-            (else (map (%replacing present attribute) attributes)))))
-  (fold override
-        attributes
-        (append (map (lambda (attribute) (append attribute '(#f))) (%item-attributes entity))
-                (map (lambda (attribute) (append attribute (list (%item-name entity))))
-                     (%given-attributes given entity)))))
+  (define (declared name value present)
+    (let ((rule (list (and (%rule? value) (%item-name entity)) (and (%one-of? value) (%options-of value)))))
+      (if (and present (%giver present) (or (%one-of? value) (not (%offered-values present))))
+          (append (take present 3) rule)
+          (cons* name value #f rule))))
+  (define (chosen name value present)
+    (cons* name value (%item-name entity) (if present (list-tail present 3) '(#f #f))))
+  (define (override make)
+    (lambda (attribute attributes)
+      (let* ((present (assq (car attribute) attributes))
+             (new (make (car attribute) (cadr attribute) present)))
+        (if present (map (%replacing present new) attributes) (append attributes (list new))))))
+  (fold (override chosen)
+        (fold (override declared) attributes (%item-attributes entity))
+        (%given-attributes given entity)))
 
 ;; A lineage is an entity that has a place in the tree, and then the special entities that were chosen for it. Its
 ;; aspects are those of them all. The choice among them belongs to the one that has them, so that it is the same

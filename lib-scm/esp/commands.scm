@@ -26,6 +26,8 @@
 
 (define (%ses-show name) (print-ent (%ses-from-shell 'show name #f)))
 
+(define (%ses-draw name file) (draw (%ses-from-shell 'draw name #f) file))
+
 (define (%ses-count name) (format #t "~a~%" (count-prunings (%ses-from-shell 'count name #f))))
 
 (define (%ses-prune name assignments tag)

@@ -2,7 +2,15 @@
 
 ;; The file is one list, so that a part of it is never taken for the whole. Its items are not nested, so that a change
 ;; in the structure changes few lines.
-(define %ses-format-version 1)
+(define %ses-format-version 2)
+
+;; The oldest version that can hold the structure, so that older programs read all that they can understand.
+(define (%version-needed en)
+  (define (newer-item? item)
+    (or (%has-rule? %rule? item) (%item-model-name item) (> (length (%item-counts item)) 1)))
+  (define (newer-constraint? part)
+    (and (pair? part) (or (%operation? part) (%reference? part) (any newer-constraint? (cdr part)))))
+  (if (or (any newer-item? (%ses-items en)) (any newer-constraint? (%ses-constraints en))) 2 1))
 
 (define %item-headings '((entity ent) (aspect asp) (multiple-aspect asp) (specialization spec)))
 
@@ -12,9 +20,12 @@
 ;; All that the file says of an item, but for its name.
 (define (%item-clauses item)
   (define (clause key values) (if (null? values) '() (list (cons key values))))
-  (append (map (lambda (attribute) (cons 'attribute attribute)) (%item-attributes item))
+  (define (attribute-clause name value)
+    (if (%rule? value) (cons* (car (%written-value value)) name (cdr value)) (list 'attribute name value)))
+  (append (clause 'model (if (%item-model-name item) (list (%item-model-name item)) '()))
+          (map (lambda (attribute) (apply attribute-clause attribute)) (%item-attributes item))
           (clause 'children (%item-child-names item))
-          (clause 'count (if (%item-count item) (list (%item-count item)) '()))
+          (clause 'count (%item-counts item))
           (clause 'coupling (%item-coupling-types item))
           (map (lambda (link) (cons 'couple (if (car link) link (cdr link)))) (%item-couplings item))
           (clause 'priority (%item-priority item))
@@ -26,7 +37,7 @@
   (%check-couplings-of 'save-entstr en)
   (call-with-output-string
    (lambda (port)
-     (format port "(entity-structure~%  (version ~a)~%  (root ~s)" %ses-format-version (%ses-root-name en))
+     (format port "(entity-structure~%  (version ~a)~%  (root ~s)" (%version-needed en) (%ses-root-name en))
      (for-each (lambda (item)
                  (%check-savable en item)
                  (format port "~%  (~a ~s" (%item-heading item) (%item-name item))
@@ -45,9 +56,9 @@
 
 (define (%check-savable en item)
   (for-each (lambda (attribute)
-              (unless (%reads-back? (cadr attribute))
+              (unless (%reads-back? (%written-value (cadr attribute)))
                 (%ses-error 'save-entstr en "the attribute ~a of ~a cannot be saved, as ~a is not plain data"
-                            (car attribute) (%item-name item) (%brief (cadr attribute)))))
+                            (car attribute) (%item-name item) (%brief (%written-value (cadr attribute))))))
             (%item-attributes item)))
 
 (define (%check-couplings-of who en)
@@ -93,6 +104,7 @@
       (for-each (lambda (clause) (%read-clause! en clause)) clauses)
       (%check-whole en)
       (%check-couplings-of 'read en)
+      (%check-circles en (%ses-items en) (lambda (entity name message) (error message)))
       (set! (%ses-constraints en) (reverse (%ses-constraints en)))
       en)))
 
@@ -101,7 +113,8 @@
         ((memq (car clause) '(version root)))
         ((and (eq? (car clause) 'constraint) (null? (cddr clause)))
          (%check-constraint 'read en (cadr clause))
-         (set! (%ses-constraints en) (cons (cadr clause) (%ses-constraints en))))
+         (set! (%ses-constraints en)
+               (cons (%about-entity en (%ses-root-name en) (cadr clause)) (%ses-constraints en))))
         ((and (assq (car clause) %item-headings) (symbol? (cadr clause)))
          (let ((item (%make-item (cadr (assq (car clause) %item-headings)) (cadr clause))))
            (when (%ses-find en (cadr clause))
@@ -127,11 +140,16 @@
                                    parts)))
     ((attribute) (store! (and (= (length parts) 2) (symbol? (car parts)))
                          %item-attributes (append (%item-attributes item) (list parts))))
+    ((one-of computed)
+     (store! (and (pair? parts) (symbol? (car parts)))
+             %item-attributes
+             (%with-attribute 'read en item (car parts) (%read-value 'read en item (car parts) (cons key (cdr parts))))))
+    ((model) (store! (and names? (%item-entity? item) (= (length parts) 1)) %item-model-name (car parts)))
     ((couple) (let ((link (if (and multiple? (= (length parts) 2)) (cons #f parts) parts)))
                 (and (if multiple? (%member-coupling? link) (and (%item-aspect? item) names? (= (length link) 4)))
                      (begin (hash-table-set! (%item-coupling-set item) link #t) #t))))
     ((priority) (store! (and names? (%item-plain-aspect? item)) %item-priority parts))
-    ((count) (store! (and multiple? (= (length parts) 1) (%member-count? (car parts))) %item-count (car parts)))
+    ((count) (store! (and multiple? (pair? parts) (every %member-count? parts)) %item-counts (delete-duplicates parts)))
     ((coupling) (store! (and multiple? (every (lambda (type) (memq type %coupling-types)) parts))
                         %item-coupling-types (delete-duplicates parts)))
     ((stands-for) (store! names? %item-aliases parts))

@@ -47,7 +47,7 @@
     (let* ((aspect (cond ((%is-a? model digraph-models) (digraph-aspect entity model))
                          ((%regular-kernel-type model) (kernel-aspect entity model))
                          (else #f)))
-           (find (search (%item-name entity) (not aspect) #f)))
+           (find (search entity (not aspect) #f)))
       (set! (%item-attributes entity) (%attributes-of model))
       (when aspect
         (%set-item-children! entity (list (%item-name aspect))))
@@ -75,7 +75,7 @@
     (let ((aspect (new-item! 'asp (symbol-append (%item-name entity) '-mult-asp))))
       (set! (%item-multiple? aspect) #t)
       (set! (%item-coupling-types aspect) (list (%regular-kernel-type model)))
-      (set! (%item-count aspect) (if (%is-a? model cellular-models) (%box-of-cells model) (%child-count model)))
+      (set! (%item-counts aspect) (list (if (%is-a? model cellular-models) (%box-of-cells model) (%child-count model))))
       (%set-item-couplings! aspect (map (lambda (pair) (if (= (length pair) 2) (cons #f pair) pair))
                                         (send model get-out-in-coup)))
       (%set-item-children! aspect (list (entity-for (send model get-init-cell) (%stem-of-members model))))

@@ -2,8 +2,8 @@
 
 (define %coupling-types '(broadcast hypercube cellular))
 
-;;> For the name `x`, adds the multiple entity `xs` (unless that is the current item), its multiple aspect
-;;> `xs-mult-asp`, and the entity `x`, which becomes current.
+;;> For the name `x`, adds the multiple entity `xs`, its multiple aspect `xs-mult-asp`, and the entity `x`, which becomes
+;;> current. If the current item is an entity `E`, that is the multiple entity, and its aspect is `E-mult-asp`.
 (define (add-mult en name) (%add-multiples! 'add-mult en (list name)))
 
 ;;> Nests multiple entities: the names `a`, `b` and `c` give `as`, `bs`, `cs` and `c`, which becomes current.
@@ -17,7 +17,10 @@
                                             (%make-multiple-aspect (symbol-append name 's-mult-asp))))
                                     names)
                         (list (%make-item 'ent (last names))))))
-    (%add-chain! who en (%ses-current en) (if (eq? (%item-name (car chain)) (%ses-current-name en)) (cdr chain) chain))
+    (%add-chain! who en (%ses-current en)
+                 (if (%item-entity? (%ses-current en))
+                     (cons (%make-multiple-aspect (symbol-append (%ses-current-name en) '-mult-asp)) (cddr chain))
+                     chain))
     (set-current-item en (last names))))
 
 (define (%make-multiple-aspect name)
@@ -73,12 +76,19 @@
        (or (not (car link)) (and (list? (car link)) (every exact-integer? (car link))))
        (every symbol? (cdr link))))
 
-;;> Sets the number of members of a multiple entity, or for a cellular one a box such as `((0 3) (0 3))`.
+;;> Sets the number of members of a multiple entity, or for a cellular one a box such as `((0 3) (0 3))`. A list of
+;;> these leaves the choice to pruning.
 (define (attach-num-mult-children en name count)
   (let* ((en (%ses-named 'attach-num-mult-children en))
-         (aspect (%multiple-aspect 'attach-num-mult-children en name)))
-    (%check-count 'attach-num-mult-children en aspect count)
-    (set! (%item-count aspect) count)))
+         (aspect (%multiple-aspect 'attach-num-mult-children en name))
+         (counts (cond ((or (%member-count? count) (not (list? count)) (null? count)) (list count))
+                       ((and (eq? (car count) 'one-of) (pair? (cdr count))) (cdr count))
+                       (else count))))
+    (%set-counts! 'attach-num-mult-children en aspect counts)))
+
+(define (%set-counts! who en aspect counts)
+  (for-each (lambda (count) (%check-count who en aspect count)) counts)
+  (set! (%item-counts aspect) (delete-duplicates counts)))
 
 (define (%member-count? count)
   (define (range? range) (and (list? range) (= (length range) 2) (every exact-integer? range) (apply <= range)))

@@ -13,7 +13,7 @@
         (finish (reverse lineage) parts (reverse path))
         (let* ((kinds (caar pending))
                (second? (cdar pending))
-               (special (%ses-find en (hash-table-ref decisions (%item-name kinds)))))
+               (special (%ses-find en (hash-table-ref decisions (list (%item-name kinds))))))
           (next (cons special lineage)
                 (cons (%item-name special) (if second? parts (cdr parts)))
                 (append (pending-of special) (cdr pending))
@@ -34,7 +34,7 @@
                                             (%ses-find en (if (null? (cdr candidates))
                                                               (car candidates)
                                                               (hash-table-ref decisions
-                                                                              (%aspect-chooser en lineage)))))))
+                                                                              (list (%aspect-chooser en lineage))))))))
                           (visit entity lineage parts path aspect)
                           (when (and aspect (%first-visit? seen aspect))
                             (visit-aspect aspect)
@@ -52,7 +52,7 @@
                    (lambda (entity lineage parts path aspect)
                      (for-each (lambda (item) (hash-table-set! reached (%item-name item) #t))
                                (append lineage (map car path)))
-                     (set! places (cons (cons entity (%pruned-entity en given lineage parts path aspect)) places)))
+                     (set! places (cons (cons entity (%pruned-entity en given decisions lineage parts path aspect)) places)))
                    (lambda (aspect)
                      (hash-table-set! reached (%item-name aspect) #t)
                      (set! aspects (cons (%ses-put! pruned (%pruned-aspect aspect decisions given)) aspects))))
@@ -68,14 +68,25 @@
     (set! (%ses-current-name pruned) (%ses-root-name pruned))
     (set! (%ses-constraints pruned) (%ses-constraints en))
     (%warn-of-unreached en given reached)
+    ;; A formula that has no value is reported now, not when the design is used.
+    (for-each (%evaluator 'prune pruned) (hash-table-values (%ses-table pruned)))
     pruned))
 
-(define (%pruned-entity en given lineage parts path aspect)
+(define (%decided-attributes lineage decisions given)
+  (map (lambda (attribute)
+         (if (%offered-values attribute)
+             (let ((point (%attribute-point attribute)))
+               (cons* (car attribute) (hash-table-ref decisions point) (car point) (list-tail attribute 3)))
+             attribute))
+       (%inherited-attributes lineage given)))
+
+(define (%pruned-entity en given decisions lineage parts path aspect)
   (let ((item (%make-item 'ent (%joined-name parts)))
-        (attributes (%inherited-attributes lineage given)))
+        (attributes (%decided-attributes lineage decisions given)))
+    (%warn-of-fixed-values en given lineage attributes)
     (for-each (lambda (attribute)
                 (when (and (null? (cadr attribute))
-                           (not (third attribute))
+                           (not (%giver attribute))
                            (not (%valued-before? lineage (car attribute))))
                   (%ses-error 'prune en "a value is missing for the attribute ~a of ~a; give the choice (~a ~a VALUE)"
                               (car attribute) (%item-name item) (%item-name (car lineage)) (car attribute))))
@@ -83,6 +94,7 @@
     (set! (%item-attributes item) (map (lambda (attribute) (take attribute 2)) attributes))
     (%set-item-children! item (if aspect (list (%item-name aspect)) '()))
     (set! (%item-model item) (%item-model (last lineage)))
+    (set! (%item-model-name item) (any %item-model-name (reverse lineage)))
     (set! (%item-aliases item)
           (delete-duplicates (append (append-map %item-aliases lineage)
                              (if (null? path) '() (map %item-name (append lineage (map car path)))))))
@@ -94,9 +106,18 @@
                   (if (> (length (%aspect-candidates en lineage)) 1)
                       (list (list (%aspect-chooser en lineage) (%item-name aspect)))
                       '())
-                  (filter-map (lambda (attribute) (and (third attribute) (cons (third attribute) (take attribute 2))))
+                  (filter-map (lambda (attribute) (and (%giver attribute) (cons (%giver attribute) (take attribute 2))))
                               attributes)))
     item))
+
+(define (%warn-of-fixed-values en given lineage attributes)
+  (for-each (lambda (entity)
+              (for-each (lambda (answer)
+                          (unless (%giver (assq (car answer) attributes))
+                            (%warn (format #f "in ~a, the choice ~a changes nothing: the kind that was chosen has its own ~a"
+                                           (%ses-name en) (%brief (cons (%item-name entity) answer)) (car answer)))))
+                        (%given-attributes given entity)))
+            lineage))
 
 ;; Whether an earlier pruning gave the attribute its value, which may have been ().
 (define (%valued-before? lineage name)
@@ -108,8 +129,8 @@
   (let ((name (%item-name aspect))
         (copy (%copy-item aspect (%item-name aspect))))
     (when (%item-multiple? aspect)
-      (set! (%item-count copy) (or (%count-of given aspect) 1))
-      (set! (%item-coupling-types copy) (list (hash-table-ref decisions name)))
+      (set! (%item-counts copy) (list (hash-table-ref/default decisions (list name 'count) (or (%count-of given aspect) 1))))
+      (set! (%item-coupling-types copy) (list (hash-table-ref decisions (list name 'coupling))))
       (set! (%item-choices copy)
             (append (%item-choices aspect)
                     (if (%given given (list 'count name)) `((,name count ,(%item-count copy))) '())
@@ -118,11 +139,13 @@
 
 ;; A place is an entity of the original, with what it became. Puts those into the pruned structure, and gives their new
 ;; names by the old. Entities that were not specialized keep their names. A special one shares its name only with an
-;; equal that is not its brother.
+;; equal that is not its brother, and that formulas cannot tell from it.
 (define (%name-places! en pruned places)
   (let ((names (make-hash-table eq?))
         (parents (%parent-table en))
-        (children (make-hash-table)))
+        (children (make-hash-table))
+        (referred (%set-of (%referred-entities en))))
+    (define (referred-as item) (filter (lambda (name) (%in-set? referred name)) (%item-aliases item)))
     (define (place! place name)
       (let ((old (%item-name (car place)))
             (present (%ses-find pruned name)))
@@ -138,6 +161,7 @@
       (let ((present (%ses-find pruned name)))
         (and present
              (or (not (%same-entity? present (cdr place)))
+                 (not (equal? (referred-as present) (referred-as (cdr place))))
                  (any (lambda (branch) (%in-set? children branch)) (branches-to place name))))))
     (define (kept? place) (eq? (%item-name (car place)) (%item-name (cdr place))))
     (for-each (lambda (place) (place! place (%item-name (car place)))) (filter kept? places))
@@ -155,6 +179,7 @@
 (define (%same-entity? a b)
   (and (%item-entity? a)
        (equal? (%item-attributes a) (%item-attributes b))
+       (eq? (%item-model-name a) (%item-model-name b))
        (equal? (%item-child-names a) (%item-child-names b))))
 
 (define (%rewire-pruned! en aspect names owner)

@@ -21,88 +21,28 @@
 (define (%pruned original choices tag)
   (let* ((en (%with-saved-prunings original))
          (given (%choice-table en choices)))
+    (%check-formulas 'prune en)
     (%build-pruned en (%pruned-name en tag) (%decide-by-choices en given) given)))
 
-;; The decision for each item that needs one, by name.
+;; The decision at each choice point that the pruning reaches.
 (define (%decide-by-choices en given)
-  (let ((decisions (make-hash-table eq?))
-        (fits? (%viability en %wanted-candidates))
-        (possible? (%viability en %fork-candidates)))
-    (let next ((outcome (%start-search en given #f)))
-      (cond ((%fork? outcome)
-             (let* ((those (lambda (viable? candidates)
-                             (if (null? (%ses-constraints en))
-                                 candidates
-                                 (filter (lambda (candidate) (viable? (%follow outcome candidate))) candidates))))
-                    (fitting (those fits? (%wanted-candidates outcome)))
-                    (decision (cond ((null? fitting)
-                                     (%toward-fault en given outcome (those possible? (%fork-candidates outcome))))
-                                    ((null? (cdr fitting)) (car fitting))
-                                    (else (%refuse-missing en (%fork-item outcome) fitting)))))
-               (hash-table-set! decisions (%item-name (%fork-item outcome)) decision)
-               (next (%follow outcome decision))))
-            (outcome decisions)
-            (else (%refuse-constraints en))))))
+  (let ((decisions (make-hash-table)))
+    (let next ((position (%first-position en given #f %wanted-candidates)))
+      (let ((point (%position-point position))
+            (steps (%viable-steps position)))
+        (cond ((and (not point) (%viable? position)) decisions)
+              ((null? steps) (%refuse-choices en given))
+              ((pair? (cdr steps))
+               (%ses-error 'prune en "a choice is missing for ~a; the candidates are: ~a"
+                           (%point-in-words en point) (%in-words (map car steps))))
+              (else (hash-table-set! decisions point (caar steps))
+                    (next (cdar steps))))))))
 
-(define (%refuse-missing en item candidates)
-  (%ses-error 'prune en "a choice is missing for ~a; the candidates are: ~a" (%fork-subject item)
-              (%in-words candidates)))
-
-(define (%fork-subject item)
-  (cond ((%item-entity? item) (format #f "the aspect of ~a" (%item-name item)))
-        ((%item-multiple? item) (format #f "the coupling of ~a" (%item-name item)))
-        (else (%item-in-words item))))
-
-(define (%refuse-constraints en)
-  (%ses-error 'prune en "no pruning can meet the constraints, which contradict each other or the values given: ~a"
-              (%in-words (%ses-constraints en))))
-
-;; No pruning agrees with all the choices. Reports the fault if it is at this fork, or else gives a way on toward it.
-(define (%toward-fault en given fork possible)
-  (let ((item (%fork-item fork))
-        (wanted (%fork-wanted fork)))
-    (when (and (%item-multiple? item) (or (eq? wanted 'hypercube) (null? (%fork-candidates fork))))
-      (%check-hypercube 'prune en item (or (%count-of given item) 1)))
-    (cond ((null? (%fork-candidates fork)) (%ses-error 'prune en "~a has no entity to choose" (%item-in-words item)))
-          ((null? possible) (%refuse-constraints en))
-          ((not wanted) (car possible))
-          ((memq wanted possible) wanted)
-          ((memq wanted (%fork-candidates fork))
-           (%refuse-choice en (%fork-choice fork wanted)
-                           (format #f "is forbidden by the constraints ~a" (%in-words (%ses-constraints en)))
-                           possible))
-          (else (%refuse-choice en (%fork-choice fork wanted) "is not open here" possible)))))
-
-;;> How many valid prunings there are, over specializations, aspects and listed coupling types. They are not listed.
-(define (count-prunings en)
-  (%count-ways (%start-search (%with-saved-prunings (%ses-named 'count-prunings en)) (make-hash-table) #f)))
-
-;;> Calls the procedure with the choices of each valid pruning, one at a time.
-(define (for-each-pruning en procedure)
-  (let* ((en (%with-saved-prunings (%ses-named 'for-each-pruning en)))
-         (viable? (%viability en %fork-candidates)))
-    (let next ((outcome (%start-search en (make-hash-table) #f)) (choices '()))
-      (cond ((not (viable? outcome)))
-            ((%fork? outcome)
-             (let ((candidates (%fork-candidates outcome)))
-               (for-each (lambda (candidate)
-                           (next (%follow outcome candidate)
-                                 (if (null? (cdr candidates)) choices (cons (%fork-choice outcome candidate) choices))))
-                         candidates)))
-            (else (procedure (reverse choices)))))))
-
-(define %most-listed-prunings 1000000)
-
-;;> The choices of each valid pruning, as `prune` takes them. Refuses to list more than a million.
-(define (all-prunings en)
-  (let* ((en (%ses-named 'all-prunings en))
-         (count (count-prunings en))
-         (found '()))
-    (when (> count %most-listed-prunings)
-      (%ses-error 'all-prunings en "there are ~a prunings, too many to list; for-each-pruning gives one at a time"
-                  count))
-    (for-each-pruning en (lambda (choices) (set! found (cons choices found))))
-    (reverse found)))
+(define (%point-in-words en point)
+  (let ((item (%ses-find en (car point))))
+    (cond ((pair? (cdr point)) (format #f "the ~a of ~a" (cadr point) (car point)))
+          ((%item-entity? item) (format #f "the aspect of ~a" (car point)))
+          (else (%item-in-words item)))))
 
 ;;;; Saved prunings of leaves
 

@@ -9,7 +9,8 @@
      'make-flat en
      (lambda (draft)
        (let* ((entity (and (pair? entity-name) (%ses-entity 'make-flat en (car entity-name))))
-              (dissolves? (lambda (item) (if entity (eq? item entity) (not (%reason-to-stay en item)))))
+              (referred (delay (%referred-entities en)))
+              (dissolves? (lambda (item) (if entity (eq? item entity) (not (%reason-to-stay en item referred)))))
               (seen (make-hash-table eq?)))
          (when entity (%check-dissolvable en entity))
          (let visit ((item (%ses-root en)))
@@ -18,16 +19,18 @@
                (for-each visit (%ses-children en flat))))))))))
 
 (define (%check-dissolvable en entity)
-  (let ((reason (or (%reason-to-stay en entity)
+  (let ((reason (or (%reason-to-stay en entity (delay (%referred-entities en)))
                     (and (not (any %item-plain-aspect? (%ses-parents en entity))) "it is not a part in an aspect"))))
     (when reason
       (%ses-error 'make-flat en "~a cannot be dissolved: ~a" (%item-name entity) reason))))
 
-(define (%reason-to-stay en entity)
+;; `referred` is a promise of the names of the entities that formulas read.
+(define (%reason-to-stay en entity referred)
   (let ((below (%ses-children en entity))
         (constraints (%ses-constraints en)))
     (cond ((null? below) "it is a leaf")
-          ((or (pair? (cdr below)) (%item-specialization? (car below))) "it offers a choice")
+          ((or (pair? (cdr below)) (%item-specialization? (car below)) (%has-rule? %one-of? entity)) "it offers a choice")
+          ((%item-model-name entity) "it names a model")
           ((%item-multiple? (car below)) "it is a multiple entity")
           ((%item-leaf? (car below)) "its aspect is empty")
           ((or (%has-attribute-among? entity (%mentioned 'total constraints))
@@ -35,6 +38,7 @@
                       (memq name (cons* (%item-name entity) (%item-name (car below)) (%item-aliases entity))))
                     (%mentioned 'chosen constraints)))
            "a constraint depends on it")
+          ((any (lambda (name) (memq name (force referred))) (%names-of entity)) "a formula depends on it")
           (else #f))))
 
 ;; One aspect within that which is being flattened. `outer` is the scope around it and `owner` its entity there. `inner`

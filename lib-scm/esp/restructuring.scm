@@ -70,7 +70,7 @@
   (let* ((kept (%set-of (items? en)))
          (gone? (lambda (name) (and (%ses-find part name) (not (%in-set? kept name))))))
     (for-each (lambda (constraint)
-                (let ((names (%mentioned 'chosen (list constraint)))
+                (let ((names (append-map (lambda (key) (%mentioned key (list constraint))) '(chosen value count)))
                       (totals (%mentioned 'total (list constraint))))
                   (cond ((and (any gone? names) (null? totals) (every (lambda (name) (%ses-find part name)) names))
                          (set! (%ses-constraints en) (delete constraint (%ses-constraints en)))
@@ -141,6 +141,7 @@
     (set! (%item-attributes item)
           (map (lambda (attribute) (take attribute 2))
                (%inherited-attributes (list general special) (make-hash-table))))
+    (set! (%item-model-name item) (any %item-model-name (list special general)))
     (set! (%item-inherited item) (filter (lambda (name) (%item-specialization? (%ses-find en name))) others))
     (set! (%item-aliases item)
           (delete-duplicates (append (%item-aliases general) (%item-aliases special)
@@ -185,7 +186,10 @@
     (%ses-error who en "~a has several coupling types; choose one with set-mult-coup-type" (%item-name aspect)))
   (when (eq? (%coupling-type aspect) 'hypercube)
     (%check-hypercube who en aspect count))
-  (set! (%item-count aspect) count)
+  (when (any (lambda (owner) (memq (%item-name owner) (%mentioned 'count (%all-terms en)))) (%ses-parents en aspect))
+    (%ses-error who en "a formula counts the members of ~a; let it count ~a instead"
+                (%item-name aspect) (car (%item-child-names aspect))))
+  (set! (%item-counts aspect) (list count))
   (let* ((owner (car (%ses-parents en aspect)))
          (member (car (%ses-children en aspect)))
          ;; A kernel model of empty cells works out who is coupled to whom.

@@ -16,6 +16,12 @@
                      (iota (length parts) (length parts) -1))
                 (next (cdr parts))))))
 
+;; A model that an entity names is looked for by just that name.
+(define (%names-to-retrieve entity)
+  (if (%item-model-name entity) (list (%item-model-name entity)) (%names-to-try (%item-name entity))))
+
+(define (%base-namer entity) (if (%item-model-name entity) values %base-name))
+
 ;; What a search gives: a model or a pruned structure, the name that it was found by, and the rule in words.
 (define (%make-find source name rule) (list source name rule))
 (define (%find-source-of find) (first find))
@@ -88,8 +94,8 @@
 
 ;;;; The search
 
-;; Calls (use search), where (search name leaf? avoided) gives what it found for an entity, or #f. `avoided` is the name
-;; of a pruned structure that must not be the answer.
+;; Calls (use search), where (search entity leaf? avoided) gives what it found for the entity, or #f. `avoided` is the
+;; name of a pruned structure that must not be the answer.
 (define (%with-retrieval use)
   (define variables (%users-variables))
   (define in-model-base (%model-files (%model-base)))
@@ -133,15 +139,17 @@
     (let ((pruned (%pruning-of-leaf name)))
       (and (not (eq? pruned avoided))
            (or (%ses-in-memory pruned) (%in-set? saved pruned))
-           (%make-find (once pruned (lambda () (%ready-to-transform (or (%ses-in-memory pruned)
-                                                                        (%read-saved-ses 'transform pruned)))))
+           (%make-find (once pruned (lambda () (%as-design (or (%ses-in-memory pruned)
+                                                               (%read-saved-ses 'transform pruned)))))
                        name
                        (format #f "rule 7, the pruned structure ~a" pruned)))))
 
-  (define (search name leaf? avoided)
-    (let ((names (%names-to-try name)))
+  (define (search entity leaf? avoided)
+    (let ((names (%names-to-retrieve entity))
+          (base-of (%base-namer entity))
+          (leaf? (or leaf? (%item-model-name entity))))
       (or (any (lambda (name)
-                 (let ((base (%base-name name)))
+                 (let ((base (base-of name)))
                    (or (and (not (eq? base name)) (from-memory base 1))
                        (from-memory name 3)
                        (from-file in-model-base base)
@@ -152,9 +160,9 @@
                names)
           ;; Only after all those: a script is often named after the root of the structure that it builds.
           (and leaf?
-               (any (lambda (name) (or (from-file beside-script (%base-name name)) (from-file beside-script name)))
+               (any (lambda (name) (or (from-file beside-script (base-of name)) (from-file beside-script name)))
                     names))
-          (and leaf? (any (lambda (name) (from-any-library (%base-name name))) names)))))
+          (and leaf? (any (lambda (name) (from-any-library (base-of name))) names)))))
 
   (dynamic-wind (lambda () #f) (lambda () (use search)) (lambda () (%disown-loaded! variables))))
 
@@ -163,9 +171,9 @@
   (let ((text (symbol->string name)))
     (symbol-append 'p: (if (string-suffix? "@" text) (substring text 0 (- (string-length text) 1)) text))))
 
-(define (%where-it-looked name)
-  (let* ((tried (%names-to-try name))
-         (names (delete-duplicates (append-map (lambda (name) (list (%base-name name) name)) tried)))
+(define (%where-it-looked entity)
+  (let* ((tried (%names-to-retrieve entity))
+         (names (delete-duplicates (append-map (lambda (name) (list ((%base-namer entity) name) name)) tried)))
          (in-model-base (%model-files (%model-base))))
     (format #f "looked for ~a in memory, for ~a in ~a, and for ~a in ~a~a"
             (%in-words names)
@@ -182,7 +190,7 @@
 (define (%retrieve search en entity)
   (let ((kept (%item-model entity))
         (name (%item-name entity)))
-    (cond ((not kept) (search name (%item-leaf? entity) (and (eq? entity (%ses-root en)) (%ses-name en))))
+    (cond ((not kept) (search entity (%item-leaf? entity) (and (eq? entity (%ses-root en)) (%ses-name en))))
           ((and (%is-a? kept models) (%item-leaf? entity))
            (%make-find kept name "the model that inv-transform was given"))
           (else #f))))

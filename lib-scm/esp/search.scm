@@ -1,50 +1,30 @@
 ;;; The search through the prunings of a structure
 
 ;; The search visits each item after all that are above it, so an item that occurs twice is decided once. It stops at
-;; each decision with a fork, and ends with #t or #f: whether the constraints hold. Two forks with one signature have
-;; the same future, which is why prunings can be counted without being listed.
+;; each decision with a fork. Two forks with one signature have the same future, but for the totals so far, which is why
+;; prunings can be counted without being listed.
 
-;; `wanted` is the candidate that the choices give, or #f. (follow candidate) goes on to the next fork or the end.
-(define (%make-fork item candidates wanted signature follow) (vector item candidates wanted signature follow))
-(define (%fork? outcome) (vector? outcome))
-(define (%fork-item fork) (vector-ref fork 0))
+;; The `point` is a choice without its last word: (SPECIALIZATION), (ENTITY), (ENTITY ATTRIBUTE), (ASPECT count) or
+;; (ASPECT coupling). It is #f at the end of the search. `wanted` is a list of the candidate that the choices give, or #f.
+;; `open` is what remains of the constraints, and `gains` what was added to each total since the fork before.
+;; (follow candidate) goes on to the next fork.
+(define (%make-fork point candidates wanted open gains signature follow)
+  (vector point candidates wanted open gains signature follow))
+(define (%fork-point fork) (vector-ref fork 0))
 (define (%fork-candidates fork) (vector-ref fork 1))
 (define (%fork-wanted fork) (vector-ref fork 2))
-(define (%fork-signature fork) (format #f "~s" ((vector-ref fork 3))))
-(define (%follow fork candidate) ((vector-ref fork 4) candidate))
+(define (%fork-open fork) (vector-ref fork 3))
+(define (%fork-gains fork) (vector-ref fork 4))
+(define (%fork-signature fork) (format #f "~s" (vector-ref fork 5)))
+(define (%follow fork candidate) ((vector-ref fork 6) candidate))
 
 (define (%wanted-candidates fork)
   (let ((wanted (%fork-wanted fork)))
     (cond ((not wanted) (%fork-candidates fork))
-          ((memq wanted (%fork-candidates fork)) (list wanted))
+          ((member (car wanted) (%fork-candidates fork)) wanted)
           (else '()))))
 
-(define (%fork-choice fork candidate)
-  (let ((item (%fork-item fork)))
-    (if (%item-multiple? item) (list (%item-name item) 'coupling candidate) (list (%item-name item) candidate))))
-
-;; A procedure of an outcome: (combine result-of candidates), worked out once for each signature.
-(define (%over-forks at-end combine)
-  (let ((known (make-hash-table)))
-    (rec (result outcome)
-      (if (%fork? outcome)
-          (let ((signature (%fork-signature outcome)))
-            (unless (hash-table-exists? known signature)
-              (hash-table-set! known signature
-                               (combine (lambda (candidate) (result (%follow outcome candidate))) outcome)))
-            (hash-table-ref known signature))
-          (at-end outcome)))))
-
-(define (%count-ways outcome)
-  ((%over-forks (lambda (valid?) (if valid? 1 0))
-                (lambda (ways fork) (fold + 0 (map ways (%fork-candidates fork)))))
-   outcome))
-
-;; A predicate of an outcome: whether some way on, by (candidates-of fork), meets the constraints.
-(define (%viability en candidates-of)
-  (if (null? (%ses-constraints en))
-      values
-      (%over-forks values (lambda (viable? fork) (any viable? (candidates-of fork))))))
+(define (%fork-choice fork candidate) (append (%fork-point fork) (list candidate)))
 
 ;;;; What is known of each item before the search
 
@@ -87,42 +67,42 @@
   (id %visits-id) (rank %visits-rank) (item %visits-item) (times %visits-times) (rest %visits-rest))
 
 ;; `own` are the visits to entities with one parent, which come in order as they are pushed, and `shared` the others.
-;; `open` is what remains of the constraints. `totals` has each attribute's sum so far, or #f once a term is unknown.
-;; `fixed` holds the decisions that may come up again.
-(define-record-type %progress (%make-progress own shared open totals fixed) #f
-  (own %progress-own) (shared %progress-shared) (open %progress-open) (totals %progress-totals) (fixed %progress-fixed))
+;; `open` is what remains of the constraints, and amounts.scm explains `amounts`. `fixed` holds the decisions that may come
+;; up again.
+(define-record-type %progress (%make-progress own shared open amounts fixed) #f
+  (own %progress-own) (shared %progress-shared) (open %progress-open) (amounts %progress-amounts) (fixed %progress-fixed))
 
 (define (%progress-with progress . fields) (%record-with progress fields))
 
 (define (%progress-signature progress)
-  (let ((id (lambda (visits) (and visits (%visits-id visits))))
-        (open (%progress-open progress)))
-    (list (id (%progress-own progress)) (id (%progress-shared progress)) open (%progress-fixed progress)
-          (map (lambda (name) (assq name (%progress-totals progress))) (%mentioned 'total (list open))))))
+  (let ((id (lambda (visits) (and visits (%visits-id visits)))))
+    (list (id (%progress-own progress)) (id (%progress-shared progress)) (%progress-open progress)
+          (%progress-fixed progress) (%progress-amounts progress))))
 
-(define (%terms-of name en given)
-  (append-map (lambda (entity)
-                (filter-map (lambda (attribute)
-                              (and (eq? (car attribute) name)
-                                   (or (real? (cadr attribute))
-                                       (null? (cadr attribute))
-                                       (%ses-error 'prune en
-                                                   "a constraint totals ~a, but that of ~a is ~a, not a number"
-                                                   name (%item-name entity) (%brief (cadr attribute))))
-                                   (cadr attribute)))
-                            (%inherit '() entity given)))
-              (filter %item-entity? (%ses-items en))))
+(define (%end-of-search progress)
+  (receive (gains rest) (%take-gains (%progress-amounts progress))
+    (%make-fork #f '() #f (%progress-open progress) gains (list (%progress-open progress)) #f)))
 
-;; The first fork, or the end. While the user is `asking?`, what was never set is open instead of at its default.
+;; The first fork. While the user is `asking?`, what was never set is open instead of at its default.
 (define (%start-search en given asking?)
   (define atoms (%set-of (%mentioned 'chosen (%ses-constraints en))))
-  (define totalled (%mentioned 'total (%ses-constraints en)))
-  (define growing
-    (filter (lambda (name) (every (lambda (term) (and (real? term) (>= term 0))) (%terms-of name en given))) totalled))
-  (define (atoms-of item) (filter (lambda (name) (%in-set? atoms name)) (cons (%item-name item) (%item-aliases item))))
-  (define (terms-with terms entity)
-    (if (null? totalled) '() (filter (lambda (term) (memq (car term) totalled)) (%inherit terms entity given))))
-  (define surveys (%survey-items en (lambda (item) (or (pair? (atoms-of item)) (pair? (terms-with '() item))))))
+  (define totalled (%totalled-attributes en))
+  (define constrained (%constrained-attributes en))
+  (define offered (%set-of (append-map %chosen-attributes (%ses-items en))))
+  (define formulas (filter (lambda (entry) (%in-set? constrained (second entry))) (%formulas-in (%ses-items en))))
+  (define references
+    (delete-duplicates (filter %reference? (append (%constraint-terms en) (append-map %terms (map third formulas))))))
+  (define counting? (assq 'count references))
+  (define (atoms-of item) (filter (lambda (name) (%in-set? atoms name)) (%names-of item)))
+  (define (references-to entities)
+    (let ((names (append-map %names-of entities)))
+      (filter (lambda (term) (memq (second term) names)) references)))
+  ;; Only the attributes that are chosen or constrained are followed.
+  (define (inherit attributes entity)
+    (filter (lambda (attribute) (or (%in-set? constrained (car attribute)) (%in-set? offered (car attribute))))
+            (%inherit attributes entity given)))
+  (define (matters? item) (or (pair? (atoms-of item)) (pair? (references-to (list item))) (pair? (inherit '() item))))
+  (define surveys (%survey-items en matters?))
   (define (survey-of name) (hash-table-ref surveys name))
   (define last-chances (make-hash-table eq?))
   (define all-visits (make-hash-table))
@@ -158,83 +138,85 @@
                                         (filter own? items))
                        'shared (merge-visits (remove own? items) times (%progress-shared progress))))))
 
-  ;; (verdict name) is #t, #f or `open` for a (chosen NAME).
-  (define (settle progress verdict finished?)
-    (define (bounds name)
-      (let ((sum (cdr (assq name (%progress-totals progress)))))
-        (cond ((and sum finished?) (cons sum sum))
-              ((and sum (memq name growing)) (cons sum +inf.0))
-              (else (cons -inf.0 +inf.0)))))
+  ;; (verdict name) is #t, #f or `open` for a (chosen NAME). `meaning` is as for %reduce.
+  (define (settle progress verdict meaning)
     (if (boolean? (%progress-open progress))
         progress
         (%progress-with progress 'open
                         (%simplify (%progress-open progress)
                                    (lambda (part)
-                                     (cond ((not (eq? (car part) 'chosen)) (%settle-comparison part bounds))
+                                     (cond ((not (eq? (car part) 'chosen)) (%reduce-comparison part meaning))
                                            ((eq? (verdict (cadr part)) 'open) part)
                                            (else (verdict (cadr part)))))))))
 
   (define (note progress names chosen?)
-    (if (null? names) progress (settle progress (lambda (name) (if (memq name names) chosen? 'open)) #f)))
+    (if (null? names) progress (settle progress (lambda (name) (if (memq name names) chosen? 'open)) values)))
+
+  ;; Settles and forgets all that is about the items for which (passed? name).
+  (define (leave-behind progress passed?)
+    (let ((amounts (%progress-amounts progress)))
+      (%progress-with (settle progress (lambda (name) (and (not (passed? name)) 'open)) (%final-meaning amounts passed?))
+                      'amounts (if (null? references) amounts (%without-passed amounts passed?))
+                      'fixed (remove (lambda (entry) (passed? (caar entry))) (%progress-fixed progress)))))
 
   (define (visit-next progress)
     (let* ((own (%progress-own progress))
            (shared (%progress-shared progress))
            (next (if (and own (or (not shared) (< (%visits-rank own) (%visits-rank shared)))) own shared))
-           (to-come? (lambda (last) (and next (>= last (%visits-rank next)))))
-           (progress (settle progress
-                             (lambda (name) (and (to-come? (hash-table-ref/default last-chances name -1)) 'open))
-                             (not next))))
+           (progress (leave-behind progress
+                                   (lambda (name)
+                                     (or (not next) (< (hash-table-ref/default last-chances name -1) (%visits-rank next)))))))
       (if (and next (%progress-open progress))
           (let ((item (%visits-item next))
-                (progress (%progress-with progress
-                                          (if (eq? next own) 'own 'shared) (%visits-rest next)
-                                          'fixed
-                                          (filter (lambda (entry) (to-come? (%survey-last (survey-of (car entry)))))
-                                                  (%progress-fixed progress)))))
+                (progress (%progress-with progress (if (eq? next own) 'own 'shared) (%visits-rest next))))
             (if (%item-entity? item)
                 (specialize progress (%visits-times next) (list item) item '() '())
                 (decompose (note progress (atoms-of item) #t) (%visits-times next) item)))
-          (and (%progress-open progress) #t))))
+          (%end-of-search progress))))
 
-  ;; `work` is whatever else the future depends on. (go-on progress candidate) is called with the decision.
-  (define (decide progress item candidates wanted work go-on)
-    (let ((name (%item-name item)))
-      (cond ((assq name (%progress-fixed progress)) => (lambda (entry) (go-on progress (cdr entry))))
-            (else (%make-fork item candidates wanted
-                              (lambda () (list name (work) (%progress-signature progress)))
-                              (lambda (candidate)
-                                (go-on (if (> (%survey-uses (survey-of name)) 1)
-                                           (%progress-with progress 'fixed (cons (cons name (like candidate candidates))
-                                                                                 (%progress-fixed progress)))
-                                           progress)
-                                       candidate)))))))
+  ;; `work` is whatever else the future depends on. (go-on progress candidate) is called with the decision, which is
+  ;; remembered as (like candidate): candidates that make no difference are one.
+  (define (decide progress point candidates wanted work like go-on)
+    (define (remember progress candidate)
+      (if (> (%survey-uses (survey-of (car point))) 1)
+          (%progress-with progress 'fixed (cons (cons point (like candidate)) (%progress-fixed progress)))
+          progress))
+    (cond ((assoc point (%progress-fixed progress)) => (lambda (entry) (go-on progress (cdr entry))))
+          (else (receive (gains amounts) (%take-gains (%progress-amounts progress))
+                  (let ((progress (%progress-with progress 'amounts amounts)))
+                    (%make-fork point candidates wanted (%progress-open progress) gains
+                                (list point work (%progress-signature progress))
+                                (lambda (candidate) (go-on (remember progress candidate) candidate))))))))
 
-  ;; Candidates that make no difference are remembered as one.
-  (define (like candidate candidates)
-    (define (blank? name) (and (%survey-inert? (survey-of name)) (%item-leaf? (%ses-find en name))
-                               (%item-entity? (%ses-find en name)) (not (%given given name))))
-    (if (blank? candidate) (find blank? candidates) candidate))
+  (define (wanted-for key) (and (%given given key) (list (%given given key))))
 
-  ;; Of the lineage, which is here in reverse, only the first entity and those that bear on the aspect are kept.
-  (define (specialize progress times lineage entity pending terms)
+  (define (blank? name)
+    (and (%survey-inert? (survey-of name)) (%item-leaf? (%ses-find en name)) (not (%given given name))))
+
+  ;; Of the lineage, which is here in reverse, only the first entity is kept, and those that bear on the aspect or that a
+  ;; formula names.
+  (define (specialize progress times lineage entity pending attributes)
     (let ((progress (note progress (atoms-of entity) #t))
           (lineage (if (and (not (memq entity lineage))
-                            (or (pair? (%ses-aspects en entity)) (%given given (%item-name entity))))
+                            (or (pair? (%ses-aspects en entity))
+                                (%given given (%item-name entity))
+                                (pair? (references-to (list entity)))))
                        (cons entity lineage)
                        lineage))
           (pending (append (%ses-specializations en entity) pending))
-          (terms (terms-with terms entity)))
-      (cond ((not (%progress-open progress)) #f)
-            ((null? pending) (choose-aspect (add-terms progress times terms) times (reverse lineage)))
+          (attributes (inherit attributes entity)))
+      (cond ((not (%progress-open progress)) (%end-of-search progress))
+            ((null? pending) (place progress times (reverse lineage) attributes))
             (else
              (let* ((kinds (car pending))
                     (candidates (%item-child-names kinds)))
-               (decide (note progress (atoms-of kinds) #t) kinds candidates (%given given (%item-name kinds))
-                       (lambda () (list times (map %item-name lineage) (map %item-name pending) terms))
+               (decide (note progress (atoms-of kinds) #t) (list (%item-name kinds)) candidates
+                       (wanted-for (%item-name kinds))
+                       (list times (map %item-name lineage) (map %item-name pending) attributes)
+                       (lambda (special) (if (blank? special) (find blank? candidates) special))
                        (lambda (progress special)
                          (specialize (note progress (passed-over special candidates) #f) times lineage
-                                     (%ses-find en special) (cdr pending) terms))))))))
+                                     (%ses-find en special) (cdr pending) attributes))))))))
 
   (define (passed-over special candidates)
     (if (zero? (hash-table-size atoms))
@@ -244,52 +226,72 @@
                        (= (hash-table-ref last-chances name) (%survey-last (survey-of name)))))
                 candidates)))
 
-  (define (add-terms progress times terms)
-    (%progress-with progress 'totals
-                    (map (lambda (total)
-                           (let ((term (assq (car total) terms)))
-                             (if term
-                                 (cons (car total)
-                                       (and (cdr total)
-                                            times
-                                            (real? (cadr term))
-                                            (+ (cdr total) (* times (cadr term)))))
-                                 total)))
-                         (%progress-totals progress))))
+  (define (with-amounts progress change) (%progress-with progress 'amounts (change (%progress-amounts progress))))
+
+  (define (place progress times lineage attributes)
+    (choose-values (with-amounts progress
+                                 (lambda (amounts)
+                                   (%with-entity en amounts (%item-name (car lineage)) attributes times totalled
+                                                 (references-to lineage))))
+                   times lineage (filter %offered-values attributes)))
+
+  (define (choose-values progress times lineage attributes)
+    (if (null? attributes)
+        (choose-aspect progress times lineage)
+        (let* ((attribute (car attributes))
+               (name (car attribute))
+               (options (%offered-values attribute)))
+          (decide progress (%attribute-point attribute) options (and (%giver attribute) (list (cadr attribute)))
+                  (list times (map %item-name lineage) attributes)
+                  (if (%in-set? constrained name) values (lambda (value) (car options)))
+                  (lambda (progress value)
+                    (choose-values (with-amounts progress (lambda (amounts) (%with-option amounts name value)))
+                                   times lineage (cdr attributes)))))))
 
   (define (choose-aspect progress times lineage)
     (let* ((candidates (%aspect-candidates en lineage))
            (chooser (%aspect-chooser en lineage))
-           (wanted (any (lambda (name) (%given given name)) (cons chooser (map %item-name (reverse lineage))))))
-      (if (or (null? candidates) (and (null? (cdr candidates)) (memq wanted (list #f (car candidates)))))
-          (schedule progress (map (lambda (name) (%ses-find en name)) candidates) times)
-          (decide progress (%ses-find en chooser) candidates wanted
-                  (lambda () (list times candidates wanted))
-                  (lambda (progress aspect) (schedule progress (list (%ses-find en aspect)) times))))))
+           (wanted (any wanted-for (cons chooser (map %item-name (reverse lineage)))))
+           (references (references-to lineage)))
+      (define (enter progress name)
+        (let ((aspect (and name (%ses-find en name))))
+          (schedule (with-amounts progress (lambda (amounts) (%with-count amounts aspect times references)))
+                    (if aspect (list aspect) '())
+                    times)))
+      (cond ((null? candidates) (enter progress #f))
+            ((and (null? (cdr candidates)) (member wanted (list #f candidates))) (enter progress (car candidates)))
+            (else (decide progress (list chooser) candidates wanted (list times candidates wanted references) values enter)))))
 
   (define (decompose progress times aspect)
-    (if (%item-multiple? aspect)
-        (let* ((count (or (%count-of given aspect) (and (not asking?) 1)))
-               (wanted (%given given (%item-name aspect)))
-               (types (if (or asking? wanted (pair? (%item-coupling-types aspect)))
-                          (%possible-coupling-types aspect)
-                          '(broadcast))))
-          (decide progress aspect (if (and count (not (%hypercube-dimension count))) (delete 'hypercube types) types)
-                  wanted
-                  (lambda () times)
-                  (lambda (progress type)
-                    (schedule progress (%ses-children en aspect)
-                              (and times count (* times (%number-of-members count)))))))
-        (schedule progress (%ses-children en aspect) times)))
+    (cond ((not (%item-multiple? aspect)) (schedule progress (%ses-children en aspect) times))
+          ((> (length (%item-counts aspect)) 1)
+           (decide progress (list (%item-name aspect) 'count)
+                   (filter (lambda (count) (pair? (coupling-types aspect count))) (%item-counts aspect))
+                   (wanted-for (list 'count (%item-name aspect))) times values
+                   (lambda (progress count) (choose-coupling progress times aspect count))))
+          (else (choose-coupling progress times aspect (or (%count-of given aspect) (and (not asking?) 1))))))
+
+  (define (coupling-types aspect count)
+    (let ((types (if (or asking? (%given given (%item-name aspect)) (pair? (%item-coupling-types aspect)))
+                     (%possible-coupling-types aspect)
+                     '(broadcast))))
+      (if (and count (not (%hypercube-dimension count))) (delete 'hypercube types) types)))
+
+  (define (choose-coupling progress times aspect count)
+    (let ((name (%item-name aspect))
+          (members (and count (%number-of-members count))))
+      (define (with-members amounts) (%with-known amounts (list 'members name) (or members %unknown)))
+      (decide progress (list name 'coupling) (coupling-types aspect count) (wanted-for name) (list times count) values
+              (lambda (progress type)
+                (schedule (if counting? (with-amounts progress with-members) progress)
+                          (%ses-children en aspect)
+                          (and times members (* times members)))))))
 
   (for-each (lambda (item)
-              (for-each (lambda (name)
-                          (hash-table-update!/default last-chances name
-                                                      (lambda (last)
-                                                        (max last (%survey-last (survey-of (%item-name item)))))
-                                                      0))
-                        (atoms-of item)))
+              (let ((last (%survey-last (survey-of (%item-name item)))))
+                (for-each (lambda (name) (hash-table-update!/default last-chances name (lambda (other) (max last other)) 0))
+                          (%names-of item))))
             (%ses-items en))
-  (schedule (%make-progress #f #f (cons 'and (%ses-constraints en)) (map (lambda (name) (cons name 0)) totalled) '())
+  (schedule (%make-progress #f #f (cons 'and (%ses-constraints en)) (%first-amounts totalled formulas) '())
             (list (%ses-root en))
-            (and (pair? totalled) 1)))
+            (and (or (pair? totalled) counting?) 1)))

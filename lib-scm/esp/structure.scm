@@ -15,8 +15,8 @@
 (define %ses-constraints (%make-accessor '%ses-constraints 'entity-structure '%constraints))
 
 (define %item-prototype
-  (%make-prototype 'item '(type name children attributes couplings priority multiple? coupling-types count
-                           aliases inherited choices model)))
+  (%make-prototype 'item '(type name children attributes couplings priority multiple? coupling-types counts
+                           aliases inherited choices model model-name)))
 
 ;; ent, asp or spec.
 (define %item-type (%make-accessor '%item-type 'item 'type))
@@ -26,10 +26,10 @@
 (define %item-attributes (%make-accessor '%item-attributes 'item 'attributes))
 (define %item-coupling-set (%make-accessor '%item-coupling-set 'item 'couplings))
 (define %item-priority (%make-accessor '%item-priority 'item 'priority))
-;; These three are for a multiple aspect. The count is #f until it is set.
+;; These three are for a multiple aspect. Several types or counts are a choice.
 (define %item-multiple? (%make-accessor '%item-multiple? 'item 'multiple?))
 (define %item-coupling-types (%make-accessor '%item-coupling-types 'item 'coupling-types))
-(define %item-count (%make-accessor '%item-count 'item 'count))
+(define %item-counts (%make-accessor '%item-counts 'item 'counts))
 ;; What pruning leaves on an entity: the names of the items that became it, those of its specializations that came from
 ;; a general entity, and the choices that were made at it.
 (define %item-aliases (%make-accessor '%item-aliases 'item 'aliases))
@@ -37,11 +37,13 @@
 (define %item-choices (%make-accessor '%item-choices 'item 'choices))
 ;; What inv-transform leaves on an entity whose name would not retrieve its model: that model, or `built`.
 (define %item-model (%make-accessor '%item-model 'item 'model))
+;; The name by which the model of an entity is retrieved, or #f for the entity's own.
+(define %item-model-name (%make-accessor '%item-model-name 'item 'model-name))
 
 ;;;; Items
 
 (define (%make-item type name)
-  (%make-record %item-prototype type name (%set-of '()) '() (%set-of '()) '() #f '() #f '() '() '() #f))
+  (%make-record %item-prototype type name (%set-of '()) '() (%set-of '()) '() #f '() '() '() '() '() #f #f))
 
 (define (%copy-item item name)
   (%record-with item (list 'name name
@@ -61,6 +63,9 @@
 ;; multiple aspect each is (offset from-port to-port), with the offset #f for all influencees.
 (define (%item-couplings item) (hash-table-keys (%item-coupling-set item)))
 (define (%set-item-couplings! item couplings) (set! (%item-coupling-set item) (%set-of couplings)))
+
+;; The count of a multiple aspect that has just one, or #f.
+(define (%item-count item) (and (= (length (%item-counts item)) 1) (car (%item-counts item))))
 
 (define (%item-kind item)
   (case (%item-type item)
@@ -228,21 +233,33 @@
 
 ;;> Prints the structure as an indented tree. What is below an item that occurs twice is shown once.
 (define (print-ent en)
-  (let ((en (%ses-named 'print-ent en))
-        (seen (make-hash-table eq?)))
+  (let* ((en (%ses-named 'print-ent en))
+         (attributes-of (%attribute-describer 'print-ent en))
+         (seen (make-hash-table eq?)))
     (let show ((item (%ses-root en)) (depth 0))
       (let ((indent (if (<= depth 60) (make-string (* 2 depth) #\space) (string-pad (format #f "[~a] " depth) 120)))
             (new? (%first-visit? seen (%item-name item))))
         (format #t "~a~a ~a~a~%" indent (%item-kind item) (%item-name item) (if new? "" " (as above)"))
         (when new?
-          (for-each (lambda (line) (format #t "~a  : ~a~%" indent line)) (%item-details item))
+          (for-each (lambda (line) (format #t "~a  : ~a~%" indent line))
+                    (append (attributes-of item) (%item-details item)))
           (for-each (lambda (child) (show child (+ depth 1))) (%ses-children en item)))))
     (for-each (lambda (constraint) (format #t "constraint ~s~%" constraint)) (%ses-constraints en))))
 
+;; A procedure that gives a line for each attribute of an item.
+(define (%attribute-describer who en)
+  (let ((with-numbers (if (%design? en) (%evaluator who en) values)))
+    (lambda (item)
+      (map (lambda (attribute shown)
+             (format #f "~a = ~s~a" (car shown) (%written-value (cadr shown))
+                     (if (eq? attribute shown) "" (format #f ", from ~s" (%formula-of (cadr attribute))))))
+           (%item-attributes item)
+           (%item-attributes (with-numbers item))))))
+
 (define (%item-details item)
   (define (line-if shown? label value) (if shown? (list (format #f "~a ~a" label value)) '()))
-  (append (map (lambda (attribute) (apply format #f "~a = ~s" attribute)) (%item-attributes item))
-          (line-if (%item-count item) "count" (%item-count item))
+  (append (line-if (%item-model-name item) "model" (%item-model-name item))
+          (line-if (pair? (%item-counts item)) "count" (%in-words (%item-counts item)))
           (line-if (pair? (%item-coupling-types item)) "coupling" (%in-words (%item-coupling-types item)))
           (map (lambda (link)
                  (cond ((not (%item-multiple? item)) (%coupling-in-words link))

@@ -2,17 +2,6 @@
 
 (define %kernel-attributes '(ext-coup num-infl infl-origin structure wrap))
 
-;; A structure that leaves nothing to choose need not have been pruned.
-(define (%ready-to-transform en)
-  (if (and (%ses-pruned? en)
-           (not (any (lambda (item)
-                       (or (%item-specialization? item)
-                           (> (length (%ses-aspects en item)) 1)
-                           (> (length (%item-coupling-types item)) 1)))
-                     (%ses-items en))))
-      en
-      (%pruned en '() #f)))
-
 (define (%ses-aspect en entity) (and (not (%item-leaf? entity)) (car (%ses-children en entity))))
 
 ;; Looks up each entity down to those that have a model. Calls (visit en entity find depth) for each, and gives a table
@@ -42,15 +31,15 @@
 
 (define (%buildable? en entity)
   (let ((aspect (%ses-aspect en entity)))
-    (and aspect (or (not (%item-leaf? aspect)) (%item-model entity)))))
+    (and aspect (not (%item-model-name entity)) (or (not (%item-leaf? aspect)) (%item-model entity)))))
 
 ;;> Prints, for each entity of a pruned structure, the rule by which `transform` gets its model.
 (define (explain-transform en)
-  (let ((en (%ready-to-transform (%ses-named 'explain-transform en))))
+  (let ((en (%as-design (%ses-named 'explain-transform en))))
     (define (explain en entity find depth)
       (format #t "~a~a: ~a~%" (make-string (* 2 (min depth 60)) #\space) (%item-name entity)
               (cond (find (%find-rule find))
-                    ((not (%buildable? en entity)) (string-append "no model; " (%where-it-looked (%item-name entity))))
+                    ((not (%buildable? en entity)) (string-append "no model; " (%where-it-looked entity)))
                     (else (let ((aspect (%ses-aspect en entity)))
                             (format #f "a ~a model, built from ~a"
                                     (if (%item-multiple? aspect) (%coupling-type aspect) 'digraph)
@@ -61,8 +50,8 @@
 ;;> Builds the model of a pruned structure from copies of models in memory and in the base. Defines it under the root's
 ;;> name, and an initialized root as `r:NAME`. Returns the model.
 (define (transform en)
-  (let* ((en (%ready-to-transform (%ses-named 'transform en)))
-         (finds (%with-retrieval (lambda (search) (%plan-transform search en (%plan-checker)))))
+  (let* ((en (%as-design (%ses-named 'transform en)))
+         (finds (%with-retrieval (lambda (search) (%checked-plan search en))))
          (model (%build-model en finds))
          (root (make-instance root-co-ordinators 'name (symbol-append 'r: (%ses-root-name en))))
          ;; A root that was specialized is still known by the name of its family.
@@ -79,29 +68,42 @@
 
 ;;;; Checks on the plan
 
-(define (%plan-checker)
-  (let ((hidden (make-hash-table eq?)))
-    (lambda (en entity find depth)
-      (unless (or find (%buildable? en entity))
-        (%ses-error 'transform en "the leaf ~a has no model: ~a" (%item-name entity)
-                    (%where-it-looked (%item-name entity))))
-      (when (and find (not (%item-leaf? entity)))
-        (%warn-of-hidden-choices en entity find hidden))
-      (for-each (lambda (choice)
-                  (unless (or (%choice-tells? en entity find choice) (%choice-constrained? en choice))
-                    (%warn (format #f "in ~a, the choice ~a changes nothing in the model of ~a, and is in no constraint"
-                                   (%ses-name en) (%brief choice) (%item-name entity)))))
-                (%item-choices entity)))))
+(define (%checked-plan search top)
+  (define hidden (make-hash-table eq?))
+  ;; For each structure in the plan, its %constrained-choice-test.
+  (define tests (make-hash-table eq?))
+  (define (check en entity find depth)
+    (unless (hash-table-exists? tests en)
+      (hash-table-set! tests en (%constrained-choice-test en)))
+    (unless (or find (%buildable? en entity))
+      (%ses-error 'transform en "the ~a ~a has no model: ~a" (if (%item-leaf? entity) "leaf" "entity") (%item-name entity)
+                  (%where-it-looked entity)))
+    (when (and find (not (%item-leaf? entity)))
+      (%warn-of-hidden-choices en entity find hidden (hash-table-ref tests en)))
+    (for-each (lambda (choice)
+                (unless (or (%choice-tells? en entity find choice) ((hash-table-ref tests en) choice))
+                  (%warn (format #f "in ~a, the choice ~a changes nothing in the model of ~a, and is in no constraint"
+                                 (%ses-name en) (%brief choice) (%item-name entity)))))
+              (%item-choices entity)))
+  (let ((finds (%plan-transform search top check)))
+    (for-each (lambda (en)
+                (for-each (lambda (mistake) (%warn (format #f "in ~a, ~a" (%ses-name en) mistake)))
+                          (%likely-mistakes en (lambda (entity) (hash-table-ref/default finds entity #f)))))
+              (hash-table-keys tests))
+    finds))
 
-(define (%choice-constrained? en choice)
-  (memq (cadr choice) (%mentioned (if (%attribute-choice? choice) 'total 'chosen) (%ses-constraints en))))
+;; A predicate of a choice: whether a constraint or a computed attribute depends on it.
+(define (%constrained-choice-test en)
+  (let ((attributes (%used-attributes en))
+        (items (%set-of (%mentioned 'chosen (%ses-constraints en)))))
+    (lambda (choice) (%in-set? (if (%attribute-choice? choice) attributes items) (cadr choice)))))
 
-(define (%warn-of-hidden-choices en entity find seen)
+(define (%warn-of-hidden-choices en entity find seen constrained?)
   (let* ((aspect (%ses-aspect en entity))
          (choices (append (filter (lambda (choice) (eq? (cadr choice) (%item-name aspect))) (%item-choices entity))
                           (append-map (lambda (item)
                                         (remove (lambda (choice)
-                                                  (and (%attribute-choice? choice) (%choice-constrained? en choice)))
+                                                  (and (%attribute-choice? choice) (constrained? choice)))
                                                 (%item-choices item)))
                                       (%items-from en aspect seen)))))
     (unless (null? choices)
@@ -119,23 +121,26 @@
   (if (%attribute-choice? choice)
       (takes? (cadr choice))
       (or (not find)
+          (%item-model-name entity)
           (not (names? (%item-name entity) (cadr choice)))
           (names? (%find-name find) (cadr choice))
           (any takes? (map car (%item-attributes entity))))))
 
 (define (%state-variable? model name)
-  (and (%is-a? model atomic-models) (memq name (%record-fields (%state model)))))
+  (memq name (%settable-variables model)))
 
 ;;;; Building
 
 (define (%build-model top finds)
-  (let build ((en top) (entity (%ses-root top)) (name (%ses-root-name top)))
+  (let build ((en top) (with-numbers (%evaluator 'transform top)) (entity (%ses-root top)) (name (%ses-root-name top)))
     (let* ((find (hash-table-ref finds entity))
+           (entity (with-numbers entity))
            (source (and find (%find-source-of find)))
            (aspect (%ses-aspect en entity))
-           (parts (cond ((%ses? source) (list (build source (%ses-root source) name)))
+           (parts (cond ((%ses? source) (list (build source (%evaluator 'transform source) (%ses-root source) name)))
                         (source '())
-                        (else (map (lambda (child) (build en child (%item-name child))) (%ses-children en aspect)))))
+                        (else (map (lambda (child) (build en with-numbers child (%item-name child)))
+                                   (%ses-children en aspect)))))
            (model (%explain-errors
                    (lambda () (format #f "transform: in ~a, cannot build ~a" (%ses-name en) name))
                    (lambda ()
@@ -146,6 +151,7 @@
       (for-each %mark-transient!
                 (if (or (%is-a? source digraph-models) (%is-a? source network-models)) (%preorder model) (list model)))
       (%set-property! model 'entity (%item-attributes entity))
+      (%set-property! model 'general-names (%item-aliases entity))
       model)))
 
 ;; Each kernel model with its prefixed name, as (name . model). Within another, it is part of that one's init-cell.
@@ -174,7 +180,7 @@
 
 (define (%build-digraph en aspect name parts)
   (let* ((model (make-instance digraph-models 'name name))
-         (part-named (lambda (name) (send model get-child name))))
+         (part-named (lambda (name) (%child-named model name))))
     (send model specify-children parts)
     (for-each (lambda (link)
                 (%check-aspect-coupling 'transform en aspect link)

@@ -107,7 +107,7 @@
               '()))))
 
 (define (%spelled-out-couplings model)
-  (define (named name) (if (eq? name (%model-name model)) model (send model get-child name)))
+  (define (named name) (if (eq? name (%model-name model)) model (%child-named model name)))
   (append-map (lambda (entry)
                 (map (lambda (ports) (list (named (car entry)) (named (cadr entry)) (car ports) (cdr ports))) (caddr entry)))
               (send model get-coupling)))
@@ -237,10 +237,16 @@
   (list (%shown (%ses-name en)) (map %code-text (%ses-constraints en)) (reverse items) #f))
 
 (define (%item-remarks item)
-  (append (map (lambda (attribute) (format #f "~~~a~a" (car attribute) (if (null? (cadr attribute)) "" (format #f " = ~a" (%brief (cadr attribute))))))
+  (append (map (lambda (attribute) (format #f "~~~a~a" (car attribute) (if (null? (cadr attribute)) "" (format #f " = ~a" (%value-text (cadr attribute))))))
                (%item-attributes item))
+          (if (%item-model-name item) (list (format #f "model ~a" (%item-model-name item))) '())
           (%unless-null (%item-coupling-types item) (string-join (map %shown (%item-coupling-types item)) " or "))
-          (if (%item-count item) (list (format #f "× ~a" (%item-count item))) '())))
+          (%unless-null (%item-counts item) (string-append "× " (string-join (map %shown (%item-counts item)) " or ")))))
+
+(define (%value-text value)
+  (cond ((%one-of? value) (string-join (map %brief (%options-of value)) " or "))
+        ((%computed? value) (%brief (%formula-of value)))
+        (else (%brief value))))
 
 ;; What a name on the command line stands for, or #f: a variable, a model's path, or a structure, perhaps of the base.
 (define (%thing-to-draw name)

@@ -100,6 +100,13 @@ pub enum SesAction {
     List,
     /// Print a structure as a tree
     Show { name: String },
+    /// Draw a structure, such as shop or shop@big
+    Draw {
+        name: String,
+        /// An .svg or .dot file
+        #[arg(short, long, value_name = "FILE")]
+        out: PathBuf,
+    },
     /// Print how many prunings a structure has
     Count { name: String },
     /// Prune a structure, and save the result

@@ -44,9 +44,14 @@ pub fn check(file: &Path, options: Options) -> anyhow::Result<u8> {
     })
 }
 
-pub fn draw(file: &Path, name: &str, out: &Path, options: Options) -> anyhow::Result<u8> {
+pub fn check_picture_path(out: &Path) -> anyhow::Result<()> {
     Format::of(out).map_err(plain)?;
     ensure!(std::path::absolute(out)?.with_file_name("").is_dir(), "there is no folder for {}", out.display());
+    Ok(())
+}
+
+pub fn draw(file: &Path, name: &str, out: &Path, options: Options) -> anyhow::Result<u8> {
+    check_picture_path(out)?;
     before_first_run(file, options, |interpreter, _| {
         let named = match read_data(name)?[..] {
             [symbol] if symbol.peek_symbol().is_some() => interpreter.vm.call_library("%thing-to-draw", &[symbol])?,

@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use super::arguments::{Design, Options, Semantics, Ses, SesAction as Action};
+use super::inspection::check_picture_path;
 use super::session::Session;
 use crate::scheme::data::heap::Rooted;
 use crate::scheme::data::{Value, cons, list};
@@ -15,6 +16,9 @@ impl Design {
 }
 
 pub fn perform(Ses { base, action }: Ses) -> Result<u8> {
+    if let Action::Draw { out, .. } = &action {
+        check_picture_path(out)?;
+    }
     let options = if let Action::Run { options, .. } = &action { Options::clone(options) } else { Options::default() };
     let semantics = Semantics { base: options.semantics.base.clone().or(base), ..options.semantics.clone() };
     let session = Session::new(Options { semantics, ..options }, None)?;
@@ -22,6 +26,7 @@ pub fn perform(Ses { base, action }: Ses) -> Result<u8> {
         let (procedure, arguments) = match &action {
             Action::List => ("show-all-ens", Vec::new()),
             Action::Show { name } => ("%ses-show", vec![name.as_str().into()]),
+            Action::Draw { name, out } => ("%ses-draw", vec![name.as_str().into(), out.display().to_string().into()]),
             Action::Count { name } => ("%ses-count", vec![name.as_str().into()]),
             Action::Prune { design, tag } => ("%ses-prune", [design.arguments(), vec![tag.as_deref().into()]].concat()),
             Action::Run { design, .. } => ("%ses-run", design.arguments()),

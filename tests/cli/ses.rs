@@ -32,12 +32,14 @@ fn a_saved_pruning_runs_as_its_choices_do_and_is_not_replaced() {
 }
 
 #[test]
-fn the_bundled_structures_are_as_save_entstr_writes_them() {
-    for (example, name) in [("workshop", "workshop"), ("multicomputer", "study")] {
+fn the_bundled_structures_are_their_families_as_save_entstr_writes_them() {
+    for (example, name) in [("workshop", "workshop"), ("multicomputer", "study"), ("production-line", "line")] {
         let (base, file) = (Sandbox::copy_of(&repository().join("examples").join(example)), format!("enbase/{name}.e"));
         let before = base.read(&file);
-        base.devs(&["eval", &format!("(save-entstr '{name})")]).output();
-        assert_eq!(base.read(&file), before);
+        for source in ["", "(load \"family.scm\")"] {
+            base.devs(&["eval", &format!("{source} (save-entstr '{name})")]).output();
+            assert_eq!(base.read(&file), before);
+        }
     }
 }
 
@@ -86,6 +88,71 @@ fn pruning_at_the_terminal_asks_only_what_is_open_and_offers_to_save() {
     assert_eq!(base.read("enbase/workshop.p"), "kept");
     assert_eq!(base.devs(&["ses", "run", "workshop@mine"]).output(), "4 done (axle 3)\n");
     assert!(base.read("enbase/lathe.p").contains("(root lathe&cnc)"));
+}
+
+/// A base with a choice of values and a choice of counts.
+fn bakery() -> Sandbox {
+    let family = "(save-entstr
+      (define-family bakery
+        (members (oven (model station) (attribute servers (one-of 4 2 1)) (attribute cost (computed (* 2 servers))))
+                 (count 1 3))
+        (constraint (<= (total cost) 12))))";
+    let base = Sandbox::new();
+    base.devs(&["eval", family]).output();
+    base
+}
+
+#[test]
+fn values_and_counts_are_chosen_from_the_shell_and_drawn() {
+    let base = bakery();
+    assert_eq!(base.devs(&["ses", "count", "bakery"]).output(), "5\n");
+    let prune = |servers| base.devs(&["ses", "prune", "bakery", "bakery-mult-asp.count=3", servers, "--tag", "big"]);
+    prune("oven.servers=4").assert_fails(1, "is forbidden by the constraints (<= (total cost) 12)");
+    prune("oven.servers=2").output();
+    assert_eq!(base.devs(&["eval", "(pruning-total 'bakery@big 'cost)"]).output(), "12\n");
+    for (name, servers, count) in [("bakery", "servers = 4 or 2 or 1", "× 1 or 3"), ("bakery@big", "servers = 2", "× 3")] {
+        base.devs(&["ses", "draw", name, "-o", "tree.svg"]).output();
+        let picture = base.read("tree.svg");
+        assert!(picture.contains(servers) && picture.contains(count), "{picture}");
+    }
+    base.devs(&["ses", "draw", "bakery@bug", "-o", "tree.svg"]).assert_fails(1, "did you mean p:bakery@big?");
+    base.devs(&["ses", "draw", "bakery", "-o", "none/tree.svg"]).assert_fails(2, "there is no folder for");
+}
+
+#[test]
+fn the_terminal_offers_the_counts_and_values_that_the_constraints_leave() {
+    let base = bakery();
+    let mut terminal = base.terminal(&[]);
+    terminal.enter("(prune 'bakery)");
+    let answers = [
+        ("bakery-mult-asp.count> ", "3\r"),
+        ("bakery-mult-asp.coupling> ", "1\r"),
+        ("oven.servers> ", "4\r"),
+        ("Type one of these values.", ""),
+        ("oven.servers> ", "2\r"),
+        ("((bakery-mult-asp count 3) (bakery-mult-asp coupling broadcast) (oven servers 2))", ""),
+        ("Save p:bakery? (y/n) ", "n\r"),
+    ];
+    for (prompt, keys) in answers {
+        terminal.expect(prompt);
+        terminal.press(keys);
+    }
+    terminal.leave();
+}
+
+#[test]
+fn check_finds_the_mistakes_of_a_family_that_is_not_pruned() {
+    let script = "(define-family plant
+      (parts (bay (parts (desk (model station) (kinds (big (attribute servres 2)) (odd (model stashun)))))
+                  (couple (bay in) (desk in))))
+      (couple (plant in) (bay inn)))";
+    let finished = Sandbox::new().write("plant.scm", script).devs(&["check", "plant.scm"]);
+    let findings = [
+        "error: e:plant: the leaf odd has no model",
+        "the port inn of bay leads nowhere; did you mean in?",
+        "the attribute servres of big sets nothing; did you mean servers?",
+    ];
+    assert!(findings.iter().all(|finding| finished.stdout.contains(finding)), "{finished}");
 }
 
 #[test]

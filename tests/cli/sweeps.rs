@@ -201,7 +201,7 @@ fn a_sweep_over_prunings_ranks_the_designs_of_the_case_study() {
     let mut losses: Vec<_> =
         rows(&sandbox.read("out/summary.csv")).into_iter().filter(|row| row[1] == "lost").collect();
     losses.sort_by(|a, b| number(&a[3]).total_cmp(&number(&b[3])));
-    let entries: Vec<_> = losses.iter().map(|row| row[0].contains("buffer&origin")).collect();
+    let entries: Vec<_> = losses.iter().map(|row| row[0].contains("origin-only")).collect();
     assert_eq!(entries, [false, false, true, true], "a single entry loses more problems");
     assert_eq!(sandbox.read("out/report.html").matches("<svg").count(), 4);
 }

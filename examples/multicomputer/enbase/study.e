@@ -1,5 +1,5 @@
 (entity-structure
-  (version 1)
+  (version 2)
   (root study)
   (entity study
     (children study-dec))
@@ -27,6 +27,7 @@
   (entity transducer)
   (entity nodes
     (attribute num-infl 3)
+    (one-of ext-coup broadcast origin-only)
     (children nodes-mult-asp))
   (multiple-aspect nodes-mult-asp
     (children node)
@@ -59,14 +60,7 @@
   (entity buffer
     (attribute acceptance 0.25)
     (attribute passing-time 1)
-    (attribute most-hops 3)
-    (children entry))
-  (specialization entry
-    (children buffer&all buffer&origin))
-  (entity buffer&all
-    (attribute entry-nodes all))
-  (entity buffer&origin
-    (attribute entry-nodes origin))
+    (attribute most-hops 3))
   (entity processor
     (attribute mean-time 10))
   (entity cellular-node

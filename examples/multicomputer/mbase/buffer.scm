@@ -8,12 +8,11 @@
   (inports in passed unsolved ready)
   (outports out unsolved interrupted)
   (variables (problem #f) (waiting #f) (free #t boolean) (willing #f boolean)
-             (acceptance 0.25 number) (passing-time 1 number) (most-hops 3 integer)
-             (entry-nodes 'all (enum all origin)))
+             (acceptance 0.25 number) (passing-time 1 number) (most-hops 3 integer))
   (phase working
     (on ready (set! free #t) (continue))
     (phase idle
-      (on (in next) (given (entry-from-outside? entry-nodes)) (set! problem next) (goto drawing))
+      (on (in next) (given (entry-of-node?)) (set! problem next) (goto drawing))
       (on (passed next) (given (entry-of-node?)) (set! problem next) (goto drawing))
       (on (unsolved next) (set! problem next) (goto drawing)))
     (phase drawing
@@ -26,7 +25,7 @@
       (timeout else (goto idle)))
     (phase passing
       (hold (random-uniform (* 0.5 passing-time) (* 1.5 passing-time)))
-      (on (in next) (given (entry-from-outside? entry-nodes)) (set! waiting next) (goto interrupted))
+      (on (in next) (given (entry-of-node?)) (set! waiting next) (goto interrupted))
       (on (passed next) (given (entry-of-node?)) (set! waiting next) (goto interrupted))
       (on (unsolved next) (set! waiting next) (goto interrupted))
       (timeout (output unsolved (one-hop-on problem)) (goto idle)))
@@ -36,12 +35,6 @@
 
 (define (one-hop-on problem) (cons (car problem) (+ (cdr problem) 1)))
 
-;; The buffers choose what enters, not the external coupling: with origin-only, no solution but the origin's would
-;; leave. A member of a broadcast has no position, so in a broadcast node every element is an entry.
-(define (at-origin? member) (every zero? (or (send member get-cell-position) '())))
-
-(define (entry-of-node?) (at-origin? (send (this-model) get-parent)))
-
-(define (entry-from-outside? entry-nodes)
-  (and (entry-of-node?)
-       (or (eq? entry-nodes 'all) (at-origin? (send (send (this-model) get-parent) get-parent)))))
+;; A cellular node takes problems at its origin. A member of a broadcast has no position, so there every element does.
+(define (entry-of-node?)
+  (every zero? (or (send (send (this-model) get-parent) get-cell-position) '())))

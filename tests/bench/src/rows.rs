@@ -159,6 +159,13 @@ pub fn all() -> Vec<Row> {
         structures("ses-prune", "prune"),
         structures("ses-transform", "transform"),
         Row {
+            name: "family-200",
+            measure: Measure::WholeProcess,
+            ours: Job::new("devs run family.scm", "digits=DIGITS valid=#t"),
+            peer: None,
+            targets: Some([5000.0, 3000.0, 1000.0]),
+        },
+        Row {
             name: "network-change",
             measure: Measure::Simulation,
             ours: network(100_000, 200_000),

@@ -1,0 +1,17 @@
+;;; A production line: billions of designs within one budget
+;; family.scm describes ten stations, with kinds of machine, numbers of machines and room for parts to wait. Sixty parts
+;; an hour come in, and those that find a station full are scrapped. This counts the designs, and tries some at random.
+
+(load "family.scm")
+
+(format #t "~a designs are within the budget.~%~%" (count-prunings e:line))
+
+(writeln "cost  parts an hour")
+(do ((tried 0 (+ tried 1))) ((= tried 5))
+  (prune e:line (random-pruning e:line))
+  (transform p:line)
+  (restart r:line)
+  (let ((shipping (lambda (name) (send (name->entity 'line.shipping) get-sv name))))
+    (format #t "~4d~15,1f~%"
+            (pruning-total p:line 'cost)
+            (/ (* 60 (shipping 'shipped)) (- (shipping 'closing) (shipping 'opening))))))
