@@ -1,6 +1,6 @@
-;;; A production line: billions of designs within one budget
+;;; A production line: a trillion designs within one budget
 ;; family.scm describes ten stations, with kinds of machine, numbers of machines and room for parts to wait. Sixty parts
-;; an hour come in, and those that find a station full are scrapped. This counts the designs, and tries some at random.
+;; an hour come in at random, and those that find a station full are scrapped. This counts the designs, and tries five.
 
 (load "family.scm")
 
@@ -11,7 +11,4 @@
   (prune e:line (random-pruning e:line))
   (transform p:line)
   (restart r:line)
-  (let ((shipping (lambda (name) (send (name->entity 'line.shipping) get-sv name))))
-    (format #t "~4d~15,1f~%"
-            (pruning-total p:line 'cost)
-            (/ (* 60 (shipping 'shipped)) (- (shipping 'closing) (shipping 'opening))))))
+  (format #t "~4d~15,1f~%" (pruning-total p:line 'cost) (cdr (assq 'throughput (send r:line get-results)))))

@@ -30,9 +30,19 @@
 ;;> The child of this name, or `#f`. One that pruning has specialized is also found by its general name.
 (define-method (coupled-models get-child) (child-name)
   (or (%child-named self child-name)
-      (and (%property self 'entity #f)
-           (%is-a? self digraph-models)
-           (find (lambda (child) (memq child-name (%property child 'general-names '()))) (%children self)))))
+      (and (%property self 'entity #f) (%child-by-general-name self child-name))))
+
+;; A member's name is that of the init-cell and a number.
+(define (%child-by-general-name model name)
+  (define (general-names part) (%property part 'general-names '()))
+  (if (%is-a? model kernel-models)
+      (let ((cell (send model get-init-cell))
+            (text (format #f "~a" name)))
+        (any (lambda (general)
+               (and (string-prefix? general text)
+                    (%child-named model (symbol-append (%model-name cell) (substring text (string-length general))))))
+             (map symbol->string (general-names cell))))
+      (find (lambda (child) (memq name (general-names child))) (%children model))))
 
 ;;> The children that the model's own input reaches.
 (define-method (coupled-models get-receivers) () (%receivers self))

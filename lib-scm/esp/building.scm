@@ -72,7 +72,9 @@
          (link (list source destination source-port destination-port)))
     (unless (%in-set? (%item-coupling-set aspect) link)
       (%ses-error 'delete-couple en "~a has no coupling ~a; it has: ~a" (%item-in-words aspect) (%coupling-in-words link)
-                  (%in-words (map %coupling-in-words (%item-couplings aspect)))))
+                  (if (null? (%item-couplings aspect))
+                      "none"
+                      (string-join (map %coupling-in-words (%item-couplings aspect)) ", "))))
     (%set-item-couplings! aspect (delete link (%item-couplings aspect)))))
 
 (define (%check-aspect-coupling who en aspect link)

@@ -149,15 +149,28 @@
     (%refuse-clause (cdr entry) "in ~a, ~a" (%ses-name en) message)))
 
 (define (%constrain-family! en entries)
-  (define (satisfiable? constraints) (%satisfiable? (%with-saved-prunings en) (make-hash-table) constraints %fork-candidates))
+  (define (satisfiable?)
+    (%satisfiable? (%with-saved-prunings en) (make-hash-table) (%ses-constraints en) %fork-candidates))
   (for-each (lambda (entry)
-              (%at-clause (cdr entry) (lambda () (%add-constraint! 'define-family en (car entry) (third entry)))))
+              (%at-clause (cdr entry)
+                          (lambda ()
+                            (%add-constraint! 'define-family en (car entry) (third entry))
+                            (%check-totals en (third entry)))))
             entries)
-  (unless (or (null? entries) (%at-clause (cdar entries) (lambda () (satisfiable? (%ses-constraints en)))))
+  (unless (or (null? entries) (%at-clause (cdar entries) satisfiable?))
     (let* ((conflict (%conflict (%with-saved-prunings en) (make-hash-table) %fork-candidates))
            (latest (list-index (lambda (constraint) (eq? constraint (last conflict))) (%ses-constraints en))))
       (%refuse-clause (cdr (list-ref entries latest)) "in ~a, no pruning can meet the ~a ~a" (%ses-name en)
                       (if (null? (cdr conflict)) "constraint" "constraints") (%in-words conflict)))))
+
+(define (%check-totals en constraint)
+  (for-each (lambda (name)
+              (for-each (lambda (item)
+                          (let* ((attribute (assq name (%item-attributes item)))
+                                 (fault (and attribute (%fault-as-number item attribute))))
+                            (when fault (%ses-error 'define-family en "~a" fault))))
+                        (%ses-items en)))
+            (%mentioned 'total (list constraint))))
 
 ;;;; Errors at a clause
 
@@ -192,6 +205,6 @@
 ;; Calls the thunk. An error of an operation within it becomes one of define-family, at the clause.
 (define (%at-clause clause thunk)
   (guard (fault ((error? fault)
-                 (let ((report (condition/report-string fault)))
-                   (%refuse-clause clause "~a" (substring report (+ (or (string-index report #\space) -1) 1))))))
+                 (let ((words (string-split (condition/report-string fault) #\space)))
+                   (%refuse-clause clause "~a" (string-join (if (string-suffix? ":" (car words)) (cdr words) words))))))
     (thunk)))

@@ -58,7 +58,7 @@ pub enum Command {
         #[command(flatten)]
         options: Options,
     },
-    /// List, show, count, prune or run the entity structures of a base
+    /// List, show, draw, count, prune or run the entity structures of a base
     Ses(Ses),
     /// Load a script up to its first run, and report what is wrong with its models
     Check {

@@ -110,7 +110,9 @@ fn values_and_counts_are_chosen_from_the_shell_and_drawn() {
     prune("oven.servers=4").assert_fails(1, "is forbidden by the constraints (<= (total cost) 12)");
     prune("oven.servers=2").output();
     assert_eq!(base.devs(&["eval", "(pruning-total 'bakery@big 'cost)"]).output(), "12\n");
-    for (name, servers, count) in [("bakery", "servers = 4 or 2 or 1", "× 1 or 3"), ("bakery@big", "servers = 2", "× 3")] {
+    for (name, servers, count) in
+        [("bakery", "servers = 4 or 2 or 1", "× 1 or 3"), ("bakery@big", "servers = 2", "× 3")]
+    {
         base.devs(&["ses", "draw", name, "-o", "tree.svg"]).output();
         let picture = base.read("tree.svg");
         assert!(picture.contains(servers) && picture.contains(count), "{picture}");

@@ -32,7 +32,7 @@
     (attribute mean-gap 1)
     (attribute closing 2400))
   (entity saw
-    (model machine)
+    (model station)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)
     (computed cost (+ (* price servers) room))
@@ -40,13 +40,13 @@
   (specialization saw-kind
     (children saw&manual saw&cnc))
   (entity saw&manual
-    (attribute mean-time 1.8)
+    (attribute service 1.8)
     (attribute price 6))
   (entity saw&cnc
-    (attribute mean-time 0.8)
+    (attribute service 0.8)
     (attribute price 15))
   (entity lathe
-    (model machine)
+    (model station)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)
     (computed cost (+ (* price servers) room))
@@ -54,13 +54,13 @@
   (specialization lathe-kind
     (children lathe&manual lathe&cnc))
   (entity lathe&manual
-    (attribute mean-time 2.2)
+    (attribute service 2.2)
     (attribute price 8))
   (entity lathe&cnc
-    (attribute mean-time 0.9)
+    (attribute service 0.9)
     (attribute price 22))
   (entity mill
-    (model machine)
+    (model station)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)
     (computed cost (+ (* price servers) room))
@@ -68,13 +68,13 @@
   (specialization mill-kind
     (children mill&manual mill&cnc))
   (entity mill&manual
-    (attribute mean-time 2.5)
+    (attribute service 2.5)
     (attribute price 10))
   (entity mill&cnc
-    (attribute mean-time 1.1)
+    (attribute service 1.1)
     (attribute price 25))
   (entity drill
-    (model machine)
+    (model station)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)
     (computed cost (+ (* price servers) room))
@@ -82,13 +82,13 @@
   (specialization drill-kind
     (children drill&bench drill&gang))
   (entity drill&bench
-    (attribute mean-time 1.2)
+    (attribute service 1.2)
     (attribute price 4))
   (entity drill&gang
-    (attribute mean-time 0.5)
+    (attribute service 0.5)
     (attribute price 11))
   (entity welder
-    (model machine)
+    (model station)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)
     (computed cost (+ (* price servers) room))
@@ -96,27 +96,27 @@
   (specialization welder-kind
     (children welder&hand welder&robot))
   (entity welder&hand
-    (attribute mean-time 2)
+    (attribute service 2)
     (attribute price 7))
   (entity welder&robot
-    (attribute mean-time 0.7)
+    (attribute service 0.7)
     (attribute price 24))
   (entity grinder
-    (model machine)
-    (attribute mean-time 1.3)
+    (model station)
+    (attribute service 1.3)
     (attribute price 9)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)
     (computed cost (+ (* price servers) room)))
   (entity washer
-    (model machine)
-    (attribute mean-time 0.6)
+    (model station)
+    (attribute service 0.6)
     (attribute price 5)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)
     (computed cost (+ (* price servers) room)))
   (entity painter
-    (model machine)
+    (model station)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)
     (computed cost (+ (* price servers) room))
@@ -124,21 +124,21 @@
   (specialization painter-kind
     (children painter&hand painter&robot))
   (entity painter&hand
-    (attribute mean-time 1.6)
+    (attribute service 1.6)
     (attribute price 5))
   (entity painter&robot
-    (attribute mean-time 0.6)
+    (attribute service 0.6)
     (attribute price 18))
   (entity tester
-    (model machine)
-    (attribute mean-time 0.9)
+    (model station)
+    (attribute service 0.9)
     (attribute price 12)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)
     (computed cost (+ (* price servers) room)))
   (entity packer
-    (model machine)
-    (attribute mean-time 0.7)
+    (model station)
+    (attribute service 0.7)
     (attribute price 3)
     (one-of servers 1 2 3)
     (one-of room 0 2 5 10)

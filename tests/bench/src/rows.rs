@@ -161,7 +161,7 @@ pub fn all() -> Vec<Row> {
         Row {
             name: "family-200",
             measure: Measure::WholeProcess,
-            ours: Job::new("devs run family.scm", "digits=DIGITS valid=#t"),
+            ours: Job::new("devs run family.scm", "digits=88 valid=#t"),
             peer: None,
             targets: Some([5000.0, 3000.0, 1000.0]),
         },

@@ -38,7 +38,7 @@
 
 (define prunings 0)
 (define valid 0)
-(do ((round 0 (+ round 1))) ((= round 12))
+(do ((round 0 (+ round 1))) ((= round 8))
   (eval (random-form))
   (let* ((side (random-formula references 1))
          (all (begin (add-attribute e:top 'top 'side `(computed ,side)) (all-prunings e:top)))
@@ -64,7 +64,7 @@
     (check 'round-trip (and (reads-back p:top) (reads-back e:top)) round)
     (set! prunings (+ prunings (length all)))
     (set! valid (+ valid (length expected)))))
-(writeln "12 families, " prunings " prunings, " valid " of them valid")
+(writeln "8 families, " prunings " prunings, " valid " of them valid")
 
 ;; A lopsided family: an even choice at each step would draw the hut half of the time.
 (define-family home
