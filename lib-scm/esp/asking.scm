@@ -17,7 +17,9 @@
         (when (and point (null? steps))
           (%check-fork en given fork))
         (cond ((pair? steps)
-               (let ((step (if (null? (cdr steps)) (car steps) (assoc (%ask-candidate en point (map car steps)) steps))))
+               (let ((step (if (null? (cdr steps))
+                               (car steps)
+                               (assoc (%ask-candidate en point (map car steps)) steps))))
                  (hash-table-set! decisions point (car step))
                  (when (pair? (cdr (%fork-candidates fork)))
                    (choose! (%fork-choice fork (car step))))
@@ -59,7 +61,7 @@
                 (lambda (answer)
                   (let ((data (%answered-datum answer)))
                     (and data
-                         (or (member (car data) candidates)
+                         (or (member (%as-option (car data) candidates) candidates)
                              (and numbered? (exact-integer? (car data)) (<= 1 (car data) (length candidates))
                                   (list-tail candidates (- (car data) 1))))))))))
 

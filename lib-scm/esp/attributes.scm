@@ -25,7 +25,8 @@
          (%check-formula (cadr written) '(value count)
                          (lambda (part expected) (refuse (format #f "has ~a where it needs ~a" (%brief part) expected))))
          (cons %computed-tag (cdr written)))
-        ((not (and (list? written) (pair? (cdr written)))) (refuse "has an empty one-of: list the values to choose from"))
+        ((not (list? written)) (refuse "needs a list, as in (one-of 1 2 3)"))
+        ((null? (cdr written)) (refuse "has an empty one-of: list the values to choose from"))
         ((any rule? (cdr written)) (refuse "has a one-of or a computed within its one-of, which takes only data"))
         (else (cons %one-of-tag (delete-duplicates (cdr written))))))
 

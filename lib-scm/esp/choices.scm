@@ -110,6 +110,11 @@
 
 (define (%attribute-point attribute) (list (or (%giver attribute) (%rule-owner attribute)) (car attribute)))
 
+;; The choice 2 means the option 2.0.
+(define (%as-option value options)
+  (or (and (number? value) (not (member value options)) (find (lambda (it) (and (number? it) (= it value))) options))
+      value))
+
 (define (%chosen-attributes item)
   (map car (filter (lambda (attribute) (%one-of? (cadr attribute))) (%item-attributes item))))
 

@@ -81,7 +81,8 @@
                                     (%possible-coupling-types item)
                                     (%fork-candidates fork))))
                   (hash-table-update!/default table point
-                                              (lambda (entry) (cons (car entry) (delete-duplicates (append (cdr entry) options))))
+                                              (lambda (entry)
+                                                (cons (car entry) (delete-duplicates (append (cdr entry) options))))
                                               (list (hash-table-size table)))))
               (filter (lambda (fork) (> (length (%fork-candidates fork)) 1)) (%forks-from start)))
     table))

@@ -37,7 +37,8 @@
 ;; A procedure from a name to the entities that have it, or that took the place of one that had.
 (define (%entities-by-name en)
   (let ((table (make-hash-table eq?)))
-    (for-each (lambda (entity) (for-each (lambda (name) (%push-entry! table name entity)) (delete-duplicates (%names-of entity))))
+    (for-each (lambda (entity)
+                (for-each (lambda (name) (%push-entry! table name entity)) (delete-duplicates (%names-of entity))))
               (filter %item-entity? (%ses-items en)))
     (lambda (name) (hash-table-ref/default table name '()))))
 
@@ -105,7 +106,7 @@
       (let ((fault-of (%term-checker en)))
         (for-each (lambda (entry)
                     (let* ((entity (first entry))
-                           (fault (any (lambda (term) (fault-of entity term)) (%terms (third entry)))))
+                           (fault (any (lambda (term) (fault-of entity (second entry) term)) (%terms (third entry)))))
                       (when fault
                         (refuse entity (second entry)
                                 (format #f "~a of ~a cannot be computed: ~a" (second entry) (%item-name entity) fault)))))
@@ -121,26 +122,38 @@
 (define (%check-references who en constraints)
   (let ((fault-of (delay (%term-checker en))))
     (for-each (lambda (constraint)
-                (let ((fault (any (lambda (term) ((force fault-of) #f term)) (filter %reference? (%terms constraint)))))
+                (let ((fault (any (lambda (term) ((force fault-of) #f #f term))
+                                  (filter %reference? (%terms constraint)))))
                   (when fault
                     (%ses-error who en "the constraint ~a cannot be tested: ~a" (%brief constraint) fault))))
               constraints)))
 
-;; A procedure (fault-of entity term), which says what is wrong with a term in a formula of the entity, or gives #f.
+;; A procedure (fault-of entity name term). It says what is wrong with a term in that computed attribute, or gives #f.
 (define (%term-checker en)
+  (define parents (%parent-table en))
   (define sources (%attribute-sources en))
   (define entities-named (%entities-by-name en))
   (define (absence entities name)
-    (let ((kin (append-map (lambda (entity) (%kin en (%parent-table en) entity)) entities)))
+    (let ((kin (append-map (lambda (entity) (%kin en parents entity)) entities)))
       (format #f "~a has no attribute ~a~a" (%item-name (car entities)) name
               (%suggestion name (map car (append-map %item-attributes kin))))))
-  (lambda (entity term)
+  ;; A kind that inherits the formula, and is left without the attribute that it reads.
+  (define (kind-without entity name term)
+    (let lacking ((item entity))
+      (and (not (assq term (%item-attributes item)))
+           (or (eq? item entity) (not (assq name (%item-attributes item))))
+           (let ((kinds (map (lambda (kinds) (any lacking (%ses-children en kinds))) (%ses-specializations en item))))
+             (and (every values kinds) (if (null? kinds) item (car kinds)))))))
+  (define (general? entity) (not (any %item-specialization? (hash-table-ref/default parents (%item-name entity) '()))))
+  (lambda (entity name term)
     (let ((entities (if (symbol? term) (list entity) (entities-named (second term)))))
       (cond ((null? entities)
              (format #f "there is no entity named ~a~a" (second term)
                      (%suggestion (second term) (map %item-name (filter %item-entity? (%ses-items en))))))
             ((not (%attribute-read term)) #f)
             ((null? (sources entity term)) (absence entities (%attribute-read term)))
+            ((and (symbol? term) (general? entity) (kind-without entity name term))
+             => (lambda (kind) (format #f "its kind ~a has no attribute ~a" (%item-name kind) term)))
             (else (any (lambda (source) (%fault-as-number (car source) (cdr source))) (sources entity term)))))))
 
 ;; Why the attribute may not be a number, or #f.

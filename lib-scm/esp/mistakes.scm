@@ -83,5 +83,6 @@
   (define (initial name) (string-ref (symbol->string name) 0))
   (%suggestion name (filter (lambda (variable)
                               (and (not (char=? (initial variable) #\%))
-                                   (or (> (string-length (symbol->string name)) 4) (char=? (initial variable) (initial name)))))
+                                   (or (> (string-length (symbol->string name)) 4)
+                                       (char=? (initial variable) (initial name)))))
                             variables)))

@@ -163,9 +163,8 @@
     (let* ((own (%progress-own progress))
            (shared (%progress-shared progress))
            (next (if (and own (or (not shared) (< (%visits-rank own) (%visits-rank shared)))) own shared))
-           (progress (leave-behind progress
-                                   (lambda (name)
-                                     (or (not next) (< (hash-table-ref/default last-chances name -1) (%visits-rank next)))))))
+           (passed? (lambda (name) (or (not next) (< (hash-table-ref/default last-chances name -1) (%visits-rank next)))))
+           (progress (leave-behind progress passed?)))
       (if (and next (%progress-open progress))
           (let ((item (%visits-item next))
                 (progress (%progress-with progress (if (eq? next own) 'own 'shared) (%visits-rest next))))
@@ -241,7 +240,8 @@
         (let* ((attribute (car attributes))
                (name (car attribute))
                (options (%offered-values attribute)))
-          (decide progress (%attribute-point attribute) options (and (%giver attribute) (list (cadr attribute)))
+          (decide progress (%attribute-point attribute) options
+                  (and (%giver attribute) (list (%as-option (cadr attribute) options)))
                   (list times (map %item-name lineage) attributes)
                   (if (%in-set? constrained name) values (lambda (value) (car options)))
                   (lambda (progress value)
@@ -260,7 +260,8 @@
                     times)))
       (cond ((null? candidates) (enter progress #f))
             ((and (null? (cdr candidates)) (member wanted (list #f candidates))) (enter progress (car candidates)))
-            (else (decide progress (list chooser) candidates wanted (list times candidates wanted references) values enter)))))
+            (else (decide progress (list chooser) candidates wanted (list times candidates wanted references)
+                          values enter)))))
 
   (define (decompose progress times aspect)
     (cond ((not (%item-multiple? aspect)) (schedule progress (%ses-children en aspect) times))

@@ -70,7 +70,7 @@
 
 (define (%checked-plan search top)
   (define hidden (make-hash-table eq?))
-  ;; For each structure in the plan, its %constrained-choice-test.
+  ;; For each structure in the plan, the test of whether a choice is constrained.
   (define tests (make-hash-table eq?))
   (define (check en entity find depth)
     (unless (hash-table-exists? tests en)

@@ -27,7 +27,12 @@
     (add-item en asp aspect)
     (set-current-item en aspect)
     (for-each (lambda (name) (add-item en ent name) (add-attribute en name 'sum (random 100))) names)
-    (some 7 (lambda ()
+    ;; Each port of the owner is coupled within, or transform would warn of dead ends.
+    (for-each (lambda (port)
+                (add-couple en owner (pick names) port (pick '(p q)))
+                (add-couple en (pick names) owner (pick '(p q)) port))
+              '(p q))
+    (some 3 (lambda ()
               (let ((ends (shuffled (cons owner names))))
                 (add-couple en (first ends) (second ends) (pick '(p q)) (pick '(p q))))))
     (let ((order (if (= (random 2) 0) names (shuffled names))))
