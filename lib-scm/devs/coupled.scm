@@ -32,16 +32,17 @@
   (or (%child-named self child-name)
       (and (%property self 'entity #f) (%child-by-general-name self child-name))))
 
-;; A member's name is that of the init-cell and a number.
+;; A member's name is a stem and a number.
 (define (%child-by-general-name model name)
   (define (general-names part) (%property part 'general-names '()))
   (if (%is-a? model kernel-models)
-      (let ((cell (send model get-init-cell))
+      (let ((stem (%property model 'member-stem #f))
             (text (format #f "~a" name)))
         (any (lambda (general)
-               (and (string-prefix? general text)
-                    (%child-named model (symbol-append (%model-name cell) (substring text (string-length general))))))
-             (map symbol->string (general-names cell))))
+               (and stem
+                    (string-prefix? general text)
+                    (%child-named model (symbol-append stem (substring text (string-length general))))))
+             (map symbol->string (general-names (send model get-init-cell)))))
       (find (lambda (child) (memq name (general-names child))) (%children model))))
 
 ;;> The children that the model's own input reaches.

@@ -203,6 +203,7 @@
                                    (and attribute (not (null? (cadr attribute))) (cadr attribute)))))
          (links (if (eq? type 'broadcast) (remove car (%item-couplings aspect)) (%item-couplings aspect))))
     (send kernel set-init-cell cell)
+    (%set-property! kernel 'member-stem stem)
     (case type
       ((broadcast) (send kernel make-members stem (%number-of-members count)))
       ((hypercube)
