@@ -58,7 +58,7 @@ pub enum Command {
         #[command(flatten)]
         options: Options,
     },
-    /// List, show, count, prune or run the entity structures of a base
+    /// List, show, draw, count, prune or run the entity structures of a base
     Ses(Ses),
     /// Load a script up to its first run, and report what is wrong with its models
     Check {
@@ -100,6 +100,13 @@ pub enum SesAction {
     List,
     /// Print a structure as a tree
     Show { name: String },
+    /// Draw a structure, such as shop or shop@big
+    Draw {
+        name: String,
+        /// An .svg or .dot file
+        #[arg(short, long, value_name = "FILE")]
+        out: PathBuf,
+    },
     /// Print how many prunings a structure has
     Count { name: String },
     /// Prune a structure, and save the result

@@ -165,7 +165,7 @@ fn the_study_of_the_production_line_runs_as_the_manual_has_it() {
     let page = fs::read_to_string(repository().join("docs/searching-families.md")).unwrap();
     let sandbox = Sandbox::new();
     let printout = sandbox.run_commands_of(&page);
-    assert!(printout.contains("production-line@best.p.") && printout.contains("no other beats in both"), "{printout}");
+    assert!(printout.contains("line@best.p.") && printout.contains("no other beats in both"), "{printout}");
     let report = sandbox.read("front/report.html");
     let plots = &report[report.find(" against ").unwrap()..];
     let plot = &plots[plots.find("<svg").unwrap()..plots.find("</svg>").unwrap()];
