@@ -87,11 +87,21 @@
   (define (settle part) (if (eq? (car part) 'chosen) part (%settle-comparison part bounds)))
   (let next ((limits (%node-limits node)) (needed '()))
     (if (null? limits)
-        (map (lambda (name sum) (and (memq name needed) sum)) totalled sums)
+        (%only-sums-of needed totalled sums)
         (case (%simplify (caar limits) settle)
           ((#f) #f)
           ((#t) (next (cdr limits) needed))
           (else (next (cdr limits) (append (cdar limits) needed)))))))
+
+(define (%only-sums-of needed names sums)
+  (if (null? sums)
+      '()
+      (cons (and (memq (car names) needed) (car sums)) (%only-sums-of needed (cdr names) (cdr sums)))))
+
+;; The usual lone sum is its own key, which is quicker to find than a list.
+(define (%sums-key sums)
+  (define (key sum) (if (and sum (inexact? sum)) (%rounded sum) sum))
+  (if (and (pair? sums) (null? (cdr sums))) (key (car sums)) (map key sums)))
 
 ;; A procedure of a node and sums. It gives `none` where no pruning is valid, `one` at the end of one that is, and else
 ;; (combine result-by-edge edges). (table-of node) keeps the results.
@@ -103,7 +113,7 @@
              (combine (lambda (edge) (result (cadr edge) (%add-gains sums (cddr edge)))) (%node-edges node)))
             (else one))))
   (define (result node sums)
-    (let* ((key (map (lambda (sum) (and sum (%rounded sum))) sums))
+    (let* ((key (%sums-key sums))
            (known (hash-table-ref/default (table-of node) key '())))
       (if (null? known)
           (let ((found (work-out node sums)))

@@ -20,6 +20,8 @@
         (for-each (lambda (source destination) (add-couple en source destination 'out 'in))
                   (map part (iota 4))
                   (map part (iota 4 1)))
+        (add-couple en (name 'unit) (part 0) 'in 'in)
+        (add-couple en (part 4) (name 'unit) 'out 'out)
         (set-current-item en (part 0))
         (set-current-item en (add-item en spec (name 'kind)))
         (for-each (lambda (number) (add-item en ent (part number))) '(5 6))))))
