@@ -27,7 +27,11 @@
     (remove (lambda (name) (memq name private)) (%record-fields (%state model)))))
 
 (define (%name-variables! model names)
-  (%def-state! model (if (and (%ready-name model) (list? names)) (append names (%private-variables model)) names)))
+  (%def-state! model (cond ((not (list? names)) names)
+                           ;; The engine finds the processes by their place in the state.
+                           ((%property model 'processes #f) (delete-duplicates `(%processes ,@names %start)))
+                           ((%ready-name model) (append names (%private-variables model)))
+                           (else names))))
 
 ;; What get-sv gives. A list that the model will change in place is copied, so that it stays as it was when it was read.
 (define (%value-for-user model name value)

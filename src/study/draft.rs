@@ -46,11 +46,10 @@ impl Draft {
                 (request.out.join(FOLDER_OF_SCRIPT).join(file), Some(base), Some(family))
             }
         };
-        if let Some(tag) = &request.tag {
-            let family = family.as_mut().context("--tag saves a pruning, so it needs --prunings")?;
+        if request.tag.is_some() {
+            ensure!(family.is_some(), "--tag saves a pruning, so it needs --prunings");
             let has_goal = matches!(request.aim, Some(Aim::Choose(_)));
             ensure!(has_goal, "--tag saves the best pruning, so it needs --minimize or --maximize");
-            family.check_tag(tag)?;
         }
         let plan = plan_of(request, &script, options, family.as_mut())?;
         plan.check()?;

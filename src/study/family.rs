@@ -60,10 +60,6 @@ impl Family {
         self.ask("%totals-to-sweep", &[list(more.iter().map(String::as_str))]).map(printer::write)
     }
 
-    pub fn check_tag(&mut self, tag: &str) -> Result<()> {
-        self.ask("%pruned-name", &[tag.into()]).map(drop)
-    }
-
     /// Saves the prunings with these choices in the base, and says so.
     pub fn save(&mut self, winners: &[String], tag: &str) -> Result<String> {
         let winners = list(winners.iter().map(String::as_str));

@@ -149,7 +149,6 @@ fn a_wrong_sweep_of_a_structure_is_refused_and_writes_nothing() {
         ("sweep shpo", "shpo"),
         ("sweep shop --total cots", "no entity has an attribute cots to total"),
         ("sweep shop --tag big", "needs --minimize or --maximize"),
-        ("sweep shop --minimize cost --tag ../big", "../big"),
         ("sweep shop --set totals=1,2", "sets the parameter totals itself"),
         ("sweep shop --minimize cost --maximize cost", "cost is a goal twice"),
         ("sweep shop --minimize a --minimize b --minimize c", "one goal or two"),

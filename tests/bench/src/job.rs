@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use wait4::Wait4;
 
 pub struct Job {
-    /// A command, run in this folder. `SCRATCH` in it is an empty folder.
+    /// A command, run in this folder. `SCRATCH` in it is an empty folder, and `DEVS` the path of `devs`.
     /// `devs` is the program under test, and `peer` a built-in peer.
     pub command: String,
     /// Fields that it must print.
@@ -56,8 +56,15 @@ impl Job {
         // Standard error shares the pipe, so that summaries stay out of the table and a failure can be shown.
         let (reader, writer) = std::io::pipe()?;
         let began = Instant::now();
+        let filled = |word: &str| {
+            if word == "DEVS" {
+                devs.display().to_string()
+            } else {
+                word.replace("SCRATCH", &scratch.path().to_string_lossy())
+            }
+        };
         let started = Command::new(program)
-            .args(flag.into_iter().chain(words).map(|word| word.replace("SCRATCH", &scratch.path().to_string_lossy())))
+            .args(flag.into_iter().chain(words).map(filled))
             .current_dir(crate::HERE)
             .stdin(Stdio::null())
             .stdout(writer.try_clone()?)

@@ -109,7 +109,7 @@ fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<Option<[f64; 2]>> {
             targets.iter().rposition(|&most| figure <= most).map_or("none", |i| COLUMNS[i])
         }
     };
-    let unit = if row.measure.is_size() { "MiB" } else { "ms" };
+    let unit = row.measure.unit();
     let amount = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.1} {unit}"));
     let figure = figure.map_or(String::new(), |figure| format!("{figure:.3}"));
     let [first, tuned, goal] = row.targets.map_or(Default::default(), |targets| targets.map(|most| most.to_string()));

@@ -12,6 +12,8 @@ pub enum Measure {
     WholeProcess,
     StartUp,
     PeakMemory,
+    /// How much worse the design that a search has found is than the best.
+    Excess,
     Written,
     /// A time that the program prints under this name.
     Printed(&'static str),
@@ -26,24 +28,29 @@ impl Measure {
             Self::WholeProcess | Self::StartUp => "process",
             Self::Written => "file size",
             Self::PeakMemory => "peak memory",
+            Self::Excess => "over best",
             Self::Printed(name) => name,
         }
     }
 
-    pub fn is_size(self) -> bool {
-        matches!(self, Self::PeakMemory | Self::Written)
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::PeakMemory | Self::Written => "MiB",
+            Self::Excess => "%",
+            _ => "ms",
+        }
     }
 
-    /// Sizes hardly vary. Start-up is brief, and varies most.
+    /// Only times vary much. Start-up is brief, and varies most.
     pub fn samples(self, rounds: usize) -> usize {
         match self {
-            _ if self.is_size() => 1,
+            Self::PeakMemory | Self::Written | Self::Excess => 1,
             Self::StartUp => 10 * rounds,
             _ => rounds,
         }
     }
 
-    /// In milliseconds or MiB.
+    /// In its unit.
     pub fn of(self, sample: &Sample) -> Result<f64> {
         Ok(match self {
             Self::Build => 1e3 * sample.number("build")?,
@@ -51,6 +58,7 @@ impl Measure {
             Self::BuildAndSimulation => 1e3 * (sample.number("build")? + sample.number("sim")?),
             Self::Printed(name) => 1e3 * sample.number(name)?,
             Self::WholeProcess | Self::StartUp => 1e3 * sample.seconds,
+            Self::Excess => sample.number("excess")?,
             Self::Written => sample.written as f64 / f64::from(1 << 20),
             Self::PeakMemory => sample.peak_bytes as f64 / f64::from(1 << 20),
         })
@@ -165,6 +173,13 @@ pub fn all() -> Vec<Row> {
             ours: Job::new("devs run family.scm", "digits=88 valid=#t"),
             peer: None,
             targets: Some([5000.0, 3000.0, 1000.0]),
+        },
+        Row {
+            name: "family-search",
+            measure: Measure::Excess,
+            ours: Job::new("python3 line_theory.py DEVS SCRATCH", ""),
+            peer: None,
+            targets: Some([3.0; 3]),
         },
         Row {
             name: "network-change",

@@ -10,6 +10,8 @@ use super::grid::Point;
 use super::{Score, Search};
 use crate::statistics::Estimate;
 
+/// A model that is fitted to fewer misleads.
+const LEAST_POINTS_FOR_EACH_OPTION: usize = 4;
 /// Of backfitting, which sets the effects on each axis in turn to what the others leave unexplained.
 const PASSES: usize = 30;
 /// The steps of a walk on the model.
@@ -61,7 +63,7 @@ impl Search<'_, '_> {
     /// Runs what the model proposes, and fits it again, for as long as that helps.
     pub(super) fn follow_model(&mut self) -> Result<()> {
         let mut idle_rounds = 0;
-        while self.space.has_family() && !self.is_exhausted && idle_rounds < MOST_IDLE_ROUNDS {
+        while !self.is_exhausted && idle_rounds < MOST_IDLE_ROUNDS {
             let best = self.best();
             let proposals = self.proposals()?.into_iter().filter(|point| !self.scores.contains_key(point));
             let proposals = proposals.take(2 * self.grid.dimensions()).collect();
@@ -96,7 +98,11 @@ impl Search<'_, '_> {
 
     /// A model of each measure, and how much worse than the best a middling point is. Good points count most.
     fn fit(&self) -> Option<(Vec<Effects>, f64)> {
-        let points = self.seen.keys().take_while(|_| self.space.has_family());
+        let options: usize = self.grid.lengths().iter().sum();
+        if !self.space.has_family() || self.seen.len() < LEAST_POINTS_FOR_EACH_OPTION * options {
+            return None;
+        }
+        let points = self.seen.keys();
         let scored: Vec<_> =
             points.map(|point| (point, self.score(point).cost)).filter(|(_, it)| it.is_finite()).collect();
         let mut costs: Vec<_> = scored.iter().map(|&(_, cost)| cost).collect();
