@@ -69,7 +69,7 @@ fn serve_as_launcher() -> Result<()> {
     // Built once, and not in each run.
     let mut parser = Arguments::command().find_subcommand("run").expect("it is declared").clone();
     parser.build();
-    study::serve(Interpreter::with_primitives(TABLES), |interpreter, words, handover| {
+    study::serve(Interpreter::with_primitives(TABLES), move |interpreter, words, handover| {
         let run = || {
             let mut matches = parser.try_get_matches_from_mut(words)?;
             let script: PathBuf = matches.remove_one("files").expect("it is required");

@@ -106,11 +106,12 @@ impl Vm {
         (0..FILES.len()).filter(|&index| self.environment.is_loaded[index].get()).collect()
     }
 
+    pub fn has_loaded_library_files(&self, indexes: &[usize]) -> bool {
+        indexes.iter().all(|&index| self.environment.is_loaded[index].get())
+    }
+
     /// Loads and compiles them ahead of need. A program that runs afterwards can tell only by its speed.
     pub fn prepare_library_files(&mut self, indexes: &[usize]) -> Result<()> {
-        if indexes.iter().all(|&index| self.environment.is_loaded[index].get()) {
-            return Ok(());
-        }
         let pause = heap::pause();
         self.evaluated_code = Some(Vec::new());
         let loaded = indexes.iter().try_for_each(|&index| self.load_library_file(index));

@@ -1,10 +1,16 @@
 //! Makes runs one after another, each in a process of its own, without starting `devs` anew for each.
 //!
 //! A *launcher* is a `devs sweep --launcher`. It holds an interpreter that no program has touched, with the parts of the
-//! library that earlier runs needed, compiled. For each order it forks, and the copy makes the run (`server`). So a run
-//! shares nothing with any other, and starts in a fraction of a millisecond. Orders and outcomes are lines of JSON on the
+//! library that earlier runs needed, compiled. It forks (`server`), and the copy makes the run (`runner`). After a
+//! short run the copy can `rewind` its memory and make the next; else the launcher forks again. Either way a run starts from
+//! the same bytes as any other, and in a fraction of a millisecond.
+//!
+//! Orders and outcomes are lines of JSON on the
 //! launcher's standard input and output. The end of its input makes it end the run under way, and quit.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod rewind;
+mod runner;
 mod server;
 
 use std::io::{BufRead, BufReader, Write};
@@ -14,7 +20,8 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 
 use anyhow::{Result, anyhow};
 
-pub use self::server::{Handover, serve};
+pub use self::runner::Handover;
+pub use self::server::serve;
 use super::process::{POLL, wait_for_input};
 use super::run::{Order, RunOutcome};
 
@@ -52,7 +59,9 @@ impl Process {
     fn start(executable: &Path) -> Result<Process> {
         let mut command = Command::new(executable);
         command.args(["sweep", "--launcher"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
-        let mut child = command.spawn()?;
+        // The kernel would keep a record in each thread's memory, which a runner must not rewind.
+        let tunables = std::env::var("GLIBC_TUNABLES").map_or(String::new(), |others| others + ":");
+        let mut child = command.env("GLIBC_TUNABLES", tunables + "glibc.pthread.rseq=0").spawn()?;
         let replies = BufReader::new(child.stdout.take().expect("it is piped"));
         Ok(Process { child, replies })
     }

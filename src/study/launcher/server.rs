@@ -1,71 +1,52 @@
-//! The launcher's own process: forks for each order, watches the copy, and tells what became of it.
+//! The launcher's own process: hands each order to a runner, watches that, and tells what became of the run.
 
 use std::fs::File;
-use std::io::{self, PipeReader, PipeWriter, Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
 use nix::sys::signal::{SigSet, Signal, kill};
 use nix::sys::wait::{WaitStatus, waitpid};
-use nix::unistd::{ForkResult, Pid, dup2_stderr, dup2_stdin, dup2_stdout, fork};
-use serde::{Deserialize, Serialize};
+use nix::unistd::{ForkResult, Pid, fork};
 
 use super::Reply;
+use super::runner::{self, Message, Run, STOPPING_SIGNALS};
 use crate::Interpreter;
-use crate::scheme::vm::Vm;
 use crate::study::findings::Findings;
 use crate::study::process::{GRACE, last_lines, wait_for_input};
 use crate::study::run::{Order, RunOutcome};
 
 const MOST_WARNINGS: usize = 12;
-/// These are for the runs and for the sweep, which ends the launcher in good order.
-const STOPPING_SIGNALS: [Signal; 3] = [Signal::SIGHUP, Signal::SIGINT, Signal::SIGTERM];
-
-/// What a run tells its launcher.
-#[derive(Serialize, Deserialize)]
-struct Message {
-    findings: Findings,
-    library_files: Vec<usize>,
-}
-
-/// A run's end of the pipe to its launcher. It stays open until the process ends, which is how the launcher knows.
-#[derive(Clone, Copy)]
-pub struct Handover<'a>(&'a PipeWriter);
-
-impl Handover<'_> {
-    /// Sends what the program in this interpreter has found.
-    pub fn send(mut self, vm: &Vm) {
-        let message = Message { findings: Findings::of(vm), library_files: vm.loaded_library_files() };
-        // Only a launcher that has died does not listen.
-        let _ = self.0.write_all(&serde_json::to_vec(&message).expect("it is all text and integers"));
-    }
-}
+/// After a longer run, it is not worth a runner's while to prepare for more than one.
+const SHORT_RUN: Duration = Duration::from_millis(20);
 
 /// Works until its input ends. The process must have no other thread.
-///
-/// `run` is called in each copy, with the words after `devs`, and gives the exit status.
-pub fn serve(mut interpreter: Interpreter, run: impl FnOnce(Interpreter, &[String], Handover) -> u8) -> Result<()> {
-    let signals = SigSet::from_iter(STOPPING_SIGNALS);
-    signals.thread_block()?;
-    let null = File::options().read(true).write(true).open("/dev/null")?;
+pub fn serve(mut interpreter: Interpreter, run: impl Run) -> Result<()> {
+    SigSet::from_iter(STOPPING_SIGNALS).thread_block()?;
     let errors = tempfile::tempfile();
-    let mut needed_files = Vec::new();
-    let mut line = String::new();
-    while io::stdin().read_line(&mut line)? > 0 {
-        let order: Order = serde_json::from_str(&std::mem::take(&mut line))?;
-        // What goes wrong here goes wrong again in the run that needs the file, and is reported there.
-        let _ = interpreter.vm.prepare_library_files(&needed_files);
-        let outcome = match errors.as_ref().map_err(|error| anyhow!("{error}")).and_then(split) {
-            Ok(Side::Run { errors, findings }) => {
-                let status = settle_in(&order, &signals, &null, errors)
-                    .map_or(1, |()| run(interpreter, &order.words, Handover(&findings)));
-                // SAFETY: the run has completed its files, and all else belongs to the launcher.
-                unsafe { nix::libc::_exit(status.into()) }
+    let (mut needed_files, mut are_runs_short, mut idle_runner) = (Vec::new(), false, None);
+    for text in io::stdin().lines() {
+        let text = text? + "\n";
+        let order: Order = serde_json::from_str(&text)?;
+        if !interpreter.vm.has_loaded_library_files(&needed_files) {
+            idle_runner = None;
+            // What goes wrong here goes wrong again in the run that needs the file, and is reported there.
+            let _ = interpreter.vm.prepare_library_files(&needed_files);
+        }
+        let start = Instant::now();
+        let new_runner = || errors.as_ref().map_err(|error| anyhow!("{error}")).and_then(split);
+        let outcome = match idle_runner.take().map_or_else(new_runner, |runner| Ok(Side::Launcher(runner))) {
+            Ok(Side::Runner { errors, line }) => runner::work(interpreter, run, &line, errors, are_runs_short),
+            Ok(Side::Launcher(mut runner)) => {
+                let outcome = runner.attend(&text, order.timeout, &mut needed_files);
+                idle_runner = Some(runner).filter(|runner| !runner.has_ended && outcome.is_ok());
+                outcome
             }
-            Ok(Side::Launcher(process)) => process.attend(order.timeout, &mut needed_files),
             Err(error) => Err(error),
         };
+        are_runs_short = start.elapsed() < SHORT_RUN && matches!(outcome, Ok(RunOutcome::Succeeded { .. }));
         let reply: Reply = outcome.map_err(|error| format!("{error:#}"));
         io::stdout().write_all((serde_json::to_string(&reply)? + "\n").as_bytes())?;
     }
@@ -73,27 +54,28 @@ pub fn serve(mut interpreter: Interpreter, run: impl FnOnce(Interpreter, &[Strin
 }
 
 enum Side<'a> {
-    Launcher(RunProcess<'a>),
-    Run { errors: &'a File, findings: PipeWriter },
+    Launcher(Runner<'a>),
+    Runner { errors: &'a File, line: UnixStream },
 }
 
-/// The process of a run, as its launcher sees it.
-struct RunProcess<'a> {
+/// As its launcher sees it.
+struct Runner<'a> {
     id: Pid,
     /// Its standard error.
     errors: &'a File,
-    findings: PipeReader,
+    line: UnixStream,
     received: Vec<u8>,
+    has_ended: bool,
 }
 
 /// Returns twice.
 fn split(errors: &File) -> Result<Side<'_>> {
-    let (reader, writer) = io::pipe()?;
+    let (near, far) = UnixStream::pair()?;
     // SAFETY: the process has one thread, so the copy finds no lock taken.
     Ok(match on_this_core(|| unsafe { fork() })? {
-        ForkResult::Child => Side::Run { errors, findings: writer },
+        ForkResult::Child => Side::Runner { errors, line: far },
         ForkResult::Parent { child } => {
-            Side::Launcher(RunProcess { id: child, errors, findings: reader, received: Vec::new() })
+            Side::Launcher(Runner { id: child, errors, line: near, received: Vec::new(), has_ended: false })
         }
     })
 }
@@ -117,40 +99,36 @@ fn on_this_core<T>(fork: impl FnOnce() -> T) -> T {
     fork()
 }
 
-/// Makes the copy like a `devs run` that has just been started.
-fn settle_in(order: &Order, signals: &SigSet, null: &File, errors: &File) -> Result<()> {
-    dup2_stdin(null)?;
-    dup2_stdout(null)?;
-    dup2_stderr(errors)?;
-    #[cfg(target_os = "linux")]
-    nix::sys::prctl::set_pdeathsig(Signal::SIGKILL)?;
-    signals.thread_unblock()?;
-    Ok(order.working_folder.as_ref().map_or(Ok(()), std::env::set_current_dir)?)
-}
-
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Event {
     Ended,
+    /// The run has succeeded, and the runner waits for another.
+    Ready,
     TimeIsUp,
     SweepHasGone,
 }
 
-impl RunProcess<'_> {
-    fn attend(mut self, timeout: Option<f64>, needed_files: &mut Vec<usize>) -> Result<RunOutcome> {
+impl Runner<'_> {
+    fn attend(&mut self, order: &str, timeout: Option<f64>, needed_files: &mut Vec<usize>) -> Result<RunOutcome> {
+        // If it has died, its status will tell.
+        let _ = self.line.write_all(order.as_bytes());
         let patience = timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let event = self.listen(patience.unwrap_or(Duration::MAX), true)?;
+        let mut event = self.listen(patience.unwrap_or(Duration::MAX), true)?;
+        let is_late = event == Event::TimeIsUp;
         if event == Event::SweepHasGone {
             kill(self.id, Signal::SIGTERM)?;
+            event = self.listen(GRACE, false)?;
         }
-        if event == Event::TimeIsUp || (event == Event::SweepHasGone && self.listen(GRACE, false)? != Event::Ended) {
-            kill(self.id, Signal::SIGKILL)?;
-        }
-        let status = waitpid(self.id, None)?;
+        let status = match event {
+            Event::Ready => WaitStatus::Exited(self.id, 0),
+            Event::Ended => self.wait()?,
+            Event::TimeIsUp | Event::SweepHasGone => self.end()?,
+        };
         let errors = take_text(self.errors)?;
-        if let (Event::TimeIsUp, Some(seconds)) = (event, timeout) {
+        if let Some(seconds) = timeout.filter(|_| is_late) {
             return Ok(RunOutcome::Failed(format!("it did not end within the timeout of {seconds} s")));
         }
-        let message: Option<Message> = serde_json::from_slice(&self.received).ok();
+        let message: Option<Message> = serde_json::from_slice(&std::mem::take(&mut self.received)).ok();
         *needed_files = message.as_ref().map_or(Vec::new(), |message| message.library_files.clone());
         Ok(judge(status, message.map(|message| message.findings), &errors))
     }
@@ -160,18 +138,41 @@ impl RunProcess<'_> {
         let (start, orders) = (Instant::now(), io::stdin());
         let mut buffer = [0; 4096];
         while let Some(time_left) = patience.checked_sub(start.elapsed()) {
-            let other = if minds_sweep { orders.as_fd() } else { self.findings.as_fd() };
-            match wait_for_input([self.findings.as_fd(), other], time_left)? {
-                [true, _] => match self.findings.read(&mut buffer)? {
-                    0 => return Ok(Event::Ended),
-                    length => self.received.extend(&buffer[..length]),
+            let other = if minds_sweep { orders.as_fd() } else { self.line.as_fd() };
+            match wait_for_input([self.line.as_fd(), other], time_left)? {
+                // The line is reset if the runner dies before it has read its order.
+                [true, _] => match self.line.read(&mut buffer) {
+                    Ok(0) | Err(_) => return Ok(Event::Ended),
+                    Ok(length) => self.received.extend(&buffer[..length]),
                 },
                 // No order comes during a run, so this is the end of the input.
                 [false, true] if minds_sweep => return Ok(Event::SweepHasGone),
                 [false, _] => {}
             }
+            if self.received.ends_with(b"\n\n") {
+                return Ok(Event::Ready);
+            }
         }
         Ok(Event::TimeIsUp)
+    }
+
+    fn end(&mut self) -> nix::Result<WaitStatus> {
+        kill(self.id, Signal::SIGKILL)?;
+        self.wait()
+    }
+
+    fn wait(&mut self) -> nix::Result<WaitStatus> {
+        self.has_ended = true;
+        waitpid(self.id, None)
+    }
+}
+
+impl Drop for Runner<'_> {
+    fn drop(&mut self) {
+        if !self.has_ended {
+            // There is nothing to be done if it fails.
+            let _ = self.end();
+        }
     }
 }
 

@@ -1,0 +1,145 @@
+//! Puts a process back to where it was, byte for byte, so that it can make another run that shares nothing with the last.
+//!
+//! That is what a new fork would give. But a fork must take its pages one fault at a time, which costs more than a short run.
+//!
+//! An *image* is a copy of all the memory that the process can write, except its stack, with its handlers of signals and the
+//! numbers of its open files. The allocator's books are in that memory, so they go back with the rest. A process whose
+//! memory is no longer laid out as it was is not rewound.
+
+use std::ffi::c_int;
+use std::mem::{ManuallyDrop, MaybeUninit};
+use std::ops::Range;
+use std::{fs, hint, io, ptr};
+
+use nix::libc;
+
+/// A run may allocate this much without changing the layout.
+const ROOM_TO_GROW: usize = 8 << 20;
+/// The start of the heap's free end, which has its size.
+const FREE_END_HEADER: usize = 64;
+const STANDARD_SIGNALS: Range<c_int> = 1..32;
+
+struct Image {
+    layout: String,
+    regions: Vec<Range<usize>>,
+    /// The regions, one after another. It is a shared mapping, and so in no region itself.
+    copy: *mut u8,
+    open_files: Vec<c_int>,
+    handlers: Vec<(c_int, MaybeUninit<libc::sigaction>)>,
+}
+
+/// Gives `work` the very same state again and again, until it returns false or the process cannot be rewound.
+/// `before_rewinding` is called after each time but the last.
+///
+/// # Safety
+///
+/// The process must have one thread, and block its signals outside `work`. It must exit when this returns, and drop nothing.
+/// The closures may change nothing that is on the stack.
+pub unsafe fn repeat<T>(state: T, work: impl Fn(T) -> bool, before_rewinding: impl Fn()) {
+    let state = ManuallyDrop::new(state);
+    let image = ManuallyDrop::new(Image::take());
+    // SAFETY: all that the state owns is as it was before any other copy of it was used.
+    while work(unsafe { ptr::read(&*state) })
+        && let Ok(image) = &*image
+        && image.fits()
+    {
+        before_rewinding();
+        // SAFETY: it fits, and the caller has promised the rest.
+        if unsafe { image.restore() }.is_err() {
+            return;
+        }
+    }
+}
+
+impl Image {
+    fn take() -> io::Result<Image> {
+        // SAFETY: these only tune the allocator, so that it takes the room from its heap and keeps it there.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, 2 * ROOM_TO_GROW as c_int);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * ROOM_TO_GROW as c_int);
+        }
+        drop(hint::black_box(Vec::<u8>::with_capacity(ROOM_TO_GROW)));
+        let length = regions_in(&layout()?).iter().map(Range::len).sum();
+        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_SHARED | libc::MAP_ANONYMOUS);
+        // SAFETY: this asks for new memory, anywhere.
+        let copy = unsafe { libc::mmap(ptr::null_mut(), length, access, kind, -1, 0) };
+        let layout = layout()?;
+        let (regions, open_files) = (regions_in(&layout), open_files()?);
+        let mut image = Image { layout, regions, copy: copy.cast(), open_files, handlers: handlers() };
+        if copy == libc::MAP_FAILED || image.regions.iter().map(Range::len).sum::<usize>() > length {
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        // From here on nothing is allocated, so the image has its own lists.
+        // SAFETY: these only ask.
+        let (heap_end, free_end) = unsafe { (libc::sbrk(0).addr(), libc::mallinfo().keepcost as usize) };
+        if let Some(heap) = image.regions.iter_mut().find(|region| region.contains(&(heap_end - free_end))) {
+            heap.end = heap.end.min(heap_end - free_end + FREE_END_HEADER);
+        }
+        // SAFETY: the regions are mapped, and the copy has room for them.
+        image.for_each_region(|region, copy, length| unsafe { ptr::copy_nonoverlapping(region, copy, length) });
+        Ok(image)
+    }
+
+    fn fits(&self) -> bool {
+        layout().is_ok_and(|layout| layout == self.layout)
+    }
+
+    /// # Safety
+    ///
+    /// It must fit. Nothing that was allocated since it was taken may be used or dropped afterwards.
+    unsafe fn restore(&self) -> io::Result<()> {
+        let new_files = open_files()?.into_iter().filter(|file| !self.open_files.contains(file));
+        // SAFETY: whatever owns those files or has set other handlers is about to be gone.
+        unsafe {
+            new_files.for_each(|file| _ = libc::close(file));
+            for (signal, handler) in &self.handlers {
+                libc::sigaction(*signal, handler.as_ptr(), ptr::null_mut());
+            }
+            libc::alarm(0);
+            self.for_each_region(|region, copy, length| ptr::copy_nonoverlapping(copy, region, length));
+        }
+        Ok(())
+    }
+
+    fn for_each_region(&self, act: impl Fn(*mut u8, *mut u8, usize)) {
+        let mut copy = self.copy;
+        for region in &self.regions {
+            // The compiler must not take it for granted that any memory stays as it is.
+            act(hint::black_box(ptr::with_exposed_provenance_mut(region.start)), copy, region.len());
+            copy = hint::black_box(copy).wrapping_add(region.len());
+        }
+    }
+}
+
+/// A line for each mapping but the stack, which may grow.
+fn layout() -> io::Result<String> {
+    let maps = fs::read("/proc/self/maps")?;
+    Ok(String::from_utf8_lossy(&maps).split_inclusive('\n').filter(|line| !line.ends_with(" [stack]\n")).collect())
+}
+
+/// Those that are private and can be written.
+fn regions_in(layout: &str) -> Vec<Range<usize>> {
+    let region = |line: &str| {
+        let (addresses, rest) = line.split_once(' ')?;
+        let (start, end) = addresses.split_once('-').filter(|_| matches!(rest.as_bytes(), [_, b'w', _, b'p', ..]))?;
+        Some(usize::from_str_radix(start, 16).ok()?..usize::from_str_radix(end, 16).ok()?)
+    };
+    layout.lines().filter_map(region).collect()
+}
+
+fn open_files() -> io::Result<Vec<c_int>> {
+    let names = fs::read_dir("/proc/self/fd")?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()?;
+    // SAFETY: this only asks. It leaves out the listing's own file, which is closed by now.
+    let is_open = |&file: &c_int| unsafe { libc::fcntl(file, libc::F_GETFD) } != -1;
+    Ok(names.iter().filter_map(|name| name.to_str()?.parse().ok()).filter(is_open).collect())
+}
+
+fn handlers() -> Vec<(c_int, MaybeUninit<libc::sigaction>)> {
+    let handler = |signal| {
+        let mut handler = MaybeUninit::zeroed();
+        // SAFETY: with no new handler, this only fills in the present one.
+        unsafe { libc::sigaction(signal, ptr::null(), handler.as_mut_ptr()) };
+        (signal, handler)
+    };
+    STANDARD_SIGNALS.map(handler).collect()
+}
