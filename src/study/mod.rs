@@ -2,7 +2,7 @@
 //!
 //! A [`Request`] becomes a `plan`, which numbers the runs. A sweep wants either all of them, or those that its `decision`
 //! asks for round by round. Those that its folder (`store`) lacks go to a `crew`, either here (`local`) or on other
-//! machines (`hosts`), and a `launcher` makes each in a process of its own. Each run's `findings` are stored
+//! machines (`hosts`), and a `launcher` makes each in another process. Each run's `findings` are stored
 //! as they arrive (`recorder`), so a sweep that is stopped loses only the runs under way. The `summary`, the `tables` and
 //! the report `page` are made from the store alone, so they do not depend on who made the runs, or in what order.
 //!

@@ -8,6 +8,7 @@ mod docs;
 mod errors;
 mod hosts;
 mod initialization;
+mod isolation;
 mod layers;
 mod library;
 mod pictures;

@@ -1,4 +1,4 @@
-//! Makes runs one after another, each in a process of its own, without starting `devs` anew for each.
+//! Makes runs one after another, in other processes, without starting `devs` anew for each.
 //!
 //! A *launcher* is a `devs sweep --launcher`. It holds an interpreter that no program has touched, with the parts of the
 //! library that earlier runs needed, compiled. It forks (`server`), and the copy makes the run (`runner`). After a
@@ -44,7 +44,7 @@ impl Launcher<'_> {
         Launcher { executable, process: None }
     }
 
-    /// An error means that the machine could not make the run. Either way, the run's process has ended.
+    /// An error means that the machine could not make the run. Either way, the run is over.
     pub fn run(&mut self, order: &Order, should_stop: &dyn Fn() -> bool) -> Result<RunOutcome> {
         let mut process = self.process.take().map_or_else(|| Process::start(self.executable), Ok)?;
         let Ok(reply) = serde_json::from_str::<Reply>(&process.ask(order, should_stop)?) else {

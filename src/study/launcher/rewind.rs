@@ -72,8 +72,9 @@ impl Image {
         // From here on nothing is allocated, so the image has its own lists.
         // SAFETY: these only ask.
         let (heap_end, free_end) = unsafe { (libc::sbrk(0).addr(), libc::mallinfo().keepcost as usize) };
-        if let Some(heap) = image.regions.iter_mut().find(|region| region.contains(&(heap_end - free_end))) {
-            heap.end = heap.end.min(heap_end - free_end + FREE_END_HEADER);
+        let unused = heap_end - free_end + FREE_END_HEADER..heap_end;
+        for region in image.regions.iter_mut().filter(|region| region.start < unused.end && unused.start < region.end) {
+            region.end = region.start.max(unused.start);
         }
         // SAFETY: the regions are mapped, and the copy has room for them.
         image.for_each_region(|region, copy, length| unsafe { ptr::copy_nonoverlapping(region, copy, length) });
