@@ -9,6 +9,7 @@ mod errors;
 mod family_sweeps;
 mod hosts;
 mod initialization;
+mod isolation;
 mod layers;
 mod library;
 mod pictures;
