@@ -6,8 +6,8 @@
   (let ((count (count-prunings en)))
     (cond ((zero? count) (%ses-error 'sweep en "no pruning meets the constraints"))
           ((> count most)
-           (%ses-error 'sweep en "it has ~a prunings, but a sweep takes at most ~a runs; --minimize or --maximize can ~
-                                  search among more" count most))
+           (%ses-error 'sweep en "it has ~a prunings, over the limit of ~a runs; --minimize or --maximize can search among more"
+                       count most))
           (else (all-prunings en)))))
 
 ;; A design is its choices, and then the index of its option at each choice point.
