@@ -55,8 +55,10 @@ pub fn draw([across, up]: [&str; 2], rows: &[Row], verdicts: &Verdicts) -> Strin
     }
     let rest =
         if outside > 0 { format!(" {outside} that are far behind it lie outside the plot.") } else { String::new() };
+    let is_searched = points.iter().any(|point| point.up.count.max(point.across.count) == 1);
+    let luck = if is_searched { " Most of those had a single run, which may put one beyond the line." } else { "" };
     format!("<h2>{} against {}</h2>\n", escape(up), escape(across))
-        + &note(&format!("The line joins those that no other beats in both. The others are grey.{rest}"))
+        + &note(&format!("The line joins those that no other beats in both. The others are grey.{luck}{rest}"))
         + &figure(chart, ALONE, "")
 }
 

@@ -14,7 +14,7 @@ pub use self::marks::Marks;
 use self::marks::Verdicts;
 use self::parameters::{Grid, Parameter, Point};
 use super::columns;
-use super::keys::Keys;
+use super::keys::{Keys, label};
 use super::summary::{Row, Summary, number, rounded};
 use crate::output::markup::{self, escape, note};
 use crate::statistics::Estimate;
@@ -80,14 +80,14 @@ fn designs(keys: &Keys, summary: &Summary, marks: &Marks, verdicts: &Verdicts) -
     if combinations.is_empty() {
         combinations.extend(summary.rows.iter().map(|row| row.combination));
     }
-    let verdict = |combination| verdicts.on(combination).map(|verdict| verdict.name().to_owned());
-    let header =
-        [keys.names(), Vec::from_iter((!verdicts.is_empty()).then(|| "verdict".to_owned())), keys.choices.clone()];
-    let row = |it| {
-        let verdict = (!verdicts.is_empty()).then(|| verdict(it).unwrap_or_default());
-        [keys.cells(it), Vec::from_iter(verdict), keys.options(it)].concat()
+    let row = |combination| {
+        let made = keys.choices.iter().zip(keys.options(combination)).filter(|(_, option)| !option.is_empty());
+        let made: Vec<_> = made.map(|(name, option)| format!("{name}={option}")).collect();
+        let verdict = verdicts.on(combination).map_or(String::new(), |verdict| format!(" ({})", verdict.name()));
+        [(label(keys.plan, combination) + &verdict).replace(' ', "\u{a0}"), made.join(", ")]
     };
-    let table = markup::table(&header.concat(), combinations.into_iter().take(MOST_RANKED).map(row));
+    let header = ["design", "choices"].map(String::from);
+    let table = markup::table(&header, combinations.into_iter().take(MOST_RANKED).map(row));
     format!("<h2>Designs</h2>\n{}{table}", note("The choices of every design are in summary.csv."))
 }
 

@@ -43,18 +43,27 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// The front, evenly thinned if it has to be. If there is room, those just behind it follow, as luck may have put them there.
+    /// The front, thinned if it has to be. If there is room, those just behind it follow, as luck may have put them there.
     pub(super) fn front_finalists(&self, room: usize) -> Vec<Point> {
         let mut finalists = Vec::new();
-        loop {
+        while finalists.is_empty() || (finalists.len() < room && self.samples.is_random()) {
             let layer = self.front_without(&finalists);
-            let count = layer.len().min(room - finalists.len());
-            finalists.extend((0..count).map(|index| layer[index * (layer.len() - 1) / (count - 1).max(1)].clone()));
-            if count == 0 || !self.samples.is_random() {
+            if layer.is_empty() {
                 break;
             }
+            finalists.extend(self.thinned(layer, room - finalists.len()));
         }
         if finalists.is_empty() { self.shortlist().into_iter().take(room).collect() } else { finalists }
+    }
+
+    /// Drops one point after another: that which alone beats the least area of the two goals. The ends go last.
+    fn thinned(&self, mut front: Vec<Point>, room: usize) -> Vec<Point> {
+        while front.len() > room {
+            let goals: Vec<_> = front.iter().map(|point| self.scores[point].goals).collect();
+            let areas = goals.windows(3).map(|three| (three[2][0] - three[1][0]) * (three[0][1] - three[1][1]));
+            front.remove(areas.zip(1..).min_by(|(a, _), (b, _)| a.total_cmp(b)).map_or(0, |(_, index)| index));
+        }
+        front
     }
 
     /// Of the points that meet the limits, by the first goal.

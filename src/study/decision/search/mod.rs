@@ -92,7 +92,7 @@ pub fn find_finalists<'a>(
     };
     let finalists = if choice.goals.len() > 1 {
         search.explore_front(runs)?;
-        search.front_finalists((search.samples.runs_left() / start / 2).clamp(2, MOST_FINALISTS_OF_FRONT))
+        search.front_finalists((search.samples.runs_left() * 2 / 3 / start).clamp(2, MOST_FINALISTS_OF_FRONT))
     } else {
         let peaks = search.explore(runs)?;
         let shortlist = search.refine(peaks, runs)?;
