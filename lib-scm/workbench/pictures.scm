@@ -10,6 +10,12 @@
 (define (draw thing file)
   (if (%collector? thing) (%write-collector-picture thing file) (%write-picture (%picture thing) file)))
 
+;; For a notebook: the SVG of a value that has a picture, and else #f.
+(define (%picture-to-show thing)
+  (cond ((%collector? thing) (%collector-svg thing))
+        ((or (%is-a? thing models) (devs-graph? thing) (%ses? thing)) (%picture-svg (%picture thing)))
+        (else #f)))
+
 (define (%picture thing)
   (cond ((%is-a? thing kernel-models) (%kernel-picture thing))
         ((%is-a? thing coupled-models) (%coupled-picture thing (%children thing) (%couplings thing) '()))

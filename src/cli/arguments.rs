@@ -49,6 +49,11 @@ pub enum Command {
         #[command(flatten)]
         options: Options,
     },
+    /// Answer requests of another program, a line of JSON each, on standard input and output
+    Serve {
+        #[command(flatten)]
+        options: Options,
+    },
     /// List the bundled examples, or run one
     Examples {
         name: Option<String>,
@@ -152,7 +157,7 @@ pub enum Dialect {
 
 #[derive(Args)]
 pub struct Sweep {
-    #[arg(required_unless_present_any = ["merge", "worker", "launcher"])]
+    #[arg(required_unless_present_any = ["merge", "worker", "launcher", "task"])]
     pub script: Option<PathBuf>,
     /// Give (parameter 'choices '()) each pruning of this entity structure of the base
     #[arg(long, value_name = "NAME")]
@@ -164,6 +169,8 @@ pub struct Sweep {
     pub worker: bool,
     #[arg(long, hide = true)]
     pub launcher: bool,
+    #[arg(long, hide = true, requires_all = ["out", "jobs"])]
+    pub task: Option<usize>,
     #[command(flatten)]
     pub options: SweepOptions,
 }
@@ -189,6 +196,15 @@ pub struct SweepOptions {
     /// Run on the machines that this file lists, through GNU parallel and SSH
     #[arg(long, value_name = "FILE")]
     pub hosts: Option<PathBuf>,
+    /// Submit the runs to Slurm, as a job array
+    #[arg(long, conflicts_with = "hosts")]
+    pub slurm: bool,
+    /// Pass this option on to sbatch, such as --sbatch=--time=30
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
+    pub sbatch: Vec<String>,
+    /// The most tasks in a job array [default: 20]
+    #[arg(long, value_name = "N", requires = "slurm")]
+    pub tasks: Option<NonZeroUsize>,
     /// Make only the I-th of N shares of the runs
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<(usize, usize)>,

@@ -63,7 +63,7 @@ fn help() -> String {
         + "The commands act on the latest run. Start one with (define r (make-root MODEL)).\n"
 }
 
-fn doc(name: &str) -> Result<String> {
+pub fn doc(name: &str) -> Result<String> {
     let entries = entries();
     let explain = |Entry { usage, doc, .. }: &Entry| format!("{usage}\n  {doc}\n");
     let mut text: String = entries.iter().filter(|entry| entry.name == name).map(explain).collect();

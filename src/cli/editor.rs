@@ -12,16 +12,13 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
 
-use super::commands::COMMANDS;
-use super::reference::entries;
-use super::signals;
 use super::tty::Tty;
+use super::{completion, signals};
 use crate::scheme::code::Environment;
-use crate::scheme::data::{Error, Origin, Result, Singleton, Symbol};
+use crate::scheme::data::{Error, Result, Singleton};
 use crate::scheme::reader;
 use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
-use crate::scheme::vm::members::selectors;
 
 const HISTORY_SIZE: usize = 2000;
 const NOT_UTF8: &str = "this input is not UTF-8, and is dropped; set the terminal to UTF-8. Press Enter to go on.";
@@ -117,45 +114,19 @@ fn new_editor() -> rustyline::Result<Editor<Assistant, FileHistory>> {
     Ok(editor)
 }
 
-fn ends_word(character: char) -> bool {
-    character.is_whitespace() || "()[]'`,\";".contains(character)
-}
-
-/// The methods of OBJECT, if the text ends in `(send OBJECT `.
-fn methods_after(text: &str, globals: &Environment) -> Option<Vec<Symbol>> {
-    let call = text.rsplit_once('(')?.1.to_lowercase();
-    let ["send", object] = call.split_whitespace().collect::<Vec<_>>()[..] else { return None };
-    let instance = globals.existing(Symbol::new(object), Origin::User)?.value.get().as_instance()?;
-    Some(instance.class.lineage().flat_map(selectors).collect())
-}
-
 impl Completer for Assistant {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let before_word = line[..cursor].trim_end_matches(|character| !ends_word(character));
-        let mut names = match &self.expected {
-            Expected::Answer(choices) => choices.clone(),
-            Expected::Forms(_) if before_word.matches('"').count() % 2 == 1 => {
+        let (start, names) = match &self.expected {
+            Expected::Answer(choices) => completion::among(choices.clone(), &line[..cursor]),
+            // This lists the files without their folder.
+            Expected::Forms(_) if completion::is_in_string(&line[..cursor]) => {
                 return FilenameCompleter::new().complete_path(line, cursor);
             }
-            Expected::Forms(_) if before_word.trim() == "," => COMMANDS.iter().map(|it| it.name.to_owned()).collect(),
-            Expected::Forms(_) if before_word.trim() == ",doc" => {
-                entries().iter().map(|it| it.name.to_owned()).collect()
-            }
-            Expected::Forms(globals) => {
-                let names = methods_after(before_word, globals).unwrap_or_else(|| globals.visible_names());
-                names.iter().map(Symbol::to_string).collect()
-            }
+            Expected::Forms(globals) => completion::at_end_of(&line[..cursor], globals),
         };
-        let word = line[before_word.len()..cursor].to_lowercase();
-        names.retain(|name| name.to_lowercase().starts_with(&word));
-        names.sort();
-        names.dedup();
-        Ok((
-            before_word.len(),
-            names.into_iter().map(|name| Pair { display: name.clone(), replacement: name }).collect(),
-        ))
+        Ok((start, names.into_iter().map(|name| Pair { display: name.clone(), replacement: name }).collect()))
     }
 }
 

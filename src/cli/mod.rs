@@ -2,12 +2,14 @@
 
 mod arguments;
 mod commands;
+mod completion;
 mod dialogue;
 mod editor;
 mod examples;
 mod inspection;
 mod reference;
 mod repl;
+mod serve;
 mod ses;
 mod session;
 mod signals;
@@ -56,6 +58,10 @@ fn perform(command: Command) -> Result<u8> {
             let value = interpreter.evaluate_text("eval", &forms.join("\n"))?;
             repl::print_result(&interpreter.vm, value)
         })),
+        Command::Serve { options } => {
+            ensure!(!options.interactive, "devs serve takes its requests from standard input, so it has no REPL");
+            Ok(Session::serving(options)?.run(serve::serve))
+        }
         Command::Examples { name, copy: Some(folder), .. } => examples::copy(name.as_deref(), &folder).map(|()| 0),
         Command::Examples { name: Some(name), options, .. } => examples::run(&name, options),
         Command::Examples { .. } => print(&examples::list()),

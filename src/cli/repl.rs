@@ -76,10 +76,15 @@ fn respond(vm: &mut Vm, source: &str, text: String, first_line: usize) -> Result
     }
 }
 
-/// Writes each value on a line of its own. The unspecified value is left out.
-pub fn print_result(vm: &Vm, result: Value) -> Result<()> {
+/// Those that are worth showing: the unspecified value is left out.
+pub fn values_of(result: Value) -> Vec<Value> {
     let values = result.get::<Values>().map_or_else(|| vec![result], |values| values.0.clone());
-    for value in values.into_iter().filter(|&value| value != Value::UNSPECIFIED) {
+    values.into_iter().filter(|&value| value != Value::UNSPECIFIED).collect()
+}
+
+/// Writes each value on a line of its own.
+pub fn print_result(vm: &Vm, result: Value) -> Result<()> {
+    for value in values_of(result) {
         port::fresh_line(vm)?;
         port::print(vm, &(printer::write(value) + "\n"))?;
     }

@@ -28,7 +28,12 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(options: Options, first_script: Option<&Path>) -> anyhow::Result<Session<'a>> {
-        Session::with(Interpreter::with_primitives(super::TABLES), options, first_script)
+        Session::with(Interpreter::with_primitives(super::TABLES), options.interactive, options, first_script)
+    }
+
+    /// For `devs serve`, which no number of SIGINTs ends.
+    pub fn serving(options: Options) -> anyhow::Result<Session<'a>> {
+        Session::with(Interpreter::with_primitives(super::TABLES), true, options, None)
     }
 
     /// For a run of a sweep, in an interpreter that no program has used.
@@ -38,7 +43,7 @@ impl<'a> Session<'a> {
         script: &Path,
         handover: Handover<'a>,
     ) -> anyhow::Result<Session<'a>> {
-        let session = Session::with(interpreter, Options { quiet: true, ..options }, Some(script))?;
+        let session = Session::with(interpreter, false, Options { quiet: true, ..options }, Some(script))?;
         inputs::start_noting();
         session.interpreter.vm.singleton::<Loader>().second_data_folder.replace(script.parent().map(Path::to_owned));
         Ok(Session { handover: Some(handover), ..session })
@@ -46,6 +51,7 @@ impl<'a> Session<'a> {
 
     fn with(
         mut interpreter: Interpreter,
+        outlives_interrupts: bool,
         options: Options,
         first_script: Option<&Path>,
     ) -> anyhow::Result<Session<'a>> {
@@ -71,7 +77,7 @@ impl<'a> Session<'a> {
         runs.realtime.set(options.realtime);
         runs.shows_progress.set(!options.quiet && std::io::stderr().is_terminal());
         start_recordings(vm, &options).map_err(plain)?;
-        signals::catch(vm, options.interactive).context("cannot catch signals")?;
+        signals::catch(vm, outlives_interrupts).context("cannot catch signals")?;
         Ok(Session { interpreter, options, handover: None })
     }
 

@@ -24,8 +24,8 @@ static EXIT_STATUS: AtomicU8 = AtomicU8::new(0);
 /// Whether the program is over, and its files are being completed.
 static IS_FINISHING: AtomicBool = AtomicBool::new(false);
 
-pub fn catch(vm: &Vm, is_interactive: bool) -> io::Result<()> {
-    if !is_interactive {
+pub fn catch(vm: &Vm, outlives_interrupts: bool) -> io::Result<()> {
+    if !outlives_interrupts {
         // A second Ctrl-C ends a script that is stuck where the first is not noticed, such as in a read.
         signal_hook::flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), vm.interrupt.clone())?;
     }

@@ -17,13 +17,19 @@ use super::signals::is_ignored;
 use super::{PROGRAM_FAILED, TABLES, WRONG_CALL, print};
 use crate::Interpreter;
 use crate::scheme::runtime::port::{ERASE_LINE, remark};
-use crate::study::{self, Observer, Outcome, Request, Shard, Subject, Sweep};
+use crate::study::{self, Observer, Outcome, Request, Shard, Slurm, Subject, Sweep};
 
 pub fn perform(arguments: arguments::Sweep) -> Result<u8> {
     if let Some(path) = arguments.script {
         sweep(Subject::Script { path, prunings: arguments.prunings }, arguments.options)
     } else if arguments.launcher {
         serve_as_launcher().map(|()| 0)
+    } else if let (Some(task), Some(folder), Some(jobs)) =
+        (arguments.task, &arguments.options.out, arguments.options.jobs)
+    {
+        let ((), signal) =
+            catching_signals(|stop| study::work_as_task(&executable()?, folder, task, jobs.get(), stop))?;
+        Ok(signal.map_or(0, status_for))
     } else if arguments.worker {
         let executable = executable()?;
         let work = |stop: &_| study::work(&executable, BufReader::new(io::stdin()), io::stdout(), stop);
@@ -56,6 +62,7 @@ pub fn sweep(subject: Subject, options: SweepOptions) -> Result<u8> {
         jobs: options.jobs,
         timeout: options.timeout,
         hosts: options.hosts,
+        slurm: options.slurm.then_some(Slurm { options: options.sbatch, tasks: options.tasks }),
         shard: options.shard.map(|(index, count)| Shard { index, count }),
     })?;
     let mut terminal = Terminal::new();

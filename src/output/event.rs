@@ -51,6 +51,11 @@ pub trait Recorder: 'static {
         Ok(())
     }
 
+    /// What it has recorded so far, if it makes a page of that.
+    fn page(&mut self, _vm: &mut Vm) -> Result<Option<String>> {
+        Ok(None)
+    }
+
     /// Nothing more will be recorded.
     fn finish(&mut self, _vm: &mut Vm) -> Result<()> {
         self.pause()
@@ -90,6 +95,10 @@ pub struct Recording {
 }
 
 impl Recording {
+    pub fn page(&self, vm: &mut Vm) -> Result<Option<String>> {
+        self.recorder.borrow_mut().as_mut().map_or(Ok(None), |recorder| recorder.page(vm))
+    }
+
     /// The path must be canonical.
     pub fn writes_to(&self, file: &Path) -> bool {
         self.recorder.borrow().as_ref().is_some_and(|recorder| recorder.file() == Some(file))

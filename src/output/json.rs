@@ -1,39 +1,58 @@
 //! Scheme values as JSON.
 
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 
 use super::event::{gauges, plain_text};
 use crate::scheme::data::{Queue, Table, Value, Vector};
 
 const MOST_DEPTH: usize = 64;
 const MOST_PARTS: usize = 1_000_000;
+const MOST_EXACT_PARTS: usize = 10_000_000;
 
 /// Lists, vectors and queues are arrays, and records and tables are objects. What JSON has no form for is text, and so
 /// is a value that is circular or very deep.
 pub fn to_json(value: Value) -> Json {
-    convert(value, 0, &mut 0).unwrap_or_else(|| plain_text(value).into())
+    convert(value, false, 0, &mut 0).unwrap_or_else(|| plain_text(value).into())
 }
 
-fn convert(value: Value, depth: usize, parts: &mut usize) -> Option<Json> {
+/// For a program that must tell a string from what is not one. Symbols, pairs, tables and the numbers that JSON lacks are
+/// objects whose one key says what they are. `None` if the value is circular, very deep or huge.
+pub fn to_exact_json(value: Value) -> Option<Json> {
+    convert(value, true, 0, &mut 0)
+}
+
+fn convert(value: Value, is_exact: bool, depth: usize, parts: &mut usize) -> Option<Json> {
     *parts += 1;
-    (depth < MOST_DEPTH && *parts < MOST_PARTS).then_some(())?;
-    let mut inner = |part| convert(part, depth + 1, parts);
+    (depth < MOST_DEPTH && *parts < if is_exact { MOST_EXACT_PARTS } else { MOST_PARTS }).then_some(())?;
+    let mut inner = |part| convert(part, is_exact, depth + 1, parts);
+    let tagged = |tag: &str| if is_exact { json!({tag: plain_text(value)}) } else { plain_text(value).into() };
+    let object =
+        |fields: Vec<(String, Json)>| if is_exact { json!({"table": fields}) } else { Json::from_iter(fields) };
     let items = value.to_vec().or_else(|| Some(value.get::<Vector>()?.items().collect()));
     Some(match value {
         Value::TRUE | Value::FALSE => value.is_true().into(),
         Value::UNSPECIFIED => Json::Null,
         _ if let Some(n) = value.as_fixnum() => n.into(),
-        _ if value.is_exact_integer() => plain_text(value).into(),
+        _ if value.is_exact_integer() => tagged("number"),
         _ if let Some(x) = value.as_real().filter(|x| x.is_finite()) => x.into(),
+        _ if value.as_real().is_some() => tagged("number"),
+        _ if value.peek_symbol().is_some() => tagged("symbol"),
         _ if let Some(items) = items.or_else(|| Some(value.get::<Queue>()?.0.borrow().clone().into())) => {
             items.into_iter().map(inner).collect::<Option<_>>()?
         }
         _ if let Some(record) = value.as_record() => {
             let fields = record.shape.fields.iter().zip(record.values());
-            fields.map(|(name, part)| Some((name.to_string(), inner(part)?))).collect::<Option<_>>()?
+            object(fields.map(|(name, part)| Some((name.to_string(), inner(part)?))).collect::<Option<_>>()?)
         }
         _ if let Some(gauges) = gauges(value) => {
-            gauges.into_iter().map(|(name, part)| Some((name, inner(part)?))).collect::<Option<_>>()?
+            object(gauges.into_iter().map(|(name, part)| Some((name.to_owned(), inner(part)?))).collect::<Option<_>>()?)
+        }
+        _ if let Some((first, rest)) = value.split().filter(|_| is_exact) => {
+            json!({"pair": [inner(first)?, inner(rest)?]})
+        }
+        _ if let Some(table) = value.get::<Table>().filter(|_| is_exact) => {
+            let entries = table.pairs().into_iter().map(|(key, part)| Some([inner(key)?, inner(part)?]));
+            json!({"table": entries.collect::<Option<Vec<_>>>()?})
         }
         _ if let Some(table) = value.get::<Table>() => {
             table.pairs().into_iter().map(|(key, part)| Some((plain_text(key), inner(part)?))).collect::<Option<_>>()?

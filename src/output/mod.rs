@@ -2,7 +2,7 @@
 
 pub mod drawing;
 pub mod event;
-mod json;
+pub mod json;
 pub mod markup;
 mod narration;
 pub mod report;

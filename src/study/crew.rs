@@ -1,4 +1,4 @@
-//! Those who make a sweep's runs, here or on hosts. They stay ready from one round of runs to the next.
+//! Those who make a sweep's runs, here, on hosts or through Slurm. They stay ready from one round of runs to the next.
 
 use std::num::NonZeroUsize;
 use std::path::Path;

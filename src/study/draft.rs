@@ -55,7 +55,7 @@ impl Draft {
         plan.check()?;
         ensure!(
             request.shard.is_none() || plan.question.is_none(),
-            "a sweep that decides cannot be cut into shares, since each round follows from the last; use --hosts"
+            "a sweep that decides cannot be cut into shares, since each round follows from the last; use --hosts or --slurm"
         );
         Ok(Draft { plan, family, script, base })
     }

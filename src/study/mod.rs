@@ -2,7 +2,7 @@
 //!
 //! A [`Request`] becomes a `plan`, which numbers the runs. A sweep wants either all of them, or those that its `decision`
 //! asks for round by round. Those that its folder (`store`) lacks go to a `crew`, either here (`local`) or on other
-//! machines (`hosts`), and a `launcher` makes each in another process. Each run's `findings` are stored
+//! machines (`hosts`, `slurm`), and a `launcher` makes each in another process. Each run's `findings` are stored
 //! as they arrive (`recorder`), so a sweep that is stopped loses only the runs under way. The `summary`, the `tables` and
 //! the report `page` are made from the store alone, so they do not depend on who made the runs, or in what order.
 //!
@@ -30,6 +30,7 @@ mod program;
 mod recorder;
 mod request;
 mod run;
+mod slurm;
 mod store;
 mod summary;
 mod sweep;
@@ -40,4 +41,5 @@ pub use hosts::work;
 pub use launcher::{Handover, serve};
 pub use merge::merge;
 pub use request::{Observer, Outcome, Request, Shard, Subject};
+pub use slurm::{Slurm, work_as_task};
 pub use sweep::Sweep;

@@ -46,6 +46,12 @@ impl Tally {
         self.asked = asked;
     }
 
+    /// For runs of which no outcome will come, and whose loss has been reported.
+    pub fn lose(&mut self, runs: usize) {
+        self.failed += runs;
+        self.has_lost_a_run |= runs > 0;
+    }
+
     pub fn missing(&self) -> usize {
         self.wanted - self.succeeded
     }
@@ -79,6 +85,10 @@ impl Recorder<'_> {
         }
         self.observer.progress(&self.tally.progress());
         Ok(())
+    }
+
+    pub fn show_progress(&mut self, detail: &str) {
+        self.observer.progress(&format!("{}; {detail}", self.tally.progress()));
     }
 
     pub fn warn_once(&mut self, warning: String) {

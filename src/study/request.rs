@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::decision::{Aim, Precision};
+use super::slurm::Slurm;
 
 pub struct Request {
     /// The `devs` command, which makes the runs.
@@ -31,6 +32,8 @@ pub struct Request {
     pub timeout: Option<f64>,
     /// A file that lists the machines to run on.
     pub hosts: Option<PathBuf>,
+    /// Slurm is to find the machines.
+    pub slurm: Option<Slurm>,
     pub shard: Option<Shard>,
 }
 

@@ -18,6 +18,7 @@ use super::plan::Plan;
 use super::program::Program;
 use super::recorder::{Recorder, Tally};
 use super::request::{Observer, Outcome, Request, Shard, Subject};
+use super::slurm::{Slurm, SlurmCrew};
 use super::store::{Store, StoredRuns, fingerprints};
 use super::tables;
 
@@ -27,6 +28,7 @@ pub struct Sweep {
     store: Store,
     stored: StoredRuns,
     cluster: Option<Cluster>,
+    slurm: Option<Slurm>,
     jobs: Option<NonZeroUsize>,
     timeout: Option<f64>,
     shard: Option<Shard>,
@@ -46,20 +48,21 @@ impl Sweep {
         let program = Program::locate(script, base)?;
         let cluster = request.hosts.map(|host_file| Cluster::new(&host_file, &program)).transpose()?;
         store.check_unchanged(&stored, &program)?;
-        let Request { executable, jobs, timeout, shard, tag, .. } = request;
-        Ok(Sweep { executable, program, store, stored, cluster, jobs, timeout, shard, family, tag })
+        let Request { executable, slurm, jobs, timeout, shard, tag, .. } = request;
+        Ok(Sweep { executable, program, store, stored, cluster, slurm, jobs, timeout, shard, family, tag })
     }
 
     /// Once `stop` is set, the runs under way are ended, those that have finished are kept, and no table is written.
     pub fn perform(self, observer: &mut dyn Observer, stop: &AtomicBool) -> Result<Outcome> {
-        let Sweep { executable, program, store, stored, cluster, jobs, timeout, shard, mut family, tag } = self;
+        let Sweep { executable, program, store, stored, cluster, slurm, jobs, timeout, shard, mut family, tag } = self;
         store.create()?;
         let (plan, is_dismissed) = (&store.plan, AtomicBool::new(false));
         let brief = &Brief { executable: &executable, program: &program, plan, jobs, timeout, stop, is_dismissed };
         let (answer, (runs, tally)) = thread::scope(|scope| {
-            let crew: Box<dyn Crew> = match &cluster {
-                Some(cluster) => Box::new(cluster.crew(brief, scope)),
-                None => Box::new(LocalCrew::new(brief)),
+            let crew: Box<dyn Crew> = match (&cluster, &slurm) {
+                (Some(cluster), _) => Box::new(cluster.crew(brief, scope)),
+                (None, Some(slurm)) => Box::new(SlurmCrew { slurm, brief }),
+                (None, None) => Box::new(LocalCrew::new(brief)),
             };
             let tally = Tally::with_budget(plan.question.as_ref().map(|question| question.budget));
             let mut experiment = Experiment::new(crew, Recorder { store: &store, brief, observer, stored, tally });

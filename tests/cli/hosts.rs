@@ -112,7 +112,7 @@ impl Drop for Server {
     }
 }
 
-fn closed_port() -> u16 {
+pub fn closed_port() -> u16 {
     TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }
 

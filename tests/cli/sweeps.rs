@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
 
 use crate::support::{Sandbox, repository};
 
@@ -226,27 +225,12 @@ fn a_folder_of_the_first_release_goes_on_without_making_its_runs_again() {
     marked.write("offset.txt", "8").devs(&more).assert_fails(2, "offset.txt has changed");
 }
 
-const SBATCH: &str = r#"#!/bin/sh
-head -n 1 "$1" | grep -q '^#!' || { echo 'sbatch: error: This does not look like a batch script.' >&2; exit 1; }
-chmod +x "$1"
-for task in $(seq $(sed -n 's/^#SBATCH --array=\([0-9]*\)-\([0-9]*\)$/\1 \2/p' "$1")); do
-    SLURM_ARRAY_TASK_ID=$task "./$1" || exit
-done
-"#;
-
 #[test]
-fn the_slurm_script_of_the_manual_runs_as_it_is_written() {
+fn the_shares_of_the_manual_run_as_they_are_written() {
     let manual = fs::read_to_string(repository().join("docs/experiments.md")).unwrap();
-    let block = |word| {
-        let mut blocks = manual.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
-        blocks.find(|block| block.contains(word)).unwrap()
-    };
     let sandbox = Sandbox::new();
-    sandbox.write("mm1.scm", "(record 'load-seen (parameter 'load 0))").write("sweep.sh", block("#SBATCH"));
-    install(&sandbox, "sbatch", SBATCH);
-    let devs_folder = Path::new(env!("CARGO_BIN_EXE_devs")).parent().unwrap();
-    let path = format!("PATH={}:{}", devs_folder.display(), search_path(&sandbox));
-    sandbox.other("env", &[&path, "sh", "-e", "-c", block("sbatch sweep.sh")]);
+    sandbox.write("mm1.scm", "(record 'load-seen (parameter 'load 0))");
+    sandbox.run_commands_of(manual.split_once("### Other batch systems").unwrap().1);
     let summary = rows(&sandbox.read("results/summary.csv"));
     let means: Vec<_> = summary.iter().map(|row| format!("{} x {}", row[2], row[3])).collect();
     assert_eq!(means, ["100 x 0.2", "100 x 0.5", "100 x 0.8"]);

@@ -76,6 +76,11 @@ pub fn render(picture: &Picture, format: Format, most_nodes: usize) -> Result<St
     ))
 }
 
+fn svg_of_collector(subject: &'static CollectorObject) -> String {
+    let title = if subject.is_level() { "A level" } else { "A tally" };
+    subject.read(|statistics, now| collector::draw(title, statistics, now))
+}
+
 primitives! {
     "%write-picture" (description: Value, file: String) {
         let text = render(&Picture::parse(description)?, Format::of(file.as_ref())?, MOST_NODES)?;
@@ -86,8 +91,8 @@ primitives! {
         if !matches!(Format::of(file.as_ref()), Ok(Format::Svg)) {
             fail!("the picture {file} must end in .svg, as it is of a tally or a level");
         }
-        let title = if subject.is_level() { "A level" } else { "A tally" };
-        let svg = subject.read(|statistics, now| collector::draw(title, statistics, now));
-        files::write_atomically(file.as_ref(), svg.as_bytes())?
+        files::write_atomically(file.as_ref(), svg_of_collector(subject).as_bytes())?
     }
+    "%picture-svg" (description: Value) { render(&Picture::parse(description)?, Format::Svg, MOST_NODES)? }
+    "%collector-svg" (subject: &CollectorObject) { svg_of_collector(subject) }
 }

@@ -65,7 +65,8 @@ struct Data<'a> {
 }
 
 struct Report {
-    path: PathBuf,
+    /// Where it is written in the end, unless it is only asked for its page.
+    path: Option<PathBuf>,
     run: Option<RunRecord>,
     has_stepped: bool,
 }
@@ -77,7 +78,12 @@ pub fn open(vm: &Vm, path: &Path) -> Result<Rc<Recording>> {
         fail!("cannot write the report {}: it is a folder", path.display());
     }
     files::check_writable(path).map_err(|error| files::failure("write the report", path, &error))?;
-    Ok(vm.singleton::<Recordings>().start(Report { path: path.into(), run: None, has_stepped: false }))
+    Ok(vm.singleton::<Recordings>().start(Report { path: Some(path.into()), run: None, has_stepped: false }))
+}
+
+/// One that has no file.
+pub fn keep(vm: &Vm) -> Rc<Recording> {
+    vm.singleton::<Recordings>().start(Report { path: None, run: None, has_stepped: false })
 }
 
 fn short(text: &str) -> String {
@@ -118,7 +124,7 @@ impl Recorder for Report {
         self.current_run().into_iter().for_each(|run| run.end_step(time));
     }
 
-    fn finish(&mut self, vm: &mut Vm) -> Result<()> {
+    fn page(&mut self, vm: &mut Vm) -> Result<Option<String>> {
         let page = match self.run.as_mut().and_then(|run| Some((run.root.top()?, run))) {
             Some((top, run)) => {
                 run.end_run();
@@ -129,7 +135,12 @@ impl Recorder for Report {
                 markup::page("Report", &(apology.to_owned() + &results(vm)))
             }
         };
-        files::write_atomically(&self.path, page.as_bytes())
+        Ok(Some(page))
+    }
+
+    fn finish(&mut self, vm: &mut Vm) -> Result<()> {
+        let Some(path) = self.path.clone() else { return Ok(()) };
+        files::write_atomically(&path, self.page(vm)?.unwrap_or_default().as_bytes())
     }
 }
 

@@ -19,7 +19,7 @@ mod storage;
 mod strings;
 pub mod symbols;
 mod system;
-mod tables;
+pub mod tables;
 mod values;
 mod vectors;
 mod warnings;

@@ -11,7 +11,7 @@ use crate::scheme::data::{
 };
 use crate::scheme::vm::primitives;
 
-const EQUAL: Equivalence = Equivalence { procedure: None, same: equal, hash: equal_hash };
+pub const EQUAL: Equivalence = Equivalence { procedure: None, same: equal, hash: equal_hash };
 const EQV: Equivalence = Equivalence { procedure: None, same: eqv, hash: eqv_hash };
 const NUMERIC: Equivalence = Equivalence {
     procedure: None,

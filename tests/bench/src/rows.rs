@@ -125,6 +125,13 @@ pub fn all() -> Vec<Row> {
                 Some([9.5; 3]),
             )
         },
+        Row {
+            name: "python-20000-calls",
+            measure: Measure::Printed("calls"),
+            ours: Job::new("python3 calls.py DEVS 1000000", "flat=True"),
+            peer: None,
+            targets: Some([1000.0; 3]),
+        },
         sweep(),
         short_runs(),
         table("table-1m-rows", Measure::Printed("read"), ("pandas", pandas), 2.0),

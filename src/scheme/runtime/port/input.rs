@@ -144,7 +144,7 @@ impl Input {
     }
 
     /// The text of the next form, right or wrong, and the number of its first line.
-    pub(super) fn form_text(&mut self) -> Option<(String, usize)> {
+    pub fn form_text(&mut self) -> Option<(String, usize)> {
         let (after_last, folds_case) = (self.offset, self.folds_case);
         let mut unseen = after_last;
         while skip_atmosphere(&self.text[unseen..]).is_empty() {

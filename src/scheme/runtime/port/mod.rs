@@ -39,6 +39,12 @@ pub enum Channel {
 pub struct Port(pub RefCell<Channel>);
 typed!(Port, kind::PORT, "a port");
 
+/// Takes the place of standard output and standard error, for a program that has no standard input either.
+pub trait Diversion {
+    fn print(&self, text: &str) -> Result<()>;
+    fn remark(&self, text: &str) -> Result<()>;
+}
+
 /// The current ports, and all that must be flushed in the end.
 pub struct Ports {
     pub input: Cell<&'static Port>,
@@ -46,6 +52,7 @@ pub struct Ports {
     pub errors: Cell<&'static Port>,
     standard_input: &'static Port,
     console: RefCell<BufWriter<Stdout>>,
+    pub diversion: RefCell<Option<Rc<dyn Diversion>>>,
     is_terminal: bool,
     is_at_line_start: Cell<bool>,
     /// Whether the terminal's last line is one that the next output must erase.
@@ -63,6 +70,7 @@ impl Default for Ports {
             errors: Port::allocate(Channel::Errors).into(),
             standard_input,
             console: BufWriter::new(std::io::stdout()).into(),
+            diversion: None.into(),
             is_terminal: std::io::stdout().is_terminal(),
             is_at_line_start: true.into(),
             shows_status: false.into(),
@@ -118,7 +126,10 @@ impl Ports {
 
     fn write_console(&self, text: &str) -> Result<()> {
         self.erase_status();
-        self.console.borrow_mut().write_all(text.as_bytes()).map_err(console_failure)?;
+        match &*self.diversion.borrow() {
+            Some(diversion) => diversion.print(text)?,
+            None => self.console.borrow_mut().write_all(text.as_bytes()).map_err(console_failure)?,
+        }
         self.is_at_line_start.update(|was| text.chars().next_back().map_or(was, |last| last == '\n'));
         self.record(text)?;
         if self.is_terminal { self.flush_console() } else { Ok(()) }
@@ -126,8 +137,11 @@ impl Ports {
 
     fn write_errors(&self, text: &str) -> Result<()> {
         self.erase_status();
-        // A failure here comes up again at the last flush, and nothing could report one of standard error.
-        let _ = (self.flush_console(), std::io::stderr().write_all(text.as_bytes()));
+        match &*self.diversion.borrow() {
+            Some(diversion) => diversion.remark(text)?,
+            // A failure here comes up again at the last flush, and nothing could report one of standard error.
+            None => _ = (self.flush_console(), std::io::stderr().write_all(text.as_bytes())),
+        }
         self.record(text)
     }
 
@@ -149,6 +163,9 @@ impl Ports {
 
     fn read<T>(&self, port: &Port, read: impl FnOnce(&mut Input) -> Result<T>) -> Result<T> {
         match &mut *port.0.borrow_mut() {
+            Channel::Input(input) if input.is_standard() && self.diversion.borrow().is_some() => {
+                fail!("there is no standard input to read, as another program drives this one; read a file or a string")
+            }
             Channel::Input(input) if input.is_standard() => {
                 self.flush_console()?;
                 let outcome = read(input);
