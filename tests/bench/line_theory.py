@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from functools import cache
+from itertools import pairwise
 from math import ceil
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def family() -> str:
         for index, (load, price) in enumerate(STATIONS)
     ]
     names = ["door", *(f"s{index}" for index in range(len(STATIONS))), "door"]
-    couplings = [f"(couple ({source} out) ({target} in))" for source, target in zip(names, names[1:])]
+    couplings = [f"(couple ({source} out) ({target} in))" for source, target in pairwise(names)]
     budget = f"(constraint (<= (total cost) {BUDGET}))"
     return f"(define-family line (parts door {' '.join(parts)}) {' '.join(couplings)} {budget})"
 
