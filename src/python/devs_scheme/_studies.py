@@ -62,7 +62,7 @@ class Study:
         except ImportError as error:
             raise ImportError(f"the tables need pandas; they are also files in {self.folder}") from error
         path = self.folder / name
-        table = pandas.read_csv(path, keep_default_na=False, na_values=["", "NaN"], float_precision="round_trip")
+        table = pandas.read_csv(path, keep_default_na=False, na_values=["", "NaN"])
         for parameter, values in self._values.items():
             column = f"parameter_{parameter}" if f"parameter_{parameter}" in table else parameter
             if column in table:

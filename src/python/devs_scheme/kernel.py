@@ -58,11 +58,11 @@ class DevsKernel(Kernel):
 
     def _publish(self, kind: str, content: Reply) -> None:
         self._flush()
-        self.send_response(self.iopub_socket, kind, content)
+        Kernel.send_response(self, self.iopub_socket, kind, content)
 
     async def do_execute(self, code: str, silent: bool, *arguments: Any, **options: Any) -> Reply:
         for stream in (sys.stdout, sys.stderr):
-            getattr(stream, "set_parent", lambda _: None)(self.get_parent())
+            getattr(stream, "set_parent", lambda _: None)(Kernel.get_parent(self))
         count = {"execution_count": self.execution_count}
         try:
             reply = self._ask({"eval": code, "stream": True, "show": True}, silent)
