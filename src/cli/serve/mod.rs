@@ -77,7 +77,9 @@ impl Server<'_> {
             self.interpreter.vm.interrupt.store(false, Ordering::Relaxed);
             let (id, request) = parse(received);
             self.console.begin(request.as_ref().is_ok_and(|request| request.stream).then(|| id.clone()));
+            self.notebook.begin();
             let outcome = request.and_then(|request| self.answer(request));
+            self.notebook.conclude(&self.interpreter.vm);
             let flushed = port::flush_all(&self.interpreter.vm);
             signals::check()?;
             let mut reply = outcome.and_then(|reply| flushed.map(|()| reply)).unwrap_or_else(failure);
@@ -94,7 +96,6 @@ impl Server<'_> {
             fail!("a request has one of eval, call, load, define, complete, doc and is-complete");
         }
         let vm = &mut self.interpreter.vm;
-        self.notebook.page = None;
         let value = if let Some(text) = eval {
             self.evaluate(text)?
         } else if let Some(name) = call {

@@ -1,6 +1,7 @@
 //! What a request that is to `show` its value gets: a picture, a table, or the report of the latest run.
 
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use serde_json::json;
 
@@ -14,6 +15,8 @@ use crate::scheme::runtime::port;
 use crate::scheme::vm::Vm;
 
 const MOST_ROWS: usize = 100;
+/// After a request that takes longer, the user is told once what recording costs.
+const LONG_WAIT: Duration = Duration::from_secs(2);
 const HELP: &str =
     ",report [on | off] shows the report of the latest run. Off, nothing is recorded, and runs are faster.\n";
 
@@ -21,10 +24,26 @@ const HELP: &str =
 pub struct Notebook {
     recording: Option<Rc<Recording>>,
     /// The report that this request has asked for.
-    pub page: Option<String>,
+    page: Option<String>,
+    began: Option<Instant>,
+    has_told_cost: bool,
 }
 
 impl Notebook {
+    pub fn begin(&mut self) {
+        (self.page, self.began) = (None, Some(Instant::now()));
+    }
+
+    pub fn conclude(&mut self, vm: &Vm) {
+        let was_long = self.began.take().is_some_and(|began| began.elapsed() > LONG_WAIT);
+        if was_long && self.recording.is_some() && !std::mem::replace(&mut self.has_told_cost, true) {
+            port::warn(
+                vm,
+                "note: runs are recorded for ,report, which can make them 20 times slower; ,report off stops that",
+            );
+        }
+    }
+
     fn record(&mut self, vm: &Vm) {
         if self.recording.is_none() {
             let recording = self.recording.insert(report::keep(vm));
