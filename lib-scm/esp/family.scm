@@ -130,6 +130,9 @@
          (value (if (and (%clause? written) (eq? (car written) 'one-of)) (map %without-quote written) written)))
     (%at-clause clause
                 (lambda ()
+                  (when (and (%clause? written) (memq (car written) '(oneof one_of one-off compute)))
+                    (%ses-error 'define-family en "the attribute ~a starts with ~a; write one-of or computed, or quote it as data"
+                                name (car written)))
                   (set! (%item-attributes entity)
                         (%with-attribute 'define-family en entity name
                                          (%without-quote (%read-value 'define-family en entity name value))))))))

@@ -63,12 +63,13 @@
     (for-each (lambda (special) (%add-child! who en kinds (%make-item 'ent special))) specials)))
 
 ;; The structure to prune: a copy, if its leaves are offered anything. A lone pruning without a tag is no choice, since
-;; transform finds it by the name of the leaf.
+;; transform finds it by the name of the leaf. A leaf that names its model has no use for any.
 (define (%with-saved-prunings en)
   (let* ((offers (if (%ses-pruned? en) (make-hash-table) (%saved-prunings)))
          (offered? (lambda (name)
                      (let ((item (%ses-find en name)))
                        (and item (%item-entity? item) (%item-leaf? item) (not (eq? item (%ses-root en)))
+                            (not (%item-model-name item))
                             (not (equal? (hash-table-ref offers name) (list (symbol-append name '@))))))))
          (leaves (filter offered? (hash-table-keys offers)))
          (copy (if (null? leaves) en (%copy-ses en (%ses-name en)))))

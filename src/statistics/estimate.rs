@@ -59,6 +59,11 @@ impl Estimate {
         let half_width = self.spread.map_or(0.0, |spread| spread.half_width);
         (self.mean - half_width, self.mean + half_width)
     }
+
+    /// Whether no observation has differed from another.
+    pub fn is_constant(&self) -> bool {
+        self.spread.is_none_or(|spread| spread.deviation == 0.0)
+    }
 }
 
 /// Summing differences keeps the mean of equal values exact.

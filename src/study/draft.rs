@@ -46,7 +46,8 @@ impl Draft {
                 (request.out.join(FOLDER_OF_SCRIPT).join(file), Some(base), Some(family))
             }
         };
-        if request.tag.is_some() {
+        if let Some(tag) = &request.tag {
+            ensure!(!tag.trim().is_empty(), "--tag needs a name");
             ensure!(family.is_some(), "--tag saves a pruning, so it needs --prunings");
             let has_goal = matches!(request.aim, Some(Aim::Choose(_)));
             ensure!(has_goal, "--tag saves the best pruning, so it needs --minimize or --maximize");

@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 
 use super::crew::Crew;
 use super::decision::Runs;
+use super::keys::{options_of, setting};
 use super::plan::{Factor, RunId};
 use super::recorder::{Recorder, Tally};
 use super::store::StoredRuns;
@@ -66,16 +67,24 @@ impl Runs for Experiment<'_> {
         let factors = self.recorder.brief.plan.factors.iter();
         let is_numeric = |factor: &&Factor| !factor.values.is_empty() && factor.values.iter().all(|it| is_number(it));
         names.extend(factors.filter(is_numeric).map(|factor| &factor.name));
-        Some(names.into_iter().cloned().collect())
+        let mut names: IndexSet<_> = names.into_iter().cloned().collect();
+        let options = self.asked.iter().flat_map(|run| options_of(self.recorder.brief.plan, run.combination));
+        names.extend(options.filter(|(_, option)| is_number(option)).map(|(choice, _)| choice));
+        Some(names.into_iter().collect())
     }
 
     fn value(&self, run: RunId, name: &str) -> Option<f64> {
-        let of_parameter = || self.recorder.brief.plan.value_of(name, run.combination);
+        let of_parameter = || setting(self.recorder.brief.plan, name, run.combination);
         let result = self.recorder.stored.get(&run)?.result(name);
         Some(result.map_or_else(|| number(&of_parameter()?), number).unwrap_or(f64::NAN))
     }
 
     fn is_random(&self) -> bool {
         self.is_random
+    }
+
+    fn advice(&self, name: &str) -> String {
+        let advice = || format!("; if that is an attribute, add --total {name}");
+        self.recorder.brief.plan.is_of_structure().then(advice).unwrap_or_default()
     }
 }

@@ -7,7 +7,7 @@ use super::plan::{Factor, MOST_RUNS};
 /// Commas separate the values, and `FROM:TO:STEP` stands for several.
 pub fn of_list(name: &str, list: &str) -> Result<Factor> {
     let mut values = Vec::new();
-    for item in split_at(',', list) {
+    for item in split_at(',', &['"'], list) {
         ensure!(!item.is_empty(), "a value is missing");
         let numbers: Option<Vec<_>> = item.split(':').map(Decimal::parse).collect();
         match numbers.as_deref() {
@@ -19,17 +19,18 @@ pub fn of_list(name: &str, list: &str) -> Result<Factor> {
     Ok(Factor { name: name.to_lowercase(), values })
 }
 
-/// A separator within parentheses or a string separates nothing.
-pub fn split_at(separator: char, list: &str) -> impl Iterator<Item = &str> {
-    let (mut depth, mut is_quoted, mut is_escaped) = (0, false, false);
+/// A separator within parentheses or quotes separates nothing.
+pub fn split_at<'a>(separator: char, quotes: &'a [char], list: &'a str) -> impl Iterator<Item = &'a str> {
+    let (mut depth, mut open_quote, mut is_escaped) = (0, None, false);
     let is_separator = move |character| {
         match character {
             _ if is_escaped => is_escaped = false,
-            '\\' => is_escaped = is_quoted,
-            '"' => is_quoted = !is_quoted,
-            '(' if !is_quoted => depth += 1,
-            ')' if !is_quoted => depth -= 1,
-            _ => return character == separator && depth <= 0 && !is_quoted,
+            '\\' => is_escaped = open_quote.is_some(),
+            _ if open_quote.is_some() => open_quote = open_quote.filter(|&quote| quote != character),
+            _ if quotes.contains(&character) => open_quote = Some(character),
+            '(' => depth += 1,
+            ')' => depth -= 1,
+            _ => return character == separator && depth <= 0,
         }
         false
     };

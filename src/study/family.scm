@@ -3,6 +3,8 @@
 (let* ((design (prune (parameter 'structure #f) (parameter 'choices '())))
        (results (send (simulate (transform design)) get-results)))
   (for-each (lambda (attribute)
-              (record (if (assq attribute results) (symbol-append 'total- attribute) attribute)
-                      (pruning-total design attribute)))
+              (let ((namesake (assq attribute results)))
+                (when namesake
+                  (record (symbol-append 'recorded- attribute) (cdr namesake)))
+                (record attribute (pruning-total design attribute))))
             (parameter 'totals '())))

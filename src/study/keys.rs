@@ -66,7 +66,7 @@ impl Keys<'_> {
 
     /// One for each choice. It is empty if the pruning does not come to that choice.
     pub fn options(&self, combination: usize) -> Vec<String> {
-        let made = self.plan.values(combination).first().and_then(|text| parse_choices(text)).unwrap_or_default();
+        let made = options_of(self.plan, combination);
         let option = |name| made.iter().find(|(known, _)| known == name).map(|(_, option)| option.clone());
         self.choices.iter().map(|name| option(name).unwrap_or_default()).collect()
     }
@@ -80,6 +80,17 @@ impl Keys<'_> {
         let number = self.has_numbered_designs().then(|| design(self.plan, combination).to_string());
         self.options(combination).into_iter().chain(number).collect()
     }
+}
+
+/// The choices that its pruning makes, if it has one.
+pub fn options_of(plan: &Plan, combination: usize) -> Vec<Setting> {
+    plan.value_of(CHOICES, combination).and_then(|text| parse_choices(&text)).unwrap_or_default()
+}
+
+/// The value of a parameter, or the option of a choice.
+pub fn setting(plan: &Plan, name: &str, combination: usize) -> Option<String> {
+    let option = || options_of(plan, combination).into_iter().find(|(choice, _)| choice == name);
+    plan.value_of(name, combination).or_else(|| Some(option()?.1))
 }
 
 fn design(plan: &Plan, combination: usize) -> usize {
@@ -117,5 +128,9 @@ fn parse_choices(text: &str) -> Option<Vec<Setting>> {
 }
 
 fn items(list: &str) -> Option<Vec<&str>> {
-    Some(split_at(' ', list.strip_prefix('(')?.strip_suffix(')')?).filter(|item| !item.is_empty()).collect())
+    Some(
+        split_at(' ', &['"', '|'], list.strip_prefix('(')?.strip_suffix(')')?)
+            .filter(|item| !item.is_empty())
+            .collect(),
+    )
 }

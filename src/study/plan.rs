@@ -199,11 +199,16 @@ impl Plan {
         (0..).map_while(move |index| has_prunings.then(|| self.value(0, index))?)
     }
 
-    /// Whether the result is the total of an attribute, in a sweep that has no script.
+    /// Whether it is one of `devs ses sweep`, for which the user has written no script.
+    pub fn is_of_structure(&self) -> bool {
+        self.options.iter().any(|option| option.starts_with(TOTALS_OPTION))
+    }
+
+    /// Whether the result is the total of an attribute, in such a sweep.
     pub fn is_total(&self, result: &str) -> bool {
         let totals = self.options.iter().filter_map(|option| option.strip_prefix(TOTALS_OPTION));
         let mut names = totals.flat_map(|list| list.split([' ', '(', ')']));
-        names.any(|name| result == name || result.strip_prefix("total-") == Some(name))
+        names.any(|name| result == name)
     }
 
     /// The same in every combination. It has at most 15 digits, which a spreadsheet keeps.

@@ -61,6 +61,12 @@ impl Store {
         if Store::is_at(folder) {
             let present = Store::open(folder)?;
             ensure!(
+                present.plan.unlisted.is_some() == plan.unlisted.is_some() || present.has_only_failed(),
+                "{} holds a sweep that {}, unlike this one; use another --out",
+                folder.display(),
+                if plan.unlisted.is_some() { "lists all its combinations" } else { "searches its prunings" }
+            );
+            ensure!(
                 present.plan.is_like(&plan) || present.has_only_failed(),
                 "{} holds a sweep with another script, parameters or options; use another --out",
                 folder.display()

@@ -27,6 +27,14 @@ pub fn write(
     for warning in answer.iter().flat_map(|answer| &answer.warnings) {
         observer.remark(&format!("warning: {warning}"));
     }
+    for name in answer.iter().flat_map(|answer| &answer.measures).filter(|name| !plan.is_total(name)) {
+        if let Some(other) = summary.results.iter().find(|other| other.ends_with(&format!(".{name}"))) {
+            observer.remark(&format!(
+                "warning: several models record {name}, as in {other}, and the sweep has gone by the last of them alone; \
+                 have one model record what they come to together"
+            ));
+        }
+    }
 
     let keys = &Keys::of(plan);
     let parameters: Vec<_> = plan.factors.iter().map(|factor| factor.name.clone()).collect();
@@ -63,7 +71,11 @@ pub fn write(
 
 fn remark_on(summary: &Summary, plan: &Plan, stored: &StoredRuns, observer: &mut dyn Observer) {
     if summary.results.is_empty() && !stored.is_empty() {
-        observer.remark("warning: no run has reported a result; the script should call (record 'NAME VALUE)");
+        let remedy = match plan.is_of_structure() {
+            true => "give a model a results clause, or name an attribute with --total",
+            false => "the script should call (record 'NAME VALUE)",
+        };
+        observer.remark(&format!("warning: no run has reported a result; {remedy}"));
     }
     for omission in &summary.omissions {
         observer.remark(&format!("warning: {omission}"));

@@ -79,6 +79,18 @@ fn a_race_finds_the_best_and_a_limit_rules_it_out() {
 }
 
 #[test]
+fn a_limit_is_met_to_twelve_digits_and_a_front_without_chance_is_whole_or_says_that_it_is_not() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.scm", "(record 'sum (* 0.1 (parameter 'x 0)))");
+    sandbox.devs(&sweep("--set x=1:5:1 --maximize x --subject-to sum<=0.3", &[])).output();
+    assert_eq!(verdicts(&sandbox)[0], "3 best");
+    let whole = sandbox.devs(&sweep("--set x=1:20:1 --maximize x --minimize sum --budget 190 --out a", &[])).output();
+    assert!(whole.contains("are the 20 that no other beats"), "{whole}");
+    let thinned = sandbox.devs(&sweep("--set x=1:900:1 --maximize x --minimize sum --budget 190 --out b", &[]));
+    thinned.assert_fails(0, "warning: the front is thinned");
+}
+
+#[test]
 fn a_search_finds_the_best_of_a_million() {
     let sandbox = bowl();
     let printout = sandbox.devs(&sweep(SEARCH, &[])).output();

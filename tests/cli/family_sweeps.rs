@@ -143,12 +143,30 @@ fn a_search_among_billions_visits_only_valid_designs_on_any_machines() {
 }
 
 #[test]
+fn a_result_means_one_thing_in_all_designs_or_gets_a_warning() {
+    let sandbox = base();
+    let family = "(define-family pair
+                    (parts (a (model oven) (attribute trays (one-of 1 2)) (attribute wait 50)) (b (model oven))))
+                  (save-entstr e:pair)";
+    sandbox.devs(&["eval", family]).output();
+    ses(&sandbox, "sweep pair --minimize wait --out a")
+        .assert_fails(0, "warning: several models record wait, as in pair.a.wait");
+    ses(&sandbox, "sweep pair --total wait").output();
+    assert!(header(&sandbox, "runs.csv").contains(",recorded-wait,"));
+    assert!(rows(&sandbox.read("results/runs.csv")).iter().all(|row| row[3] == "50"));
+    ses(&sandbox, "sweep shop --minimize price --out b").assert_fails(2, "if that is an attribute, add --total price");
+    let printout = ses(&sandbox, "sweep shop --maximize oven.trays --out b").output();
+    assert!(printout.contains("The best is oven-kind = oven&wood, oven.trays = 3,"), "{printout}");
+}
+
+#[test]
 fn a_wrong_sweep_of_a_structure_is_refused_and_writes_nothing() {
     let sandbox = base();
     for (words, message) in [
         ("sweep shpo", "shpo"),
         ("sweep shop --total cots", "no entity has an attribute cots to total"),
         ("sweep shop --tag big", "needs --minimize or --maximize"),
+        ("sweep shop --minimize cost --tag=", "--tag needs a name"),
         ("sweep shop --set totals=1,2", "sets the parameter totals itself"),
         ("sweep shop --minimize cost --maximize cost", "cost is a goal twice"),
         ("sweep shop --minimize a --minimize b --minimize c", "one goal or two"),

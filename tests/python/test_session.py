@@ -57,7 +57,7 @@ def test_scheme_sees_what_python_means(scheme):
     assert scheme.call("string?", "12") and scheme.call("symbol?", devs.Symbol("12"))
     assert scheme.call("nan?", math.nan) and math.isnan(scheme.eval("+nan.0"))
     assert scheme.call("append", numpy.array([1.5]), range(2), (numpy.int64(7), numpy.True_)) == [1.5, 0, 1, 7, True]
-    assert scheme.call("column", pandas.DataFrame({"Calls": [3, 4]}), "Calls") == [3, 4]
+    assert scheme.call("column", pandas.DataFrame({"Lost Calls": [3, None]}), "Lost Calls") == [3, False]
     pairs = scheme.eval("'((a . 1) (b . 2))")
     assert dict(pairs) == {"a": 1, "b": 2} and scheme.call("assq", devs.Symbol("b"), pairs) == ("b", 2)
     with pytest.raises(TypeError, match="of type object"):

@@ -36,6 +36,12 @@ def test_text_stays_text_in_a_sweep():
     assert list(study.runs["size"]) == [*map(len, AWKWARD * 2), -1, -1]
 
 
+def test_cells_are_pythons_values():
+    Path("s.scm").write_text("(record 'low (< (parameter 'x 0) 0)) (record 'note \"-x\")")
+    runs = devs.sweep("s.scm", set={"x": [-math.inf, 1.5]}).runs
+    assert runs[["x", "low", "note"]].values.tolist() == [[-math.inf, True, "-x"], [1.5, False, "-x"]]
+
+
 def test_a_seed_of_a_sweep_repeats_its_run():
     Path("s.scm").write_text("(record 'y (* (parameter 'x 0) (random-real)))")
     last = list(devs.sweep("s.scm", set={"x": range(9, 0, -4)}, replications=2).runs.itertuples())[-1]

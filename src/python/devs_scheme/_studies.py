@@ -2,7 +2,6 @@
 
 import json
 import math
-import numbers
 import os
 import re
 import subprocess
@@ -24,6 +23,9 @@ if TYPE_CHECKING:
 
 Script = str | os.PathLike[str]
 
+# How the tables of a sweep spell the numbers that are not finite.
+_CELLS = {"+nan.0": "NaN", "+inf.0": "inf", "-inf.0": ""}
+
 
 @dataclass(frozen=True)
 class Run:
@@ -41,7 +43,7 @@ class Study:
     output: str = field(repr=False)
     """What the command has printed. If it was to decide, its conclusion is at the end."""
     _values: Mapping[str, Mapping[str, Any]] = field(repr=False)
-    """For each parameter that is not all numbers, its values by their texts."""
+    """For each parameter that is not all finite numbers, its values by their texts."""
 
     @cached_property
     def runs(self) -> "DataFrame":
@@ -62,7 +64,11 @@ class Study:
         except ImportError as error:
             raise ImportError(f"the tables need pandas; they are also files in {self.folder}") from error
         path = self.folder / name
-        table = pandas.read_csv(path, keep_default_na=False, na_values=["", "NaN"])
+        table = pandas.read_csv(
+            path, keep_default_na=False, na_values=["", "NaN"], true_values=["#t"], false_values=["#f"]
+        )
+        # The file has an apostrophe before a text that a spreadsheet would run.
+        table = table.replace(r"^'(?=\s*[-=+@]|[\t\r])", "", regex=True)
         for parameter, values in self._values.items():
             column = f"parameter_{parameter}" if f"parameter_{parameter}" in table else parameter
             if column in table:
@@ -100,9 +106,9 @@ def sweep(
     command, subject = (["ses", "sweep"], str(structure)) if script is None else (["sweep"], os.fspath(script))
     output = _complete([*command, *settings, *flags({"out": out, **options}), "--", subject])
     texts = {
-        name.lower(): {to_text(value): value for value in values}
+        name.lower(): {_CELLS.get(to_text(value), to_text(value)): value for value in values}
         for name, values in factors.items()
-        if not all(isinstance(value, numbers.Real) and not isinstance(value, bool) for value in values)
+        if not all(isinstance(value, int) or isinstance(value, float) and math.isfinite(value) for value in values)
     }
     study = Study(Path(out).absolute(), output, texts)
     if find_spec("pandas") and not options.get("shard"):

@@ -22,11 +22,16 @@ def plain(value: object) -> object:
     """NumPy's and pandas's values as Python's own, and a path as its text."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if hasattr(value, "to_dict") and hasattr(value, "columns"):
-        return [
-            [_Pair((Symbol(str(name).lower()), cell)) for name, cell in row.items()] for row in value.to_dict("records")
-        ]
+    if hasattr(value, "notna") and hasattr(value, "columns"):
+        return _rows(value)
     return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _rows(frame: Any) -> list[list["_Pair"]]:
+    """Of a DataFrame, as `read-table` gives them."""
+    keys = [Symbol("-".join(str(name).lower().split())) for name in frame.columns]
+    cells = frame.astype(object).where(frame.notna(), False).itertuples(index=False)
+    return [[_Pair(entry) for entry in zip(keys, row, strict=True)] for row in cells]
 
 
 class _Pair(tuple[object, object]):

@@ -4,7 +4,7 @@ use super::Answer;
 use super::precision::{Reason, Shortfall};
 use super::question::{Choice, Precision, Question};
 use super::race::{Doubt, GOAL, Standing, Verdict};
-use super::samples::Samples;
+use super::samples::{RUNS_TO_TRUST_A_CONSTANT, Samples};
 use crate::statistics::Estimate;
 use crate::study::keys::label;
 use crate::study::plan::Plan;
@@ -12,8 +12,6 @@ use crate::study::summary::rounded;
 
 /// A list names no more combinations than these.
 const MOST_NAMED: usize = 3;
-/// What has not happened in so many runs has, with 95% confidence, a chance below 3%.
-const RUNS_TO_TRUST_A_CONSTANT: usize = 100;
 
 pub fn of_estimates(question: &Question, plan: &Plan, samples: &Samples, shortfalls: &[Shortfall]) -> Answer {
     let Question { precision, budget, .. } = question;
@@ -133,11 +131,20 @@ pub fn of_race(
     }
 }
 
+pub fn warning_of_thinning(left_out: usize) -> Option<String> {
+    (left_out > 0).then(|| {
+        format!(
+            "the front is thinned: the search met {left_out} more combinations that no other beat, but had no room to \
+             race them; they are in summary.csv, and a greater --budget keeps more"
+        )
+    })
+}
+
 /// Its name, and then those of its means that the name does not give.
 fn with_means(plan: &Plan, samples: &Samples, combination: usize) -> String {
     let mean = |(measure, result): (usize, &String)| {
         let estimate = estimate(samples, combination, measure)?;
-        let is_parameter = plan.factors.iter().any(|factor| factor.name == *result) && is_constant(estimate);
+        let is_parameter = plan.factors.iter().any(|factor| factor.name == *result) && estimate.is_constant();
         (!is_parameter).then(|| mean_text(result, estimate))
     };
     let means: Vec<_> = samples.names.iter().enumerate().filter_map(mean).collect();
@@ -156,7 +163,7 @@ fn warning_of_constants(
         let is_few = samples.of(combination).count < RUNS_TO_TRUST_A_CONSTANT;
         is_few
             && estimate(samples, combination, measure)
-                .is_some_and(|it| is_constant(it) && [0.0, 1.0].contains(&it.mean))
+                .is_some_and(|it| it.is_constant() && [0.0, 1.0].contains(&it.mean))
     };
     let result = &samples.names[measure];
     let is_parameter = plan.factors.iter().any(|factor| factor.name == *result);
@@ -173,10 +180,6 @@ fn estimate(samples: &Samples, combination: usize, measure: usize) -> Option<Est
     Estimate::of(&values.iter().copied().filter(|value| value.is_finite()).collect::<Vec<_>>())
 }
 
-fn is_constant(estimate: Estimate) -> bool {
-    estimate.spread.is_none_or(|spread| spread.deviation == 0.0)
-}
-
 fn spans_zero(estimate: Estimate) -> bool {
     let (low, high) = estimate.interval();
     low < 0.0 && 0.0 < high
@@ -184,7 +187,7 @@ fn spans_zero(estimate: Estimate) -> bool {
 
 fn mean_text(result: &str, estimate: Estimate) -> String {
     let (low, high) = estimate.interval();
-    if is_constant(estimate) {
+    if estimate.is_constant() {
         return format!("{result} is {}", rounded(estimate.mean));
     }
     format!("the mean {result} is {} (95% interval {} to {})", rounded(estimate.mean), rounded(low), rounded(high))

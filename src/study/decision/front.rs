@@ -4,7 +4,7 @@
 //! the other. The *front* is of those that none beats. A combination races on until it is known how it stands to the front.
 
 use super::question::{Choice, Precision};
-use super::race::{Doubt, Entrant, Feasibility, Side, Standing, Verdict, side};
+use super::race::{Doubt, Entrant, Feasibility, Side, Standing, Verdict, side_of_difference};
 use super::samples::{Sample, Samples};
 use crate::statistics::Estimate;
 
@@ -101,7 +101,9 @@ impl Judge<'_, '_> {
             Estimate { mean: self.choice.goals[goal].cost(difference.mean), ..difference }
         });
         let tolerance = |goal| self.precision.around(Estimate::mean_of(other.of(goal)));
-        let sides = [0, 1].map(|goal| side(excesses[goal], tolerance(goal), self.risk));
+        let sides = [0, 1].map(|goal| {
+            side_of_difference(excesses[goal], self.samples.may_be_noisy(goal), tolerance(goal), self.risk)
+        });
         Comparison { means: excesses.map(|excess| excess.mean), sides }
     }
 }

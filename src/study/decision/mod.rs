@@ -59,9 +59,11 @@ pub fn answer<'a>(
         Aim::Choose(choice) if question.needs_search(plan) => {
             let finalists = search::find_finalists(samples, plan, prunings, choice)?;
             let first_fresh_replication = Some(samples.start_afresh());
-            let start = plan.replications.min(samples.runs_left() / finalists.len());
-            let standings = race::run(samples, &finalists, choice, question.precision, start)?;
-            Ok(Answer { first_fresh_replication, ..conclusion::of_race(question, choice, plan, samples, standings) })
+            let standings =
+                race::run(samples, &finalists.combinations, choice, question.precision, finalists.replications)?;
+            let mut answer = conclusion::of_race(question, choice, plan, samples, standings);
+            answer.warnings.extend(conclusion::warning_of_thinning(finalists.left_out));
+            Ok(Answer { first_fresh_replication, ..answer })
         }
         Aim::Choose(choice) => {
             let all: Vec<_> = (1..=plan.combinations()).collect();

@@ -126,9 +126,10 @@ impl Goal {
 }
 
 impl Limit {
-    /// How far a value is on the wrong side. It is not above 0 for one that meets the limit.
+    /// How far a value is on the wrong side. It is not above 0 for one that meets the limit, to twelve digits.
     pub fn excess(&self, value: f64) -> f64 {
-        if self.is_floor { self.bound - value } else { value - self.bound }
+        let excess = if self.is_floor { self.bound - value } else { value - self.bound };
+        if excess.abs() <= 1e-12 * self.bound.abs() { 0.0 } else { excess }
     }
 }
 

@@ -7,6 +7,7 @@
 //!
 //! "Surely" is by intervals so wide that, by Bonferroni's inequality, all that matter hold together 95 times in 100. Those
 //! are, in every round, the true best against each other combination, and each combination against each limit.
+//! An interval of no width proves little while a rare event may yet come, so then it takes many runs.
 
 use std::cmp::Ordering;
 
@@ -14,7 +15,7 @@ use anyhow::Result;
 
 use super::front;
 use super::question::{Choice, Limit, Precision};
-use super::samples::{Sample, Samples};
+use super::samples::{RUNS_TO_TRUST_A_CONSTANT, Sample, Samples};
 use crate::statistics::Estimate;
 
 const RISK: f64 = 0.05;
@@ -142,7 +143,8 @@ impl<'a> Race<'a> {
                 continue;
             }
             let limits = self.choice.limits().zip(has_met);
-            let each = limits.map(|((limit, measure), has_met)| judge(limit, sample.of(measure), self.risk, has_met));
+            let each =
+                limits.map(|((limit, measure), has_met)| judge(limit, samples, sample, measure, self.risk, has_met));
             *feasibility = each.max().unwrap_or(Feasibility::Met);
         }
     }
@@ -175,11 +177,8 @@ impl<'a> Race<'a> {
             let values = if sample.is_spoiled { &[] } else { sample.of(GOAL) };
             let difference = leader.and_then(|(_, best)| Estimate::of_differences(values, best));
             let side = difference.map_or(Side::Unknown, |difference| {
-                side(
-                    Estimate { mean: self.choice.goals[GOAL].cost(difference.mean), ..difference },
-                    tolerance,
-                    self.risk,
-                )
+                let excess = Estimate { mean: self.choice.goals[GOAL].cost(difference.mean), ..difference };
+                side_of_difference(excess, samples.may_be_noisy(GOAL), tolerance, self.risk)
             });
             let is_leader = leader.is_some_and(|(leader, _)| leader == combination);
             let has_caught_up = leader.is_some_and(|(_, best)| values.len() >= best.len());
@@ -209,10 +208,22 @@ impl<'a> Race<'a> {
 }
 
 /// A limit that has been found to be met stays so for as long as the mean meets it.
-fn judge(limit: &Limit, values: &[f64], risk: f64, has_met: &mut bool) -> Feasibility {
-    let estimate = Estimate::of(values).expect("every entrant has had a run");
+fn judge(
+    limit: &Limit,
+    samples: &Samples,
+    sample: &Sample,
+    measure: usize,
+    risk: f64,
+    has_met: &mut bool,
+) -> Feasibility {
+    let estimate = Estimate::of(sample.of(measure)).expect("every entrant has had a run");
     let excess = Estimate { mean: limit.excess(estimate.mean), ..estimate };
-    let is_known = side(excess, NEAR_LIMIT.around(limit.bound), risk) != Side::Unknown;
+    // By the rule of three, an event that has not come in n runs has a chance below 3 / n.
+    let is_chance = samples.is_yes_or_no(measure) && excess.mean != 0.0;
+    let runs_needed = RUNS_TO_TRUST_A_CONSTANT.max(if is_chance { (3.0 / excess.mean.abs()) as usize } else { 0 });
+    let is_untried = estimate.is_constant() && samples.may_be_noisy(measure) && estimate.count < runs_needed;
+    let is_known = !is_untried && side(excess, NEAR_LIMIT.around(limit.bound), risk) != Side::Unknown;
+    *has_met &= !is_untried;
     *has_met = excess.mean <= 0.0 && (is_known || *has_met);
     match (excess.mean <= 0.0, is_known || *has_met) {
         (true, true) => Feasibility::Met,
@@ -222,8 +233,14 @@ fn judge(limit: &Limit, values: &[f64], risk: f64, has_met: &mut bool) -> Feasib
     }
 }
 
+/// Two combinations that have given the same in every run may still differ in a rare event.
+pub fn side_of_difference(difference: Estimate, may_be_noisy: bool, tolerance: f64, risk: f64) -> Side {
+    let is_untried = difference.is_constant() && difference.mean == 0.0 && difference.count < RUNS_TO_TRUST_A_CONSTANT;
+    if may_be_noisy && is_untried { Side::Unknown } else { side(difference, tolerance, risk) }
+}
+
 /// For `Near`, the usual 95% interval must be within the tolerance too, since that is the one that users see.
-pub fn side(estimate: Estimate, tolerance: f64, risk: f64) -> Side {
+fn side(estimate: Estimate, tolerance: f64, risk: f64) -> Side {
     let (Some(spread), mean) = (estimate.spread, estimate.mean) else { return Side::Unknown };
     let margin = estimate.margin(risk);
     if mean - margin > 0.0 {

@@ -8,6 +8,8 @@ use crate::study::plan::RunId;
 
 /// An error about an unknown name lists no more names than these.
 const MOST_LISTED: usize = 20;
+/// What has not happened in so many runs has, with 95% confidence, a chance below 3%.
+pub const RUNS_TO_TRUST_A_CONSTANT: usize = 100;
 
 /// What makes the runs that a decision asks for.
 pub trait Runs {
@@ -18,6 +20,17 @@ pub trait Runs {
     fn value(&self, run: RunId, name: &str) -> Option<f64>;
     /// Whether any run has drawn a random number.
     fn is_random(&self) -> bool;
+    /// What to add to the error about a name that is none of the numeric ones.
+    fn advice(&self, _name: &str) -> String {
+        String::new()
+    }
+}
+
+/// What the values of one measure have been like, in all combinations.
+#[derive(Clone, Copy, Default)]
+struct Nature {
+    has_varied: bool,
+    is_more_than_yes_or_no: bool,
 }
 
 /// The replications of one combination, in order.
@@ -43,6 +56,7 @@ pub struct Samples<'a> {
     pub names: Vec<String>,
     has_checked_names: bool,
     by_combination: HashMap<usize, Sample>,
+    natures: Vec<Nature>,
     first_replication: usize,
     budget: usize,
     pub runs_made: usize,
@@ -50,8 +64,17 @@ pub struct Samples<'a> {
 
 impl<'a> Samples<'a> {
     pub fn new(runs: &'a mut dyn Runs, names: Vec<String>, budget: usize) -> Samples<'a> {
-        let by_combination = HashMap::new();
-        Samples { runs, names, has_checked_names: false, by_combination, first_replication: 1, budget, runs_made: 0 }
+        let (by_combination, natures) = (HashMap::new(), Vec::new());
+        Samples {
+            runs,
+            names,
+            has_checked_names: false,
+            by_combination,
+            natures,
+            first_replication: 1,
+            budget,
+            runs_made: 0,
+        }
     }
 
     pub fn of(&self, combination: usize) -> &Sample {
@@ -67,6 +90,15 @@ impl<'a> Samples<'a> {
         self.runs.is_random()
     }
 
+    /// Whether chance may have a part in the measure, even where it has been the same in every run. It may count a rare event.
+    pub fn may_be_noisy(&self, measure: usize) -> bool {
+        self.is_random() && (self.natures[measure].has_varied || self.is_yes_or_no(measure))
+    }
+
+    pub fn is_yes_or_no(&self, measure: usize) -> bool {
+        !self.natures[measure].is_more_than_yes_or_no
+    }
+
     /// One round: brings each of these different combinations up to its count. The caller minds the budget.
     pub fn extend(&mut self, counts: impl IntoIterator<Item = (usize, usize)>) -> Result<()> {
         let mut wanted = Vec::new();
@@ -77,12 +109,17 @@ impl<'a> Samples<'a> {
         self.runs.make(&wanted)?;
         self.runs_made += wanted.len();
         self.check_names()?;
+        self.natures.resize(self.names.len(), Nature::default());
         for run in wanted {
             let sample = self.by_combination.entry(run.combination).or_default();
             sample.count += 1;
             sample.measures.resize(self.names.len(), Vec::new());
-            for (values, name) in sample.measures.iter_mut().zip(&self.names) {
+            for ((values, name), nature) in sample.measures.iter_mut().zip(&self.names).zip(&mut self.natures) {
                 let value = self.runs.value(run, name);
+                if let Some(value) = value.filter(|value| value.is_finite()) {
+                    nature.has_varied |= values.first().is_some_and(|&first| first.is_finite() && first != value);
+                    nature.is_more_than_yes_or_no |= value != 0.0 && value != 1.0;
+                }
                 values.push(value.unwrap_or(f64::NAN));
                 sample.has_failed_run |= value.is_none();
                 sample.is_spoiled |= !value.is_some_and(f64::is_finite);
@@ -107,14 +144,17 @@ impl<'a> Samples<'a> {
             self.names.clone_from(&known);
         }
         for name in self.names.iter_mut().filter(|name| !known.contains(name)) {
+            let advice = self.runs.advice(name);
             match known.iter().find(|other| other.to_lowercase() == name.to_lowercase()) {
                 Some(spelling) => name.clone_from(spelling),
-                None if known.is_empty() => bail!("no run has recorded a number named {name}, or any other number"),
+                None if known.is_empty() => {
+                    bail!("no run has recorded a number named {name}, or any other number{advice}")
+                }
                 None => {
                     let mut nearest = known.clone();
                     nearest.sort_by_key(|other| strsim::damerau_levenshtein(name, other));
                     nearest.truncate(MOST_LISTED);
-                    bail!("no run has recorded a number named {name}; there are: {}", nearest.join(", "))
+                    bail!("no run has recorded a number named {name}; there are: {}{advice}", nearest.join(", "))
                 }
             }
         }

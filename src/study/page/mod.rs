@@ -14,7 +14,7 @@ pub use self::marks::Marks;
 use self::marks::Verdicts;
 use self::parameters::{Grid, Parameter, Point};
 use super::columns;
-use super::keys::{Keys, label};
+use super::keys::{Keys, label, setting};
 use super::summary::{Row, Summary, number, rounded};
 use crate::output::markup::{self, escape, note};
 use crate::statistics::Estimate;
@@ -66,7 +66,7 @@ fn with_parameters<'a>(keys: &Keys, goals: &'a [String], rows: &[Row<'a>]) -> Ve
     for result in goals {
         let recorded: Vec<_> = rows.iter().filter(|row| row.result == result).copied().collect();
         let of_parameter = |&combination: &usize| {
-            let estimate = Estimate::of(&[number(&keys.plan.value_of(result, combination)?)?])?;
+            let estimate = Estimate::of(&[number(&setting(keys.plan, result, combination)?)?])?;
             Some(Row { combination, result, estimate })
         };
         all.extend(if recorded.is_empty() { combinations.iter().filter_map(of_parameter).collect() } else { recorded });

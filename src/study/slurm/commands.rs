@@ -59,7 +59,7 @@ pub fn submit(batch: &Batch, slurm: &Slurm, brief: &Brief) -> Result<()> {
 pub fn states(job: &str) -> Result<Vec<TaskState>> {
     let (id, cluster) = job.split_once(';').map_or((job, None), |(id, cluster)| (id, Some(cluster)));
     let mut command = Command::new("squeue");
-    command.args(["--noheader", "--array", "--states=all", "--format=%K %T %r", &format!("--jobs={id}")]);
+    command.args(["--noheader", "--array", "--states=all", "--format=%K|%T|%r", &format!("--jobs={id}")]);
     command.args(cluster.map(|cluster| format!("--clusters={cluster}")));
     let mut answer = tempfile::tempfile()?;
     match call(&mut command, answer.try_clone()?) {
@@ -67,7 +67,7 @@ pub fn states(job: &str) -> Result<Vec<TaskState>> {
         outcome => outcome.context("cannot ask Slurm about the runs")?,
     }
     let state = |line: &str| {
-        let [task, state, reason] = line.trim().splitn(3, ' ').collect::<Vec<_>>()[..] else { return None };
+        let [task, state, reason] = line.trim().splitn(3, '|').collect::<Vec<_>>()[..] else { return None };
         // Tasks that were cancelled together have no number each.
         Some(TaskState { task: task.parse().unwrap_or(0), state: state.to_owned(), reason: reason.to_owned() })
     };

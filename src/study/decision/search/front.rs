@@ -67,7 +67,7 @@ impl Search<'_, '_> {
     }
 
     /// Of the points that meet the limits, by the first goal.
-    fn front_without(&self, left_out: &[Point]) -> Vec<Point> {
+    pub(super) fn front_without(&self, left_out: &[Point]) -> Vec<Point> {
         let feasible = self.scores.iter().filter(|(point, score)| score.violation == 0.0 && !left_out.contains(point));
         let mut points: Vec<_> = feasible.map(|(point, score)| (point, score.goals)).collect();
         points.sort_by(|(_, a), (_, b)| a.partial_cmp(b).expect("no score is NaN"));

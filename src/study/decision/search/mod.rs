@@ -34,7 +34,7 @@ const MOST_IDLE_STAGES: usize = 3;
 const LONGEST_REACH: f64 = 0.25;
 /// So many points go on to the next stage, or to the race.
 const SHORTLIST: usize = 8;
-const MOST_FINALISTS_OF_FRONT: usize = 60;
+const MOST_FINALISTS_OF_FRONT: usize = 200;
 /// A move that a constraint blocks is tried in exchange for so many others, one at a time.
 const MOST_TRADES: usize = 3;
 
@@ -67,13 +67,22 @@ struct Search<'a, 'r> {
     is_exhausted: bool,
 }
 
-/// Leaves enough of the budget to race them, from the plan's replications if it can. There is at least one.
+pub struct Finalists {
+    /// There is at least one.
+    pub combinations: Vec<usize>,
+    /// What each is to start the race with.
+    pub replications: usize,
+    /// How many points of the front that it has found are not among them.
+    pub left_out: usize,
+}
+
+/// Leaves enough of the budget to race them, from the plan's replications if it can.
 pub fn find_finalists<'a>(
     samples: &mut Samples,
     plan: &'a Plan,
     prunings: Option<&'a mut dyn Prunings>,
     choice: &Choice,
-) -> Result<Vec<usize>> {
+) -> Result<Finalists> {
     let (budget, start) = (samples.runs_left(), plan.replications);
     let runs = budget - start.saturating_mul(3).clamp(budget / 4, budget / 2);
     let (space, grid) = Space::new(plan, prunings.map(|prunings| prunings as _))?;
@@ -90,17 +99,22 @@ pub fn find_finalists<'a>(
         last_run: 0,
         is_exhausted: false,
     };
-    let finalists = if choice.goals.len() > 1 {
+    let (points, wanted, left_out): (Vec<_>, _, _) = if choice.goals.len() > 1 {
         search.explore_front(runs)?;
-        search.front_finalists((search.samples.runs_left() * 2 / 3 / start).clamp(2, MOST_FINALISTS_OF_FRONT))
+        // Without chance, two runs show all that more would.
+        let (wanted, share) = if search.samples.is_random() { (start, 2.0 / 3.0) } else { (start.min(2), 1.0) };
+        let room =
+            ((share * search.samples.runs_left() as f64) as usize / wanted.max(2)).clamp(2, MOST_FINALISTS_OF_FRONT);
+        (search.front_finalists(room), wanted, search.front_without(&[]).len().saturating_sub(room))
     } else {
         let peaks = search.explore(runs)?;
         let shortlist = search.refine(peaks, runs)?;
         let proposals = search.proposals()?.into_iter().take(SHORTLIST / 2);
-        let finalists: IndexSet<_> = shortlist[..1].iter().cloned().chain(proposals).chain(shortlist.clone()).collect();
-        finalists.into_iter().take(SHORTLIST).take((search.samples.runs_left() / start).max(2)).collect()
+        let points: IndexSet<_> = shortlist[..1].iter().cloned().chain(proposals).chain(shortlist.clone()).collect();
+        (points.into_iter().take((search.samples.runs_left() / start).clamp(2, SHORTLIST)).collect(), start, 0)
     };
-    Ok(finalists.iter().map(|point| search.space.combination(&search.grid, point)).collect())
+    let combinations = points.iter().map(|point| search.space.combination(&search.grid, point)).collect();
+    Ok(Finalists { combinations, replications: wanted.min(search.samples.runs_left() / points.len()), left_out })
 }
 
 impl Search<'_, '_> {

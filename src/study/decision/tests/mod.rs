@@ -159,6 +159,22 @@ fn only_what_meets_the_limit_wins() {
     assert_eq!(answer.conclusion, "No combination has z >= 0.9 and y <= 5.");
 }
 
+/// The event has a chance of 10% in the first combination and of 1% in the second, and ten runs often miss it in both.
+#[test]
+fn a_rare_event_is_not_taken_to_be_impossible() {
+    let has_event = |x: &[f64], noise: &Noise| f64::from(noise.common > [1.2816, 2.3263][x[0] as usize]);
+    let as_limit = |x: &[f64], noise: &Noise| [x[0] + 5.0, has_event(x, noise)];
+    let as_goal = |x: &[f64], noise: &Noise| [has_event(x, noise), 0.0];
+    for (model, limits) in [(&as_limit as Model, &["z<=5%"][..]), (&as_goal, &[])] {
+        let right = count_seeds(200, |seed| {
+            let mut trial = Trial::new(&[2], seed, model);
+            let answer = trial.minimize(limits, 0.01, 2000);
+            trial.winner(&answer) == [1.0]
+        });
+        assert!(right >= 190, "{right} of 200");
+    }
+}
+
 #[test]
 fn a_budget_that_ends_the_race_is_used_up_and_named() {
     let model = |_: &[f64], noise: &Noise| [noise.own, 0.0];
