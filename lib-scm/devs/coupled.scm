@@ -27,8 +27,23 @@
 ;;> The components, in child order.
 (define-method (coupled-models get-children) () (%children self))
 
-;;> The child of this name, or `#f`.
-(define-method (coupled-models get-child) (child-name) (%child-named self child-name))
+;;> The child of this name, or `#f`. One that pruning has specialized is also found by its general name.
+(define-method (coupled-models get-child) (child-name)
+  (or (%child-named self child-name)
+      (and (%property self 'entity #f) (%child-by-general-name self child-name))))
+
+;; A member's name is a stem and a number.
+(define (%child-by-general-name model name)
+  (define (general-names part) (%property part 'general-names '()))
+  (if (%is-a? model kernel-models)
+      (let ((stem (%property model 'member-stem #f))
+            (text (format #f "~a" name)))
+        (any (lambda (general)
+               (and stem
+                    (string-prefix? general text)
+                    (%child-named model (symbol-append stem (substring text (string-length general))))))
+             (map symbol->string (general-names (send model get-init-cell)))))
+      (find (lambda (child) (memq name (general-names child))) (%children model))))
 
 ;;> The children that the model's own input reaches.
 (define-method (coupled-models get-receivers) () (%receivers self))
