@@ -13,10 +13,11 @@
 (define state-phase (%make-accessor 'state-phase 'state 'phase))
 
 ;;> Models with a state and the functions of classic DEVS: `ext-transfn` of `(s e x)`, and `int-transfn`, `outputfn` and
-;;> `time-advancefn` of `(s)`. Each has a getter and a setter, such as `set-outputfn`.
+;;> `time-advancefn` of `(s)`. Each has a getter and a setter, such as `set-outputfn`. A subclass may give
+;;> them in its `instvars`, and as `ind-vars` the state variables that all its models have.
 (define-class atomic-models
   (mixins models)
-  (instvars (ind-vars (%computed %users-state-variables %name-variables!))
+  (instvars (ind-vars (%computed %users-state-variables %set-ind-vars!))
             (s (%computed %shared-state %set-state!))
             (ext-transfn (%computed (%function-getter 'ext-transfn) (%function-setter 'ext-transfn)))
             (int-transfn (%computed (%function-getter 'int-transfn) (%function-setter 'int-transfn)))
@@ -38,12 +39,16 @@
 ;; The clauses of a model from define-processes, as processes/parse.scm gives them, or #f.
 (define (%process-definition model) (%property model 'processes #f))
 
-;;> Names the state variables beside `sigma` and `phase`, and defines `state-V` for each.
-(define-method (atomic-models def-state) (variables) (%name-variables! self variables))
+;;> Names the state variables beside `sigma` and `phase`, and defines `state-V` for each. In the dialect it adds to those
+;;> that the model has.
+(define-method (atomic-models def-state) (variables)
+  (if (%called-from-dialect?) (%add-variables! self variables) (%name-variables! self variables)))
 
 ;;> Takes the values of a state from `make-state`. A variable that it leaves out becomes `()`.
 (define-method (atomic-models set-s) (state)
-  (if (%has-notation? self) (%set-diagram-state! self state) (%set-state! self state)))
+  (cond ((%has-notation? self) (%set-diagram-state! self state))
+        (else (when (%called-from-dialect?) (%adopt-variables! self state))
+              (%set-state! self state))))
 
 ;;> The value of a state variable.
 (define-method (atomic-models get-sv) (variable)
@@ -119,3 +124,6 @@
 ;;> The time advance of the present state. Asking draws nothing from the random streams of a run.
 (define-method (atomic-models time-advance?) ()
   (if (%sigma-pending? self) (%pending-time-advance self) (%ask-time-advance self)))
+
+;; Whether it is a forward model. Asking does not load that class.
+(define (%rule-model? model) (%property model 'rules-of #f))

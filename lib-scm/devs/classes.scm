@@ -28,7 +28,7 @@
 
 ;; make-instance leaves an instance variable alone if it has no initial value.
 (define (%variable-left-as-copied variable)
-  (if (eq? (%variable-kind variable) 'instvars)
-      (%make-record %variable (%variable-name variable) 'instvars #f
-                    (%variable-get-hook variable) (%variable-set-hook variable))
-      variable))
+  (if (eq? (%variable-kind variable) 'classvars)
+      variable
+      (%make-record %variable (%variable-name variable) (%variable-kind variable) #f
+                    (%variable-get-hook variable) (%variable-set-hook variable))))

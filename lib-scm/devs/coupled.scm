@@ -18,7 +18,11 @@
             (influence-digraph (%computed (lambda (model) (%influence-digraph model)) #f)))
   (options gettable-variables))
 
-(%set-allocator! digraph-models (lambda (class given) (%make-digraph class (%given-name class given))))
+;; In one that the dialect has made, the last child wins a tie.
+(%set-allocator! digraph-models (lambda (class given)
+                                  (let ((model (%make-digraph class (%given-name class given))))
+                                    (when (%called-from-dialect?) (%list-last-first! model))
+                                    model)))
 
 ;; Each child, followed by its influencees.
 (define (%influence-digraph model)
@@ -54,12 +58,17 @@
 ;;> The first port of the destination that this port of the source reaches, or `#f`.
 (define-method (coupled-models translate) (source destination port) (%translate self source destination port))
 
-;;> Settles ties in classic mode: the earliest in the list wins, and children left out follow in child order.
+;;> Settles ties in classic mode: the earliest in the list wins, and children left out follow in child order, or
+;;> last first in a digraph model that the dialect has made.
 (define-method (coupled-models set-priority) (ordered-children) (%set-priority-list! self ordered-children))
 
 (define (%set-priority-list! model children)
-  (%set-priority! model children)
+  (%set-priority! model (if (%called-from-dialect?) (%children-named-in model children 0) children))
   (%set-model-function! model 'selectfn #f))
+
+;; The children in the order in which they win ties, unless a select function has a say.
+(define (%children-by-rank model)
+  (delete-duplicates (append (%priority model) (if (%last-first? model) (reverse (%children model)) (%children model)))))
 
 ;;> Settles ties in classic mode by a procedure, which takes the imminent children and returns one of them.
 (define-method (coupled-models set-selectfn) (select) (%set-selectfn! self select))

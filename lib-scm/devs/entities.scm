@@ -91,12 +91,18 @@
 (define (%entity-named name)
   (let ((held (%user-value name #f))
         (registered (%built (%registered name))))
-    (cond ((and (not registered) (%member-named name)))
+    (cond ((and (not registered) (%member-or-processor-named name)))
           ((and (%is-a? held entities) (eq? (send held get-name) name)) held)
           (else registered))))
 
 (define (%entities-of class)
   (filter (lambda (entity) (%is-a? entity class)) (map %built (%all-registered))))
+
+(define (%entities-and-members-of class)
+  (let* ((tops (filter (lambda (model) (not (%model-parent model))) (%entities-of models)))
+         (members (filter (lambda (model) (and (%is-a? model class) (%is-a? (%model-parent model) kernel-models)))
+                          (append-map %preorder tops))))
+    (delete-duplicates (append (%entities-of class) members))))
 
 ;; For a ready model and its processor, the registry has a procedure, which builds the entity when it is first called.
 (define (%built entry) (if (procedure? entry) (entry) entry))
@@ -104,10 +110,11 @@
 ;; The name in its library of the ready model that this is, or is a copy of, else #f.
 (define (%ready-name model) (%property model 'ready-name #f))
 
-;;> Prints the names of the entities of a class and of its subclasses.
+;;> Prints the names of the entities of a class and of its subclasses, and then those of members of kernel models.
 (define (show-class class)
   (let ((class (%class-named class 'show-class)))
-    (format #t "~a: ~a~%" (%class-name class) (map (lambda (entity) (send entity get-name)) (%entities-of class)))))
+    (format #t "~a: ~a~%" (%class-name class)
+            (map (lambda (entity) (send entity get-name)) (%entities-and-members-of class)))))
 
 ;;> The name of the entity, or for a model the names from the top model down, joined by dots.
 (define-method (entities get-path) () name)
@@ -149,8 +156,12 @@
 ;;> Takes a duplicate of the state of another model, or of the states of its components.
 (define-method (models copy-state) (other) (%copy-states! self other))
 
-;;> The position of a member of a hypercube or a cell space, else `#f`.
-(define-method (models get-cell-position) () (%cell-position self))
+;;> The position of a member of a hypercube, a cell space or a tree, else `#f`.
+(define-method (models get-cell-position) ()
+  (or (%cell-position self) (and parent (%tree-model? parent) (%tree-position parent self))))
+
+;; Asking does not load that class.
+(define (%tree-model? model) (%property model 'branches #f))
 
 ;;> The time of the latest event within the model.
 (define-method (models get-time-of-last-event) () (car (%event-times self)))

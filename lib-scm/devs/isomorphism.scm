@@ -13,7 +13,12 @@
 
 ;;> A list of `(model . counterpart)`, for this model and all within it in preorder, or `#f` if the other is not
 ;;> isomorphic. Members of kernel models are paired by position or number, and left out if they have no counterpart.
-(define-method (models get-corresp-tab) (other) (%correspondence self other))
+;;> In the dialect, models that differ are paired in preorder if they have equally many parts.
+(define-method (models get-corresp-tab) (other)
+  (or (%correspondence self other)
+      (and (%called-from-dialect?)
+           (= (length (%preorder self)) (length (%preorder other)))
+           (map cons (%preorder self) (%preorder other)))))
 
 ;;> A string that says what keeps the two models from being isomorphic, or `#f` if they are.
 (define-method (models explain-difference) (other) (%model-difference self other))
@@ -30,10 +35,11 @@
     (count! other -1)
     (every zero? (hash-table-values surplus))))
 
-;;> What goes with a key in a table of `(key . value)`, such as `get-corresp-tab` gives, or `#f`. A model's name as the
-;;> key gives the name of its counterpart.
+;;> What goes with a key in a `table`, or in a list of `(key . value)` such as `get-corresp-tab` gives, or `#f`.
+;;> A model's name as the key gives the name of its counterpart.
 (define (table-look-up table key)
   (define (named-by-key? entry) (and (%is-a? (car entry) models) (eq? (%model-name (car entry)) key)))
-  (cond ((assoc key table) => cdr)
-        ((find named-by-key? table) => (lambda (entry) (%model-name (cdr entry))))
+  (define pairs (if (%record? table) (get-table table) table))
+  (cond ((assoc key pairs) => cdr)
+        ((find named-by-key? pairs) => (lambda (entry) (%model-name (cdr entry))))
         (else #f)))

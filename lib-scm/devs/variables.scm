@@ -18,9 +18,23 @@
 (define (%checked-function model function)
   (assq function (%property model 'checked-functions '())))
 
-;; The variables that a ready model has for itself. The user neither sees them in ind-vars, nor has to name them again.
+;; The variables that a ready model or a class has for itself. The user neither sees them in ind-vars, nor has to name
+;; them again.
 (define (%private-variables model)
-  (filter (lambda (name) (string-prefix? "%" (symbol->string name))) (%property model 'ready-variables '())))
+  (filter (lambda (name) (string-prefix? "%" (symbol->string name)))
+          (append (%property model 'ready-variables '()) (%property model 'class-variables '()))))
+
+;; What a subclass gives as the initial value of ind-vars, all its models have.
+(define (%set-ind-vars! model names)
+  (%name-variables! model names)
+  (let ((variable (find (lambda (variable) (eq? (%variable-name variable) 'ind-vars))
+                        (%description-all-variables (%class-description (%class-of model))))))
+    (when (and (%variable-initial variable) (not (%property model 'class-variables #f)))
+      (%set-property! model 'class-variables names))))
+
+;; The model keeps those that it has, with their values.
+(define (%add-variables! model names)
+  (%name-variables! model (if (list? names) (append (%users-state-variables model) names) names)))
 
 (define (%users-state-variables model)
   (let ((private (%private-variables model)))
@@ -31,7 +45,7 @@
                            ;; The engine finds the processes by their place in the state.
                            ((%property model 'processes #f) (delete-duplicates `(%processes ,@names %start)))
                            ((%ready-name model) (append names (%private-variables model)))
-                           (else names))))
+                           (else (append (%property model 'class-variables '()) names)))))
 
 ;; What get-sv gives. A list that the model will change in place is copied, so that it stays as it was when it was read.
 (define (%value-for-user model name value)

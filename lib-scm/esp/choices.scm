@@ -75,7 +75,7 @@
                        (append (%given-attributes given entity) (list attribute))))))
 
 (define (%possible-coupling-types aspect)
-  (if (null? (%item-coupling-types aspect)) %coupling-types (%item-coupling-types aspect)))
+  (if (null? (%item-coupling-types aspect)) %default-coupling-types (%item-coupling-types aspect)))
 
 ;; The aspects of all the entities that specializations join this one to, above it or below.
 (define (%conceivable-aspects en entity)

@@ -4,10 +4,18 @@
 
 ;;> Restricts the prunings. A constraint is data: `(chosen NAME)`, `and`, `or`, `not`, `implies`, and `= < > <= >=` over
 ;;> formulas. These are as in a computed attribute of the root, and may have `(total ATTRIBUTE)`, the sum over the
-;;> entities of the pruned tree.
+;;> entities of the pruned tree. `(ENTITY1 SPEC1 select ENTITY2 SPEC2)` says that the first entity needs the second, and
+;;> `deselect` that it rules it out.
 (define (add-constraint en constraint)
   (let ((en (%ses-named 'add-constraint en)))
-    (%add-constraint! 'add-constraint en (%ses-root-name en) constraint)))
+    (%add-constraint! 'add-constraint en (%ses-root-name en) (%from-selection-constraint constraint))))
+
+;; Gives any other constraint as it is.
+(define (%from-selection-constraint written)
+  (case (and (list? written) (= (length written) 5) (every symbol? written) (third written))
+    ((select) `(implies (chosen ,(first written)) (chosen ,(fourth written))))
+    ((deselect) `(implies (chosen ,(first written)) (not (chosen ,(fourth written)))))
+    (else written)))
 
 (define (%add-constraint! who en entity-name written)
   (%check-constraint who en written)
@@ -29,8 +37,9 @@
         `(implies (chosen ,name) ,spelled-out))))
 
 ;;> Takes away a constraint, which is given as `print-ent` shows it.
-(define (delete-constraint en written)
-  (let ((en (%ses-named 'delete-constraint en)))
+(define (delete-constraint en constraint)
+  (let ((en (%ses-named 'delete-constraint en))
+        (written (%from-selection-constraint constraint)))
     (%check-constraint 'delete-constraint en written)
     (let ((constraint (%about-entity en (%ses-root-name en) written)))
       (unless (member constraint (%ses-constraints en))

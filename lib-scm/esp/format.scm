@@ -7,7 +7,9 @@
 ;; The oldest version that can hold the structure, so that older programs read all that they can understand.
 (define (%version-needed en)
   (define (newer-item? item)
-    (or (%has-rule? %rule? item) (%item-model-name item) (> (length (%item-counts item)) 1)))
+    (or (%has-rule? %rule? item) (%item-model-name item) (> (length (%item-counts item)) 1)
+        (any (lambda (type) (not (memq type %default-coupling-types))) (%item-coupling-types item))
+        (and (%item-multiple? item) (any (lambda (link) (symbol? (car link))) (%item-couplings item)))))
   (define (newer-constraint? part)
     (and (pair? part) (or (%operation? part) (%reference? part) (any newer-constraint? (cdr part)))))
   (if (or (any newer-item? (%ses-items en)) (any newer-constraint? (%ses-constraints en))) 2 1))
@@ -76,7 +78,7 @@
           (let ((data (%read-data text)))
             (cond ((null? data) (error "the file is empty"))
                   ((pair? (cdr data)) (error "more follows the end of the structure:" (cadr data)))
-                  ((%period-ses? (car data)) (%period->ses name (car data)))
+                  ((%original-ses? (car data)) (%original->ses name (car data)))
                   (else (%datum->ses name (car data)))))))))
 
 ;; The checks of a structure say who called them and on what, which the message about the file has said already.

@@ -1,11 +1,12 @@
 ;;; Transforming
 
 ;;> (inv-transform model [name])
-;;> The entity structure of a model. Unless the name, by default the model's, is taken, it is also defined as `e:NAME`
-;;> and saved.
-(define (inv-transform model . name)
+;;> The entity structure of a model, or of a root's model. Unless the name, by default the model's, is taken, it is also
+;;> defined as `e:NAME` and saved.
+(define (inv-transform model-or-root . name)
+  (define model (if (%is-a? model-or-root processors) (send model-or-root get-devs-component) model-or-root))
   (unless (%is-a? model models)
-    (error 'inv-transform "expected a model, but got" model))
+    (error 'inv-transform "expected a model, or a root that has one, but got" model-or-root))
   (let* ((root (if (pair? name)
                    (%without-prefix (%checked-symbol 'inv-transform "the name" (car name)))
                    (%model-name model)))
@@ -45,6 +46,7 @@
 
   (define (describe! entity model)
     (let* ((aspect (cond ((%is-a? model digraph-models) (digraph-aspect entity model))
+                         ((eq? (%regular-kernel-type model) 'controlled) (controlled-aspect entity model))
                          ((%regular-kernel-type model) (kernel-aspect entity model))
                          (else #f)))
            (find (search entity (not aspect) #f)))
@@ -68,14 +70,25 @@
       (if (send model get-selectfn)
           (%warn (format #f "inv-transform: the select function of ~a is not kept; add-priority can settle its ties"
                          (%model-name model)))
-          (set! (%item-priority aspect) (map name-of (%priority model))))
+          (set! (%item-priority aspect) (map name-of (%priority-to-keep model))))
+      aspect))
+
+  (define (controlled-aspect entity model)
+    (let* ((aspect (new-item! 'asp (symbol-append (%item-name entity) '-dec)))
+           (members (new-item! 'ent (symbol-append (%stem-of-members model) 's)))
+           (controller (entity-for (%controller model) (%model-name (%controller model)))))
+      (%set-item-children! members (list (%item-name (kernel-aspect members model))))
+      (set! (%item-model members) 'built)
+      (%set-item-children! aspect (list controller (%item-name members)))
+      (when (eq? (car (%children-by-rank model)) (%controller model))
+        (set! (%item-priority aspect) (list controller)))
       aspect))
 
   (define (kernel-aspect entity model)
     (let ((aspect (new-item! 'asp (symbol-append (%item-name entity) '-mult-asp))))
       (set! (%item-multiple? aspect) #t)
       (set! (%item-coupling-types aspect) (list (%regular-kernel-type model)))
-      (set! (%item-counts aspect) (list (if (%is-a? model cellular-models) (%box-of-cells model) (%child-count model))))
+      (set! (%item-counts aspect) (list (if (%is-a? model cellular-models) (%box-of-cells model) (%member-count model))))
       (%set-item-couplings! aspect (map (lambda (pair) (if (= (length pair) 2) (cons #f pair) pair))
                                         (send model get-out-in-coup)))
       (%set-item-children! aspect (list (entity-for (send model get-init-cell) (%stem-of-members model))))
@@ -83,6 +96,10 @@
 
   (entity-for top root)
   en)
+
+;; If transform is called as inv-transform was, it may list the children the other way round.
+(define (%priority-to-keep model)
+  (if (eq? (%last-first? model) (%called-from-dialect?)) (%priority model) (%children-by-rank model)))
 
 (define (%alike? a b)
   (and (send a isomorphic? b) (equal? (%outline a) (%outline b))))
@@ -97,11 +114,18 @@
 ;; The coupling type of a kernel model that a multiple aspect can describe, or #f.
 (define (%regular-kernel-type model)
   (and (%is-a? model kernel-models)
-       (not (%own-topology? model))
-       (> (%child-count model) 0)
-       (cond ((%is-a? model broadcast-models) 'broadcast)
+       (> (%member-count model) 0)
+       (cond ((%controller model) (and (%routes-like? model controlled-models) 'controlled))
+             ((%tree-model? model)
+              (and (%routes-like? model tree-models) (send model get-ext-inp-coup) (send model get-ext-out-coup) 'tree))
+             ((%own-topology? model) #f)
+             ((%is-a? model broadcast-models) 'broadcast)
              ((%is-a? model hypercube-models) 'hypercube)
              (else (and (%is-a? model cellular-models) (%box-of-cells model) 'cellular)))))
+
+(define (%routes-like? model class)
+  (every (lambda (selector) (eq? (%find-method (%class-of model) selector) (%find-method class selector)))
+         '(get-receivers get-influencees translate)))
 
 ;; The first member is named by the stem and a 0.
 (define (%stem-of-members model)
@@ -126,11 +150,12 @@
                     (%property model 'entity '())))))
 
 (define (%kernel-settings model)
-  (cons (list 'ext-coup (send model get-ext-coup))
-        (cond ((%is-a? model hypercube-models) `((num-infl ,(send model get-num-infl))))
-              ((%is-a? model cellular-models)
-               ;; As an attribute, () would be asked for.
-               `((infl-origin ,(if (null? (send model get-infl-origin)) #f (send model get-infl-origin)))
-                 (structure ,(send model get-structure))
-                 (wrap ,(send model get-wrap))))
-              (else '()))))
+  (append (filter-map (lambda (name) (and (%setting-of model name) (list name (%setting-of model name))))
+                      '(ext-coup branches ext-inp-coup ext-out-coup))
+          (cond ((%is-a? model hypercube-models) `((num-infl ,(send model get-num-infl))))
+                ((%is-a? model cellular-models)
+                 ;; As an attribute, () would be asked for.
+                 `((infl-origin ,(if (null? (send model get-infl-origin)) #f (send model get-infl-origin)))
+                   (structure ,(send model get-structure))
+                   (wrap ,(send model get-wrap))))
+                (else '()))))

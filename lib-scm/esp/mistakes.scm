@@ -19,10 +19,11 @@
       (hash-table-ref known-ports key)))
 
   (define (ports-in aspect side)
-    (if (%item-multiple? aspect)
-        (any (lambda (member) (inner-ports member side)) (%ses-children en aspect))
-        (filter-map (lambda (link) (and (not (%item-has-child? aspect (%link-entity link side))) (%link-port link side)))
-                    (%item-couplings aspect))))
+    (cond ((%item-multiple? aspect) (any (lambda (member) (inner-ports member side)) (%ses-children en aspect)))
+          ((%controlled-entity en aspect) #f)
+          (else (filter-map (lambda (link)
+                              (and (not (%item-has-child? aspect (%link-entity link side))) (%link-port link side)))
+                            (%item-couplings aspect)))))
 
   ;; What reaches an input from outside starts a coupling within, and the other way round for an output.
   (define (dead-end aspect link side)

@@ -1,6 +1,8 @@
 ;;; Entity structures
 
-(define %coupling-types '(broadcast hypercube cellular))
+;; Pruning chooses among the first three unless the structure lists the types.
+(define %default-coupling-types '(broadcast hypercube cellular))
+(define %coupling-types (append %default-coupling-types '(controlled tree)))
 
 ;;> For the name `x`, adds the multiple entity `xs`, its multiple aspect `xs-mult-asp`, and the entity `x`, which becomes
 ;;> current. If the current item is an entity `E`, that is the multiple entity, and its aspect is `E-mult-asp`.
@@ -50,8 +52,8 @@
       (%ses-error who en "~a is not a multiple aspect, nor an entity that has just one" name))
     (car aspects)))
 
-;;> Sets how the members of a multiple aspect are coupled: `broadcast`, `hypercube` or `cellular`. A list of these
-;;> leaves the choice to pruning.
+;;> Sets how the members of a multiple aspect are coupled: `broadcast`, `hypercube`, `cellular`, `controlled` or `tree`.
+;;> A list of these leaves the choice to pruning.
 (define (set-mult-coup-type en aspect-name type)
   (let* ((en (%ses-named 'set-mult-coup-type en))
          (aspect (%multiple-aspect 'set-mult-coup-type en aspect-name))
@@ -63,17 +65,19 @@
 
 ;;> (add-mult-couple en aspect [offset] from-port to-port)
 ;;> Couples a port of each member of a multiple aspect to a port of its influencees, or of the one at the offset.
+;;> In a tree, a relation such as `parent` takes the place of the offset.
 (define (add-mult-couple en aspect-name . offset-and-ports)
   (let* ((en (%ses-named 'add-mult-couple en))
          (aspect (%multiple-aspect 'add-mult-couple en aspect-name))
          (link (if (= (length offset-and-ports) 2) (cons #f offset-and-ports) offset-and-ports)))
     (unless (%member-coupling? link)
-      (error 'add-mult-couple "expected two ports, or an offset such as (0 1) and two ports, but got" offset-and-ports))
+      (error 'add-mult-couple "expected two ports, or an offset such as (0 1) or a relation and two ports, but got" offset-and-ports))
     (hash-table-set! (%item-coupling-set aspect) link #t)))
 
 (define (%member-coupling? link)
   (and (= (length link) 3)
-       (or (not (car link)) (and (list? (car link)) (every exact-integer? (car link))))
+       (or (not (car link)) (and (list? (car link)) (every exact-integer? (car link)))
+           (and (symbol? (car link)) (%tree-relation? (car link))))
        (every symbol? (cdr link))))
 
 ;;> Sets the number of members of a multiple entity, or for a cellular one a box such as `((0 3) (0 3))`. A list of

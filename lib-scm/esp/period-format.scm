@@ -1,7 +1,7 @@
 ;;; The file of an entity structure, as ESP-Scheme wrote it
 
 ;; ((ITEM ...) BRANCH ...), where each structure is a vector that starts with its tag.
-(define (%period-ses? datum)
+(define (%original-ses? datum)
   (and (list? datum) (pair? datum) (list? (car datum)) (pair? (car datum)) (vector? (caar datum))))
 
 ;; A file whose lines all have one length may have been cut in the middle of names. Gives #f for any other.
@@ -13,19 +13,19 @@
               (every (lambda (line) (= (string-length line) (string-length (car lines)))) full-lines)
               (guard (fault ((error? fault) #f))
                 (let ((data (%read-data (string-join lines ""))))
-                  (and (= (length data) 1) (%period-ses? (car data)) (%period->ses name (car data)))))))))
+                  (and (= (length data) 1) (%original-ses? (car data)) (%original->ses name (car data)))))))))
 
-(define (%period-fields tag count datum)
+(define (%original-fields tag count datum)
   (let ((parts (if (vector? datum) (vector->list datum) '())))
     (unless (and (= (length parts) (+ count 1)) (pair? (car parts)) (pair? (caar parts)) (eq? (cdaar parts) tag))
       (error (format #f "expected the ~a fields of ~a, but got" count (string-upcase (symbol->string tag))) datum))
     (cdr parts)))
 
-(define (%period->ses name datum)
+(define (%original->ses name datum)
   (let* ((en (%make-ses name #f))
-         (items (map (lambda (item) (%period-fields 'item 9 item)) (car datum)))
+         (items (map (lambda (item) (%original-fields 'item 9 item)) (car datum)))
          (branches (map (lambda (branch)
-                          (map (lambda (item) (%period-fields 'item 9 item)) (%period-fields 'branch 2 branch)))
+                          (map (lambda (item) (%original-fields 'item 9 item)) (%original-fields 'branch 2 branch)))
                         (reverse (cdr datum)))))
     (for-each (lambda (fields) (%add-period-item! en fields)) items)
     (for-each (lambda (branch) (%add-period-branch! en (cadr (car branch)) (cadr (cadr branch)))) branches)
@@ -35,7 +35,27 @@
     (%drop-loose-items! en)
     (for-each (lambda (fields) (when (%ses-find en (cadr fields)) (apply %add-period-details! en (cdr fields)))) items)
     (%check-whole en)
+    (for-each (lambda (fields)
+                (when (%ses-find en (cadr fields)) (%add-period-constraints! en (cadr fields) (list-ref fields 6))))
+              items)
     en))
+
+;; A pruned structure may still list constraints on what it has lost.
+(define (%add-period-constraints! en name field)
+  (for-each (lambda (written)
+              (let ((constraint (%from-selection-constraint written)))
+                (cond ((eq? constraint written)
+                       (%warn (format #f "in ~a, the constraint ~a of ~a is not understood, and not applied"
+                                      (%ses-name en) (%brief written) name)))
+                      ((not (every (lambda (entity) (%ses-find en entity)) (%mentioned 'chosen (list constraint))))
+                       (when (any %item-specialization? (%ses-items en))
+                         (%warn (format #f "in ~a, the constraint ~a of ~a names a missing entity, and is not applied"
+                                        (%ses-name en) (%brief written) name))))
+                      ((not (member constraint (%ses-constraints en)))
+                       (%add-constraint! 'read en (%ses-root-name en) constraint)))))
+            (cond ((memq field '(() #f undefined)) '())
+                  ((and (list? field) (every list? field)) field)
+                  (else (list field)))))
 
 (define (%add-period-item! en fields)
   (let ((type (first fields))
@@ -78,7 +98,7 @@
     (for-each (lambda (attribute) (unless (member attribute (%item-attributes item)) (add! item 'attribute attribute)))
               (listed attributes))
     (for-each (lambda (link)
-                (let ((parts (%period-link item link)))
+                (let ((parts (%original-link item link)))
                   (when parts (add! item 'couple parts))))
               (reverse (listed links)))
     (when (and multiple (given? coupling-type))
@@ -86,14 +106,11 @@
     (when (and multiple (given? count) (not (eqv? count 0)))
       (add! multiple 'count (list count)))
     (when (and (%item-plain-aspect? item) (given? priority))
-      (add! item 'priority priority))
-    (when (given? constraints)
-      (%warn (format #f "in ~a, the selection constraints of ~a are not applied; add-constraint can state them: ~a"
-                     (%ses-name en) name (%brief constraints))))))
+      (add! item 'priority priority))))
 
 ;; On a multiple aspect only the links between members count: external ports keep their names.
-(define (%period-link item link)
-  (let* ((fields (%period-fields 'link 3 link))
+(define (%original-link item link)
+  (let* ((fields (%original-fields 'link 3 link))
          (ends (take fields 2))
          (ports (if (pair? (third fields)) (list (car (third fields)) (cdr (third fields))) (cddr fields))))
     (cond ((not (%item-multiple? item)) (append ends ports))

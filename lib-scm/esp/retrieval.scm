@@ -186,11 +186,28 @@
                                       (format #f "; ~a defines no model named ~a" (in-model-base name) name)))
                                names)))))
 
+;; If a forward model is found for the first part of a leaf's name, it inherits from those of the later parts.
+(define (%with-inheritance search entity find)
+  (define (rule-model-of find) (and find (%is-a? (%find-source-of find) models) (%rule-model? (%find-source-of find))))
+  (define (find-part part) (search (%make-item 'ent (string->symbol part)) #t #f))
+  (let* ((name (symbol->string (%item-name entity)))
+         (start (and (%item-leaf? entity) (rule-model-of find) (format #f "~a_" (%find-name find))))
+         (later (if (and start (string-prefix? start name))
+                    (filter rule-model-of (map find-part (delete "" (string-split (substring name (string-length start)) #\_))))
+                    '())))
+    (if (null? later)
+        find
+        (%make-find (%inheriting-copy (%item-name entity) (%find-source-of find) (map %find-source-of later))
+                    (%item-name entity)
+                    (format #f "~a, which inherits from ~a" (%find-rule find) (%in-words (map %find-name later)))))))
+
 ;; What stands for an entity: a find, or #f if it must be built from its parts.
 (define (%retrieve search en entity)
   (let ((kept (%item-model entity))
         (name (%item-name entity)))
-    (cond ((not kept) (search entity (%item-leaf? entity) (and (eq? entity (%ses-root en)) (%ses-name en))))
+    (cond ((not kept)
+           (%with-inheritance search entity
+                              (search entity (%item-leaf? entity) (and (eq? entity (%ses-root en)) (%ses-name en)))))
           ((and (%is-a? kept models) (%item-leaf? entity))
            (%make-find kept name "the model that inv-transform was given"))
           (else #f))))

@@ -66,6 +66,8 @@
     (let ((name `',(%model-name model))
           (diagram (and (%is-a? model atomic-models) (%property model 'diagram-source #f)))
           (class (%savable-class model)))
+      ;; The dialect decides who wins a tie.
+      (define (as-made form) (if (and (%is-a? model digraph-models) (%last-first? model)) `(in-pc-scheme ,form) form))
       (cond ((and (%is-a? model atomic-models) (%ready-name model)) (create-ready! model name))
             (diagram
              (emit! (%diagram-form needs model (variable-of model) diagram))
@@ -74,8 +76,8 @@
                (emit! `(define ,(variable-of model) (send ,(variable-of model) copy ,name)))))
             (else
              (emit! (if (eq? model top)
-                        `(make-pair ,class ,name)
-                        `(define ,(variable-of model) (make-model ,class ,name))))
+                        (as-made `(make-pair ,class ,name))
+                        `(define ,(variable-of model) ,(as-made `(make-model ,class ,name)))))
              (for-each (lambda (setter ports)
                          (when ports
                            (%need-types! needs ports)
@@ -109,7 +111,7 @@
 
   (define (save-function! model function)
     (let ((procedure ((%function-getter function) model)))
-      (when procedure
+      (when (and procedure (not (%function-of-class? model function procedure)))
         (let ((form (%value-form needs procedure (format #f "the ~a of ~a" function (%model-name model)))))
           (tell! model (symbol-append 'set- function)
                  (if (and (eq? function 'selectfn) (%property model 'diagram-source #f))
@@ -148,18 +150,22 @@
       (tell! model 'set-priority (list-of (%priority model)))))
 
   (define (save-kernel! model cell)
-    (let ((members (%children model))
+    (let ((members (%members model))
           (member-form (lambda (member) `(send ,(variable-of model) get-child ',(%model-name member)))))
       (tell! model 'set-init-cell (variable-of cell))
+      (when (%controller model)
+        (tell! model 'set-controller (variable-of (%controller model))))
       (unless (null? members)
         (let ((stem `',(%stem-of-members model)))
-          (if (and (%is-a? model cellular-models) (%box-of-cells model))
-              (tell! model 'make-init-active-cells stem `',(%box-of-cells model))
-              (tell! model 'make-kernel-members stem (length members)))
+          (cond ((and (%is-a? model cellular-models) (%box-of-cells model))
+                 (tell! model 'make-init-active-cells stem `',(%box-of-cells model)))
+                ((%tree-model? model) (tell! model 'make-members stem (send model get-levels) (send model get-branches)))
+                (else (tell! model 'make-kernel-members stem (length members))))
           (when (and (%is-a? model cellular-models) (not (%fills-box-in-order? model)))
             (tell! model 'set-newcells-positions `',(map (lambda (cell) (send cell get-cell-position)) members)))))
       (for-each (lambda (setting)
-                  (when (cadr setting) (tell! model (symbol-append 'set- (car setting)) `',(cadr setting))))
+                  (when (and (cadr setting) (not (eq? (car setting) 'branches)))
+                    (tell! model (symbol-append 'set- (car setting)) `',(cadr setting))))
                 (%kernel-settings model))
       (tell! model 'set-out-in-coup `',(send model get-out-in-coup))
       (unless (null? (%priority model))
@@ -186,7 +192,9 @@
   (hash-table-set! seen (%model-name top) #t)
   (let save! ((model top))
     (let ((cell (and (%is-a? model kernel-models) (send model get-init-cell))))
-      (for-each save! (cond (cell (list cell)) ((%is-a? model coupled-models) (%children model)) (else '())))
+      (for-each save! (cond (cell (delete #f (list cell (%controller model))))
+                            ((%is-a? model coupled-models) (%children model))
+                            (else '())))
       (create! model)
       (cond ((%is-a? model atomic-models) (save-state! model (variable-of model)))
             (else (if cell (save-kernel! model cell) (save-digraph! model))
@@ -212,13 +220,27 @@
        (equal? (map (lambda (cell) (send cell get-cell-position)) (%children model))
                (%box-positions (%box-of-cells model)))))
 
-;; A class from make-class adds nothing that the model itself does not hold.
+;; Whether a model of this class of the library has the function from the start.
+(define (%function-of-class? model function procedure)
+  (let ((variable (find (lambda (variable) (eq? (%variable-name variable) function))
+                        (%description-all-variables (%class-description (%library-class (%savable-class model)))))))
+    (and variable (%variable-initial variable) (%same-code? procedure ((%variable-initial variable))))))
+
+(define (%accessor-of? variable selector)
+  (memq selector (list (symbol-append 'get- variable) (symbol-append 'set- variable))))
+
+;; A class from make-class, or one that only gives functions, adds nothing that the model itself does not hold.
 (define (%savable-class model)
-  (let ((known (list atomic-models parallel-models executive-models digraph-models network-models
-                     broadcast-models hypercube-models cellular-models)))
+  (let ((known '(atomic-models parallel-models executive-models forward-models table-models digraph-models network-models
+                 broadcast-models hypercube-models cellular-models controlled-models tree-models)))
+    (define (known? class) (and (memq (%class-name class) known) (eq? class (%library-class (%class-name class)))))
+    (define (adds-nothing? class)
+      (let ((held (filter (lambda (name) (memq name %initializable-computed-variables)) (instvars class))))
+        (and (equal? held (instvars class))
+             (every (lambda (selector) (any (lambda (name) (%accessor-of? name selector)) held)) (methods class)))))
     (let next ((classes (%class-lineage (%class-of model))))
-      (cond ((memq (car classes) known) (%class-name (car classes)))
-            ((and (null? (methods (car classes))) (null? (instvars (car classes)))) (next (cdr classes)))
+      (cond ((known? (car classes)) (%class-name (car classes)))
+            ((adds-nothing? (car classes)) (next (cdr classes)))
             (else (error (format #f "~a is of the class ~a, whose methods and variables cannot be written"
                                  (%model-name model) (%class-name (car classes)))))))))
 

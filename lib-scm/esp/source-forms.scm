@@ -23,6 +23,8 @@
          (accessor (%accessor-parts value))
          (structure (%structure-behind name value)))
     (cond ((eq? value %unset))
+          ((%imported? name) (%need-import! needs name))
+          ((%in-namespace? name) (error (format #f "it uses ~a, which only that library sees" name)))
           ((and accessor (eq? (car accessor) 'state) (eq? name (symbol-append 'state- (cdr accessor)))))
           (structure (%need-structure! needs structure))
           ((and (%is-a? value models) ((%needs-part-variable needs) value))
@@ -38,9 +40,14 @@
                                 `(define (,name . ,(cadr form)) ,@(cddr form))
                                 `(define ,name ,form)))))))))
 
+(define (%need-import! needs name)
+  (%need! needs name (lambda () `(import ,(hash-table-ref %imported-sets name)))))
+
 (define (%need-macros! needs source)
   (for-each (lambda (name)
               (let ((rules (%user-macro name)))
+                (when (and rules (%imported? name))
+                  (%need-import! needs name))
                 (when rules
                   (%need! needs name
                           (lambda ()
@@ -100,8 +107,10 @@
             (let* ((constructor (%user-value (symbol-append 'make- family) #f))
                    (captured (%closure-values constructor))
                    (prototype (find %record? captured))
-                   (defaults (find list? captured)))
-              `(define-structure ,family
+                   (defaults (find list? captured))
+                   (included (hash-table-ref/default %included-structures family '())))
+              (for-each (lambda (other) (%need-structure! needs other)) included)
+              `(define-structure ,(if (null? included) family `(,family (include ,(car included))))
                  ,@(map (lambda (slot)
                           (cond ((assq slot defaults)
                                  => (lambda (default)
@@ -142,9 +151,21 @@
                                               (%record-fields value)
                                               (%record-values value))))
                              ((%unused-collector-form value))
+                             ((and (%record? value) (%rule-or-relation-form needs value form-of)))
                              (else (refuse value)))))
              (hash-table-delete! open value)
              form)))))
+
+;; Or #f for any other record.
+(define (%rule-or-relation-form needs value form-of)
+  (cond ((%record-of? %relation value) `(relation ,(form-of (get-attributes value)) ,(form-of (get-tuples value))))
+        ((%record-of? %table value) `(table ,(form-of (get-table value))))
+        ((activity? value)
+         (let ((form `(make-activity ,@(append-map (lambda (field) (list `',field (form-of (%record-ref value field))))
+                                                   '(condition action before-output after-output)))))
+           (%need-mentioned! needs form)
+           (if (eq? (%activity-origin value) 'period) `(in-pc-scheme ,form) form)))
+        (else #f)))
 
 (define (%procedure-form needs procedure what)
   (let ((parts (%closure-parts procedure)))
@@ -179,7 +200,10 @@
   (let* ((text (format #f "~a" procedure))
          (name (and (string-prefix? "#<procedure " text)
                     (string->symbol (substring text 12 (- (string-length text) 1))))))
-    (and name (guard (fault ((error? fault) #f)) (eq? (eval name) procedure)) name)))
+    (define (is-it? evaluate) (guard (fault ((error? fault) #f)) (eq? (evaluate name) procedure)))
+    (cond ((not name) #f)
+          ((is-it? eval) name)
+          (else (and (is-it? %period-eval) `(in-pc-scheme ,name))))))
 
 ;; The defining form of a phase diagram, under a new name.
 (define (%diagram-form needs model name given-source)

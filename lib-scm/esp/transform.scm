@@ -1,6 +1,6 @@
 ;;; Transforming
 
-(define %kernel-attributes '(ext-coup num-infl infl-origin structure wrap))
+(define %kernel-attributes '(ext-coup num-infl infl-origin structure wrap branches ext-inp-coup ext-out-coup))
 
 (define (%ses-aspect en entity) (and (not (%item-leaf? entity)) (car (%ses-children en entity))))
 
@@ -42,7 +42,9 @@
                     ((not (%buildable? en entity)) (string-append "no model; " (%where-it-looked entity)))
                     (else (let ((aspect (%ses-aspect en entity)))
                             (format #f "a ~a model, built from ~a"
-                                    (if (%item-multiple? aspect) (%coupling-type aspect) 'digraph)
+                                    (cond ((%item-multiple? aspect) (%coupling-type aspect))
+                                          ((%controlled-entity en aspect) 'controlled)
+                                          (else 'digraph))
                                     (%item-name aspect)))))))
     (%with-retrieval (lambda (search) (%plan-transform search en explain)))
     (if #f #f)))
@@ -56,6 +58,8 @@
          (root (make-instance root-co-ordinators 'name (symbol-append 'r: (%ses-root-name en))))
          ;; A root that was specialized is still known by the name of its family.
          (names (delete-duplicates (list (%ses-root-name en) (%family-name (%ses-name en))))))
+    (when (%lacks-controller? model)
+      (%refuse-lone-members (%ses-root-name en)))
     (initialize root model)
     (for-each (lambda (named)
                 (%define-built! (car named) (cdr named))
@@ -147,7 +151,10 @@
                      (cond ((%ses? source) (%with-attributes (car parts) entity))
                            (source (%with-attributes (%copy-model source name) entity))
                            ((%item-multiple? aspect) (%build-kernel en entity aspect name (car parts)))
+                           ((any %lacks-controller? parts) (%build-controlled aspect name parts))
                            (else (%build-digraph en aspect name parts)))))))
+      (when (%rule-model? model)
+        (send model get-your-name))
       (for-each %mark-transient!
                 (if (or (%is-a? source digraph-models) (%is-a? source network-models)) (%preorder model) (list model)))
       (%set-property! model 'entity (%item-attributes entity))
@@ -161,9 +168,11 @@
       (let ((aspect (%ses-aspect en entity)))
         (cond ((or (hash-table-ref finds entity) (not (%first-visit? seen entity))) found)
               ((%item-multiple? aspect)
-               (let ((prefix (case (%coupling-type aspect) ((broadcast) 'br-) ((hypercube) 'hc-) (else 'ce-))))
+               (let ((prefix (case (%coupling-type aspect)
+                               ((broadcast) 'br-) ((hypercube) 'hc-) ((cellular) 'ce-) ((controlled) 'co-) ((tree) 'tr-))))
                  (collect (car (%ses-children en aspect)) (send model get-init-cell)
                           (cons (cons (symbol-append prefix (%item-name entity)) model) found))))
+              ((%is-a? model kernel-models) (collect (%controlled-entity en aspect) model found))
               (else (fold collect found (%ses-children en aspect) (%children model))))))))
 
 (define (%with-attributes model entity)
@@ -191,21 +200,52 @@
       (send model set-priority (filter-map part-named (%item-priority aspect))))
     model))
 
+;; The entity of an aspect whose members are to have a controller, or #f.
+(define (%controlled-entity en aspect)
+  (define (controlled? aspect) (and (%item-multiple? aspect) (memq 'controlled (%item-coupling-types aspect))))
+  (find (lambda (entity) (any controlled? (%ses-aspects en entity))) (%ses-children en aspect)))
+
+(define (%lacks-controller? model)
+  (and (%is-a? model kernel-models) (%find-method (%class-of model) 'set-controller) (not (%controller model))))
+
+(define (%refuse-lone-members name)
+  (error (format #f "the controlled entity ~a needs an aspect above it with just one other entity, the controller" name)))
+
+(define (%build-controlled aspect name parts)
+  (let ((members (find %lacks-controller? parts)))
+    (unless (= (length parts) 2)
+      (%refuse-lone-members (%model-name members)))
+    (let ((model (%copy-model members name))
+          (controller (car (delete members parts))))
+      (send model set-controller controller)
+      (send model tell-controller-its-influencees)
+      (send model tell-atomic-children-their-names)
+      (when (and (pair? (%item-priority aspect)) (eq? (car (%item-priority aspect)) (%model-name controller)))
+        (send model set-priority (list controller)))
+      model)))
+
 (define (%coupling-type aspect) (car (append (%item-coupling-types aspect) '(broadcast))))
 
 (define (%build-kernel en entity aspect name cell)
   (let* ((type (%coupling-type aspect))
          (count (or (%item-count aspect) 1))
          (stem (%model-name cell))
-         (kernel (make-instance (name->class (symbol-append type '-models)) 'name name))
+         (kernel (make-instance (%library-class (symbol-append type '-models)) 'name name))
          (attributes (append (%item-attributes entity) (%item-attributes aspect)))
          (setting (lambda (name) (let ((attribute (assq name attributes)))
                                    (and attribute (not (null? (cadr attribute))) (cadr attribute)))))
-         (links (if (eq? type 'broadcast) (remove car (%item-couplings aspect)) (%item-couplings aspect))))
+         (links (%links-for type (%item-couplings aspect))))
+    (when (%lacks-controller? cell)
+      (%refuse-lone-members stem))
     (send kernel set-init-cell cell)
     (%set-property! kernel 'member-stem stem)
     (case type
-      ((broadcast) (send kernel make-members stem (%number-of-members count)))
+      ((broadcast controlled) (send kernel make-members stem (%number-of-members count)))
+      ((tree)
+       (let ((branches (or (setting 'branches) 2)))
+         (send kernel make-members stem (%levels-for name (%number-of-members count) branches) branches)
+         (send kernel set-ext-inp-coup (or (setting 'ext-inp-coup) 'root-only))
+         (send kernel set-ext-out-coup (or (setting 'ext-out-coup) 'root-only))))
       ((hypercube)
        (%check-hypercube 'transform en aspect count)
        (send kernel make-members stem (%hypercube-dimension count))
@@ -227,6 +267,13 @@
                     (send kernel add-port-pair (second link) (third link))))
               links)
     kernel))
+
+;; Offsets are for hypercubes and cell spaces, and relations for trees.
+(define (%links-for type links)
+  (case type
+    ((hypercube cellular) (remove (lambda (link) (symbol? (car link))) links))
+    ((tree) (filter-map (lambda (link) (and (not (list? (car link))) (cons (or (car link) 'all-children) (cdr link)))) links))
+    (else (remove car links))))
 
 ;; With no infl-origin, a cell influences those that its couplings name, or else those that share a face with it.
 (define (%default-offsets links dimension)

@@ -97,3 +97,6 @@
   (with-exception-handler (lambda (raised)
                             (if (error? raised) (%raise-explained (explain) raised) (raise-continuable raised)))
                           thunk))
+
+;;> The same as `exit`.
+(define emergency-exit exit)

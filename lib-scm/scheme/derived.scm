@@ -76,12 +76,16 @@
     ((_ ((variable (lambda . procedure)) ...) . body) (letrec* ((variable (lambda . procedure)) ...) . body))
     ((_ ((variable value) ...) . body) (%letrec ((variable value) ...) () . body))))
 
-;; All the values are computed before any variable is set, which a continuation can observe.
+;; All the values are computed before any variable is set, which a continuation can observe. The mention in the lambda
+;; gives each variable its place before that.
 (define-syntax %letrec
   (syntax-rules ()
     ((_ () ((variable value result) ...) . body)
-     (let ((variable (if #f #f)) ...)
-       (let ((result value) ...) (set! variable result) ... (let () . body))))
+     (let ()
+       (lambda () variable ... #f)
+       (define result value) ...
+       (define variable result) ...
+       (let () . body)))
     ((_ ((variable value) . rest) (done ...) . body) (%letrec rest (done ... (variable value result)) . body))))
 
 ;;> (do ((variable start [step]) ...) (test result ...) body ...)

@@ -1,7 +1,8 @@
 ;;; Lists
 
+;; In the dialect, #f is the empty list.
 (define (%check-list items who)
-  (unless (list? items)
+  (unless (or (list? items) (and (not items) (%called-from-dialect?)))
     (if (circular-list? items)
         (error who "expected a list, but got a circular list")
         (error who "expected a list, but got" items))))
@@ -80,7 +81,7 @@
 ;;> Like `fold`, but starts with the first item. The default is for the empty list.
 (define (reduce combine default items)
   (%check-list items 'reduce)
-  (if (null? items) default (fold combine (car items) (cdr items))))
+  (if (pair? items) (fold combine (car items) (cdr items)) default))
 
 ;;> Like `map`, with the resulting lists joined.
 (define (append-map procedure items . more)

@@ -1,20 +1,27 @@
 ;;; Evaluating and loading
 
-;; The forms are a list of (form . position). They run in order, and the last gives the value.
-(define (%evaluate-all forms origin)
+;; The forms are a list of (form . position). They run in order, and the last gives the value. The namespace is that of
+;; an R7RS library, or #f.
+(define (%evaluate-all forms origin namespace)
   (if (pair? forms)
-      (let ((expanded (%expand (caar forms) (cdar forms) origin))
+      (let ((expanded (%expand (caar forms) (cdar forms) origin namespace))
             (rest (cdr forms)))
         (if (procedure? expanded)
-            (if (null? rest) (expanded) (begin (expanded) (%evaluate-all rest origin)))
-            (%evaluate-all (append expanded rest) origin)))))
+            (if (null? rest) (expanded) (begin (expanded) (%evaluate-all rest origin namespace)))
+            (%evaluate-all (append expanded rest) origin namespace)))))
 
-;;> Evaluates a datum as a top-level form. There is one environment, whichever is given.
-(define (eval form . environment)
-  (%evaluate-all (list (cons form 0)) 'user))
+;;> (eval form [where])
+;;> Evaluates a datum as a top-level form: of the program, or of an `environment`. Given a model or another object, the
+;;> form sees what a method would, and in an atomic model `e` and `x` too.
+(define (eval form . where) (%evaluate-datum form where 'user))
 
-(define (%period-eval form . environment)
-  (%evaluate-all (list (cons form 0)) 'period))
+(define (%period-eval form . where) (%evaluate-datum form where 'period))
+
+(define (%evaluate-datum form where origin)
+  (let ((place (and (pair? where) (car where))))
+    (if (%instance? place)
+        (%evaluate-in-object form place origin)
+        (%evaluate-all (list (cons form 0)) origin (and (%record? place) (%environment-namespace place))))))
 
 (%allow-tail-calls! eval)
 (%allow-tail-calls! %period-eval)
@@ -37,6 +44,9 @@
 ;; The paths of the files that are being loaded, innermost first.
 (define %loading-files '())
 
+;; What %read-source has given for each of them.
+(define %loading-sources '())
+
 (define (%loading-folder) (if (pair? %loading-files) (%folder-of (car %loading-files)) ""))
 
 (define %most-nested-loads 200)
@@ -51,20 +61,21 @@
         (folders (append first-folders (if (pair? %loading-files) (list (%loading-folder)) '()))))
     (or (%find-source name folders)
         (%find-source (string-append name ".scm") folders)
-        (error "cannot find the file" name))))
+        (%file-error "cannot find the file" name))))
 
 (define (%load-file path)
   (if (>= (length %loading-files) %most-nested-loads)
       (error (string-append "files load one another more than " (number->string %most-nested-loads) " deep, at") path))
   (let ((source (%read-source path))
-        (outer %loading-files))
+        (outer %loading-files)
+        (outer-sources %loading-sources))
     (when (and (eq? (car source) 'user) (pair? (cdr source)))
       (let ((names (%names-spelled-twice (cdadr source))))
         (when (pair? names)
           (%check-letter-case (cdr source) names))))
-    (dynamic-wind (lambda () (set! %loading-files (cons path outer)))
+    (dynamic-wind (lambda () (set! %loading-files (cons path outer)) (set! %loading-sources (cons source outer-sources)))
                   (lambda () (%evaluate-each (cdr source) (car source)))
-                  (lambda () (set! %loading-files outer)))))
+                  (lambda () (set! %loading-files outer) (set! %loading-sources outer-sources)))))
 
 ;; As at the REPL, a continuation that re-enters an earlier form goes on with the next form that has not yet run.
 (define (%evaluate-each forms origin)
@@ -72,5 +83,5 @@
     (if (pair? forms)
         (let ((first (car forms)))
           (set! forms (cdr forms))
-          (%evaluate-all (list first) origin)
+          (%evaluate-all (list first) origin #f)
           (next)))))

@@ -56,3 +56,6 @@
 
 ;;> The same as `write`.
 (define prin1 write)
+
+;;> False, since there are no binary ports.
+(define (binary-port? value) #f)

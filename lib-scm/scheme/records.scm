@@ -1,19 +1,48 @@
 ;;; Structures and records
 
 ;;> (define-structure name slot ...)
+;;> (define-structure (name (include other)) slot ...)
 ;;> Defines `(make-NAME 'slot value ...)`, `NAME?`, and for each slot an accessor `NAME-SLOT` that `set!` can write
-;;> through. A slot is a name, which starts as `()`, or `(name default)`.
+;;> through. A slot is a name, which starts as `()`, or `(name default)`. With `include`, the slots of the other
+;;> structure come first, and its accessors and its predicate take this one too.
 (define-syntax define-structure
   (er-macro-transformer
    (lambda (form rename compare)
      (define (slot? slot)
        (or (%identifier? slot) (and (list? slot) (<= 1 (length slot) 2) (%identifier? (car slot)))))
-     (unless (and (list? form) (pair? (cdr form)) (%identifier? (cadr form)) (every slot? (cddr form)))
+     (define (heading? heading)
+       (or (%identifier? heading) (%includes-structure? (%strip heading))))
+     (unless (and (list? form) (pair? (cdr form)) (heading? (cadr form)) (every slot? (cddr form)))
        (%syntax-error form "bad syntax: expected (define-structure name slot (slot default) ...)"))
-     (let ((name (%strip (cadr form)))
-           (slots (map (lambda (slot) (if (pair? slot) slot (list slot))) (cddr form))))
+     (let* ((heading (%strip (cadr form)))
+            (name (if (pair? heading) (car heading) heading))
+            (own-slots (map (lambda (slot) (if (pair? slot) slot (list slot))) (cddr form)))
+            (slots (%declare-structure! form name (and (pair? heading) (cadadr heading)) own-slots)))
        `(,(rename '%define-structure) ,name ,(symbol-append 'make- name) ,(symbol-append name '?)
          ,@(map (lambda (slot) (cons (symbol-append name '- (%strip (car slot))) slot)) slots))))))
+
+(define (%includes-structure? heading)
+  (and (list? heading) (= (length heading) 2) (symbol? (car heading))
+       (let ((option (cadr heading)))
+         (and (list? option) (= (length option) 2) (eq? (car option) 'include) (symbol? (cadr option))))))
+
+;; By its name, each structure's slots, and the names of those that it includes, the nearest first.
+(define %structure-slots (make-hash-table eq?))
+(define %included-structures (make-hash-table eq?))
+
+;; Returns all its slots. One that it lists again keeps its place, and gets the new default.
+(define (%declare-structure! form name other own-slots)
+  (define (namesake slot slots) (find (lambda (rival) (eq? (%strip (car rival)) (%strip (car slot)))) slots))
+  (when (and other (not (hash-table-exists? %structure-slots other)))
+    (%syntax-error form "there is no structure to include named" other))
+  (let* ((inherited (hash-table-ref/default %structure-slots other '()))
+         (included (if other (cons other (hash-table-ref/default %included-structures other '())) '()))
+         (slots (append (map (lambda (slot) (or (namesake slot own-slots) slot)) inherited)
+                        (filter (lambda (slot) (not (namesake slot inherited))) own-slots))))
+    (hash-table-set! %structure-slots name slots)
+    (hash-table-set! %included-structures name included)
+    (%set-included-families! name included)
+    slots))
 
 (define-syntax %define-structure
   (syntax-rules ()
@@ -21,7 +50,7 @@
      (begin
        (define constructor
          (%structure-constructor (%make-prototype 'name '(slot ...)) (list (cons 'slot (lambda () default)) ... ...)))
-       (define (predicate value) (and (%record? value) (eq? (%record-family value) 'name)))
+       (define (predicate value) (%in-family? value 'name))
        (define accessor (%make-accessor 'accessor 'name 'slot)) ...))))
 
 (define (%structure-constructor prototype defaults)

@@ -1,8 +1,8 @@
 ;;; SCOOPS: classes and instances
 
 ;; A variable as its class declares it. The kind is classvars, instvars or computed. `initial` is a thunk, or #f
-;; if the allocator gives the value. The hooks are an active value's on-get and on-set, or a computed variable's
-;; getter and setter.
+;; if the allocator gives the value. The hooks are an active value's on-get and on-set, which take the object and a
+;; value, or a computed variable's getter and setter.
 (define %variable (%make-prototype 'variable '(name kind initial get-hook set-hook)))
 (define %variable-name (%make-accessor 'name 'variable 'name))
 (define %variable-kind (%make-accessor 'kind 'variable 'kind))
@@ -25,6 +25,7 @@
 ;;> (define-class name (classvars variable ...) (instvars variable ...) (mixins class ...) (options option ...))
 ;;> Defines a class. A variable is a name, `(name initial)` or `(name (active initial on-get on-set))`. The options are
 ;;> `gettable-variables`, `settable-variables` and `inittable-variables`, alone or in a list with the variables.
+;;> A hook is a procedure, the name of a method or `()`.
 (define-syntax define-class
   (syntax-rules ()
     ((_ name clause ...)
@@ -41,28 +42,56 @@
 (define-syntax %class-variable-entry
   (syntax-rules (active %computed)
     ((_ kind (name (active initial on-get on-set)))
-     (%active (%class-variable-entry kind (name initial)) on-get on-set))
+     (%active (%class-variable-entry kind (name initial)) (%hook on-get) (%hook on-set)))
     ((_ kind (name (%computed getter setter))) (%make-record %variable 'name 'computed #f getter setter))
     ((_ kind (name initial)) (%make-record %variable 'name 'kind (lambda () initial) #f #f))
     ((_ kind (name)) (%class-variable-entry kind name))
     ((_ kind name) (%make-record %variable 'name 'kind (lambda () '()) #f #f))))
 
+;; A procedure that gives the hook for an object. A name that has no value yet is looked up at each use, as in a method.
+(define-syntax %hook
+  (syntax-rules ()
+    ((_ ()) (%fixed-hook #f))
+    ((_ (operator . operands)) (%fixed-hook (operator . operands)))
+    ((_ #f) (%fixed-hook #f))
+    ((_ name) (if (%defined? name) (%fixed-hook name) (%method hook () name)))))
+
+(define (%fixed-hook procedure) (lambda (object) procedure))
+
+(define (%no-hook object value) value)
+
 ;; Active values nest: the outer on-get sees what the inner one returns, and the inner on-set what the outer returns.
 (define (%active variable on-get on-set)
-  (define (hook procedure) (if (or (not procedure) (null? procedure)) values procedure))
-  (let ((inner-get (hook (%variable-get-hook variable)))
-        (inner-set (hook (%variable-set-hook variable))))
-    (set! (%variable-get-hook variable) (lambda (stored) ((hook on-get) (inner-get stored))))
-    (set! (%variable-set-hook variable) (lambda (new) (inner-set ((hook on-set) new))))
+  (define (through hook object value)
+    (let ((procedure (hook object)))
+      (if (or (not procedure) (null? procedure)) value (procedure value))))
+  (let ((inner-get (or (%variable-get-hook variable) %no-hook))
+        (inner-set (or (%variable-set-hook variable) %no-hook)))
+    (set! (%variable-get-hook variable) (lambda (object stored) (through on-get object (inner-get object stored))))
+    (set! (%variable-set-hook variable) (lambda (object new) (inner-set object (through on-set object new))))
     variable))
+
+;; A subclass that declares one of these again gives it an initial value. Any other name gets a slot of its own.
+(define %initializable-computed-variables '(ind-vars ext-transfn int-transfn confluentfn outputfn time-advancefn))
+
+(define (%redeclared variable inherited)
+  (let* ((name (%variable-name variable))
+         (original (and (eq? (%variable-kind variable) 'instvars)
+                        (memq name %initializable-computed-variables)
+                        (find (lambda (other) (eq? (%variable-name other) name)) inherited))))
+    (if (and original (eq? (%variable-kind original) 'computed))
+        (%make-record %variable name 'computed (%variable-initial variable)
+                      (%variable-get-hook original) (%variable-set-hook original))
+        variable)))
 
 (define (%make-scoops-class name origin clauses)
   (define (gathered keyword)
     (append-map (lambda (clause) (if (eq? (car clause) keyword) (cdr clause) '())) clauses))
   (define mixins (map (lambda (mixin) (%checked-class mixin 'mixins)) (gathered 'mixins)))
   (define inherited (map %class-description mixins))
-  (define variables (gathered 'variables))
-  (define all-variables (%first-of-each-name (append variables (append-map %description-all-variables inherited))))
+  (define inherited-variables (append-map %description-all-variables inherited))
+  (define variables (map (lambda (variable) (%redeclared variable inherited-variables)) (gathered 'variables)))
+  (define all-variables (%first-of-each-name (append variables inherited-variables)))
   (define (covered option) (%covered-names option (gathered 'options) variables all-variables))
   (define class
     (%make-class name (eq? origin 'library) mixins (map %variable-layout all-variables)
@@ -73,7 +102,9 @@
         (settable (covered 'settable-variables)))
     (for-each (lambda (variable)
                 (let ((name (%variable-name variable))
-                      (active? (and (%variable-initial variable) (%variable-get-hook variable) (memq variable variables))))
+                      (active? (and (not (eq? (%variable-kind variable) 'computed))
+                                    (%variable-get-hook variable)
+                                    (memq variable variables))))
                   (when (or active? (memq name gettable))
                     (%set-method! class (symbol-append 'get- name) (%getter variable)))
                   (when (or active? (memq name settable))
@@ -110,17 +141,17 @@
 
 (define (%getter variable)
   (let ((name (%variable-name variable))
-        (on-get (or (%variable-get-hook variable) values)))
+        (on-get (or (%variable-get-hook variable) %no-hook)))
     (case (%variable-kind variable)
       ((computed) (%method getter () (on-get self)))
-      ((classvars) (%method getter () (on-get (%class-variable (%class-of self) name))))
-      (else (%method getter () (on-get (%slot self name)))))))
+      ((classvars) (%method getter () (on-get self (%class-variable (%class-of self) name))))
+      (else (%method getter () (on-get self (%slot self name)))))))
 
 (define (%setter-method variable)
-  (let ((on-set (or (%variable-set-hook variable) values)))
+  (let ((on-set (or (%variable-set-hook variable) %no-hook)))
     (if (eq? (%variable-kind variable) 'computed)
         (%method setter (value) (on-set self value))
-        (%method setter (value) (%store! self variable (on-set value))))))
+        (%method setter (value) (%store! self variable (on-set self value))))))
 
 (define (%store! object variable value)
   (case (%variable-kind variable)
@@ -155,7 +186,7 @@
          (object (if allocate (allocate class given) (%allocate-instance class))))
     (for-each (lambda (variable)
                 (cond ((assq (%variable-name variable) given) => (lambda (pair) (%store! object variable (cdr pair))))
-                      ((and (eq? (%variable-kind variable) 'instvars) (%variable-initial variable))
+                      ((and (%variable-initial variable) (not (eq? (%variable-kind variable) 'classvars)))
                        (%store! object variable ((%variable-initial variable))))))
               variables)
     object))
@@ -180,10 +211,15 @@
        (and (%find-method (%class-of receiver) 'selector) (send receiver selector . arguments))))))
 
 ;;> (getcv class variable)
-;;> The value of a class variable.
+;;> The value of a class variable. For a class of entities, `lst` is the list of its instances.
 (define-syntax getcv
   (syntax-rules ()
-    ((_ class name) (%through-hook %variable-get-hook class 'name (%class-variable class 'name)))))
+    ((_ class name) (%class-variable-value class 'name))))
+
+(define (%class-variable-value class name)
+  (if (and (eq? name 'lst) (%subclass? class entities) (not (memq name (all-classvars class))))
+      (%entities-and-members-of class)
+      (%through-hook %variable-get-hook class name (%class-variable class name))))
 
 ;;> (setcv class variable value)
 ;;> Sets a class variable. A subclass has its own copy, which stays as it is.
@@ -194,7 +230,7 @@
 (define (%through-hook hook-of class name value)
   (let ((variable (find (lambda (variable) (eq? (%variable-name variable) name))
                         (%description-all-variables (%class-description class)))))
-    (if (and variable (hook-of variable)) ((hook-of variable) value) value)))
+    (if (and variable (hook-of variable)) ((hook-of variable) #f value) value)))
 
 ;;> The name of an object's class.
 (define (class-of-object object) (%class-name (%class-of object)))

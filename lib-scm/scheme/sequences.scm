@@ -3,7 +3,7 @@
 ;;> The same as `map`.
 (define mapcar map)
 
-;;> The items that fail the test. In the pc-scheme dialect it takes an item instead, as `delete` does.
+;;> The items that fail the test. In the pc-scheme dialect it takes an item instead, and drops its first match.
 (define (remove unwanted? items)
   (%check-list items 'remove)
   (filter (lambda (item) (not (holds? unwanted? item))) items))
@@ -49,12 +49,12 @@
 (define (fold-right combine initial items . more)
   (cond ((pair? more) (fold-right (%on-row-and-result combine) initial (%rows (cons items more) 'fold-right)))
         (else (%check-list items 'fold-right)
-              (fold combine initial (reverse items)))))
+              (fold combine initial (reverse (or items '()))))))
 
 ;;> Like `fold-right`, but starts with the last item. The default is for the empty list.
 (define (reduce-right combine default items)
   (%check-list items 'reduce-right)
-  (reduce combine default (reverse items)))
+  (reduce combine default (reverse (or items '()))))
 
 (define (%first-failure test items who)
   (or (%search-list (rest items who) (and (not (holds? test (car rest))) rest)) '()))
@@ -76,9 +76,11 @@
 (define (split-at items count) (values (take items count) (drop items count)))
 
 (define (%count-before-last count items who)
-  (%check-list items who)
-  (if (not (<= 0 count (length items))) (error who "the list does not have this many items:" count))
-  (- (length items) count))
+  (unless (and (pair? items) (not (circular-list? items)))
+    (%check-list items who))
+  (let ((size (do ((rest items (cdr rest)) (size 0 (+ size 1))) ((not (pair? rest)) size))))
+    (if (not (<= 0 count size)) (error who "the list does not have this many items:" count))
+    (- size count)))
 
 ;;> The last items.
 (define (take-right items count) (drop items (%count-before-last count items 'take-right)))

@@ -25,7 +25,7 @@
   (cond ((and (procedure? sequence) (not (procedure? less?))) (sort less? sequence))
         ((not (procedure? less?)) (error 'sort "expected a procedure to compare by, but got" less?))
         ((vector? sequence) (list->vector (sort (vector->list sequence) less?)))
-        ((null? sequence) '())
+        ((or (null? sequence) (and (not sequence) (%called-from-dialect?))) '())
         ((list? sequence) (sort-first (length sequence) sequence))
         (else (error 'sort "expected a list or a vector, but got" sequence))))
 

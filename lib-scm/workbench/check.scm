@@ -11,7 +11,7 @@
   (define diagrams-seen (make-hash-table eq?))
   (define half-searched '())
   (for-each (lambda (model)
-              (cond ((%is-a? model kernel-models) (%review-kernel model note!))
+              (cond ((%is-a? model kernel-models) (%review-kernel model note!) (send model %review note!))
                     ((%is-a? model coupled-models) (%review-couplings model note!))
                     ((%process-definition model)
                      => (lambda (definition) (when (%first-visit? diagrams-seen definition) (%review-processes model note!))))
@@ -65,12 +65,18 @@
         (member (%member model 0)))
     (when (and member (> (%child-count model) 1) (not (%own-topology? model)))
       (let ((pairs (send model get-out-in-coup)))
-        (for-each (lambda (pair)
-                    (cond ((or (%port-fault member 'outports (cadr (reverse pair))) (%port-fault member 'inports (last pair)))
-                           => (lambda (fault) (note! 'error path "the port pair ~a is wrong: ~a" pair fault)))))
-                  pairs)
+        (%review-port-pairs model member pairs note!)
         (when (and (pair? pairs) (%is-a? model cellular-models) (null? (send model get-infl-origin)))
           (note! 'warning path "no cell influences another, as set-infl-origin has given no offsets"))))))
+
+(define (%review-port-pairs model sender pairs note!)
+  (for-each (lambda (pair)
+              (cond ((or (%port-fault sender 'outports (cadr (reverse pair))) (%port-fault (%member model 0) 'inports (last pair)))
+                     => (lambda (fault) (note! 'error (%model-path model) "the port pair ~a is wrong: ~a" pair fault)))))
+            pairs))
+
+;; A class with a topology of its own may look for more.
+(define-method (kernel-models %review) (note!) #f)
 
 ;; Barros lets an event for the executive go to nobody else.
 (define (%review-executive network couplings note!)

@@ -95,10 +95,10 @@
 (define (%drawn-by-members? model)
   (<= (%child-count model) (if (%is-a? model cellular-models) %most-cells-drawn %most-members-drawn)))
 
-(define (%kernel-notes model) (list (format #f "~a, ~a members" (class-of-object model) (%child-count model))))
+(define (%kernel-notes model) (list (format #f "~a, ~a members" (class-of-object model) (%member-count model))))
 
 (define (%kernel-picture model)
-  (let ((count (%child-count model))
+  (let ((count (%member-count model))
         (rule (cdr (string-split (string-trim (with-output-to-string (lambda () (send model print-graph)))) #\newline))))
     (if (%drawn-by-members? model)
         (%coupled-picture model (%children model) (%spelled-out-couplings model) (%kernel-notes model))

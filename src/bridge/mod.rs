@@ -24,6 +24,6 @@ use crate::scheme::vm::Vm;
 pub fn install(vm: &mut Vm) {
     random::set_provider(turns::stream);
     notation::install(Hooks { activity: description::activity, has_unused_stream: turns::has_unused_stream });
-    vm.undefined_variable = |vm, name| kernel::member_named(vm, name).map(Into::into);
+    vm.undefined_variable = kernel::member_or_processor_named;
     vm.declare_constructor("make-content", content::shape());
 }

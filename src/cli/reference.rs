@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use crate::interpreter::tables;
 use crate::scheme::data::{Presence, Primitive};
 use crate::scheme::expander::forms::CORE_FORMS;
-use crate::scheme::program::library::{DEFINITIONS, FILES, Role};
+use crate::scheme::program::library::{DEFINITIONS, DIALECT_PREFIX, FILES, Role};
 
 pub struct Entry {
     pub heading: &'static str,
@@ -29,13 +29,13 @@ fn usage_of(primitive: &Primitive) -> String {
 
 /// The modelling library first, then the language.
 pub fn entries() -> Vec<Entry> {
-    let entry = |heading, name, usage: &str, doc: &str| Entry {
+    let entry = |heading, name: &'static str, usage: &str, doc: &str| Entry {
         heading,
-        name,
-        usage: usage.to_owned(),
+        name: name.strip_prefix(DIALECT_PREFIX).filter(|_| !doc.is_empty()).unwrap_or(name),
+        usage: usage.replace(DIALECT_PREFIX, ""),
         doc: doc.split_whitespace().collect::<Vec<_>>().join(" "),
     };
-    let mut definitions: Vec<_> = DEFINITIONS.iter().filter(|definition| definition.is_public()).collect();
+    let mut definitions: Vec<_> = DEFINITIONS.iter().filter(|definition| !definition.doc.is_empty()).collect();
     definitions.sort_by_key(|definition| (definition.file, definition.line));
     let of_library = definitions.into_iter().map(|definition| {
         let heading = FILES[definition.file].text.lines().next().unwrap_or_default().trim_start_matches([';', ' ']);

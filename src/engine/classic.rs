@@ -96,7 +96,7 @@ impl<M: Model> Run<M> {
         highest
     }
 
-    /// The children that hold a due model, in child order, and the first such model in each.
+    /// The children that hold a due model, in child order or last first, and the first such model in each.
     fn imminent_children(&self, coupled: M) -> (Vec<M>, Vec<M>) {
         let (agenda, labels) = (self.agenda.borrow(), labels_of(coupled).ties());
         let mut due = agenda.ranked(labels.clone());

@@ -157,6 +157,11 @@ impl<M: Model> Coupled<M> {
         Some(slots.iter().filter_map(|&slot| wiring.child(slot)).collect())
     }
 
+    /// See [`Self::list_last_first`].
+    pub fn is_last_first(self) -> bool {
+        self.wiring().is_last_first
+    }
+
     /// Whether [`Model::select`] settles ties.
     pub fn selects(self) -> bool {
         self.wiring().ties == Ties::Select

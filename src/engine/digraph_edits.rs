@@ -14,7 +14,11 @@ impl<M: Model> Coupled<M> {
     /// Adds children to a digraph, last in child order.
     pub fn add_children(self, children: &[M]) -> Result<(), Error<M>> {
         self.check_names(children, |_| false)?;
-        self.swap_children(&[], children, || self.edit_digraph(|digraph| digraph.append(children)))
+        self.swap_children(&[], children, || self.edit_digraph(|digraph| digraph.append(children)))?;
+        if self.is_last_first() {
+            self.request_relabel();
+        }
+        Ok(())
     }
 
     /// Gives a digraph these children and no others. Those that it had already keep their couplings and priority.

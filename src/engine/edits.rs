@@ -48,6 +48,12 @@ impl<M: Model> Coupled<M> {
         self.set_ties(Ties::Select);
     }
 
+    /// In a tie, the children that have no priority come last first, and [`Model::select`] is offered them so.
+    pub fn list_last_first(self) {
+        self.edit(|wiring| wiring.is_last_first = true);
+        self.request_relabel();
+    }
+
     fn set_ties(self, ties: Ties) {
         if self.wiring().ties != ties {
             self.edit(|wiring| wiring.ties = ties);

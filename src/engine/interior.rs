@@ -31,7 +31,7 @@ pub(super) struct Interior<M: Component> {
 impl<M: Component> Interior<M> {
     pub fn new(layout: Layout<M>) -> Self {
         Self {
-            wiring: RefCell::new(Rc::new(Wiring { layout, ties: Ties::ChildOrder })),
+            wiring: RefCell::new(Rc::new(Wiring { layout, ties: Ties::ChildOrder, is_last_first: false })),
             frozen: RefCell::new(None),
             custom_links: RefCell::default(),
             has_new_cells: Cell::new(false),

@@ -77,6 +77,11 @@ impl<M: Model> Coupled<M> {
         }
     }
 
+    /// The last child of a controlled model, which [`Self::member`] counts like any other.
+    pub fn controller(self) -> Option<M> {
+        self.member(self.rule().ok()?.controller()?)
+    }
+
     pub fn index_of(self, member: M) -> Result<usize, Error<M>> {
         self.rule()?;
         Ok(self.slot(member)? as usize)

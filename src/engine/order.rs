@@ -110,8 +110,15 @@ impl<M: Model> Run<M> {
             tie += weight(child) * unit;
             first
         };
-        let early: FxHashMap<_, _> =
+        let mut early: FxHashMap<_, _> =
             prioritized.into_iter().map(|child| (child.node().address(), next_tie(child))).collect();
+        if wiring.is_last_first {
+            let mut children = Vec::new();
+            parent.each_joined(|child| children.push(child));
+            for child in children.into_iter().rev() {
+                early.entry(child.node().address()).or_insert_with(|| next_tie(child));
+            }
+        }
         let mut used = 0;
         parent.each_joined(|child| {
             let width = weight(child) * unit;

@@ -34,8 +34,10 @@ pub(super) struct Hop<M: Component> {
 pub(super) struct Search<M: Component> {
     pub hops: Vec<Hop<M>>,
     pub arrivals: Vec<Arrival<M>>,
-    /// It went through a rule, and would take memory for each pair of members.
+    /// It went through a rule, and would take memory for each pair of members, or may differ the next time.
     pub by_rule: bool,
+    /// The host has just given the links of the hop that is being taken.
+    pub has_fresh_links: bool,
 }
 
 /// The routes that do not fit into a node.
@@ -49,7 +51,7 @@ pub(super) struct Routes<M: Component> {
 
 impl<M: Component> Default for Search<M> {
     fn default() -> Self {
-        Self { hops: Vec::new(), arrivals: Vec::new(), by_rule: false }
+        Self { hops: Vec::new(), arrivals: Vec::new(), by_rule: false, has_fresh_links: false }
     }
 }
 

@@ -57,6 +57,10 @@ impl<M: Model> Search<M> {
                 digraph.each_destination(slot, port, |dest, to| self.pass(within, wiring.child(dest), to));
             }
             Layout::Kernel { rule, .. } if rule.asks_host() => {
+                if rule.controller() == Some(slot as usize) {
+                    self.by_rule = true;
+                    self.has_fresh_links.then_some(()).ok_or(Unresolved::Links)?;
+                }
                 let custom_links = interior.custom_links.borrow();
                 let links = custom_links.get(&(slot, port)).ok_or(Unresolved::Links)?;
                 if interior.has_new_cells.get() {
@@ -164,7 +168,9 @@ impl<M: Model> Run<M> {
                 search.hops.truncate(hops);
                 search.arrivals.truncate(arrivals);
                 self.resolve(host, hop, unresolved)?;
+                search.has_fresh_links = true;
             }
+            search.has_fresh_links = false;
             search.hops[hops..].reverse();
             passed += search.hops.len() - hops;
             if passed + search.arrivals.len() > MAX_ARRIVALS {

@@ -8,6 +8,8 @@ use super::topology::Rule;
 pub(super) struct Wiring<M: Component> {
     pub layout: Layout<M>,
     pub ties: Ties,
+    /// Whether ties take the children that have no priority from the last to the first.
+    pub is_last_first: bool,
 }
 
 #[derive(Clone)]

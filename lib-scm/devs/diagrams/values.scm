@@ -101,17 +101,25 @@
                                 '()))
   (define (feeders-of model side port)
     (cond ((and (eq? side 'outports) (%is-a? model kernel-models))
-           (map (lambda (member) (list member side port)) (%receivers model)))
+           (map (lambda (member) (list member side port)) (%children-at-edge model side)))
           ((and (eq? side 'inports) (hash-table-ref/default kernels-by-member model #f))
            => (lambda (kernel) (list (list kernel side port))))
           (else (hash-table-ref/default feeders (list model side port) '()))))
   (for-each (lambda (model)
               (cond ((%is-a? model kernel-models)
-                     (for-each (lambda (member) (hash-table-set! kernels-by-member member model)) (%receivers model)))
+                     (for-each (lambda (member) (hash-table-set! kernels-by-member member model))
+                               (%children-at-edge model 'inports)))
                     ((%is-a? model coupled-models)
                      (for-each (lambda (coupling) (apply enter! model coupling)) (%couplings model)))))
             models)
   (lambda (end) (apply feeders-of end)))
+
+;; The children of a kernel model that share its input ports, or its output ports.
+(define (%children-at-edge kernel side)
+  (if (%tree-model? kernel) (%tree-edge kernel side) (%receivers kernel)))
+
+(define (%at-edge? kernel child side port)
+  (if (%tree-model? kernel) (%at-tree-edge? kernel child side) (%translate kernel child kernel port)))
 
 ;; In a run, a change of links renews the notes of just those senders whose values pass a typed port beyond them.
 (define (%retracing-links network links change!)
@@ -158,8 +166,8 @@
   (let ((coupled (if (eq? forward? (eq? side 'outports)) (%model-parent model) model)))
     (cond ((%is-a? coupled kernel-models)
            (map (lambda (other) (list other side port))
-                (cond ((eq? coupled model) (%receivers model))
-                      ((%translate coupled model coupled port) (list coupled))
+                (cond ((eq? coupled model) (%children-at-edge model side))
+                      ((%at-edge? coupled model side port) (list coupled))
                       (else '()))))
           ((and (%is-a? coupled coupled-models) (or (eq? coupled model) (%has-child? coupled model)))
            (filter-map (lambda (link)

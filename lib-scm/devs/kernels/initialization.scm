@@ -84,17 +84,18 @@
   (cond ((%is-a? model hypercube-models) 'dimension) ((%is-a? model cellular-models) 'box) (else #f)))
 
 (define (%resize! model stem size settings)
-  (cond ((null? settings) (send model make-members stem size))
+  (cond ((%tree-model? model) (%resize-tree! model stem size settings))
+        ((null? settings) (send model make-members stem size))
         ((%size-setting model) (apply %replace-members! model stem 0 (%size-setting model) size settings))
         (else (apply %replace-members! model stem size settings))))
 
 (define (%need-members model)
-  (when (= (%child-count model) 0)
+  (when (= (%member-count model) 0)
     (error (format #f "~a has no members to initialize: make them first" (%model-name model)))))
 
 (define (%chosen-member model choice)
   (let ((member (if (symbol? choice) (%child-named model choice) choice)))
-    (if (and (%is-a? member models) (%has-child? model member))
+    (if (and (%is-a? member models) (%has-child? model member) (not (eq? member (%controller model))))
         member
         (error (format #f "~a has no member" (%model-name model)) choice))))
 

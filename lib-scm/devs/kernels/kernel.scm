@@ -57,7 +57,13 @@
 
 (define (%replace-members! model stem count . settings)
   (apply %make-members! model stem count 'overridden (%own-topology? model) settings)
-  (%children model))
+  (when (%rule-model? (%peek-init-cell model))
+    (send model tell-atomic-children-their-names))
+  (%members model))
+
+;; A controller is a child, but no member.
+(define (%members model)
+  (if (%controller model) (drop-right (%children model) 1) (%children model)))
 
 ;;> The member with this number, or `#f`. Takes constant time.
 (define-method (kernel-models get-member) (number) (%member self number))
@@ -66,7 +72,7 @@
 (define-method (kernel-models get-member-number) (member) (%member-number self member))
 
 ;;> How many members there are.
-(define-method (kernel-models get-member-count) () (%child-count self))
+(define-method (kernel-models get-member-count) () (%member-count self))
 
 ;;> (send kernel-models add-port-pair [offset] output-port input-port)
 ;;> Couples an output port of each member to an input port of its influencees, or of the one at this offset.
@@ -120,16 +126,23 @@
 
 ;;> Prints the members, the rule that couples them and the way that ties are settled.
 (define-method (kernel-models print-graph) ()
-  (let ((count (%child-count self)))
+  (let ((count (%member-count self)))
     (format #t "~a~%" name)
     (if (<= count 64)
         (format #t "  children: ~a~%" (map %model-name children))
         (format #t "  children: ~a to ~a~%" (%model-name (%member self 0)) (%model-name (%member self (- count 1))))))
+  (when (%controller self)
+    (format #t "  controller: ~a~%" (%model-name (%controller self))))
   (for-each (lambda (setting)
-              (let ((value (%kernel-setting self setting)))
+              (let ((value (%setting-of self setting)))
                 (when value (format #t "  ~a: ~a~%" setting value))))
-            '(dimension box structure wrap ext-coup num-infl infl-origin out-in-coup))
+            '(dimension box structure wrap levels branches ext-coup ext-inp-coup ext-out-coup num-infl infl-origin
+              out-in-coup))
   (%print-ties self))
+
+;; Or #f. A class that routes by methods of its own keeps its settings as properties, and may switch off the engine's.
+(define (%setting-of model setting)
+  (%property model setting (%kernel-setting model setting)))
 
 ;; The names of the members go with the model.
 (define-method (kernel-models destroy) ()

@@ -52,14 +52,14 @@
     (case setting
       ((ext-coup) (%ask-choice subject "ext-coup" '(broadcast origin-only) (%kernel-setting model setting)))
       ((structure) (%ask-choice subject "structure" '(fixed variable) (%kernel-setting model setting)))
-      (else (ask (symbol->string setting) (%kernel-setting model setting)))))
+      (else (ask (symbol->string setting) (%setting-of model setting)))))
   (define (applies? setting)
-    (if (eq? setting 'wrap) (%is-a? model cellular-models) (%kernel-setting model setting)))
+    (if (eq? setting 'wrap) (%is-a? model cellular-models) (%setting-of model setting)))
   (%need-terminal model 'init-new "'w 8")
   (let* ((stem (ask "stem of the members' names" (if (%member model 0) (%member-stem (%member model 0)) 'm)))
          (size (if (%size-setting model)
                    (ask-setting (%size-setting model))
-                   (ask "number of members" (%child-count model))))
+                   (ask "number of members" (%member-count model))))
          ;; A hypercube whose members influence all their neighbours keeps that in any dimension.
          (all-neighbours? (and (applies? 'num-infl)
                                (= (send model get-num-infl) (or (send model get-dimension) 0))))

@@ -24,7 +24,8 @@ impl Comparison<'_> {
             }
             let [ours, theirs] = models.map(|model| self.parts(model));
             if ours.len() != theirs.len() {
-                let ([a, b], parts) = (paths, if traits[0].is_digraph() { "children" } else { "init-cells" });
+                let ([a, b], parts) =
+                    (paths, if traits[0].is_digraph() { "children" } else { "init-cells and controllers" });
                 return Ok(format!("the number of {parts} is {} in {a}, but {} in {b}", ours.len(), theirs.len()));
             }
             let (ours, theirs) = (self.unmatched(&ours, &theirs), self.unmatched(&theirs, &ours));
@@ -79,6 +80,7 @@ fn difference_in_traits(traits: &[Traits; 2], [a, b]: &[String; 2]) -> String {
                 Some(((name, ours), (_, theirs))) => {
                     format!("the {name} of {a} is {ours}, but that of {b} is {theirs}")
                 }
+                None if settings.len() != others.len() => format!("only one of {a} and {b} is a tree model"),
                 None => {
                     format!("{a} and {b} differ in their method {}", differing_text(texts, other_texts).unwrap_or(""))
                 }

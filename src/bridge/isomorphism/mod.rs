@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::search::{Edge, GaveUp, Graph, Search};
 use self::traits::Sources;
 pub use self::traits::{SETTINGS, TOPOLOGY_METHODS, Texts, Traits, atomic_texts};
-use crate::bridge::model::Model;
+use crate::bridge::model::{Model, kernel};
 use crate::engine::{Coupled, Coupling};
 use crate::scheme::data::{Error, Result, Symbol, Value};
 use crate::scheme::vm::Vm;
@@ -44,14 +44,15 @@ pub struct Comparison<'vm> {
     labels: FxHashMap<(Symbol, Symbol), u32>,
 }
 
-/// The traits of a model, with the type of its init-cell or the fingerprint of its graph.
+/// The traits of a model, with the types of its init-cell and controller, or the fingerprint of its graph.
 type Outline = (Traits, Option<u64>);
 
-/// The children of a digraph. Members of a kernel model do not count, as its init-cell stands for them.
+/// The children of a digraph. Members of a kernel model do not count, as its init-cell stands for them, but a
+/// controller does.
 fn parts(model: Model) -> Vec<Model> {
     match Coupled::of(model) {
         Some(digraph) if digraph.rule().is_err() => digraph.children(),
-        _ => model.init_cell().into_iter().collect(),
+        coupled => model.init_cell().into_iter().chain(coupled.and_then(Coupled::controller)).collect(),
     }
 }
 
@@ -106,6 +107,8 @@ impl<'vm> Comparison<'vm> {
     fn parts(&self, model: Model) -> Vec<Model> {
         match Coupled::of(model).filter(|_| self.counts_executive_only(model)) {
             Some(network) => network.first_child().into_iter().collect(),
+            // A saved controller is compared when it is paired, like the members.
+            None if self.stand_ins.is_some() && model.init_cell().is_some() => model.init_cell().into_iter().collect(),
             None => parts(model),
         }
     }
@@ -159,7 +162,8 @@ impl<'vm> Comparison<'vm> {
         if a.rule().is_ok() {
             let counterpart = |(number, member)| match a.position_of(member).ok()? {
                 Some(position) => Some((member, b.cell_at(&position).ok()??)),
-                None => Some((member, b.member(number)?)),
+                None if Some(member) == a.controller() => Some((member, b.controller()?)),
+                None => Some((member, kernel::member(b, number)?)),
             };
             return Ok(a.children().into_iter().enumerate().filter_map(counterpart).collect());
         }
@@ -205,8 +209,9 @@ impl<'vm> Comparison<'vm> {
             known.insert(model);
         }
         if !traits.is_digraph() {
-            let cell = model.init_cell().map(|cell| self.types[&cell].into());
-            return Ok(number(&mut self.type_numbers, ((traits, cell), 0)));
+            let types = self.parts(model).into_iter().map(|part| u64::from(self.types[&part]) + 1);
+            let both_types = types.reduce(|cell, controller| cell << Type::BITS | controller);
+            return Ok(number(&mut self.type_numbers, ((traits, both_types), 0)));
         }
         let graph = self.typed_graph(model)?;
         let outline = (traits, Some(graph.fingerprint()));

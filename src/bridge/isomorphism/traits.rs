@@ -34,8 +34,20 @@ pub enum Traits {
 }
 
 pub const TOPOLOGY_METHODS: [&str; 3] = ["get-receivers", "get-influencees", "translate"];
-pub const SETTINGS: [&str; 7] =
-    ["dimension", "ext-coup", "num-infl", "infl-origin", "structure", "wrap", "out-in-coup"];
+/// A class in Scheme keeps those that the engine does not know as properties of the model.
+pub const SETTINGS: [&str; 11] = [
+    "dimension",
+    "ext-coup",
+    "num-infl",
+    "infl-origin",
+    "structure",
+    "wrap",
+    "out-in-coup",
+    "levels",
+    "branches",
+    "ext-inp-coup",
+    "ext-out-coup",
+];
 
 /// The names of an atomic model's [`Texts`]. One with a diagram has only that, until a function is replaced.
 pub fn atomic_texts() -> impl Iterator<Item = &'static str> {
@@ -82,7 +94,7 @@ impl Traits {
             let method = vm.find_method(class, Symbol::new(selector))?.filter(is_users);
             texts.push((selector, method.map(|method| sources.of_procedure(method)).transpose()?));
         }
-        Ok(Traits::Kernel { topology: topology_name(&rule.topology), settings: settings(&rule), texts })
+        Ok(Traits::Kernel { topology: topology_name(&rule.topology), settings: settings(model, &rule), texts })
     }
 
     fn of_atomic(sources: &mut Sources, model: Model) -> Result<Traits> {
@@ -124,7 +136,7 @@ fn is_users(procedure: &Value) -> bool {
 }
 
 /// In print, and with the items of a list in order, since their order makes no coupling.
-fn settings(rule: &Rule<Symbol>) -> Vec<(&'static str, String)> {
+fn settings(model: Model, rule: &Rule<Symbol>) -> Vec<(&'static str, String)> {
     let printed = |value: Value| match value.to_vec() {
         Some(items) => {
             let mut items: Vec<_> = items.into_iter().map(printer::write).collect();
@@ -133,5 +145,8 @@ fn settings(rule: &Rule<Symbol>) -> Vec<(&'static str, String)> {
         }
         None => printer::write(value),
     };
-    SETTINGS.into_iter().filter_map(|name| Some((name, printed(setting(rule, name)?)))).collect()
+    SETTINGS
+        .into_iter()
+        .filter_map(|name| Some((name, printed(model.property(name).or_else(|| setting(rule, name))?))))
+        .collect()
 }

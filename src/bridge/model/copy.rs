@@ -171,7 +171,8 @@ fn adapt_select_functions(vm: &Vm, originals: &[Model], copies: &Copies) {
             let with_copy = |global: &'static Global| Some((global, copy_in(global.value.get())?));
             named
                 .get_or_insert_with(|| {
-                    vm.environment.user_definitions().into_iter().filter_map(with_copy).collect::<Vec<_>>()
+                    let names = vm.environment.user_definitions().into_iter().map(|global| global.name);
+                    names.flat_map(|name| vm.environment.users_cells(name)).filter_map(with_copy).collect::<Vec<_>>()
                 })
                 .clone()
         } else {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::object::InitCell;
 use super::{Model, ModelName, activation};
-use crate::engine::{Coupled, MAX_MEMBERS, Rule, preorder};
+use crate::engine::{Coupled, MAX_MEMBERS, Rule, Topology, preorder};
 use crate::scheme::data::heap::{self, Rooted, Tracer};
 use crate::scheme::data::{Error, Result, Singleton, Symbol, Value, Vector, fail, vector};
 use crate::scheme::limits::with_stack;
@@ -70,6 +70,7 @@ impl Model {
 /// Replaces the members and the rule together, or changes nothing.
 pub fn make_members(vm: &mut Vm, kernel: Coupled<Model>, stem: Symbol, count: usize, rule: Rule<Symbol>) -> Result<()> {
     kernel.check_rule(&rule, count)?;
+    kernel.controller().map_or(Ok(()), |controller| check_controllers_name(kernel, controller, stem, count))?;
     let mut original = kernel.model().required_init_cell()?;
     let size = preorder(original)?.len();
     if count.saturating_mul(size) > MAX_MEMBERS {
@@ -87,9 +88,49 @@ pub fn make_members(vm: &mut Vm, kernel: Coupled<Model>, stem: Symbol, count: us
             vm.poll()?;
         }
     }
+    let rule = add_controller(&mut members, rule, kernel.controller());
     kernel.set_members(&members, rule)?;
     vm.singleton::<Directory>().enter(kernel, stem);
     Ok(())
+}
+
+/// Gives a controlled model its controller, or another.
+pub fn set_controller(vm: &mut Vm, kernel: Coupled<Model>, controller: Model) -> Result<()> {
+    let mut members = kernel.children();
+    members.truncate(member_count(kernel));
+    if let Some(stem) = stem_of(kernel) {
+        check_controllers_name(kernel, controller, stem, members.len())?;
+    }
+    let rule = add_controller(&mut members, kernel.rule()?.clone(), Some(controller));
+    replace_members(vm, kernel, &members, rule)
+}
+
+fn add_controller(children: &mut Vec<Model>, mut rule: Rule<Symbol>, controller: Option<Model>) -> Rule<Symbol> {
+    if let Some(controller) = controller {
+        rule.topology = Topology::Controlled { controller: Some(children.len()) };
+        children.push(controller);
+    }
+    rule
+}
+
+fn check_controllers_name(kernel: Coupled<Model>, controller: Model, stem: Symbol, count: usize) -> Result<()> {
+    if ModelName::number_in(&controller.name().name(), stem).is_some_and(|number| number < count) {
+        fail!(
+            "the controller of {} and a member would both be named {}",
+            kernel.model().brief_path(),
+            controller.name()
+        );
+    }
+    Ok(())
+}
+
+/// A controller is a child, but no member.
+pub fn member_count(kernel: Coupled<Model>) -> usize {
+    kernel.child_count() - usize::from(kernel.controller().is_some())
+}
+
+pub fn member(kernel: Coupled<Model>, number: usize) -> Option<Model> {
+    kernel.member(number).filter(|&child| Some(child) != kernel.controller())
 }
 
 /// Gives a kernel model members that are numbered in order. Those that it had already keep their priority.
@@ -111,7 +152,7 @@ pub fn replace_members(vm: &mut Vm, kernel: Coupled<Model>, members: &[Model], r
 pub fn spread_state(kernel: Coupled<Model>, source: Model) -> Result<()> {
     let elapsed = |model: &Model| model.initial_elapsed();
     let times: Vec<_> = preorder(source)?.iter().map(elapsed).collect();
-    for member in kernel.children().into_iter().filter(|&member| member != source) {
+    for member in kernel.children().into_iter().take(member_count(kernel)).filter(|&member| member != source) {
         member.copy_states_from(source)?;
         member.undo_starts_of(source)?;
         let differing = preorder(member)?.into_iter().zip(&times).filter(|&(model, &time)| elapsed(&model) != time);
@@ -134,12 +175,17 @@ pub fn within_init_cells(models: &[Model]) -> Vec<Model> {
 }
 
 pub fn stem_of(kernel: Coupled<Model>) -> Option<Symbol> {
-    kernel.member(0).map(|first| first.lazy_name().stem)
+    member(kernel, 0).map(|first| first.lazy_name().stem)
 }
 
 /// The child of a digraph, or the member of a kernel model, that has this name.
 pub fn child_named(coupled: Coupled<Model>, name: Symbol) -> Option<Model> {
-    coupled.child_named(name).or_else(|| coupled.member(ModelName::number_in(&name.name(), stem_of(coupled)?)?))
+    let controller = || coupled.controller().filter(|controller| controller.name() == name);
+    coupled.child_named(name).or_else(|| member_of(coupled, name)).or_else(controller)
+}
+
+pub fn member_of(kernel: Coupled<Model>, name: Symbol) -> Option<Model> {
+    member(kernel, ModelName::number_in(&name.name(), stem_of(kernel)?)?)
 }
 
 /// The kernel models whose members go by their bare names, the latest last.
@@ -150,7 +196,7 @@ impl Directory {
     /// Lets go of those whose names are all taken over.
     fn enter(&self, kernel: Coupled<Model>, stem: Symbol) {
         let is_hidden = |old: Coupled<Model>| {
-            stem_of(old).is_none_or(|own| own == stem && old.child_count() <= kernel.child_count())
+            stem_of(old).is_none_or(|own| own == stem && member_count(old) <= member_count(kernel))
         };
         self.0.borrow_mut().retain(|&old| !is_hidden(old));
         self.0.borrow_mut().push(kernel);
@@ -168,7 +214,21 @@ pub fn member_named(vm: &Vm, name: Symbol) -> Option<Model> {
     let running = activation::try_model().and_then(Coupled::of).filter(|coupled| coupled.rule().is_ok());
     let directory = vm.singleton::<Directory>();
     let kernels = directory.0.borrow();
-    running.iter().chain(kernels.iter().rev()).find_map(|&kernel| child_named(kernel, name))
+    running.iter().chain(kernels.iter().rev()).find_map(|&kernel| member_of(kernel, name))
+}
+
+/// A member by its name, or its processor by `s:NAME` or `c:NAME`.
+pub fn member_or_processor_named(vm: &mut Vm, name: Symbol) -> Result<Option<Value>> {
+    if let Some(member) = member_named(vm, name) {
+        return Ok(Some(member.into()));
+    }
+    let _pause = heap::pause();
+    let with_prefix = |prefix, is_atomic| {
+        let member = member_named(vm, Symbol::transient(name.name().strip_prefix(prefix)?))?;
+        (member.node.is_atomic() == is_atomic).then_some(member)
+    };
+    let member = with_prefix("s:", true).or_else(|| with_prefix("c:", false));
+    member.map(|member| vm.call_library("%processor-of", &[member.into()])).transpose()
 }
 
 pub fn forget_members(vm: &Vm, kernel: Coupled<Model>) {

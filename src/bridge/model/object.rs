@@ -97,8 +97,11 @@ impl Model {
     }
 
     pub fn is_network(self) -> bool {
-        let mut classes = self.behaviour().instance.class.lineage();
-        !self.node.is_atomic() && classes.any(|class| class.library_name == Some(Symbol::new("network-models")))
+        !self.node.is_atomic() && self.is_of_library_class("network-models")
+    }
+
+    pub fn is_of_library_class(self, name: &str) -> bool {
+        self.behaviour().instance.class.lineage().any(|class| class.library_name == Some(Symbol::new(name)))
     }
 
     /// One that `lib-scm` has set.

@@ -59,6 +59,7 @@ pub fn topology_name(topology: &Topology) -> &'static str {
         Topology::Hypercube(_) => "hypercube",
         Topology::Cellular(_) => "cellular",
         Topology::Custom => "custom",
+        Topology::Controlled { .. } => "controlled",
     }
 }
 

@@ -2,8 +2,9 @@
 
 use super::entities::Name;
 use crate::bridge::model::{Model, kernel};
+use crate::bridge::run::current;
 use crate::engine::{Coupled, Coupling};
-use crate::scheme::data::{Origin, Symbol, Value, from_value, list};
+use crate::scheme::data::{Symbol, Value, from_value, list};
 use crate::scheme::vm::primitives;
 
 /// A port that lives as long as a coupling has it.
@@ -54,8 +55,15 @@ primitives! {
     "%set-priority!" (coupled: Coupled<Model>, children: Value) { coupled.set_priority(&children.to_list_of()?)? }
     // While the select function runs, the user's variables that bear the names of these children hold them.
     "%name-for-select!" [vm] (coupled: Coupled<Model>, children: Value) {
-        let with_variable = |child: Model| (vm.environment.cell(child.name(), Origin::User), child);
-        coupled.model().extras().counterparts.replace(children.to_list_of()?.into_iter().map(with_variable).collect());
+        let with_variables = |child: Model| vm.environment.users_cells(child.name()).map(move |global| (global, child));
+        coupled.model().extras().counterparts.replace(children.to_list_of()?.into_iter().flat_map(with_variables).collect());
+    }
+    "%list-last-first!" (coupled: Coupled<Model>) { coupled.list_last_first() }
+    "%last-first?" (coupled: Coupled<Model>) { coupled.is_last_first() }
+    // The child that the select function takes from a list that is not empty.
+    "%select-child" [vm] (model: Model, children: Value) {
+        let children = children.to_list_of()?;
+        current::within(vm, None, |vm| model.select_child(vm, &children))?
     }
     "%use-select-function!" (coupled: Coupled<Model>) {
         coupled.set_select();

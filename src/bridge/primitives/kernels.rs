@@ -10,7 +10,9 @@ use crate::scheme::vm::{Vm, primitives};
 from_value!(Topology, "the name of a topology", |value| {
     let (cube, space) = (Topology::Hypercube(Hypercube::default()), Topology::Cellular(Cellular::default()));
     let name = value.peek_symbol()?.name();
-    [Topology::Broadcast, cube, space, Topology::Custom].into_iter().find(|it| topology_name(it) == &*name)
+    [Topology::Broadcast, cube, space, Topology::Custom, Topology::Controlled { controller: None }]
+        .into_iter()
+        .find(|it| topology_name(it) == &*name)
 });
 
 fn changed_rule(kernel: Coupled<Model>, settings: &[Value]) -> Result<Rule<Symbol>> {
@@ -26,7 +28,7 @@ fn unregister_namesakes(vm: &Vm, kernel: Coupled<Model>) {
         ..FEW => kernel.children().into_iter().map(Model::name).collect(),
         _ => registry::names(vm),
     };
-    let taken = names.into_iter().filter(|&name| kernel::child_named(kernel, name).is_some());
+    let taken = names.into_iter().filter(|&name| kernel::member_of(kernel, name).is_some());
     taken.for_each(|name| registry::remove(vm, name));
 }
 
@@ -57,9 +59,12 @@ primitives! {
     }
     // Gives all other members the states and the elapsed times of this one.
     "%spread-state!" (kernel: Coupled<Model>, member: Model) { kernel::spread_state(kernel, member)? }
-    "%member-named" [&vm] (name: Name) { kernel::member_named(vm, name.0) }
+    "%member-or-processor-named" [vm] (name: Name) { kernel::member_or_processor_named(vm, name.0)? }
     "%forget-members!" [&vm] (kernel: Coupled<Model>) { kernel::forget_members(vm, kernel) }
-    "%member" (kernel: Coupled<Model>, number: i64) { number.try_into().ok().and_then(|number| kernel.member(number)) }
+    "%member" (kernel: Coupled<Model>, number: i64) { number.try_into().ok().and_then(|number| kernel::member(kernel, number)) }
+    "%member-count" (kernel: Coupled<Model>) { kernel::member_count(kernel) }
+    "%controller" (kernel: Coupled<Model>) { kernel.controller() }
+    "%set-controller!" [vm] (kernel: Coupled<Model>, controller: Model) { kernel::set_controller(vm, kernel, controller)? }
     "%member-number" (kernel: Coupled<Model>, member: Model) { kernel.index_of(member)? }
     "%member-stem" (member: Model) { member.lazy_name().stem }
 

@@ -27,9 +27,23 @@ fn hold_until(model: Model, time: Value, is_fixed: bool) -> Result<()> {
     Ok(())
 }
 
+#[cold]
+fn store_window(model: Model, window: Value) -> Result<()> {
+    if !model.is_of_library_class("table-models") {
+        fail!("only a table model takes a third argument, and {} is none", model.brief_path());
+    } else if !window.is_false_or_nil() {
+        model.state()?.variable(Symbol::new("window"))?.set(window);
+    }
+    Ok(())
+}
+
 primitives! {
-    /// Sets the phase and sigma of the model whose function is running.
-    "hold-in" (phase: Value, sigma: Value) { activation::model()?.state()?.hold_in(phase, sigma) }
+    /// Sets the phase and sigma of the model whose function is running. Only a table model takes a window.
+    "hold-in" (phase: Value, sigma: Value, window: Option<Value>) {
+        let model = activation::model()?;
+        window.map_or(Ok(()), |window| store_window(model, window))?;
+        model.state()?.hold_in(phase, sigma)
+    }
 
     /// Enters the phase `passive`, with no event scheduled.
     "passivate" () { activation::model()?.state()?.hold_in(Symbol::PASSIVE.into(), time::INFINITY) }
@@ -46,6 +60,12 @@ primitives! {
     /// Takes the elapsed time off sigma, so that the next event stays exactly where it was scheduled.
     "continue" () { activation::continue_schedule()? }
 
+    // Lets `continue` take this time off the present sigma, whichever function is running.
+    "%set-elapsed!" (elapsed: f64) {
+        let model = activation::model()?;
+        activation::enter_with_elapsed(model, model.state()?, elapsed)
+    }
+
     "%hold-until!" (time: Value) { hold_until(activation::model()?, time, true)? }
     // For a time that was counted from the clock, so that what a resolution does to such holds adds up.
     "%hold-until-counted!" (time: Value) { hold_until(activation::model()?, time, false)? }
@@ -54,6 +74,7 @@ primitives! {
     "this-model" () { activation::model()? }
 
     "%running-model" () { activation::try_model() }
+    "%within-run?" () { current::root().is_some() }
 
     /// The clock of the run that is under way, or else of the latest one.
     "now" [&vm] () { time::to_value(turns::now(vm)) }

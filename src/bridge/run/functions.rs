@@ -186,12 +186,15 @@ impl Model {
         Ok(())
     }
 
-    pub(super) fn select_child(self, vm: &mut Vm, imminent: &[Model]) -> Result<Model> {
+    pub fn select_child(self, vm: &mut Vm, imminent: &[Model]) -> Result<Model> {
         let Some(procedure) = self.function(Function::Select) else { return Ok(imminent[0]) };
         activation::enter(Some(self));
         let children = list(imminent.iter().copied());
         let chosen = self.with_counterparts(|| self.call(vm, Function::Select, procedure, [children]))?;
-        if let Some(&child) = imminent.iter().find(|&&child| chosen == child.into()) {
+        let name = chosen.peek_symbol().filter(|_| procedure.is_period_procedure());
+        if let Some(&child) =
+            imminent.iter().find(|&&it| chosen == it.into() || name.is_some_and(|name| name == it.name()))
+        {
             return Ok(child);
         }
         let offered = printer::brief(list(imminent.iter().map(|child| child.name())));

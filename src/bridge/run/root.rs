@@ -9,7 +9,6 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::reuse::ReusableContents;
-use super::seeds::PeriodStreams;
 use super::start::Start;
 use super::{Generations, GivenSeeds, RunState, Runs, WarmUp, current};
 use crate::bridge::kinds;
@@ -18,6 +17,7 @@ use crate::engine::{self, Counts, Listener, Mode, Run, Status};
 use crate::scheme::data::heap::{Tracer, allocate};
 use crate::scheme::data::{Instance, Object, Result, Symbol, Value, from_value, typed};
 use crate::scheme::runtime::port;
+use crate::scheme::runtime::random::PeriodPositions;
 use crate::scheme::vm::Vm;
 
 /// A listener of runs.
@@ -94,7 +94,7 @@ pub struct RootObject {
     pub(super) seed: Cell<u64>,
     pub(super) given_seeds: Cell<Option<GivenSeeds>>,
     /// The period streams of a run that has a seed of its own, while they are not in use.
-    pub(super) period_streams: Cell<Option<Box<PeriodStreams>>>,
+    pub(super) period_streams: Cell<Option<Box<PeriodPositions>>>,
     pub(super) warm_up: Cell<Option<WarmUp>>,
     /// How many calls in a row have found the run at the end that `--until` sets.
     pub(super) calls_past_end: Cell<u32>,

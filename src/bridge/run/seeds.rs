@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Root;
-use crate::scheme::runtime::random::{self, Sources, mix};
+use crate::scheme::runtime::random::{self, PeriodPositions, Sources, mix};
 use crate::scheme::vm::Vm;
 
 /// The seeds as they were given: by `--seed`, which is 0 by default, and by `'seed`.
@@ -43,19 +43,16 @@ pub fn as_replication<T>(vm: &mut Vm, number: usize, work: impl FnOnce(&mut Vm) 
     result
 }
 
-pub(super) type PeriodStreams = [u64; 100];
-
-fn exchange(vm: &Vm, streams: &mut PeriodStreams) {
-    for (own, shared) in streams.iter_mut().zip(&vm.singleton::<Sources>().period) {
-        *own = shared.replace(*own);
-    }
+fn exchange(vm: &Vm, own: &mut PeriodPositions) {
+    let sources = vm.singleton::<Sources>();
+    sources.set_period_positions(&std::mem::replace(own, sources.period_positions()));
 }
 
 impl Root {
     /// The period streams belong to no model, so a run with a seed of its own needs a set of its own. Else runs that take
     /// turns, or run within one another, would disturb each other.
     pub(super) fn seed_period_streams(self, seed: Option<u64>) {
-        self.0.period_streams.set(seed.map(|seed| Box::new(random::period_streams(Some(seed)))));
+        self.0.period_streams.set(seed.map(|seed| Box::new(PeriodPositions::at_start(seed))));
     }
 
     /// Does the work with the run's own period streams in use, if it has any.

@@ -193,6 +193,8 @@ impl<'a> Pairer<'a, '_> {
             }
             let outside: Vec<_> = entry.fields.list("cells")?.into_iter().map(|Point(position)| position).collect();
             space.cells = in_box.with(&outside)?;
+        } else if matches!(rule.topology, Topology::Controlled { .. }) && own_count != count {
+            fail!("the number of children is {count} in the saved {}, but {own_count} in {}", entry.name(), path());
         } else if own_count > 0 && own_count != count {
             fail!("the number of members is {count} in the saved {}, but {own_count} in {}", entry.name(), path());
         }

@@ -13,6 +13,11 @@ pub enum Topology {
     Cellular(Cellular),
     /// [`Model::custom_links`](crate::engine::Model::custom_links) decides.
     Custom,
+    /// Like `Custom`, but the child with this index, the last, is the only receiver, and picks its addressees at run
+    /// time. So the host is asked for each of its contents.
+    Controlled {
+        controller: Option<usize>,
+    },
 }
 
 /// Which members are receivers: they get the kernel model's input, and their output leaves it.
@@ -67,7 +72,13 @@ impl<P: Copy + Eq> Rule<P> {
     /// Whether [`Model::custom_links`](crate::engine::Model::custom_links) says where contents go.
     #[inline]
     pub fn asks_host(&self) -> bool {
-        self.overridden || matches!(self.topology, Topology::Custom)
+        self.overridden || matches!(self.topology, Topology::Custom | Topology::Controlled { .. })
+    }
+
+    /// The index of the child that is no member.
+    #[inline]
+    pub fn controller(&self) -> Option<usize> {
+        if let Topology::Controlled { controller } = self.topology { controller } else { None }
     }
 
     /// In the order of declaration.
@@ -95,7 +106,7 @@ impl<P: Copy + Eq> Rule<P> {
         match &self.topology {
             Topology::Hypercube(cube) => cube.dimension,
             Topology::Cellular(space) => space.dimension(),
-            Topology::Broadcast | Topology::Custom => None,
+            Topology::Broadcast | Topology::Custom | Topology::Controlled { .. } => None,
         }
     }
 
@@ -104,7 +115,7 @@ impl<P: Copy + Eq> Rule<P> {
         match &self.topology {
             Topology::Hypercube(cube) => Some(cube.places()),
             Topology::Cellular(space) => Some(space.cells.len()),
-            Topology::Broadcast | Topology::Custom => None,
+            Topology::Broadcast | Topology::Custom | Topology::Controlled { .. } => None,
         }
     }
 
@@ -114,7 +125,9 @@ impl<P: Copy + Eq> Rule<P> {
         match &self.topology {
             Topology::Hypercube(cube) => cube.check(offsets),
             Topology::Cellular(space) => space.check(offsets),
-            Topology::Broadcast | Topology::Custom => offsets.next().map_or(Ok(()), |_| Err(RuleError::NoOffsets)),
+            Topology::Broadcast | Topology::Custom | Topology::Controlled { .. } => {
+                offsets.next().map_or(Ok(()), |_| Err(RuleError::NoOffsets))
+            }
         }
     }
 
@@ -122,7 +135,7 @@ impl<P: Copy + Eq> Rule<P> {
         match &self.topology {
             Topology::Hypercube(cube) => Some(cube.position(member)),
             Topology::Cellular(space) => Some(space.cells.position(member).to_vec()),
-            Topology::Broadcast | Topology::Custom => None,
+            Topology::Broadcast | Topology::Custom | Topology::Controlled { .. } => None,
         }
     }
 
@@ -130,13 +143,14 @@ impl<P: Copy + Eq> Rule<P> {
         match &self.topology {
             Topology::Hypercube(cube) => cube.member_at(position),
             Topology::Cellular(space) => space.check_position(position).map(|()| space.cells.index(position)),
-            Topology::Broadcast | Topology::Custom => Err(RuleError::NotCellular),
+            Topology::Broadcast | Topology::Custom | Topology::Controlled { .. } => Err(RuleError::NotCellular),
         }
     }
 
     #[inline]
     pub(in crate::engine) fn is_receiver(&self, member: usize) -> bool {
         match (self.ext_coup, &self.topology) {
+            (_, &Topology::Controlled { controller }) => controller == Some(member),
             (ExtCoup::Broadcast, _) => true,
             (ExtCoup::OriginOnly, Topology::Cellular(space)) => space.cells.position(member).iter().all(|&x| x == 0),
             (ExtCoup::OriginOnly, _) => member == 0,
@@ -145,6 +159,7 @@ impl<P: Copy + Eq> Rule<P> {
 
     pub(in crate::engine) fn each_receiver(&self, members: usize, mut visit: impl FnMut(Reach<'_>)) {
         match (self.ext_coup, &self.topology) {
+            (_, Topology::Controlled { controller }) => controller.map(Reach::Member).into_iter().for_each(visit),
             (ExtCoup::Broadcast, _) => (0..members).map(Reach::Member).for_each(visit),
             (ExtCoup::OriginOnly, Topology::Cellular(space)) => space.origin(&mut visit),
             (ExtCoup::OriginOnly, _) => (0..members.min(1)).map(Reach::Member).for_each(visit),
@@ -195,7 +210,7 @@ impl<P: Copy + Eq> Rule<P> {
                 cube.neighbours(source).for_each(|(axis, other)| visit(Reach::Member(other), Direction::Axis(axis)))
             }
             Topology::Cellular(space) => space.each_neighbour(source, |reach, by| visit(reach, Direction::Offset(by))),
-            Topology::Custom => {}
+            Topology::Custom | Topology::Controlled { .. } => {}
         }
     }
 }

@@ -54,6 +54,9 @@ primitives! {
         is_class.then(|| vm.library_value(&name.name())).transpose()?
     }
 
+    // Whether any class has a variable or a method of this name.
+    "%member-name?" [vm] (name: Symbol) { vm.environment.is_member_name(name) }
+
     "%class?" (value: Value) { value.is::<Class>() }
     "%class-name" (class: &Class) { class.name.get() }
     "%set-class-name!" (class: &Class, name: Symbol) { class.name.set(name) }

@@ -1,7 +1,7 @@
 //! Procedures, continuations and errors. `lib-scm/scheme/control.scm` builds the public forms on these.
 
 use crate::scheme::code::{Closure, Procedure};
-use crate::scheme::data::{Cause, List, Result, Value, list, printer};
+use crate::scheme::data::{Cause, Error, List, Result, Topic, Value, list, printer};
 use crate::scheme::expander;
 use crate::scheme::runtime::port;
 use crate::scheme::vm::continuation::Continuation;
@@ -68,6 +68,13 @@ primitives! {
     /// The same as `error-object?`.
     "error?" (value: Value) { value.is::<Condition>() }
 
+    /// Whether the value is the error of a text that could not be read as data.
+    "read-error?" (value: Value) { value.get().is_some_and(|error| Condition::topic(error) == Topic::Reading) }
+
+    /// Whether the value is the error of a file that could not be found, opened, written or deleted.
+    "file-error?" (value: Value) { value.get().is_some_and(|error| Condition::topic(error) == Topic::File) }
+    "%file-error" (message: Value, irritants: &[Value]) { signal(message, irritants).map_err(|error: Error| error.about(Topic::File))? }
+
     /// The message of an error.
     "error-object-message" (error: &Condition) { error.message }
 
@@ -87,6 +94,11 @@ primitives! {
 
     "%allow-tail-calls!" (procedure: &Closure) { procedure.code.keeps_caller.set(false) }
     "%in-dialect?" (procedure: Value) { procedure.is_period_procedure() }
+    // Whether the user's code that has called into the library is in the dialect. Ready models never are.
+    "%called-from-dialect?" [vm] () {
+        let may_be = vm.environment.has_dialect_code() && !vm.environment.is_sealed.get();
+        if may_be { vm.transfer(Transfer::IsCallerInDialect) } else { Value::FALSE }
+    }
     "%same-code?" (a: Value, b: &Closure) { a.get::<Closure>().is_some_and(|a| std::ptr::eq(a.code, b.code)) }
     /// Whether the procedure can be called with so many arguments.
     "procedure-accepts?" (procedure: Value, count: usize) { procedure.arity().is_some_and(|arity| arity.accepts(count)) }

@@ -18,16 +18,18 @@ fn source_value((origin, forms): (Origin, Vec<(Value, Position)>)) -> Value {
 }
 
 primitives! {
-    "%expand" [vm] (form: Value, position: Position, origin: Origin) {
-        let origin = vm.singleton::<Loader>().dialect_of(origin);
-        expand_top_level(vm, form, position, origin)?
+    "%expand" [vm] (form: Value, position: Position, origin: Origin, namespace: Option<Value>) {
+        let namespace = namespace.and_then(Value::as_symbol);
+        // An R7RS library is never in the dialect.
+        let origin = if namespace.is_some() { Origin::User } else { vm.singleton::<Loader>().dialect_of(origin) };
+        expand_top_level(vm, form, position, origin, namespace)?
     }
 
     "%identifier?" (form: Value) { identifier_name(form).is_some() }
     "%strip" (form: Value) { strip(form)? }
     "%rename" (identifier: Value, scope: &'static Scope) { scope.rename(identifier) }
     // One that no other code can mention.
-    "%fresh-identifier" (name: Symbol) { Scope::top_level(true).rename(name.into()) }
+    "%fresh-identifier" (name: Symbol) { Scope::top_level(true, None).rename(name.into()) }
     "%same-meaning?" (a: Value, b: Value, scope: &'static Scope) {
         scope.resolve(a).zip(scope.resolve(b)).is_some_and(|(a, b)| a.is_same(&b))
     }
@@ -38,6 +40,7 @@ primitives! {
     "%placed" (position: Position, form: Value) {
         form.split().map_or(form, |(head, rest)| cons_at(head, rest, position, position))
     }
+    "%file-at" (position: Position) { position.source().map(|source| source.name.clone()) }
     "%line-at" (position: Position) { position.place().map(|place| place.line) }
     // Where the user wrote the car of a pair and, if that is a name, how.
     "%car-position" (pair: &'static Pair) { pair.car_position }

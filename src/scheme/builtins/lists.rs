@@ -6,7 +6,7 @@ use crate::scheme::vm::{Transfer, Vm, primitives};
 
 /// The first pair whose item passes the test.
 #[inline(always)]
-fn find(items: Value, mut is_it: impl FnMut(Value) -> Result<bool>) -> Result<Option<&'static Pair>> {
+pub(super) fn find(items: Value, mut is_it: impl FnMut(Value) -> Result<bool>) -> Result<Option<&'static Pair>> {
     let mut pairs = items.pairs();
     for pair in pairs.by_ref() {
         if is_it(pair.car.get())? {
@@ -18,11 +18,11 @@ fn find(items: Value, mut is_it: impl FnMut(Value) -> Result<bool>) -> Result<Op
 }
 
 #[inline(always)]
-fn association(entries: Value, is_key: impl Fn(Value) -> bool) -> Result<Option<Value>> {
+pub(super) fn association(entries: Value, is_key: impl Fn(Value) -> bool) -> Result<Option<Value>> {
     Ok(find(entries, |entry| Ok(is_key(entry.to::<&Pair>()?.car.get())))?.map(|pair| pair.car.get()))
 }
 
-fn tail(items: Value, count: usize) -> Result {
+pub(super) fn tail(items: Value, count: usize) -> Result {
     let too_short = || Error::expected(&format!("a list of at least {count} items"), items);
     (0..count).try_fold(items, |rest, _| rest.split().map(|(_, rest)| rest).ok_or_else(too_short))
 }
@@ -38,7 +38,7 @@ fn head(items: Value, count: usize) -> Result {
     Ok(list(rests.take(count).map(|(item, _)| item)))
 }
 
-fn append(lists: &[Value]) -> Result {
+pub(super) fn append(lists: &[Value]) -> Result {
     let (&last, others) = lists.split_last().unwrap_or((&Value::NIL, &[]));
     let mut length = 0;
     for &items in others {
@@ -48,7 +48,13 @@ fn append(lists: &[Value]) -> Result {
     Ok(list_onto(others.iter().flat_map(|items| items.items()), last))
 }
 
-fn last_pair(items: Value) -> Result<&'static Pair> {
+pub(super) fn append_in_place(lists: &[Value]) -> Result {
+    let (&last, others) = lists.split_last().unwrap_or((&Value::NIL, &[]));
+    let join = |rest, &items| last_pair(items).map(|end| end.cdr.set(rest)).map(|()| items);
+    others.iter().filter(|&&items| items != Value::NIL).try_rfold(last, join)
+}
+
+pub(super) fn last_pair(items: Value) -> Result<&'static Pair> {
     items
         .pairs()
         .last()
@@ -56,23 +62,23 @@ fn last_pair(items: Value) -> Result<&'static Pair> {
         .ok_or_else(|| Error::expected("a list with a last item", items))
 }
 
-fn reverse(List(items): List) -> Value {
+pub(super) fn reverse(List(items): List) -> Value {
     items.items().fold(Value::NIL, |rest, item| cons(item, rest))
 }
 
-fn reverse_in_place(items: Value) -> Value {
+pub(super) fn reverse_in_place(items: Value) -> Value {
     items.pairs().fold(Value::NIL, |rest, pair| {
         pair.cdr.set(rest);
         pair.into()
     })
 }
 
-fn without(unwanted: Value, List(items): List, same: fn(Value, Value) -> bool) -> Value {
+pub(super) fn without(unwanted: Value, List(items): List, same: fn(Value, Value) -> bool) -> Value {
     list(items.items().filter(|&item| !same(unwanted, item)))
 }
 
 /// Unlinks the pairs of the unwanted items.
-fn unlink(unwanted: Value, List(items): List, same: fn(Value, Value) -> bool) -> Value {
+pub(super) fn unlink(unwanted: Value, List(items): List, same: fn(Value, Value) -> bool) -> Value {
     let kept: Vec<_> = items.pairs().filter(|pair| !same(unwanted, pair.car.get())).collect();
     kept.into_iter().rfold(Value::NIL, |rest, pair| {
         pair.cdr.set(rest);
@@ -81,7 +87,7 @@ fn unlink(unwanted: Value, List(items): List, same: fn(Value, Value) -> bool) ->
 }
 
 /// A user's comparison needs the version in Scheme.
-fn with_comparison(vm: &mut Vm, procedure: &str, arguments: [Value; 3]) -> Result {
+pub(super) fn with_comparison(vm: &mut Vm, procedure: &str, arguments: [Value; 3]) -> Result {
     let procedure = vm.library_value(procedure)?;
     Ok(vm.transfer(Transfer::Apply(procedure, arguments.into())))
 }
@@ -111,12 +117,7 @@ primitives! {
     /// The lists of a list, joined as by `append`.
     "concatenate" (lists: Value) { append(&lists.to_list_of()?)? }
     /// The lists joined, by changing their last pairs.
-    "append!" (lists: &[Value]) {
-        let (&last, others) = lists.split_last().unwrap_or((&Value::NIL, &[]));
-        others.iter().filter(|&&items| items != Value::NIL).try_rfold(last, |rest, &items| {
-            last_pair(items).map(|end| end.cdr.set(rest)).map(|()| items)
-        })?
-    }
+    "append!" (lists: &[Value]) { append_in_place(lists)? }
     /// A new list of the items in the opposite order.
     "reverse" (list: List) { reverse(list) }
     /// Like `reverse`, but uses the pairs of the list.
@@ -184,9 +185,10 @@ primitives! {
     "delete" [vm] (item: Value, list: List, same: Option<Value>) {
         same.map_or_else(|| Ok(without(item, list, equal)), |same| with_comparison(vm, "%delete-by", [item, list.0, same]))?
     }
-    "%period-remove" (item: Value, list: Value) { if list.is_true() { without(item, list.to()?, equal) } else { Value::NIL } }
-    /// Unlinks the items that are `equal?` to this one, and returns the list.
-    "delete!" (item: Value, list: List) { unlink(item, list, equal) }
+    /// Like `delete`, but may unlink the items from the list itself.
+    "delete!" [vm] (item: Value, list: List, same: Option<Value>) {
+        same.map_or_else(|| Ok(unlink(item, list, equal)), |same| with_comparison(vm, "%delete-by", [item, list.0, same]))?
+    }
     /// Like `delete!`, by `eq?`.
     "delq!" (item: Value, list: List) { unlink(item, list, |a, b| a == b) }
 }

@@ -3,10 +3,12 @@
 mod characters;
 mod classes;
 mod control;
+mod dialect;
 mod equivalence;
 mod evaluation;
 mod format;
 mod lists;
+mod namespaces;
 mod numbers;
 mod pairs;
 mod ports;
@@ -33,6 +35,7 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Numbers", numbers::PRIMITIVES),
     ("Pairs", pairs::PRIMITIVES),
     ("Lists", lists::PRIMITIVES),
+    ("Lists", dialect::PRIMITIVES),
     ("Symbols", symbols::PRIMITIVES),
     ("Characters", characters::PRIMITIVES),
     ("Strings", strings::PRIMITIVES),
@@ -45,6 +48,7 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Continuations and exceptions", values::PRIMITIVES),
     ("Continuations and exceptions", warnings::PRIMITIVES),
     ("Evaluating and loading", evaluation::PRIMITIVES),
+    ("Evaluating and loading", namespaces::PRIMITIVES),
     ("Evaluating and loading", reflection::PRIMITIVES),
     ("Input and output", ports::PRIMITIVES),
     ("Input and output", storage::PRIMITIVES),

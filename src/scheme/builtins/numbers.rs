@@ -28,6 +28,10 @@ fn fold(first: Value, rest: &[Value], combine: impl Fn(Value, Value) -> Result) 
     rest.iter().try_fold(first, |result, &next| combine(result, next))
 }
 
+fn fold_bits(neutral: i32, integers: &[Value], combine: fn(BigInt, &BigInt) -> BigInt) -> Result<BigInt> {
+    integers.iter().try_fold(neutral.into(), |result, next| Ok(combine(result, &*next.to::<Whole>()?)))
+}
+
 fn is_chain(first: Value, rest: &[Value], holds: fn(Ordering) -> bool) -> Result<bool> {
     first.to::<f64>()?;
     let mut pairs = [&first].into_iter().chain(rest).zip(rest);
@@ -214,12 +218,14 @@ primitives! {
     "numerator" (x: Value) { as_fraction(x)?[0] }
     /// The denominator of the number as a fraction in lowest terms.
     "denominator" (x: Value) { as_fraction(x)?[1] }
-    /// The bits that are set in both.
-    "bitwise-and" (a: Whole, b: Whole) { &*a & &*b }
-    /// The bits that are set in either.
-    "bitwise-or" (a: Whole, b: Whole) { &*a | &*b }
-    /// The bits that are set in just one.
-    "bitwise-xor" (a: Whole, b: Whole) { &*a ^ &*b }
+    /// The bits that are set in all.
+    "bitwise-and" (integers: &[Value]) { fold_bits(-1, integers, |a, b| a & b)? }
+    /// The bits that are set in any.
+    "bitwise-or" (integers: &[Value]) { fold_bits(0, integers, |a, b| a | b)? }
+    /// The same as `bitwise-or`.
+    "bitwise-ior" (integers: &[Value]) { fold_bits(0, integers, |a, b| a | b)? }
+    /// The bits that are set in an odd number of them.
+    "bitwise-xor" (integers: &[Value]) { fold_bits(0, integers, |a, b| a ^ b)? }
     /// The integer with each bit flipped.
     "bitwise-not" (n: Whole) { !&*n }
     /// The integer times 2 to the power of `count`, rounded down.

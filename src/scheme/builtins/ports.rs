@@ -5,16 +5,41 @@ use std::cell::Cell;
 use super::format::format;
 use super::pretty::pretty;
 use super::vectors::checked_range;
-use crate::scheme::data::{Error, Result, Text, Value, fail, printer};
+use crate::scheme::data::{Error, Result, Text, Value, fail, from_value, printer};
 use crate::scheme::program::{Loader, files};
 use crate::scheme::runtime::port::{self, Channel, Input, Port, Ports, StringOutput};
 use crate::scheme::vm::{Vm, primitives};
 
-fn put(vm: &Vm, port: Option<&Port>, text: &str) -> Result<()> {
-    port.map_or_else(|| port::print(vm, text), |port| vm.singleton::<Ports>().write(port, text))
+/// A port, or the symbol `console`, which is how PC Scheme names the standard input and output.
+#[derive(Clone, Copy)]
+enum Target {
+    Port(&'static Port),
+    Console,
 }
 
-fn get<T: Into<Value>>(vm: &Vm, port: Option<&Port>, read: impl FnOnce(&mut Input) -> Result<Option<T>>) -> Result {
+from_value!(Target, "a port", |value| match value.get() {
+    Some(port) => Some(Target::Port(port)),
+    None => value.peek_symbol().filter(|name| name.name() == "console").map(|_| Target::Console),
+});
+
+fn output_port(ports: &Ports, target: Option<Target>) -> &'static Port {
+    match target {
+        Some(Target::Port(port)) => port,
+        Some(Target::Console) => ports.standard_output,
+        None => ports.output.get(),
+    }
+}
+
+fn put(vm: &Vm, port: Option<Target>, text: &str) -> Result<()> {
+    let ports = vm.singleton::<Ports>();
+    ports.write(output_port(&ports, port), text)
+}
+
+fn get<T: Into<Value>>(vm: &Vm, port: Option<Target>, read: impl FnOnce(&mut Input) -> Result<Option<T>>) -> Result {
+    let port = port.map(|target| match target {
+        Target::Port(port) => port,
+        Target::Console => vm.singleton::<Ports>().standard_input,
+    });
     Ok(port::read(vm, port, read)?.map_or(Value::EOF, Into::into))
 }
 
@@ -34,27 +59,34 @@ fn open_output(vm: &Vm, name: &str, appends: bool) -> Result<&'static Port> {
 
 primitives! {
     /// Prints the value for people: strings and characters as their bare text.
-    "display" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &printer::display(value))? }
+    "display" [&vm] (value: Value, port: Option<Target>) { put(vm, port, &printer::display(value))? }
     /// Prints the value so that `read` gets it back.
-    "write" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &printer::write(value))? }
+    "write" [&vm] (value: Value, port: Option<Target>) { put(vm, port, &printer::write(value))? }
     /// Displays each value, and then ends the line.
     "writeln" [&vm] (values: &[Value]) {
         values.iter().try_for_each(|&value| port::print(vm, &printer::display(value)))?;
         port::print(vm, "\n")?
     }
     /// Like `write`, with a label for each pair or vector that appears twice.
-    "write-shared" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &printer::write_shared(value))? }
+    "write-shared" [&vm] (value: Value, port: Option<Target>) { put(vm, port, &printer::write_shared(value))? }
     /// Writes the value, with long lists broken into indented lines, and then ends the line.
-    "pp" [&vm] (value: Value, port: Option<&Port>) { put(vm, port, &(pretty(value) + "\n"))? }
+    "pp" [&vm] (value: Value, port: Option<Target>) { put(vm, port, &(pretty(value) + "\n"))? }
     /// Ends the line.
-    "newline" [&vm] (port: Option<&Port>) { put(vm, port, "\n")? }
+    "newline" [&vm] (port: Option<Target>) { put(vm, port, "\n")? }
+    /// Ends the line, unless it is empty.
+    "fresh-line" [&vm] (port: Option<Target>) {
+        let ports = vm.singleton::<Ports>();
+        if !ports.is_line_empty(output_port(&ports, port)) {
+            put(vm, port, "\n")?;
+        }
+    }
     /// Prints a string, or a part of it.
-    "write-string" [&vm] (string: &Text, port: Option<&Port>, start: Option<usize>, end: Option<usize>) {
+    "write-string" [&vm] (string: &Text, port: Option<Target>, start: Option<usize>, end: Option<usize>) {
         let characters = string.0.borrow();
         put(vm, port, &String::from_iter(&characters[checked_range(start, end, characters.len())?]))?
     }
     /// Prints a character.
-    "write-char" [&vm] (character: char, port: Option<&Port>) { put(vm, port, character.encode_utf8(&mut [0; 4]))? }
+    "write-char" [&vm] (character: char, port: Option<Target>) { put(vm, port, character.encode_utf8(&mut [0; 4]))? }
     /// Fills in a template, for the current port (`#t`), a port, or as a string (`#f`). `~a` displays, `~s` writes, `~%`
     /// ends the line, `~~` is a tilde, and `~,2f` has two decimals. A width pads: `~8a` on the right, `~8,2f` on the left.
     "format" [&vm] (destination: Value, template_and_values: &[Value]) {
@@ -70,23 +102,23 @@ primitives! {
         }
     }
     /// Hands on what is waiting to be written.
-    "flush-output" [&vm] (port: Option<&Port>) {
+    "flush-output" [&vm] (port: Option<Target>) {
         let ports = vm.singleton::<Ports>();
-        ports.flush(port.unwrap_or(ports.output.get()))?
+        ports.flush(output_port(&ports, port))?
     }
 
     /// The next datum, or the end-of-file object.
-    "read" [&vm] (port: Option<&Port>) { get(vm, port, Input::datum)? }
+    "read" [&vm] (port: Option<Target>) { get(vm, port, Input::datum)? }
     /// The next character, or the end-of-file object.
-    "read-char" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(input.character()))? }
+    "read-char" [&vm] (port: Option<Target>) { get(vm, port, |input| Ok(input.character()))? }
     /// Like `read-char`, but the character stays to be read.
-    "peek-char" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(input.peek()))? }
+    "peek-char" [&vm] (port: Option<Target>) { get(vm, port, |input| Ok(input.peek()))? }
     /// The rest of the line, or the end-of-file object.
-    "read-line" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(input.line()))? }
+    "read-line" [&vm] (port: Option<Target>) { get(vm, port, |input| Ok(input.line()))? }
     /// So many characters, or as many as are left, or the end-of-file object.
-    "read-string" [&vm] (count: usize, port: Option<&Port>) { get(vm, port, |input| Ok(input.characters(count)))? }
+    "read-string" [&vm] (count: usize, port: Option<Target>) { get(vm, port, |input| Ok(input.characters(count)))? }
     /// Whether `read-char` would not have to wait for someone to type.
-    "char-ready?" [&vm] (port: Option<&Port>) { get(vm, port, |input| Ok(Some(input.is_ready())))? }
+    "char-ready?" [&vm] (port: Option<Target>) { get(vm, port, |input| Ok(Some(input.is_ready())))? }
     /// The end-of-file object.
     "eof-object" () { Value::EOF }
     /// Whether the value is the end-of-file object.

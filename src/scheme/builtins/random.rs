@@ -125,6 +125,21 @@ fn period_uniform(vm: &Vm, Period(index): Period) -> f64 {
     z.get() as f64 / PERIOD_MODULUS as f64
 }
 
+fn pc_random_below(vm: &Vm, bound: Value) -> Result {
+    /// The time of a draw grows with the square of this.
+    const MOST_BITS: u64 = 100_000;
+    let Some(whole) = bound.as_exact().filter(|whole| whole.sign() == Sign::Plus) else { return below(vm, bound) };
+    if whole.bits() > MOST_BITS {
+        fail!("the bound may have at most {MOST_BITS} bits");
+    }
+    note_draw();
+    let sources = vm.singleton::<Sources>();
+    let mut generator = sources.pc_random.get();
+    let number = generator.below(&whole);
+    sources.pc_random.set(generator);
+    Ok(number.into())
+}
+
 fn period_normal(vm: &Vm, mean: f64, deviation: f64, stream: Period) -> f64 {
     #[allow(clippy::approx_constant, reason = "period programs drew with this very value")]
     const PERIOD_PI: f64 = 3.14159;
@@ -141,6 +156,9 @@ fn of_logarithm(mean: f64, deviation: f64) -> (f64, f64) {
 primitives! {
     /// A number from 0 up to, but not including, the bound: an integer if that is exact.
     "random" [&vm] (bound: Value) { below(vm, bound)? }
+    "%period-random" [&vm] (bound: Value) { pc_random_below(vm, bound)? }
+    /// In the dialect only: starts its `random` again, at a place that the number decides.
+    "%period-randomize" [&vm] (number: i64) { vm.singleton::<Sources>().randomize(number) }
     /// A number between 0 and 1.
     "random-real" [&vm] () { draw(vm, |generator| generator.sample::<f64, _>(rand_distr::Open01)) }
     /// A number between the two, each as likely as another.

@@ -30,6 +30,9 @@ primitives! {
         value.get::<Record>().is_some_and(|record| record.shape.id == prototype.shape.id)
     }
 
+    "%in-family?" (value: Value, family: Symbol) { value.get::<Record>().is_some_and(|record| record.shape.belongs_to(family)) }
+    "%set-included-families!" (family: Symbol, included: Value) { Shape::set_included(family, included.to_list_of()?) }
+
     "%record?" (value: Value) { value.is::<Record>() }
     "%record-family" (record: &Record) { record.shape.family }
     "%record-fields" (record: &Record) { list(record.shape.fields.iter().copied()) }

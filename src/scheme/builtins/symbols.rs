@@ -72,6 +72,8 @@ primitives! {
     "symbol->string" (symbol: Name) { &*symbol.0 }
     /// The symbol of exactly this name, in its letter case.
     "string->symbol" (name: &Text) { Symbol::transient(&SmolStr::from_iter(name.0.borrow().iter().copied())) }
+    /// A new symbol of this name, which is `eq?` to no other.
+    "string->uninterned-symbol" (name: String) { Symbol::uninterned(&name) }
     /// Whether the symbols are the same.
     "symbol=?" (first: Name, rest: &[Value]) { is_chain(first, rest, Ordering::is_eq)? }
     /// Whether the names are in increasing order.

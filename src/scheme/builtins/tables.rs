@@ -9,6 +9,7 @@ use crate::scheme::data::number::compare;
 use crate::scheme::data::{
     Equivalence, Object, Table, Value, cons, equal, equal_hash, eqv, eqv_hash, from_value, list,
 };
+use crate::scheme::program::library::DIALECT_PREFIX;
 use crate::scheme::vm::primitives;
 
 const EQUAL: Equivalence = Equivalence { procedure: None, same: equal, hash: equal_hash };
@@ -32,7 +33,7 @@ fn lower_case(key: Value) -> Option<String> {
 }
 
 from_value!(Equivalence, "eq?, eqv?, equal?, =, char=?, string=? or string-ci=? to compare keys", |value| {
-    let equivalence = match value.as_primitive()?.name {
+    let equivalence = match value.as_primitive()?.name.trim_start_matches(DIALECT_PREFIX) {
         "eq?" | "eqv?" | "char=?" => EQV,
         "equal?" | "string=?" => EQUAL,
         "=" => NUMERIC,

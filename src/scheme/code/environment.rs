@@ -3,6 +3,9 @@
 //! They are in two layers: the library's own, and the user's on top.
 //! User code always refers to a cell of the user's layer. Until the user defines it, that cell borrows the library's
 //! value on first use. So a user's definition reaches all user code, earlier code too, and no library code.
+//!
+//! An R7RS library has a *namespace*: cells of the user's layer with names such as `helper in (my queues)`, which borrow
+//! in the same way. An import makes one cell follow another.
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -29,10 +32,23 @@ pub struct Global {
     pub trust: Cell<Trust>,
     /// Where `lib-scm` defines the name.
     pub definition: Option<&'static Definition>,
+    /// For a variable of a namespace, the name that it has there.
+    pub short_name: Cell<Option<Symbol>>,
+    /// Whether namespaces see it too, as they do what `make-pair` and its like define.
+    pub is_shared: Cell<bool>,
+    /// The cell that this one follows.
+    pub imported_from: Cell<Option<&'static Global>>,
+    /// Those that have followed this one. Some may have been defined anew since.
+    importers: RefCell<Vec<&'static Global>>,
 }
 typed!(Global, kind::GLOBAL, "a global variable");
 
 impl Global {
+    /// The name as code spells it.
+    pub fn written_name(&self) -> Symbol {
+        self.short_name.get().unwrap_or(self.name)
+    }
+
     /// Whether the user has made it a procedure or a macro.
     pub fn is_users_operator(&self) -> bool {
         let is_users = self.origin != Origin::Library && self.is_defined.get();
@@ -54,7 +70,7 @@ pub struct Environment {
     /// Changes whenever compiled code goes out of date. No two environments ever have the same.
     epoch: Cell<u64>,
     cells: RefCell<FxHashMap<(Origin, Symbol), &'static Global>>,
-    /// For a name with another meaning in the dialect, the library's name for that meaning.
+    /// For a name with another meaning in the dialect, the library's name for that meaning. Empty until the dialect is used.
     period_names: RefCell<FxHashMap<Symbol, Symbol>>,
     /// Names that some class has (true), or that compiled code takes none to have (false).
     member_names: RefCell<FxHashMap<Symbol, bool>>,
@@ -107,10 +123,25 @@ impl Environment {
                 is_plain: false.into(),
                 trust: Trust::Untested.into(),
                 definition: if origin == Origin::Library { library::global(&name.name()) } else { None },
+                short_name: None.into(),
+                is_shared: false.into(),
+                imported_from: None.into(),
+                importers: RefCell::default(),
             });
             self.cells.borrow_mut().insert((origin, name), global);
             global
         })
+    }
+
+    pub fn cell_in(&self, namespace: Symbol, name: Symbol) -> &'static Global {
+        let global = self.cell(Symbol::new(&format!("{name} in {namespace}")), Origin::User);
+        global.short_name.set(Some(name));
+        global
+    }
+
+    /// The user's variable that a namespace sees by this name.
+    pub fn shared(&self, name: Symbol) -> Option<&'static Global> {
+        self.existing(name, Origin::User).filter(|global| global.is_shared.get() && global.is_defined.get())
     }
 
     pub fn existing(&self, name: Symbol, origin: Origin) -> Option<&'static Global> {
@@ -121,11 +152,46 @@ impl Environment {
         self.period_names.borrow().get(&name).copied()
     }
 
-    /// Notes a library name, in case it is a stand-in for the dialect.
-    pub fn declare(&self, library_name: &str) {
-        if let Some(name) = library_name.strip_prefix("%period-") {
-            self.period_names.borrow_mut().insert(Symbol::new(name), Symbol::new(library_name));
+    pub fn has_dialect_code(&self) -> bool {
+        !self.period_names.borrow().is_empty()
+    }
+
+    /// Gives the dialect its own names. Until then they cost a program nothing.
+    pub fn prepare_dialect(&self) {
+        if self.has_dialect_code() {
+            return;
         }
+        let installed: Vec<_> = self.cells.borrow().keys().filter(|key| key.0 == Origin::Library).copied().collect();
+        let indexed = library::DEFINITIONS.iter().map(|definition| definition.name.into());
+        for stand_in in installed.into_iter().map(|(_, name)| name.name()).chain(indexed) {
+            let Some(name) = stand_in.strip_prefix(library::DIALECT_PREFIX).map(Symbol::new) else { continue };
+            self.period_names.borrow_mut().insert(name, Symbol::new(&stand_in));
+            if let Some(users) = self.existing(name, Origin::User) {
+                self.split_off_twin(users);
+            }
+        }
+    }
+
+    /// Gives the dialect's cell what the user has made of the name so far.
+    fn split_off_twin(&self, users: &'static Global) {
+        let twin = self.cell(users.name, Origin::Period);
+        users.is_plain.set(false);
+        if users.trust.get() == Trust::Lost {
+            twin.trust.set(Trust::Lost);
+        }
+        if users.is_defined.get() {
+            twin.value.set(users.value.get());
+            twin.syntax.set(users.syntax.get());
+            twin.deferred.set(users.deferred.get());
+            twin.imported_from.set(users.imported_from.get());
+            twin.is_defined.set(true);
+        }
+    }
+
+    /// The one or two cells that user code may mean by the name.
+    pub fn users_cells(&self, name: Symbol) -> impl Iterator<Item = &'static Global> {
+        let twin = self.period_name(name).map(|_| self.cell(name, Origin::Period));
+        [self.cell(name, Origin::User)].into_iter().chain(twin)
     }
 
     /// The cells that a definition of this one changes: the user's and the dialect's go together.
@@ -142,11 +208,12 @@ impl Environment {
             _ if global.is_defined.get() => global,
             Origin::Library => global,
             Origin::Period => self.cell(self.period_name(global.name).unwrap_or(global.name), Origin::Library),
-            Origin::User => self.public(global.name).unwrap_or(global),
+            Origin::User => self.public(global.written_name()).unwrap_or(global),
         }
     }
 
-    fn public(&self, name: Symbol) -> Option<&'static Global> {
+    /// The library's cell, if users may see it.
+    pub fn public(&self, name: Symbol) -> Option<&'static Global> {
         let text = name.name();
         match library::global(&text) {
             Some(definition) => definition.is_public().then(|| self.cell(name, Origin::Library)),
@@ -168,20 +235,55 @@ impl Environment {
             twin.syntax.set(None);
             twin.deferred.set(None);
             twin.is_defined.set(true);
-            twin.is_plain.set(std::ptr::eq(twins[0], twins[1]) && value != Value::UNBOUND);
+            twin.imported_from.set(None);
+            let is_alone = std::ptr::eq(twins[0], twins[1]) && twin.importers.borrow().is_empty();
+            twin.is_plain.set(is_alone && value != Value::UNBOUND);
+        }
+        let exporter = twins[0];
+        for &importer in exporter.importers.borrow().iter() {
+            if importer.imported_from.get().is_some_and(|source| std::ptr::eq(source, exporter)) {
+                self.follow(importer, exporter);
+            }
+        }
+    }
+
+    /// Makes one variable or keyword stand for another, whose value must have been loaded.
+    pub fn import(&self, importer: &'static Global, mut exporter: &'static Global) {
+        while let Some(source) = exporter.imported_from.get() {
+            exporter = source;
+        }
+        if std::ptr::eq(importer, exporter) {
+            return;
+        }
+        self.follow(importer, exporter);
+        exporter.is_plain.set(false);
+        let mut importers = exporter.importers.borrow_mut();
+        importers.retain(|&known| !std::ptr::eq(known, importer));
+        importers.push(importer);
+    }
+
+    fn follow(&self, importer: &'static Global, exporter: &'static Global) {
+        self.define(importer, exporter.value.get());
+        for twin in self.twins(importer) {
+            twin.syntax.set(exporter.syntax.get());
+            twin.imported_from.set(Some(exporter));
+            twin.is_plain.set(false);
         }
     }
 
     /// Defines a variable in the user's layer.
     pub fn define_for_user(&self, name: Symbol, value: Value) {
         if !self.is_sealed.get() {
-            self.define(self.cell(name, Origin::User), value);
+            let global = self.cell(name, Origin::User);
+            global.is_shared.set(true);
+            self.define(global, value);
         }
     }
 
     /// Defines a variable in the user's layer, whose value the procedure gives when it is first needed.
     pub fn defer_for_user(&self, name: Symbol, procedure: Value) {
         let global = self.cell(name, Origin::User);
+        global.is_shared.set(true);
         self.define(global, Value::UNBOUND);
         self.twins(global).iter().for_each(|twin| twin.deferred.set(Some(procedure)));
     }
@@ -230,7 +332,8 @@ impl Environment {
         let mut names: Vec<_> = self.cells.borrow().keys().map(|&(_, name)| name).chain(indexed).collect();
         names.sort();
         names.dedup();
-        let is_users = |name| self.existing(name, Origin::User).is_some_and(|global| global.is_defined.get());
+        let is_own = |global: &Global| global.is_defined.get() && global.short_name.get().is_none();
+        let is_users = |name| self.existing(name, Origin::User).is_some_and(is_own);
         names.retain(|&name| is_users(name) || self.public(name).is_some());
         names
     }

@@ -3,6 +3,7 @@
 use super::{Compiler, Jumps, Known};
 use crate::scheme::code::{Expr, Form, Op, Orders, Register};
 use crate::scheme::data::{Origin, Primitive, Value};
+use crate::scheme::program::library::DIALECT_PREFIX;
 
 impl Compiler<'_> {
     /// Emits jumps that are taken when the truth of `test` is `when`. Otherwise control falls through.
@@ -53,6 +54,7 @@ impl Compiler<'_> {
         let Form::Call(parts) = &test.form else { return None };
         let Known::Primitive(&Primitive { name, .. }) = self.assumptions.know(&parts[0])? else { return None };
         let identity = |expr: &Expr| match expr.form {
+            Form::Constant(value) if name.starts_with(DIALECT_PREFIX) && value.is_false_or_nil() => None,
             Form::Constant(value) if name == "eq?" || !value.is_object() => Some(value),
             _ => None,
         };
@@ -64,7 +66,9 @@ impl Compiler<'_> {
             }
             ("null?", [a]) => identity_jump(when, self.operand(a), Value::NIL),
             ("pair?", [a]) => Op::JumpOnPair { when, a: self.operand(a), offset },
-            ("eq?" | "eqv?" | "equal?", [a, b] | [b, a]) if let Some(value) = identity(b) => {
+            ("eq?" | "eqv?" | "equal?" | "%period-eq?" | "%period-eqv?" | "%period-equal?", [a, b] | [b, a])
+                if let Some(value) = identity(b) =>
+            {
                 identity_jump(when, self.operand(a), value)
             }
             ("eq?", [a, b]) => Op::JumpOnEq { when, a: self.operand(a), b: self.operand(b), offset },

@@ -2,7 +2,7 @@
 
 use super::{Compiler, Known, Target};
 use crate::scheme::code::{Expr, Form, Op, Register, Variable};
-use crate::scheme::data::{Accessor, Primitive, Shape, Value};
+use crate::scheme::data::{Accessor, Origin, Primitive, Shape, Value};
 
 type Binary<B> = fn(Register, Register, B) -> Op;
 
@@ -38,7 +38,8 @@ impl Compiler<'_> {
                 self.produce(target, |to| Op::Field { to, record, index: 0.into(), shape: 0.into(), accessor });
             }
             (Some(Known::Library("for-each")), [Expr { form: Form::Lambda(code), .. }, items])
-                if let ([item], false, None) =
+                // The dialect may give #f for the list.
+                if self.origin != Origin::Period && let ([item], false, None) =
                     (&code.lambda.parameters[..], code.lambda.has_rest, &code.lambda.own_variable) =>
             {
                 self.for_each(item, &code.lambda.body, items, target)
@@ -120,7 +121,9 @@ impl Compiler<'_> {
                 self.fold(name, first, rest, target)
             }
             // These call Scheme only when a third argument gives the comparison.
-            ("member" | "assoc" | "delete", [_, _]) => self.primitive(primitive, operands, target),
+            ("member" | "assoc" | "delete" | "delete!" | "%period-member" | "%period-assoc", [_, _]) => {
+                self.primitive(primitive, operands, target)
+            }
             _ if primitive.uses_vm => return false,
             _ => self.primitive(primitive, operands, target),
         }

@@ -81,7 +81,7 @@ impl Length {
 }
 
 impl FromValue for Length {
-    const EXPECTED: &str = "a length or index from 0 to the limit of 100000000";
+    const EXPECTED: &str = "an exact length or index from 0 to the limit of 100000000";
 
     fn from_value(value: Value) -> Option<Length> {
         usize::from_value(value).filter(|&length| length <= LENGTH).map(Length)

@@ -16,7 +16,12 @@ pub fn eqv(a: Value, b: Value) -> bool {
 
 #[inline]
 pub fn equal(a: Value, b: Value) -> bool {
-    a == b || a.is_object() && b.is_object() && equal_objects(a, b)
+    a == b || a.is_object() && b.is_object() && equal_objects::<false>(a, b)
+}
+
+/// Like `equal`, but `#f` and `()` are one at any depth.
+pub fn equal_in_dialect(a: Value, b: Value) -> bool {
+    a == b || equal_objects::<true>(a, b)
 }
 
 /// Sets of objects that are taken to be equal. Remembering mere pairs would be quadratic on two circular lists.
@@ -42,14 +47,15 @@ impl Classes {
     }
 }
 
-fn equal_objects(a: Value, b: Value) -> bool {
+fn equal_objects<const IS_NIL_FALSE: bool>(a: Value, b: Value) -> bool {
     /// Past so many steps the data may be circular, and pairs of objects already met are taken as equal.
     const UNCHECKED_STEPS: usize = 100_000;
     let (mut pending, mut met) = (SmallVec::<[_; 16]>::from_slice(&[(a, b)]), Classes::default());
     let mut steps = 0;
     while let Some((a, b)) = pending.pop() {
         steps += 1;
-        if eqv(a, b) || steps > UNCHECKED_STEPS && !met.join(a, b) {
+        let are_false = IS_NIL_FALSE && a.is_false_or_nil() && b.is_false_or_nil();
+        if are_false || eqv(a, b) || steps > UNCHECKED_STEPS && !met.join(a, b) {
             continue;
         }
         if let Some(((a_car, a_cdr), (b_car, b_cdr))) = a.split().zip(b.split()) {

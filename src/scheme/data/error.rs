@@ -30,8 +30,18 @@ pub enum Cause {
     Exit(u8),
 }
 
+/// What a handler can ask of an error, beside its words.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Topic {
+    #[default]
+    Other,
+    File,
+    Reading,
+}
+
 #[derive(Clone, Default)]
 pub struct Context {
+    pub topic: Topic,
     /// Where it went wrong, if that is not the innermost call.
     pub position: Position,
     /// The user's procedures that were running, innermost first.
@@ -94,6 +104,11 @@ impl Error {
         if matches!(self.cause, Cause::Fault) && self.position() == Position::NONE && !name.starts_with('%') {
             self.message = format!("{name}: {}", self.message);
         }
+        self
+    }
+
+    pub fn about(mut self, topic: Topic) -> Error {
+        self.context.topic = topic;
         self
     }
 

@@ -174,13 +174,27 @@ pub fn parse(text: &str, radix: u32) -> Option<Value> {
             divide(parse_integer(numerator, radix)?, parse_integer(denominator, radix)?).ok()
         }
         None if is_integer_text(text, radix) => parse_integer(text, radix),
-        None => parse_float(text, radix).map(Value::from),
+        None => {
+            let float = parse_float(text, radix)?;
+            let exact = (exactness == Some(true)).then(|| parse_whole_decimal(text)).flatten();
+            Some(exact.unwrap_or_else(|| float.into()))
+        }
     }?;
     Some(match exactness {
         Some(true) => number.as_whole().map_or(number, |whole| whole.into_owned().into()),
         Some(false) => number.as_real()?.into(),
         None => number,
     })
+}
+
+/// A decimal such as `1.5e23` as an exact integer, if it is whole. A double would lose its later digits.
+fn parse_whole_decimal(text: &str) -> Option<Value> {
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let fraction = fraction.trim_end_matches('0');
+    let zeros = exponent.parse::<u32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
+    check_size(4 * u64::from(zeros)).ok()?;
+    multiply(parse_integer(&format!("{whole}{fraction}"), 10)?, BigInt::from(10).pow(zeros).into()).ok()
 }
 
 pub fn is_integer_text(text: &str, radix: u32) -> bool {

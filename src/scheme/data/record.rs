@@ -25,6 +25,8 @@ pub struct Shape {
 pub struct RecordTypes {
     shapes: FxHashMap<(Symbol, Vec<Symbol>), &'static Shape>,
     accessors: IndexSet<AccessorNames>,
+    /// For a family of structures, those whose slots it includes.
+    included: FxHashMap<Symbol, Vec<Symbol>>,
 }
 
 impl Shape {
@@ -35,6 +37,17 @@ impl Shape {
             let make = || heap::keep_until_end(Shape { id, family, fields: fields.into() });
             *shapes.entry((family, fields.to_vec())).or_insert_with(make)
         })
+    }
+
+    /// From now on, the accessors of the included families read this one too.
+    pub fn set_included(family: Symbol, included: Vec<Symbol>) {
+        HEAP.with(|heap| heap.record_types.borrow_mut().included.insert(family, included));
+    }
+
+    /// Whether it is of this family, or includes it.
+    pub fn belongs_to(&self, family: Symbol) -> bool {
+        let includes = |types: &RecordTypes| types.included.get(&self.family).is_some_and(|all| all.contains(&family));
+        self.family == family || HEAP.with(|heap| includes(&heap.record_types.borrow()))
     }
 
     #[inline]
@@ -148,7 +161,7 @@ impl Accessor {
     /// The record that `value` is, and the index of this field in it.
     pub fn locate(self, value: Value) -> Result<(&'static Record, usize)> {
         let AccessorNames { procedure, family, field } = self.names();
-        let located = match value.get::<Record>().filter(|record| record.shape.family == family) {
+        let located = match value.get::<Record>().filter(|record| record.shape.belongs_to(family)) {
             Some(record) => record.shape.require(field).map(|index| (record, index)),
             None => Err(Error::expected(&format!("a {family}"), value)),
         };

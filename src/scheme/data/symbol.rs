@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smol_str::SmolStr;
 
 use super::heap::{self, HEAP};
@@ -44,13 +44,15 @@ pub struct SymbolTable {
     names: Vec<SmolStr>,
     lives: Vec<Life>,
     by_name: HashTable<u32>,
+    /// Those that no name leads to.
+    uninterned: FxHashSet<u32>,
     free: Vec<u32>,
 }
 
 impl Default for SymbolTable {
     fn default() -> SymbolTable {
-        let mut table =
-            SymbolTable { names: Vec::new(), lives: Vec::new(), by_name: HashTable::new(), free: Vec::new() };
+        let (names, lives, by_name, uninterned, free) = Default::default();
+        let mut table = SymbolTable { names, lives, by_name, uninterned, free };
         for name in WELL_KNOWN {
             table.intern(name, Life::Permanent);
         }
@@ -69,13 +71,18 @@ fn hash(name: &str) -> u64 {
 
 impl SymbolTable {
     fn intern(&mut self, name: &str, life: Life) -> Symbol {
-        let SymbolTable { names, lives, by_name, free } = self;
-        if let Some(&index) = by_name.find(hash(name), |&index| names[index as usize] == name) {
+        let is_it = |&index: &u32| self.names[index as usize] == name && !self.uninterned.contains(&index);
+        if let Some(&index) = self.by_name.find(hash(name), is_it) {
             if life == Life::Permanent {
-                lives[index as usize] = life;
+                self.lives[index as usize] = life;
             }
             return Symbol(index);
         }
+        self.add(name, life)
+    }
+
+    fn add(&mut self, name: &str, life: Life) -> Symbol {
+        let SymbolTable { names, lives, by_name, free, .. } = self;
         let index = free.pop().unwrap_or_else(|| {
             names.push(SmolStr::default());
             lives.push(life);
@@ -97,7 +104,7 @@ impl SymbolTable {
 
     /// Frees the symbols that the collection just ended did not reach. Returns the bytes of the table, which never shrinks.
     pub fn sweep(&mut self) -> usize {
-        let SymbolTable { names, lives, by_name, free } = self;
+        let SymbolTable { names, lives, by_name, uninterned, free } = self;
         for (index, life) in (0..).zip(lives) {
             match life {
                 Life::Permanent | Life::Free => {}
@@ -105,6 +112,7 @@ impl SymbolTable {
                 Life::Unmarked => {
                     let hash = hash(&std::mem::take(&mut names[index as usize]));
                     by_name.find_entry(hash, |&found| found == index).expect("a symbol has an entry").remove();
+                    uninterned.remove(&index);
                     free.push(index);
                     *life = Life::Free;
                 }
@@ -125,6 +133,16 @@ impl Symbol {
     pub fn transient(name: &str) -> Symbol {
         heap::charge(name.len() + SYMBOL_BYTES);
         with_table(|table| table.intern(name, Life::Unmarked))
+    }
+
+    /// A symbol that is no other, whatever its name.
+    pub fn uninterned(name: &str) -> Symbol {
+        heap::charge(name.len() + SYMBOL_BYTES);
+        with_table(|table| {
+            let symbol = table.add(name, Life::Unmarked);
+            table.uninterned.insert(symbol.0);
+            symbol
+        })
     }
 
     pub fn name(self) -> SmolStr {

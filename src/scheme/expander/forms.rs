@@ -86,8 +86,10 @@ fn quote(_: &mut Expander, form: &Use) -> Result<Option<Form>> {
     Ok(Some(Form::Constant(strip(datum.form).map_err(|error| error.at(datum.position))?)))
 }
 
+pub(super) const MISPLACED: &str = "cannot stand where a value is needed";
+
 fn misplaced(_: &mut Expander, form: &Use) -> Result<Option<Form>> {
-    Err(form.syntax.error(format!("{} cannot stand where a value is needed", form.syntax.brief())))
+    Err(form.syntax.error(format!("{} {MISPLACED}", form.syntax.brief())))
 }
 
 fn conditional(expander: &mut Expander, form: &Use) -> Result<Option<Form>> {
@@ -307,7 +309,7 @@ impl Expander<'_> {
             }
             _ => return Err(self.misuse(syntax)),
         };
-        let lambda = Scope::top_level(true).rename(Symbol::new("lambda").into());
+        let lambda = Scope::top_level(true, None).rename(Symbol::new("lambda").into());
         for _ in 0..crate::scheme::limits::NESTING {
             let Some((inner, formals)) = name.form.split() else { break };
             (name.form, body) = (inner, list([list_onto([lambda, formals], body)]));
@@ -317,7 +319,7 @@ impl Expander<'_> {
 
     pub(super) fn global_definition(&mut self, syntax: Syntax) -> Result<Expr> {
         let (name, value) = self.definition_parts(syntax)?;
-        let global = self.environment.cell(name.name()?, self.origin);
+        let global = self.defined_global(name)?;
         let provider = self.environment.provider(global);
         let mut warning = None;
         if provider.definition.is_some_and(|it| it.role == Role::Syntax) || provider.syntax.get().is_some() {
@@ -325,7 +327,7 @@ impl Expander<'_> {
             self.environment.define(global, Value::UNBOUND);
             warning = self.redefinition_warning(global.name, syntax.position);
         }
-        let value = self.named_expression(value, &Naming { name: Some(global.name), own_variable: None })?;
+        let value = self.named_expression(value, &Naming { name: Some(global.written_name()), own_variable: None })?;
         let definition = Form::Define(global, Box::new(value)).at(syntax.position);
         Ok(match warning {
             Some(warning) => Form::Block(vec![warning, definition]).at(syntax.position),
@@ -341,7 +343,7 @@ impl Expander<'_> {
 
     pub(super) fn global_syntax_definition(&mut self, syntax: Syntax) -> Result<Expr> {
         let (name, transformer) = self.syntax_definition(syntax)?;
-        self.environment.define_syntax(self.environment.cell(name.name()?, self.origin), transformer.into());
+        self.environment.define_syntax(self.defined_global(name)?, transformer.into());
         Ok(Form::Constant(Value::UNSPECIFIED).at(syntax.position))
     }
 

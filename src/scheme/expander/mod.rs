@@ -8,7 +8,7 @@ mod special_forms;
 mod syntax_rules;
 
 use self::macros::{Macro, Place};
-use self::scope::{Binding, Meaning, Scope, identifier_name, strip};
+use self::scope::{Binding, FreeName, Meaning, Scope, identifier_name, strip};
 use crate::scheme::code::{Closure, Code, Environment, Expr, Form, Global, Lambda, Variable};
 use crate::scheme::data::{Error, Origin, Position, Result, Symbol, Value, Vector, fail, heap, list, placed, printer};
 use crate::scheme::limits::{MACRO_EXPANSIONS, NESTING, with_stack};
@@ -77,11 +77,20 @@ pub struct Expander<'a> {
 ///
 /// A `begin` gives a list of its forms instead, each as `(form . position)`, to be run one by one: a later one may use
 /// what an earlier one defines.
-pub fn expand_top_level(evaluator: &mut dyn Evaluator, form: Value, position: Position, origin: Origin) -> Result {
+pub fn expand_top_level(
+    evaluator: &mut dyn Evaluator,
+    form: Value,
+    position: Position,
+    origin: Origin,
+    namespace: Option<Symbol>,
+) -> Result {
     // The tree under construction is not visible to the collector.
     let _pause = heap::pause();
-    let syntax = Syntax { form, position, scope: Scope::top_level(origin == Origin::Library) };
+    let syntax = Syntax { form, position, scope: Scope::top_level(origin == Origin::Library, namespace) };
     let environment = evaluator.environment();
+    if origin == Origin::Period {
+        environment.prepare_dialect();
+    }
     let mut expander = Expander { environment, evaluator, origin, keywords: Vec::new(), depth: 0, expansions: 0 };
     expander.top_level(syntax).map_err(|error| environment.lost_forms.explain(error))
 }
@@ -150,7 +159,7 @@ impl Expander<'_> {
                 None => return Ok(None),
                 Some(Meaning::Bound(Binding::Variable(variable))) => Referent::Local(variable),
                 Some(Meaning::Bound(Binding::Macro(keyword))) => Referent::Keyword(keyword),
-                Some(Meaning::Free { name, is_library, receiver }) => self.free_referent(name, is_library, receiver)?,
+                Some(Meaning::Free(free)) => self.free_referent(free)?,
             };
             match referent {
                 Referent::Keyword(&Macro::Synonym(other)) => identifier = other,
@@ -161,11 +170,12 @@ impl Expander<'_> {
         Err(syntax.error(format!("{} is an alias of itself", syntax.brief())))
     }
 
-    fn free_referent(&mut self, name: Symbol, is_library: bool, receiver: Option<Variable>) -> Result<Referent> {
+    fn free_referent(&mut self, free: FreeName) -> Result<Referent> {
+        let FreeName { name, is_library, namespace, receiver } = free;
         if let Some(receiver) = receiver.as_ref().filter(|receiver| receiver.name == name) {
             return Ok(Referent::Local(receiver.clone()));
         }
-        let global = self.global(name, is_library);
+        let global = self.global_in(namespace, name, is_library);
         if let Some(&(_, keyword)) = self.keywords.iter().rfind(|&&(special, _)| special == name)
             && !global.is_users_operator()
         {
@@ -190,6 +200,20 @@ impl Expander<'_> {
             origin => origin,
         };
         self.environment.cell(name, origin)
+    }
+
+    fn global_in(&self, namespace: Option<Symbol>, name: Symbol, is_library: bool) -> &'static Global {
+        namespace.map_or_else(|| self.global(name, is_library), |namespace| self.environment.cell_in(namespace, name))
+    }
+
+    /// The variable that a definition at the top level makes. A name that the macro of an R7RS library has brought in
+    /// belongs to that library, where the macro's other mentions of it are looked up.
+    fn defined_global(&self, name: Syntax) -> Result<&'static Global> {
+        let namespace = match name.scope.resolve(name.form) {
+            Some(Meaning::Free(free)) if !free.is_library => free.namespace,
+            _ => name.scope.namespace,
+        };
+        Ok(self.global_in(namespace, name.name()?, self.origin == Origin::Library))
     }
 
     /// Expands macros until the form is no macro use. Also gives its core form, if it is one.
@@ -284,7 +308,8 @@ impl Expander<'_> {
     fn call_or_atom(&mut self, syntax: Syntax) -> Result<Form> {
         if syntax.form.as_pair().is_some() {
             self.note_lost_form(syntax);
-            return Ok(Form::Call(self.expressions(&self.parts(syntax)?)?));
+            let parts = self.parts(syntax)?;
+            return self.expressions(&parts).map(Form::Call).map_err(|error| self.blame_unknown_form(parts[0], error));
         }
         let mentioned = |variable: Variable| {
             variable.references.set(variable.references.get() + 1);
@@ -301,8 +326,8 @@ impl Expander<'_> {
             Some(Referent::Global(global, Some(receiver))) => Form::Member { receiver: mentioned(receiver), global },
             // By the time that this runs, a model or a variable of the receiver may bear the keyword's name.
             Some(Referent::Keyword(_)) => match syntax.scope.resolve(syntax.form) {
-                Some(Meaning::Free { name, is_library, receiver }) => {
-                    let global = self.global(name, is_library);
+                Some(Meaning::Free(FreeName { name, is_library, namespace, receiver })) => {
+                    let global = self.global_in(namespace, name, is_library);
                     receiver.map_or(Form::Global(global), |it| Form::Member { receiver: mentioned(it), global })
                 }
                 _ => return Err(syntax.error(format!("{} is a macro, not a variable", syntax.brief()))),

@@ -51,14 +51,22 @@ pub enum Binding {
 
 pub enum Meaning {
     Bound(Binding),
-    Free { name: Symbol, is_library: bool, receiver: Option<Variable> },
+    Free(FreeName),
+}
+
+/// A name that no local scope binds, and where to look for it.
+pub struct FreeName {
+    pub name: Symbol,
+    pub is_library: bool,
+    pub namespace: Option<Symbol>,
+    pub receiver: Option<Variable>,
 }
 
 impl Meaning {
     /// Whether two identifiers are the same keyword, as a macro's literal must be.
     pub fn is_same(&self, other: &Meaning) -> bool {
         match (self, other) {
-            (Meaning::Free { name: a, .. }, Meaning::Free { name: b, .. }) => a == b,
+            (Meaning::Free(a), Meaning::Free(b)) => a.name == b.name,
             (Meaning::Bound(Binding::Variable(a)), Meaning::Bound(Binding::Variable(b))) => a == b,
             (Meaning::Bound(Binding::Macro(a)), Meaning::Bound(Binding::Macro(b))) => std::ptr::eq(*a, *b),
             _ => false,
@@ -69,6 +77,8 @@ impl Meaning {
 pub struct Scope {
     parent: Option<&'static Scope>,
     is_library: bool,
+    /// Within an R7RS library, the name of its namespace.
+    pub namespace: Option<Symbol>,
     /// Within a method, `self`.
     receiver: Option<Variable>,
     bindings: RefCell<IndexMap<Value, Binding, FxBuildHasher>>,
@@ -76,13 +86,17 @@ pub struct Scope {
 typed!(Scope, kind::SCOPE, "a scope");
 
 impl Scope {
-    pub fn top_level(is_library: bool) -> &'static Scope {
-        allocate(Scope { parent: None, is_library, receiver: None, bindings: RefCell::default() })
+    pub fn top_level(is_library: bool, namespace: Option<Symbol>) -> &'static Scope {
+        allocate(Scope { parent: None, is_library, namespace, receiver: None, bindings: RefCell::default() })
+    }
+
+    pub fn is_top_level(&self) -> bool {
+        self.parent.is_none()
     }
 
     pub fn inner(&'static self, receiver: Option<Variable>) -> &'static Scope {
         let receiver = receiver.or_else(|| self.receiver.clone());
-        allocate(Scope { parent: Some(self), is_library: self.is_library, receiver, bindings: RefCell::default() })
+        allocate(Scope { parent: Some(self), receiver, bindings: RefCell::default(), ..*self })
     }
 
     pub fn bind(&self, identifier: Value, binding: Binding) {
@@ -107,7 +121,12 @@ impl Scope {
                 return Some(Meaning::Bound(binding));
             }
             let Some(alias) = identifier.get::<Alias>() else {
-                return Some(Meaning::Free { name, is_library: scope.is_library, receiver });
+                return Some(Meaning::Free(FreeName {
+                    name,
+                    is_library: scope.is_library,
+                    namespace: scope.namespace,
+                    receiver,
+                }));
             };
             // A user's macro may name the receiver's members; what a library macro names is the library's.
             receiver = receiver.filter(|_| !alias.scope.is_library);

@@ -1,9 +1,11 @@
-//! What a user is told who makes a variable of a special form, as in `(define lambda 0.8)`.
+//! What a user is told who makes a variable of a special form, as in `(define lambda 0.8)`, or uses a form that
+//! does not exist.
 
+use super::forms::MISPLACED;
 use super::scope::{Meaning, identifier_name};
-use super::{Expander, Syntax};
+use super::{Expander, Referent, Syntax};
 use crate::scheme::code::{Expr, Form};
-use crate::scheme::data::{Origin, Position, Symbol, Value};
+use crate::scheme::data::{Error, Origin, Position, Symbol, Value, suggestion};
 use crate::scheme::limits::NESTING;
 
 /// Those of R5RS. `delay` is left out, since it is a common name in a model, and promises are rare.
@@ -56,6 +58,21 @@ impl Expander<'_> {
         );
         let operands = [topic.into(), position.into(), message.into()].map(|it| Form::Constant(it).at(position));
         Some(self.library_call("%warn-once", operands.into(), position).at(position))
+    }
+
+    /// A definition among the operands of an unknown operator is not at fault: the operator was meant as a keyword.
+    pub(super) fn blame_unknown_form(&mut self, operator: Syntax, error: Error) -> Error {
+        if !error.message.ends_with(MISPLACED) {
+            return error;
+        }
+        let Ok(Some(Referent::Global(global, _))) = self.referent(operator) else { return error };
+        let provider = self.environment.provider(global);
+        if provider.is_defined.get() || provider.definition.is_some() {
+            return error;
+        }
+        let name = global.written_name();
+        let hint = suggestion(name, self.environment.visible_names());
+        operator.error(format!("{name} holds a definition, but there is no form of that name{hint}"))
     }
 
     /// If a call looks like a special form, sees to it that an error within it will say why it is none.

@@ -8,13 +8,14 @@ use tempfile::NamedTempFile;
 
 pub use super::encoding::{decode, decode_checked};
 use super::inputs;
-use crate::scheme::data::{Error, Result, fail};
+use crate::scheme::data::{Error, Result, Topic, fail};
 use crate::scheme::limits::FILE_BYTES;
 
 /// An error of the operating system, without its number.
 pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
     let cause = error.to_string();
-    Error::new(format!("cannot {action} {}: {}", path.display(), cause.split(" (os error").next().unwrap_or_default()))
+    let cause = cause.split(" (os error").next().unwrap_or_default();
+    Error::new(format!("cannot {action} {}: {cause}", path.display())).about(Topic::File)
 }
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {

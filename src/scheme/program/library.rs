@@ -1,5 +1,8 @@
 //! The embedded `lib-scm`, and the index of its definitions that the build script makes.
 
+/// The library's `%period-NAME` is what NAME means in the pc-scheme dialect.
+pub const DIALECT_PREFIX: &str = "%period-";
+
 pub struct File {
     /// Within `lib-scm`.
     pub path: &'static str,
@@ -35,7 +38,7 @@ include!(concat!(env!("OUT_DIR"), "/library.rs"));
 impl Definition {
     /// Users see what is documented.
     pub fn is_public(&self) -> bool {
-        !self.doc.is_empty()
+        !self.doc.is_empty() && !self.name.starts_with(DIALECT_PREFIX)
     }
 }
 

@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::tokens::{Token, skip_atmosphere, skip_script_line, token};
 use crate::scheme::data::characters::is_blank;
-use crate::scheme::data::{Error, Position, Result, Source, Symbol, Value, VariableBox, cons_at, number, vector};
+use crate::scheme::data::{
+    Error, Position, Result, Source, Symbol, Topic, Value, VariableBox, cons_at, number, vector,
+};
 use crate::scheme::limits::{INTEGER_BITS, NESTING};
 
 /// Why a text could not be read, and at which byte.
@@ -21,7 +23,7 @@ pub struct Fault {
 
 impl Fault {
     fn locate_in_source(self, source: &Source) -> Error {
-        let error = Error::new(self.message).at(source.position(self.offset));
+        let error = Error::new(self.message).about(Topic::Reading).at(source.position(self.offset));
         let end = self.is_unfinished.then(|| outline::likely_end(&source.text, self.offset)).flatten();
         match end.and_then(|end| source.position(end).place()) {
             Some(place) => error.note(format!("by the indentation, a ) is missing at the end of line {}", place.line)),
@@ -34,6 +36,7 @@ impl Fault {
         let before = &text[..self.offset];
         let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
         Error::new(format!("{}, at line {}, column {column}", self.message, before.matches('\n').count() + 1))
+            .about(Topic::Reading)
     }
 }
 
@@ -57,6 +60,7 @@ pub struct Reader<'a> {
     /// The source that the text is, if positions are wanted.
     source: Option<&'a Source>,
     pub folds_case: bool,
+    is_r7rs: bool,
     open: Vec<(Open<'a>, usize)>,
     items: Vec<(Value, usize)>,
     /// Each label's datum, or its placeholder, and whether that has been used.
@@ -71,6 +75,7 @@ impl<'a> Reader<'a> {
             rest: if offset == 0 { skip_script_line(text) } else { &text[offset..] },
             source: None,
             folds_case: true,
+            is_r7rs: false,
             open: Vec::new(),
             items: Vec::new(),
             labels: FxHashMap::default(),
@@ -124,7 +129,7 @@ impl<'a> Reader<'a> {
             }
             Token::Close(mark) => return self.close(mark).map(Some),
             Token::Word(word) => return Ok(self.word(word)?.map(|datum| (datum, offset))),
-            Token::Text(text) => return Ok(Some((tokens::unescape(text).into(), offset))),
+            Token::Text(text) => return Ok(Some((tokens::unescape(text, self.is_r7rs).into(), offset))),
             Token::Character(name) => {
                 let character =
                     tokens::character(name).ok_or_else(|| format!("there is no character named {name:.40}"))?;
@@ -172,7 +177,7 @@ impl<'a> Reader<'a> {
             return Ok(Some(number));
         } else if may_be_number && number::is_integer_text(word, 10) {
             return Err(format!("this integer has more than {INTEGER_BITS} bits, the limit"));
-        } else if !word.starts_with('#') {
+        } else if !word.starts_with('#') || word.starts_with("#-") {
             let name = tokens::symbol_name(word, self.folds_case);
             return Ok(Some(Symbol::transient(&name).into()));
         }
@@ -257,12 +262,25 @@ fn tie_knot(datum: Value, placeholder: Value) {
 
 /// The forms of a program, whose pairs know where they were written.
 pub fn read_source(source: &Source) -> Result<Vec<(Value, Position)>> {
-    let mut reader = Reader { source: Some(source), ..Reader::new(&source.text, 0) };
+    let has_doubtful_escape = !source.is_library && ["\\a", "\\b"].iter().any(|escape| source.text.contains(escape));
+    let is_r7rs = has_doubtful_escape && uses_libraries(&source.text);
+    let mut reader = Reader { source: Some(source), is_r7rs, ..Reader::new(&source.text, 0) };
     let forms = std::iter::from_fn(|| reader.datum().transpose()).map(|form| match form {
         Ok((form, offset)) => Ok((form, source.position(offset))),
         Err(fault) => Err(fault.locate_in_source(source)),
     });
     forms.collect()
+}
+
+/// Whether the text has an `import` or a `define-library`.
+fn uses_libraries(text: &str) -> bool {
+    let first = token(skip_atmosphere(skip_script_line(text)));
+    let tokens: Vec<_> =
+        std::iter::successors(first, |(rest, _)| token(skip_atmosphere(rest))).map(|it| it.1).collect();
+    let is_keyword = |word: &str| ["import", "define-library"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword));
+    tokens
+        .windows(3)
+        .any(|three| matches!(three, [Token::Open(_), Token::Word(word), Token::Open(_)] if is_keyword(word)))
 }
 
 pub fn read_data(text: &str) -> Result<Vec<Value>> {

@@ -115,8 +115,8 @@ pub fn character(name: &str) -> Option<char> {
     name.parse().ok().or_else(named).or_else(|| from_hexadecimal(name.strip_prefix(['x', 'X'])?))
 }
 
-/// An unknown escape keeps its backslash, as the paths of DOS need.
-pub fn unescape(mut text: &str) -> String {
+/// An unknown escape keeps its backslash, as the paths of DOS need. So do `\a` and `\b`, unless the text is R7RS.
+pub fn unescape(mut text: &str, is_r7rs: bool) -> String {
     let mut plain = String::new();
     while let Some((before, after)) = text.split_once('\\') {
         plain += before;
@@ -133,6 +133,8 @@ pub fn unescape(mut text: &str) -> String {
             Some('n') => (Some('\n'), &after[1..]),
             Some('t') => (Some('\t'), &after[1..]),
             Some('r') => (Some('\r'), &after[1..]),
+            Some('a') if is_r7rs => (Some('\x07'), &after[1..]),
+            Some('b') if is_r7rs => (Some('\x08'), &after[1..]),
             Some(same @ ('\\' | '"' | '|')) => (Some(same), &after[1..]),
             _ => (Some('\\'), after),
         };
@@ -152,7 +154,7 @@ pub fn symbol_name(word: &str, folds_case: bool) -> Cow<'_, str> {
     while let Some((before, after)) = rest.split_once('|')
         && let Ok((after, barred)) = quoted("|").parse(after)
     {
-        name = name + &fold(before) + &unescape(barred);
+        name = name + &fold(before) + &unescape(barred, false);
         rest = after;
     }
     (name + &fold(rest)).into()

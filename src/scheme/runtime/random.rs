@@ -1,12 +1,12 @@
-//! The sources of random numbers: modern streams, and the 100 streams of the period.
+//! The sources of random numbers: modern streams, and those of the period: 100 streams, and PC Scheme's generator.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use rand_pcg::Pcg64Mcg;
 
+use super::pc_random::PcRandom;
 use crate::scheme::data::{Error, Result, Singleton, Value, Vector, cons, from_value, vector};
 use crate::scheme::vm::Vm;
 
@@ -84,6 +84,7 @@ pub struct Sources {
     seed: Cell<Option<u64>>,
     own: Cell<Option<Stream>>,
     pub period: [Cell<u64>; 100],
+    pub pc_random: Cell<PcRandom>,
 }
 
 impl Singleton for Sources {}
@@ -94,6 +95,7 @@ impl Default for Sources {
             seed: None.into(),
             own: Some(Stream::derive(0, "", 0)).into(),
             period: [const { Cell::new(0) }; 100],
+            pc_random: PcRandom::START.into(),
         };
         sources.reset_period_streams();
         sources
@@ -102,16 +104,47 @@ impl Default for Sources {
 
 impl Sources {
     pub fn reset_period_streams(&self) {
-        self.start_period_streams(self.seed.get());
+        self.set_period_streams(first_states(self.seed.get()));
     }
 
-    fn start_period_streams(&self, seed: Option<u64>) {
-        self.period.iter().zip(period_streams(seed)).for_each(|(stream, z)| stream.set(z));
+    /// Starts PC Scheme's generator again, with a number of the program's choice.
+    pub fn randomize(&self, number: i64) {
+        self.pc_random.set(first_pc_random(self.seed.get()).randomized(number));
+    }
+
+    fn set_period_streams(&self, states: [u64; 100]) {
+        self.period.iter().zip(states).for_each(|(stream, z)| stream.set(z));
+    }
+
+    pub fn period_positions(&self) -> PeriodPositions {
+        PeriodPositions { streams: self.period.each_ref().map(Cell::get), pc_random: self.pc_random.get() }
+    }
+
+    pub fn set_period_positions(&self, positions: &PeriodPositions) {
+        self.set_period_streams(positions.streams);
+        self.pc_random.set(positions.pc_random);
     }
 }
 
-/// The first states of the period streams.
-pub fn period_streams(seed: Option<u64>) -> [u64; 100] {
+/// Where the sources of the period stand.
+#[derive(PartialEq)]
+pub struct PeriodPositions {
+    streams: [u64; 100],
+    pc_random: PcRandom,
+}
+
+impl PeriodPositions {
+    pub fn at_start(seed: u64) -> PeriodPositions {
+        PeriodPositions { streams: first_states(Some(seed)), pc_random: first_pc_random(Some(seed)) }
+    }
+}
+
+fn first_pc_random(seed: Option<u64>) -> PcRandom {
+    seed.map_or(PcRandom::START, |seed| PcRandom::from_bits(|index| mix(mix(seed, 3), index as u64)))
+}
+
+/// Those of the period streams.
+fn first_states(seed: Option<u64>) -> [u64; 100] {
     let jump = BigInt::from(PERIOD_MULTIPLIER).modpow(&PERIOD_SPACING.into(), &PERIOD_MODULUS.into());
     let jump = jump.to_u64().expect("below the modulus");
     let mut z = seed.map_or(PERIOD_FIRST_SEED, |seed| 1 + mix(seed, 0) % (PERIOD_MODULUS - 1));
@@ -161,26 +194,26 @@ pub fn combined_seed(vm: &Vm, own: u64) -> u64 {
 pub fn restart_streams(vm: &Vm, seed: u64) {
     let sources = vm.singleton::<Sources>();
     sources.own.set(Some(Stream::derive(seed, "", 0)));
-    sources.start_period_streams(Some(seed));
+    sources.set_period_positions(&PeriodPositions::at_start(seed));
 }
 
 /// Where the streams that belong to no model stand.
 #[derive(PartialEq)]
 pub struct Positions {
     own: Option<Stream>,
-    period: [u64; 100],
+    period: PeriodPositions,
 }
 
 impl Positions {
     pub fn of(vm: &Vm) -> Positions {
         let sources = vm.singleton::<Sources>();
-        Positions { own: sources.own.get(), period: sources.period.each_ref().map(Cell::get) }
+        Positions { own: sources.own.get(), period: sources.period_positions() }
     }
 
     pub fn restore(&self, vm: &Vm) {
         let sources = vm.singleton::<Sources>();
         sources.own.set(self.own);
-        sources.period.iter().zip(self.period).for_each(|(stream, z)| stream.set(z));
+        sources.set_period_positions(&self.period);
     }
 }
 
@@ -188,25 +221,30 @@ impl Positions {
 pub fn mark(vm: &Vm) -> u64 {
     let Positions { own, period } = Positions::of(vm);
     let current = PROVIDER.get().and_then(|provider| provider(vm)).map_or(own, Cell::get);
-    period.into_iter().fold(current.map_or(0, |stream| stream.0 as u64), mix)
+    period.streams.into_iter().chain(period.pc_random.state()).fold(current.map_or(0, |stream| stream.0 as u64), mix)
 }
 
-/// The streams that belong to no model, as `(own . #(period ...))`.
+/// The streams that belong to no model, as `(own . #(period ...))`. The state of PC Scheme's generator ends the
+/// vector, unless it is that of the original's start.
 pub fn save(vm: &Vm) -> Value {
     let sources = vm.singleton::<Sources>();
-    cons(sources.own.get().into(), vector(sources.period.iter().map(|z| z.get().into())))
+    let pc_random = Some(sources.pc_random.get()).filter(|&state| state != PcRandom::START);
+    let numbers = sources.period.iter().map(Cell::get).chain(pc_random.into_iter().flat_map(PcRandom::state));
+    cons(sources.own.get().into(), vector(numbers.map(Value::from).collect::<Vec<_>>()))
 }
 
 pub fn restore(vm: &Vm, saved: Value) -> Result<()> {
     let sources = vm.singleton::<Sources>();
     let parse = || {
         let (own, period) = saved.split()?;
-        let in_range = |z: Cow<BigInt>| z.to_u64().filter(|z| (1..PERIOD_MODULUS).contains(z));
-        let period: Vec<_> = period.get::<Vector>()?.items().map(|z| in_range(z.as_exact()?)).collect::<Option<_>>()?;
-        (period.len() == sources.period.len()).then_some((own.to::<Stream>().ok()?, period))
+        let numbers: Vec<_> = period.get::<Vector>()?.items().map(|z| z.as_exact()?.to_u64()).collect::<Option<_>>()?;
+        let (&streams, rest) = numbers.split_first_chunk()?;
+        let pc_random = if rest.is_empty() { PcRandom::START } else { PcRandom::from_state(rest)? };
+        let is_in_range = streams.iter().all(|z| (1..PERIOD_MODULUS).contains(z));
+        is_in_range.then_some((own.to::<Stream>().ok()?, PeriodPositions { streams, pc_random }))
     };
     let (own, period) = parse().ok_or_else(|| Error::expected("saved random streams", saved))?;
     sources.own.set(Some(own));
-    sources.period.iter().zip(period).for_each(|(stream, z)| stream.set(z));
+    sources.set_period_positions(&period);
     Ok(())
 }

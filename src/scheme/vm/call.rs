@@ -25,6 +25,8 @@ pub enum Transfer {
     Resume(&'static Continuation, Value),
     /// Returns the position of the innermost call in the user's code.
     UsersPosition,
+    /// Gives whether the user's innermost call is in the pc-scheme dialect.
+    IsCallerInDialect,
 }
 
 impl Vm {
@@ -66,6 +68,10 @@ impl Vm {
                     let continuation = self.capture(place.base);
                     (*place, window, kind) = (self.halted(), 0, CallKind::Tail);
                     (receiver, vec![continuation])
+                }
+                Transfer::IsCallerInDialect => {
+                    self.stack[start] = self.is_caller_in_dialect(*place).into();
+                    return Ok(());
                 }
                 Transfer::UsersPosition => {
                     self.stack[start] = self.users_position(*place).into();

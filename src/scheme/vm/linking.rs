@@ -9,7 +9,7 @@ use crate::scheme::data::{
 use crate::scheme::expander::forms::CORE_FORMS;
 use crate::scheme::expander::macros::Macro;
 use crate::scheme::expander::{Evaluator, expand_top_level};
-use crate::scheme::program::library::{DEFINITIONS, FILES};
+use crate::scheme::program::library::FILES;
 use crate::scheme::reader::read_source;
 
 impl Vm {
@@ -19,18 +19,18 @@ impl Vm {
         for primitive in primitives {
             let global = cell(primitive.name);
             debug_assert!(!global.is_defined.get() && global.definition.is_none(), "{} is defined twice", global.name);
-            environment.declare(primitive.name);
             environment.define(global, primitive.into());
         }
         for core in CORE_FORMS {
             environment.define_syntax(cell(core.name), heap::allocate(Macro::Core(core)).into());
         }
-        DEFINITIONS.iter().for_each(|definition| environment.declare(definition.name));
     }
 
     pub(super) fn assign(&mut self, global: &'static Global, value: Value) -> Result<()> {
         self.value_of(global)?;
-        self.environment.define(global, value);
+        // An imported variable is the library's own, but nobody may change a built-in for others.
+        let exporter = global.imported_from.get().filter(|exporter| exporter.origin != Origin::Library);
+        self.environment.define(exporter.unwrap_or(global), value);
         Ok(())
     }
 
@@ -42,7 +42,10 @@ impl Vm {
         global.value.set(provider.value.get());
         Ok(match global.value.get() {
             Value::UNBOUND if global.origin == Origin::Library => None,
-            Value::UNBOUND => (self.undefined_variable)(self, global.name),
+            Value::UNBOUND => match global.short_name.get().and_then(|name| self.environment.shared(name)) {
+                Some(shared) => self.find_value(shared)?,
+                None => (self.undefined_variable)(self, global.written_name())?,
+            },
             value => Some(value),
         })
     }
@@ -72,7 +75,9 @@ impl Vm {
             None if let Some((_, hint)) = self.hints.iter().find(|(word, _)| *word == name.name()) => {
                 fail!("unbound variable {name}; {hint}")
             }
-            None => fail!("unbound variable {name}{}", suggestion(name, self.environment.visible_names())),
+            None => {
+                fail!("unbound variable {name}{}", suggestion(global.written_name(), self.environment.visible_names()))
+            }
         }
     }
 
@@ -151,7 +156,7 @@ impl Vm {
         let mut result = Value::UNSPECIFIED;
         while let Some((first, mut rest)) = pending.get().split() {
             let (form, position) = first.split().expect("a form and its position");
-            let expanded = expand_top_level(self, form, position.to()?, origin)?;
+            let expanded = expand_top_level(self, form, position.to()?, origin, None)?;
             if expanded.is_procedure() {
                 if let Some(all) = &mut self.evaluated_code {
                     all.extend(expanded.get::<Closure>().map(|closure| closure.code));

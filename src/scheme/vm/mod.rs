@@ -54,7 +54,7 @@ pub struct Vm {
     /// The interpreter's own, except while a procedure of another one runs.
     pub environment: &'static Environment,
     /// Gives a user's variable that nobody has defined a value. It is asked at each use.
-    pub undefined_variable: fn(&Vm, Symbol) -> Option<Value>,
+    pub undefined_variable: fn(&mut Vm, Symbol) -> Result<Option<Value>>,
     /// What to tell a user who takes one of these words for a variable.
     pub hints: &'static [(&'static str, &'static str)],
     singletons: &'static Singletons,
@@ -115,7 +115,7 @@ impl Vm {
             constructors: FxHashMap::default(),
             evaluated_code: None,
             environment,
-            undefined_variable: |_, _| None,
+            undefined_variable: |_, _| Ok(None),
             hints: &[],
             singletons,
             roots: [Rooted::new(environment), Rooted::new(singletons)],

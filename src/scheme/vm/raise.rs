@@ -9,7 +9,9 @@ use super::continuation::Rest;
 use super::stack::{Frame, Place};
 use crate::scheme::code::{Closure, Code};
 use crate::scheme::data::heap::{Rooted, Tracer, allocate};
-use crate::scheme::data::{Call, Cause, Context, Error, Object, Origin, Position, Result, Value, kind, printer, typed};
+use crate::scheme::data::{
+    Call, Cause, Context, Error, Object, Origin, Position, Result, Topic, Value, kind, printer, typed,
+};
 
 /// How many of the innermost frames an error looks at.
 const FRAMES_TRACED: usize = 500;
@@ -30,6 +32,10 @@ typed!(Condition, kind::CONDITION, "an error object");
 impl Condition {
     pub fn allocate(message: Value, irritants: Value, report: String) -> Value {
         allocate(Condition { message, irritants, report, context: None.into() }).into()
+    }
+
+    pub fn topic(&self) -> Topic {
+        self.context.borrow().as_ref().map_or(Topic::Other, |context| context.topic)
     }
 }
 
@@ -125,6 +131,11 @@ impl Vm {
         let mut calls = self.waiting_calls(place).take(FRAMES_TRACED);
         let users = calls.find(|(code, _)| code.lambda.origin != Origin::Library);
         users.map_or(Position::NONE, |(code, frame)| code.position_before(frame.next))
+    }
+
+    pub(super) fn is_caller_in_dialect(&self, place: Place) -> bool {
+        let mut origins = self.waiting_calls(place).map(|(code, _)| code.lambda.origin);
+        origins.find(|&origin| origin != Origin::Library) == Some(Origin::Period)
     }
 
     /// Adds the user's calls, and the library procedures that they called directly.

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::study::program::{Program, as_reported};
 use crate::study::store::Store;
 
-const EXTENSIONS: [&str; 9] = ["scm", "m", "s", "e", "p", "state", "txt", "csv", "dat"];
+const EXTENSIONS: [&str; 12] = ["scm", "sld", "ss", "inc", "m", "s", "e", "p", "state", "txt", "csv", "dat"];
 /// These are left out if they do not fit, since a program's folder may hold large ones that it never reads.
 const OPTIONAL_EXTENSIONS: [&str; 4] = ["tsv", "tab", "xlsx", "xlsm"];
 const DEEPEST_FOLDER: usize = 3;

@@ -21,6 +21,7 @@ use crate::scheme::vm::Vm;
 pub struct OutputFile {
     path: PathBuf,
     writer: RefCell<BufWriter<File>>,
+    is_at_line_start: Cell<bool>,
 }
 
 pub enum Channel {
@@ -44,7 +45,8 @@ pub struct Ports {
     pub input: Cell<&'static Port>,
     pub output: Cell<&'static Port>,
     pub errors: Cell<&'static Port>,
-    standard_input: &'static Port,
+    pub standard_input: &'static Port,
+    pub standard_output: &'static Port,
     console: RefCell<BufWriter<Stdout>>,
     is_terminal: bool,
     is_at_line_start: Cell<bool>,
@@ -57,11 +59,13 @@ pub struct Ports {
 impl Default for Ports {
     fn default() -> Ports {
         let standard_input = Port::allocate(Channel::Input(Input::standard()));
+        let standard_output = Port::allocate(Channel::Console);
         Ports {
             input: standard_input.into(),
-            output: Port::allocate(Channel::Console).into(),
+            output: standard_output.into(),
             errors: Port::allocate(Channel::Errors).into(),
             standard_input,
+            standard_output,
             console: BufWriter::new(std::io::stdout()).into(),
             is_terminal: std::io::stdout().is_terminal(),
             is_at_line_start: true.into(),
@@ -74,7 +78,13 @@ impl Default for Ports {
 
 impl Singleton for Ports {
     fn visit(&self, tracer: &mut Tracer) {
-        tracer.visit_all([self.input.get(), self.output.get(), self.errors.get(), self.standard_input]);
+        tracer.visit_all([
+            self.input.get(),
+            self.output.get(),
+            self.errors.get(),
+            self.standard_input,
+            self.standard_output,
+        ]);
     }
 }
 
@@ -92,7 +102,7 @@ impl Ports {
         let writer = BufWriter::new(opened.map_err(|error| files::failure("write", path, &error))?);
         // Files that are never closed run out long before memory does.
         heap::charge(writer.capacity());
-        let file = Rc::new(OutputFile { path: path.into(), writer: writer.into() });
+        let file = Rc::new(OutputFile { path: path.into(), writer: writer.into(), is_at_line_start: true.into() });
         self.files.borrow_mut().retain(|file| file.strong_count() > 0);
         self.files.borrow_mut().push(Rc::downgrade(&file));
         Ok(file)
@@ -107,6 +117,15 @@ impl Ports {
             Channel::Discard => Ok(()),
             Channel::Closed { was_input: false } | Channel::Text(_) => fail!("the port is closed"),
             _ => fail!("expected an output port, but got an input port"),
+        }
+    }
+
+    pub fn is_line_empty(&self, port: &Port) -> bool {
+        match &*port.0.borrow() {
+            Channel::Console => self.is_at_line_start.get(),
+            Channel::File(file) => file.is_at_line_start.get(),
+            Channel::Text(output) => output.text().chars().next_back().is_none_or(|last| last == '\n'),
+            _ => false,
         }
     }
 
@@ -163,6 +182,7 @@ impl Ports {
 
 impl OutputFile {
     pub fn write(&self, text: &str) -> Result<()> {
+        self.is_at_line_start.update(|was| text.chars().next_back().map_or(was, |last| last == '\n'));
         self.writer.borrow_mut().write_all(text.as_bytes()).map_err(|error| files::failure("write", &self.path, &error))
     }
 
