@@ -17,7 +17,7 @@
 ;;> them in its `instvars`, and as `ind-vars` the state variables that all its models have.
 (define-class atomic-models
   (mixins models)
-  (instvars (ind-vars (%computed %users-state-variables %set-ind-vars!))
+  (instvars (ind-vars (%computed %users-state-variables (lambda (model names) (%set-ind-vars! model names))))
             (s (%computed %shared-state %set-state!))
             (ext-transfn (%computed (%function-getter 'ext-transfn) (%function-setter 'ext-transfn)))
             (int-transfn (%computed (%function-getter 'int-transfn) (%function-setter 'int-transfn)))

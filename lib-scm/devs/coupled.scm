@@ -66,10 +66,6 @@
   (%set-priority! model (if (%called-from-dialect?) (%children-named-in model children 0) children))
   (%set-model-function! model 'selectfn #f))
 
-;; The children in the order in which they win ties, unless a select function has a say.
-(define (%children-by-rank model)
-  (delete-duplicates (append (%priority model) (if (%last-first? model) (reverse (%children model)) (%children model)))))
-
 ;;> Settles ties in classic mode by a procedure, which takes the imminent children and returns one of them.
 (define-method (coupled-models set-selectfn) (select) (%set-selectfn! self select))
 

@@ -98,23 +98,11 @@
 (define (%entities-of class)
   (filter (lambda (entity) (%is-a? entity class)) (map %built (%all-registered))))
 
-(define (%entities-and-members-of class)
-  (let* ((tops (filter (lambda (model) (not (%model-parent model))) (%entities-of models)))
-         (members (filter (lambda (model) (and (%is-a? model class) (%is-a? (%model-parent model) kernel-models)))
-                          (append-map %preorder tops))))
-    (delete-duplicates (append (%entities-of class) members))))
-
 ;; For a ready model and its processor, the registry has a procedure, which builds the entity when it is first called.
 (define (%built entry) (if (procedure? entry) (entry) entry))
 
 ;; The name in its library of the ready model that this is, or is a copy of, else #f.
 (define (%ready-name model) (%property model 'ready-name #f))
-
-;;> Prints the names of the entities of a class and of its subclasses, and then those of members of kernel models.
-(define (show-class class)
-  (let ((class (%class-named class 'show-class)))
-    (format #t "~a: ~a~%" (%class-name class)
-            (map (lambda (entity) (send entity get-name)) (%entities-and-members-of class)))))
 
 ;;> The name of the entity, or for a model the names from the top model down, joined by dots.
 (define-method (entities get-path) () name)

@@ -24,18 +24,6 @@
   (filter (lambda (name) (string-prefix? "%" (symbol->string name)))
           (append (%property model 'ready-variables '()) (%property model 'class-variables '()))))
 
-;; What a subclass gives as the initial value of ind-vars, all its models have.
-(define (%set-ind-vars! model names)
-  (%name-variables! model names)
-  (let ((variable (find (lambda (variable) (eq? (%variable-name variable) 'ind-vars))
-                        (%description-all-variables (%class-description (%class-of model))))))
-    (when (and (%variable-initial variable) (not (%property model 'class-variables #f)))
-      (%set-property! model 'class-variables names))))
-
-;; The model keeps those that it has, with their values.
-(define (%add-variables! model names)
-  (%name-variables! model (if (list? names) (append (%users-state-variables model) names) names)))
-
 (define (%users-state-variables model)
   (let ((private (%private-variables model)))
     (remove (lambda (name) (memq name private)) (%record-fields (%state model)))))

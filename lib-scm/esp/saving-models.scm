@@ -222,9 +222,8 @@
 
 ;; Whether a model of this class of the library has the function from the start.
 (define (%function-of-class? model function procedure)
-  (let ((variable (find (lambda (variable) (eq? (%variable-name variable) function))
-                        (%description-all-variables (%class-description (%library-class (%savable-class model)))))))
-    (and variable (%variable-initial variable) (%same-code? procedure ((%variable-initial variable))))))
+  (let ((initial (%initializer (%library-class (%savable-class model)) function)))
+    (and initial (%same-code? procedure (initial)))))
 
 (define (%accessor-of? variable selector)
   (memq selector (list (symbol-append 'get- variable) (symbol-append 'set- variable))))

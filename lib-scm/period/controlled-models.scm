@@ -50,7 +50,7 @@
 
 (define (%addressees model names)
   (define (refuse value)
-    (error (format #f "the influencees of ~a must be a list of names of members, but have"
+    (error (format #f "the influencees of ~a must be a list of names of members, but they hold"
                    (%model-path (%controller model)))
            value))
   (unless (list? names)
@@ -69,13 +69,18 @@
           ((and (not (eq? destination self)) (assq port out-in-coup)) => cadr)
           (else port))))
 
-;;> The couplings that the port pairs make from the controller to each member, whether it is named at present or not.
+;;> The couplings between the controller and each member, whether it is named at present or not. They are those of the
+;;> port pairs, and of the ports that the members declare.
 (define-method (controlled-models get-coupling) ()
-  (let ((controller (%controller self))
-        (ports (delete-duplicates (map car out-in-coup))))
-    (define (couplings-to member)
-      (map (lambda (port) (list controller member port (send self translate controller member port))) ports))
-    (%couplings-by-ends (if controller (append-map couplings-to (%members self)) '()))))
+  (let ((controller (%controller self)))
+    (define (declared model side) (map %port-name (or (%declared-ports model side) '())))
+    (define (couplings source destination ports)
+      (map (lambda (port) (list source destination port (send self translate source destination port))) ports))
+    (define (both-ways member)
+      (let ((alike (lset-intersection eq? (declared controller 'outports) (declared member 'inports))))
+        (append (couplings controller member (delete-duplicates (append (map car out-in-coup) alike)))
+                (couplings member controller (declared member 'outports)))))
+    (%couplings-by-ends (if controller (append-map both-ways (%members self)) '()))))
 
 ;;> (send controlled-models init-one [member] [answers])
 ;;> Initializes the controller, and then one member for all. In a list of answers, the controller's are

@@ -64,6 +64,10 @@
   (for-each (lambda (coupling) (apply %link! model coupling)) couplings)
   (%set-priority-list! model order))
 
+;; The children in the order in which they win ties, unless a select function has a say.
+(define (%children-by-rank model)
+  (delete-duplicates (append (%priority model) (if (%last-first? model) (reverse (%children model)) (%children model)))))
+
 ;; A select function is asked to rank the children, which is all that it does in most models.
 (define (%order-of-ties model)
   (if (%model-function model 'selectfn)

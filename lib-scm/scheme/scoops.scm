@@ -48,41 +48,10 @@
     ((_ kind (name)) (%class-variable-entry kind name))
     ((_ kind name) (%make-record %variable 'name 'kind (lambda () '()) #f #f))))
 
-;; A procedure that gives the hook for an object. A name that has no value yet is looked up at each use, as in a method.
-(define-syntax %hook
-  (syntax-rules ()
-    ((_ ()) (%fixed-hook #f))
-    ((_ (operator . operands)) (%fixed-hook (operator . operands)))
-    ((_ #f) (%fixed-hook #f))
-    ((_ name) (if (%defined? name) (%fixed-hook name) (%method hook () name)))))
-
-(define (%fixed-hook procedure) (lambda (object) procedure))
-
-(define (%no-hook object value) value)
-
-;; Active values nest: the outer on-get sees what the inner one returns, and the inner on-set what the outer returns.
-(define (%active variable on-get on-set)
-  (define (through hook object value)
-    (let ((procedure (hook object)))
-      (if (or (not procedure) (null? procedure)) value (procedure value))))
-  (let ((inner-get (or (%variable-get-hook variable) %no-hook))
-        (inner-set (or (%variable-set-hook variable) %no-hook)))
-    (set! (%variable-get-hook variable) (lambda (object stored) (through on-get object (inner-get object stored))))
-    (set! (%variable-set-hook variable) (lambda (object new) (inner-set object (through on-set object new))))
-    variable))
-
 ;; A subclass that declares one of these again gives it an initial value. Any other name gets a slot of its own.
 (define %initializable-computed-variables '(ind-vars ext-transfn int-transfn confluentfn outputfn time-advancefn))
 
-(define (%redeclared variable inherited)
-  (let* ((name (%variable-name variable))
-         (original (and (eq? (%variable-kind variable) 'instvars)
-                        (memq name %initializable-computed-variables)
-                        (find (lambda (other) (eq? (%variable-name other) name)) inherited))))
-    (if (and original (eq? (%variable-kind original) 'computed))
-        (%make-record %variable name 'computed (%variable-initial variable)
-                      (%variable-get-hook original) (%variable-set-hook original))
-        variable)))
+(define (%no-hook object value) value)
 
 (define (%make-scoops-class name origin clauses)
   (define (gathered keyword)
@@ -90,7 +59,12 @@
   (define mixins (map (lambda (mixin) (%checked-class mixin 'mixins)) (gathered 'mixins)))
   (define inherited (map %class-description mixins))
   (define inherited-variables (append-map %description-all-variables inherited))
-  (define variables (map (lambda (variable) (%redeclared variable inherited-variables)) (gathered 'variables)))
+  (define variables (map (lambda (variable)
+                           (if (and (eq? (%variable-kind variable) 'instvars)
+                                    (memq (%variable-name variable) %initializable-computed-variables))
+                               (%redeclared variable inherited-variables)
+                               variable))
+                         (gathered 'variables)))
   (define all-variables (%first-of-each-name (append variables inherited-variables)))
   (define (covered option) (%covered-names option (gathered 'options) variables all-variables))
   (define class
@@ -209,28 +183,6 @@
     ((_ object selector . arguments)
      (let ((receiver object))
        (and (%find-method (%class-of receiver) 'selector) (send receiver selector . arguments))))))
-
-;;> (getcv class variable)
-;;> The value of a class variable. For a class of entities, `lst` is the list of its instances.
-(define-syntax getcv
-  (syntax-rules ()
-    ((_ class name) (%class-variable-value class 'name))))
-
-(define (%class-variable-value class name)
-  (if (and (eq? name 'lst) (%subclass? class entities) (not (memq name (all-classvars class))))
-      (%entities-and-members-of class)
-      (%through-hook %variable-get-hook class name (%class-variable class name))))
-
-;;> (setcv class variable value)
-;;> Sets a class variable. A subclass has its own copy, which stays as it is.
-(define-syntax setcv
-  (syntax-rules ()
-    ((_ class name value) (%set-class-variable! class 'name (%through-hook %variable-set-hook class 'name value)))))
-
-(define (%through-hook hook-of class name value)
-  (let ((variable (find (lambda (variable) (eq? (%variable-name variable) name))
-                        (%description-all-variables (%class-description class)))))
-    (if (and variable (hook-of variable)) ((hook-of variable) #f value) value)))
 
 ;;> The name of an object's class.
 (define (class-of-object object) (%class-name (%class-of object)))

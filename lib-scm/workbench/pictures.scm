@@ -103,7 +103,8 @@
     (if (%drawn-by-members? model)
         (%coupled-picture model (%children model) (%spelled-out-couplings model) (%kernel-notes model))
         (list (%shown (%model-name model)) rule
-              (list (list 'coupled (list (format #f "~a copies of ~a" count (class-of-object (send model get-init-cell)))) '() '()))
+              (cons (list 'coupled (list (format #f "~a copies of ~a" count (class-of-object (send model get-init-cell)))) '() '())
+                    (if (%controller model) (list (list 'atomic (list (%shown (%model-name (%controller model)))) '() '())) '()))
               '()))))
 
 (define (%spelled-out-couplings model)
@@ -126,7 +127,7 @@
 (define (%atomic-picture model)
   (list (%shown (%model-name model))
         (map (lambda (variable) (format #f "~a = ~a" variable (%brief (%state-variable model variable))))
-             (%record-fields (%state model)))
+             (%users-state-variables model))
         (list (list 'atomic (list (%shown (%model-name model)))
                     (map %port-text (or (send model get-inports) '())) (map %port-text (or (send model get-outports) '()))))
         '()))

@@ -295,6 +295,16 @@ fn tables_are_sent_if_they_fit() {
 }
 
 #[test]
+fn libraries_are_sent() {
+    let Some(network) = Network::new() else { return };
+    let sandbox = Sandbox::new();
+    sandbox.write("model/s.scm", "(import (my rates)) (record 'y rate)").write("model/my/body.scm", "(define rate 6)");
+    sandbox.write("model/my/rates.sld", r#"(define-library (my rates) (export rate) (include "body.scm"))"#);
+    network.devs(&sandbox, &["sweep", "model/s.scm"], "live").output();
+    assert_eq!(rows(&sandbox.read("results/runs.csv"))[0][2], "6");
+}
+
+#[test]
 fn a_crowded_working_folder_is_sent_in_part() {
     let Some(network) = Network::new() else { return };
     let sandbox = Sandbox::new();

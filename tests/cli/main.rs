@@ -12,6 +12,7 @@ mod initialization;
 mod isolation;
 mod layers;
 mod library;
+mod period_tools;
 mod pictures;
 mod process_tools;
 mod random_processes;

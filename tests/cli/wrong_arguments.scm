@@ -22,7 +22,11 @@
         (lambda () (kernel make-broadcast (lambda (k) (send k make-members 'm 2))))
         (lambda () (kernel make-hypercube (lambda (k) (send k make-members 'm 2))))
         (lambda () (kernel make-cellular (lambda (k) (send k make-init-active-cells 'm '((0 1) (0 1))))))
-        (lambda () (kernel make-cellular values))))
+        (lambda () (kernel make-cellular values))
+        (lambda () (kernel make-tree (lambda (k) (send k make-members 'm 1 2))))
+        (lambda () (kernel make-controlled (lambda (k) (send k set-controller (atomic)) (send k make-members 'm 2))))
+        (lambda () (make-model forward-models 'ruled))
+        (lambda () (make-model table-models 'tabled))))
 
 ;; Each makes a new value, since a call may spoil it.
 (define makers

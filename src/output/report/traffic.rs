@@ -38,6 +38,20 @@ pub struct Traffic {
 
 impl Traffic {
     pub fn follow(&mut self, time: f64, first: Hop, scenes: &mut Scenes, budget: &mut Budget) {
+        // A controller picks the way of each content anew, so what the engine has now is that of the previous one.
+        if first.within.controller() == Some(first.source) {
+            self.postpone(first)
+        } else {
+            self.follow_now(time, first, scenes, budget)
+        }
+    }
+
+    fn postpone(&mut self, hop: Hop) {
+        let kept = Rooted::new(list([hop.within.model().into(), hop.source.into(), Value::from(hop.port)]));
+        self.unrouted.push((hop, kept));
+    }
+
+    fn follow_now(&mut self, time: f64, first: Hop, scenes: &mut Scenes, budget: &mut Budget) {
         self.taken.clear();
         self.hops.push(first);
         while let Some(hop @ Hop { within, source, port }) = self.hops.pop() {
@@ -46,8 +60,7 @@ impl Traffic {
                 continue;
             }
             let Some(destinations) = within.destinations(source, port) else {
-                let kept = Rooted::new(list([within.model().into(), source.into(), Value::from(port)]));
-                self.unrouted.push((hop, kept));
+                self.postpone(hop);
                 continue;
             };
             for (dest, to) in destinations {
@@ -60,7 +73,7 @@ impl Traffic {
     /// For when the step has routed its contents.
     pub fn follow_unrouted(&mut self, time: f64, scenes: &mut Scenes, budget: &mut Budget) {
         for (hop, _kept) in std::mem::take(&mut self.unrouted) {
-            self.follow(time, hop, scenes, budget);
+            self.follow_now(time, hop, scenes, budget);
         }
         self.unrouted.clear();
     }

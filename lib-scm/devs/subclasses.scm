@@ -1,0 +1,25 @@
+;;; What a subclass of atomic-models gives in its instvars
+
+;; The inherited computed variable, with the initial value of this one.
+(define (%redeclared variable inherited)
+  (let* ((name (%variable-name variable))
+         (original (find (lambda (other) (eq? (%variable-name other) name)) inherited)))
+    (if (and original (eq? (%variable-kind original) 'computed))
+        (%make-record %variable name 'computed (%variable-initial variable)
+                      (%variable-get-hook original) (%variable-set-hook original))
+        variable)))
+
+;; The thunk that gives an instance variable its initial value, or #f.
+(define (%initializer class name)
+  (any (lambda (variable) (and (eq? (%variable-name variable) name) (%variable-initial variable)))
+       (%description-all-variables (%class-description class))))
+
+;; What a subclass gives as the initial value of ind-vars, all its models have.
+(define (%set-ind-vars! model names)
+  (%name-variables! model names)
+  (when (and (%initializer (%class-of model) 'ind-vars) (not (%property model 'class-variables #f)))
+    (%set-property! model 'class-variables names)))
+
+;; The model keeps those that it has, with their values.
+(define (%add-variables! model names)
+  (%name-variables! model (if (list? names) (append (%users-state-variables model) names) names)))

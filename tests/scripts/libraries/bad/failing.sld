@@ -1,0 +1,1 @@
+(define-library (bad failing) (export f) (begin (define (f) (car secret))))

@@ -1,0 +1,1 @@
+(define-library (bad lacking) (export make-queue) (begin (define make-line list)))

@@ -1,0 +1,1 @@
+(define-library (bad ping) (import (bad pong)))

@@ -1,0 +1,1 @@
+(define-library (bad pong) (import (bad ping)))

@@ -1,0 +1,17 @@
+;;; Models from a library are like any other.
+(import (my models))
+(define (period) 100)
+(define root (make-root clock))
+(send root run-until 5)
+(send clock save-all-state "clock.state")
+(send clock resume-all-state "clock.state")
+(send (make-root clock) run-until 9)
+(send (make-root plain) run-until 3)
+(writeln (send clock get-sv 'ticks) " " (send plain get-sv 'turns))
+
+(make-pair atomic-models 'desk)
+(send desk set-int-transfn (lambda (s) (hold-in 'on (service-time))))
+(display (call-with-input-file (save-model desk) (lambda (port) (read-line port) (read-string 1000 port))))
+(load "mbase/desk.scm")
+(writeln (state-sigma (send desk int-transition)))
+(guard (fault (#t (writeln (condition/report-string fault)))) (save-model plain))

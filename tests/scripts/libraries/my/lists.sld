@@ -1,0 +1,6 @@
+(define-library (my lists)
+  (export snoc bell (rename reverse backwards))
+  (import (scheme base) (scheme write))
+  (begin (display "(my lists) runs once\n")
+         (define bell "\a\b")
+         (define (snoc items item) (append items (list item)))))

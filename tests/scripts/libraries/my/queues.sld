@@ -1,0 +1,5 @@
+(define-library (my queues)
+  (export make-line join! (rename leave! serve!) served with-each define-counter)
+  (import (scheme base) (prefix (my lists) list:))
+  (include "queues-body.scm")
+  (cond-expand (devs (begin (define served 0))) (else (begin (define served 'foreign)))))

@@ -1,0 +1,58 @@
+(load "parts/check.m")
+(load "parts/trials.scm")
+(load-from model-base_directory "baker.m")
+
+(make-pair forward-models 'polite)
+(send polite def-state '(refused))
+(send polite set-sv 'refused '())
+(define (note-refusal s job) (set! (state-refused s) (cons job (state-refused s))))
+(send polite add-ext-activities
+      (list (make-activity 'condition '(state-refused s) 'action '(begin (note-refusal s 'again) (continue)))
+            (make-activity 'condition #t
+                           'before-output '(make-content 'port 'sorry 'value (content-value x))
+                           'action '(begin (note-refusal s (list name e)) (continue)))))
+
+(define (interpreter model) (send model get-vals '(sigma phase interpreter-phase)))
+(send baker make-new 'both)
+(send both inherit-from polite)
+(check (send both get-vals '(name refused)) (both ())
+       (begin (send both inject 'order 1 0) (interpreter both)) (4 baking doing)
+       (begin (send both inject 'order 2 1) (interpreter both)) (0 baking before-sending)
+       (content-port (send both output?)) sorry
+       ;; The action has waited, and still takes the elapsed time off.
+       (begin (send both int-transition) (interpreter both)) (3 baking doing)
+       (content-port (send both output?)) ()
+       (eval '(list e (content-value x)) both) (1 2))
+(send baker make-new 'deaf)
+(send deaf inject 'order 1 0)
+(send deaf set-sv 'interpreter-phase 'other)
+(check (begin (send deaf inject 'order 1 3) (interpreter deaf)) (4 baking other)
+       (begin (send deaf int-transition) (interpreter deaf)) (inf baking passive)
+       (begin (send deaf copy-state both) (send deaf get-vals '(name refused))) (deaf ((both 1))))
+(complaint (send deaf add-ext-activities '(1)))
+(complaint (make-activity 'conditon #t))
+(send deaf set-ext-activities (list (make-activity 'condition '(misspelt s))))
+(complaint (send deaf inject 'order 1 0))
+
+(make-pair atomic-models 'orders)
+(send orders set-sv 'sigma 1)
+(send orders set-outputfn (lambda (s) (make-content 'port 'out 'value 'rye)))
+(send orders set-int-transfn (lambda (s) (hold-in 'on 3)))
+(define-family shop (parts orders baker_polite_baker) (couple (orders out) (baker_polite_baker order)))
+(define design (prune e:shop))
+(explain-transform design)
+(try-every-tool (lambda () (transform design))
+                (lambda (shop) (send (send shop get-child 'baker_polite_baker) get-vals '(loaves refused)))
+                4.5 20)
+
+(send baker make-class 'bakers)
+(make-broadcast bakers)
+(send br-bakers make-members 'b 2)
+(define text (call-with-input-file "mbase/baker.m" (lambda (port) (read-string 10000 port))))
+(call-with-output-file "mbase/baker.m"
+  (lambda (port) (display text port) (write '(send baker add-int-activities (list (make-activity 'condition 'new))) port)))
+(send baker modify)
+(check (send b1 get-sv 'name) b1
+       (map activity-condition (send b1 get-sv 'int-activities)) ((in-phase? (quote baking)) new)
+       (length (send both get-sv 'ext-activities)) 3)
+(tally)

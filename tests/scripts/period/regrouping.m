@@ -1,0 +1,42 @@
+;;; Regrouping keeps who hears what, and the order of ties.
+(load "parts/check.m")
+(load "parts/tickers.scm")
+
+(define (shuffled items)
+  (if (null? items) '() (let ((one (random-choice items))) (cons one (shuffled (delete one items))))))
+
+(define (random-model depth)
+  (if (or (= depth 0) (and (< depth 3) (random-bernoulli 0.4)))
+      (ticker (gensym "a"))
+      (let ((model (make-pair digraph-models (gensym "d")))
+            (children (list-tabulate (random-integer 1 3) (lambda (i) (random-model (- depth 1))))))
+        (send model specify-children children)
+        (send model set-priority (cdr (shuffled children)))
+        (send model add-couple model (random-choice children) 'in 'in)
+        (send model add-couple (random-choice children) model 'out 'out)
+        (for-each (lambda (source destination) (send model add-couple source destination 'out 'in)) children (cdr children))
+        model)))
+
+(define (behaviour model) (let ((order (order-of model))) (list order (sort heard string<?))))
+
+(do ((round 0 (+ round 1))) ((= round 40))
+  (let* ((top (random-model 3))
+         (before (behaviour top)))
+    (flat-all top)
+    (check (every (lambda (child) (eq? (class-of-object child) 'atomic-models)) (send top get-children)) #t
+           (equal? (behaviour top) before) #t)
+    (deep-devs top (list-head (car before) (random-integer 1 (length (car before)))) (gensym "g") 'digraph-models)
+    (check (equal? (behaviour top) before) #t)))
+
+(modern-digraph 'inner (map ticker '(a b)))
+(modern-digraph 'top (list (ticker 'c) inner))
+(send top add-couple c inner 'out 'in)
+(send inner add-couple inner b 'in 'in)
+(send inner set-selectfn (lambda (due) (if (memq b due) b (car due))))
+(pg (flat-devs inner))
+(pg (deep-devs top '(c a) 'ends))
+(complaint (flat-devs top))
+(complaint (deep-devs top '(nobody) 'g))
+(complaint (deep-devs top '(ends) 'b))
+(check (send top show-children) (ends b))
+(tally)
