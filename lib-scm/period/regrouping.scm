@@ -60,7 +60,11 @@
 
 ;; The children that stay keep their couplings. If the names of the children clash, nothing changes.
 (define (%rebuild! model children couplings order)
-  (%set-children! model children)
+  (let ((root (%model-root model)))
+    (%set-children! model children)
+    ;; A model that moves within a run starts its time advance again, so a run that has begun must not go on.
+    (when (and root (> (%clock root) 0))
+      (%withdraw! model)))
   (for-each (lambda (coupling) (apply %link! model coupling)) couplings)
   (%set-priority-list! model order))
 

@@ -110,12 +110,17 @@
     ((_ (unquote form) ()) form)
     ((_ (unquote form) (_ . depth)) (cons 'unquote (%quasiquote (form) depth)))
     ((_ (quasiquote form) depth) (cons 'quasiquote (%quasiquote (form) (#t . depth))))
-    ((_ ((unquote-splicing form)) ()) form)
-    ((_ ((unquote-splicing form) . rest) ()) (append form (%quasiquote rest ())))
+    ((_ ((unquote-splicing form)) ()) (%spliced form))
+    ((_ ((unquote-splicing form) . rest) ()) (append (%spliced form) (%quasiquote rest ())))
     ((_ (unquote-splicing form) (_ . depth)) (cons 'unquote-splicing (%quasiquote (form) depth)))
     ((_ (first . rest) depth) (cons (%quasiquote first depth) (%quasiquote rest depth)))
     ((_ #(item ...) depth) (list->vector (%quasiquote (item ...) depth)))
     ((_ atom depth) 'atom)))
+
+;; In the dialect, #f is the empty list.
+(define-syntax %spliced
+  (syntax-rules ()
+    ((_ form) (or form (if (eq? (%origin) 'period) '() #f)))))
 
 ;;> (send object selector argument ...)
 ;;> Calls a method of the object.

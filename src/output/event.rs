@@ -141,9 +141,10 @@ pub fn change_value(change: Change<Model, Symbol>) -> Value {
     }
 }
 
-/// The variables beside sigma and phase, without the library's own.
+/// The variables beside sigma and phase, without the library's own, and without the rules of a forward model.
 pub fn variables(State(record): State) -> impl Iterator<Item = (Symbol, Value)> {
-    record.shape.fields.iter().copied().zip(record.values()).skip(2).filter(|(name, _)| !name.name().starts_with('%'))
+    let is_shown = |name: &str| !name.starts_with('%') && !matches!(name, "ext-activities" | "int-activities");
+    record.shape.fields.iter().copied().zip(record.values()).skip(2).filter(move |(name, _)| is_shown(&name.name()))
 }
 
 /// The numbers that tell how a resource, a store or a stock stands, each with its name.

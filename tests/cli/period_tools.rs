@@ -64,7 +64,7 @@ fn a_trace_has_the_addressees_of_a_controller_and_no_hidden_variable() {
 
     sandbox.devs(&["greenhouse.scm", "--trace", "rules.csv", "--report", "rules.html"]).output();
     let trace = sandbox.read("rules.csv");
-    assert!(trace.contains("before-sending") && !trace.contains('%'), "{trace}");
+    assert!(trace.contains("before-sending") && !trace.contains('%') && !trace.contains("activity"), "{trace}");
 }
 
 #[test]

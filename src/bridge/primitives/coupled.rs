@@ -3,7 +3,7 @@
 use super::entities::Name;
 use crate::bridge::model::{Model, kernel};
 use crate::bridge::run::current;
-use crate::engine::{Coupled, Coupling};
+use crate::engine::{self, Coupled, Coupling, Node, Status};
 use crate::scheme::data::{Symbol, Value, from_value, list};
 use crate::scheme::vm::primitives;
 
@@ -57,6 +57,13 @@ primitives! {
     "%name-for-select!" [vm] (coupled: Coupled<Model>, children: Value) {
         let with_variables = |child: Model| vm.environment.users_cells(child.name()).map(move |global| (global, child));
         coupled.model().extras().counterparts.replace(children.to_list_of()?.into_iter().flat_map(with_variables).collect());
+    }
+    // Takes the model from its run, which cannot go on without it.
+    "%withdraw!" (model: Model) {
+        if model.node.run().is_some_and(|root| root.status() == Status::Stepping) {
+            return Err(engine::Error::Busy { model }.into());
+        }
+        Node::withdraw(model)
     }
     "%list-last-first!" (coupled: Coupled<Model>) { coupled.list_last_first() }
     "%last-first?" (coupled: Coupled<Model>) { coupled.is_last_first() }

@@ -12,7 +12,7 @@ primitives! {
     // The variable or keyword that the namespace has defined, or that `make-pair` or its like has. Else `#f`.
     "%own-variable" [vm] (namespace: Symbol, name: Symbol) {
         let own = Some(vm.environment.cell_in(namespace, name)).filter(|own| own.is_defined.get());
-        own.or_else(|| vm.environment.shared(name))
+        own.or_else(|| vm.environment.shared(name)).map(Global::original)
     }
     "%built-in-variable" [vm] (name: Symbol) { vm.environment.public(name) }
     "%import-variable!" [vm] (namespace: Value, name: Symbol, exporter: &'static Global) {

@@ -49,6 +49,11 @@ impl Global {
         self.short_name.get().unwrap_or(self.name)
     }
 
+    /// The cell that this one follows in the end, which may be itself.
+    pub fn original(&'static self) -> &'static Global {
+        std::iter::successors(Some(self), |global| global.imported_from.get()).last().unwrap_or(self)
+    }
+
     /// Whether the user has made it a procedure or a macro.
     pub fn is_users_operator(&self) -> bool {
         let is_users = self.origin != Origin::Library && self.is_defined.get();
@@ -248,10 +253,8 @@ impl Environment {
     }
 
     /// Makes one variable or keyword stand for another, whose value must have been loaded.
-    pub fn import(&self, importer: &'static Global, mut exporter: &'static Global) {
-        while let Some(source) = exporter.imported_from.get() {
-            exporter = source;
-        }
+    pub fn import(&self, importer: &'static Global, exporter: &'static Global) {
+        let exporter = exporter.original();
         if std::ptr::eq(importer, exporter) {
             return;
         }

@@ -20,7 +20,8 @@
 (show (map char->integer (string->list bell)) (backwards '(1 2)) (whether #t (first-of '(a)) 'b) (s:string-trim " a "))
 
 (define-library (local tools) (export twice) (import (scheme base)) (begin (define (twice x) (* 2 x))))
-(import (local tools))
+(define-library (local all) (export twice else) (import (scheme base) (local tools)))
+(import (local tools) (local all))
 (define (in-body base) (include "parts/doubled.scm") doubled)
 (show (twice 4) (in-body 5))
 (show (cond-expand ((and r7rs srfi-1 (library (my lists)) (not (library (my nothing)))) 'yes) (else 'no))

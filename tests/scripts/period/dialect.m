@@ -73,6 +73,7 @@
        (list (map car none) (filter odd? none) (apply + none) (sort none <) (list->vector none)) (() () 0 () #())
        (begin (for-each (lambda (item) (error "no item")) none) 'done) done
        (list (memq '() '(1 #f)) (assoc none '((() . 1))) (delete '() '(#f 1 ()))) ((#f) (() . 1) (1))
+       `(1 ,@none 2 ,@none) (1 2)
        (remove 'a '(b a c a)) (b c a)
        (hash-table-ref/default (alist->hash-table '(((1) . 2)) equal?) '(1) 0) 2)
 

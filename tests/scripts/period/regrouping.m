@@ -39,4 +39,8 @@
 (complaint (deep-devs top '(nobody) 'g))
 (complaint (deep-devs top '(ends) 'b))
 (check (send top show-children) (ends b))
+(define root (make-root top))
+(send root run-until 3)
+(flat-all top)
+(complaint (send root run-until 9))
 (tally)
