@@ -71,7 +71,8 @@
          (aspect (%multiple-aspect 'add-mult-couple en aspect-name))
          (link (if (= (length offset-and-ports) 2) (cons #f offset-and-ports) offset-and-ports)))
     (unless (%member-coupling? link)
-      (error 'add-mult-couple "expected two ports, or an offset such as (0 1) or a relation and two ports, but got" offset-and-ports))
+      (error 'add-mult-couple "expected two ports, or an offset such as (0 1) or a relation and two ports, but got"
+             offset-and-ports))
     (hash-table-set! (%item-coupling-set aspect) link #t)))
 
 (define (%member-coupling? link)

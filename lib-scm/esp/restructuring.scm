@@ -185,7 +185,8 @@
   (when (and (> (length (%item-coupling-types aspect)) 1) (pair? (%item-couplings aspect)))
     (%ses-error who en "~a has several coupling types; choose one with set-mult-coup-type" (%item-name aspect)))
   (when (eq? (%coupling-type aspect) 'controlled)
-    (%ses-error who en "~a is controlled, and no fixed couplings can stand for the choices of a controller" (%item-name aspect)))
+    (%ses-error who en "~a is controlled, and no fixed couplings can stand for the choices of a controller"
+                (%item-name aspect)))
   (when (eq? (%coupling-type aspect) 'hypercube)
     (%check-hypercube who en aspect count))
   (when (any (lambda (owner) (memq (%item-name owner) (%mentioned 'count (%all-terms en)))) (%ses-parents en aspect))

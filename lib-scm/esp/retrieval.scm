@@ -189,11 +189,12 @@
 ;; If a forward model is found for the first part of a leaf's name, it inherits from those of the later parts.
 (define (%with-inheritance search entity find)
   (define (rule-model-of find) (and find (%is-a? (%find-source-of find) models) (%rule-model? (%find-source-of find))))
+  (define (parts-of name) (delete "" (string-split name #\_)))
   (define (find-part part) (search (%make-item 'ent (string->symbol part)) #t #f))
   (let* ((name (symbol->string (%item-name entity)))
          (start (and (%item-leaf? entity) (rule-model-of find) (format #f "~a_" (%find-name find))))
          (later (if (and start (string-prefix? start name))
-                    (filter rule-model-of (map find-part (delete "" (string-split (substring name (string-length start)) #\_))))
+                    (filter rule-model-of (map find-part (parts-of (substring name (string-length start)))))
                     '())))
     (if (null? later)
         find

@@ -272,7 +272,8 @@
 (define (%links-for type links)
   (case type
     ((hypercube cellular) (remove (lambda (link) (symbol? (car link))) links))
-    ((tree) (filter-map (lambda (link) (and (not (list? (car link))) (cons (or (car link) 'all-children) (cdr link)))) links))
+    ((tree) (map (lambda (link) (cons (or (car link) 'all-children) (cdr link)))
+                 (remove (lambda (link) (list? (car link))) links)))
     (else (remove car links))))
 
 ;; With no infl-origin, a cell influences those that its couplings name, or else those that share a face with it.

@@ -64,8 +64,8 @@
 
 ;; SCOOPS is always there.
 (define (%period-load name)
-  (let ((text (string-downcase (format #f "~a" name))))
-    (unless (any (lambda (start) (string-suffix? (string-append start "scoops.fsl") (string-append "/" text))) '("/" "\\" ":"))
+  (let ((path (string-downcase (format #f "/~a" name))))
+    (unless (any (lambda (ending) (string-suffix? ending path)) '("/scoops.fsl" "\\scoops.fsl" ":scoops.fsl"))
       (load name))))
 
 ;; What set-priority makes of its list.
@@ -75,8 +75,8 @@
                 (cond ((and (list? entry) (< depth 100)) (%children-named-in model entry (+ depth 1)))
                       ((and (%is-a? entry models) (%has-child? model entry)) (list entry))
                       (else (%warn-once (list 'priority (%model-name model) entry) (%users-position)
-                                        (format #f "the priority of ~a has ~a, which is not one of its children, and is passed over"
-                                                (%model-name model) (%brief entry)))
+                                        (format #f "~a is no child of ~a, and is passed over in its priority"
+                                                (%brief entry) (%model-name model)))
                             '())))
               (or entries '())))
 

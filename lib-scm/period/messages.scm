@@ -28,7 +28,8 @@
   (define (onward links) (append-map (lambda (link) (%arrivals (car link) (cdr link))) links))
   (cond ((%is-a? model atomic-models) (list (cons model port)))
         ((%is-a? model kernel-models) (onward (send model %links model port)))
-        (else (onward (filter-map (lambda (coupling) (and (eq? (first coupling) model) (cons (second coupling) (fourth coupling))))
+        (else (onward (filter-map (lambda (coupling)
+                                    (and (eq? (first coupling) model) (cons (second coupling) (fourth coupling))))
                                   (%couplings-at-port model model port))))))
 
 ;;> The children whose done-message is awaited. A step is never left half done, so the list is empty.

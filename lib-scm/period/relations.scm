@@ -1,4 +1,4 @@
-;;; Relations, tables and modules
+;;; Relations and modules
 
 ;; Relations and tables are plain data, so a state that holds one can be copied, stepped back and saved.
 (define %relation (%make-prototype 'relation '(attributes tuples)))
@@ -112,7 +112,8 @@
                 (if (and (%operand-count? form 3 3) (%identifier? (second form))
                          (entries? (third form) 2) (entries? (fourth form) 3))
                     (cons (%fresh-identifier '%build-module) (cdr form))
-                    "bad syntax: expected (build-module name ((variable initial) ...) ((operation (argument ...) procedure) ...))")))))
+                    (string-append "bad syntax: expected (build-module name ((variable initial) ...) "
+                                   "((operation (argument ...) procedure) ...))"))))))
 
 ;; Modules may share the name of an operation, so each object has its own list of them.
 (define-syntax %build-module

@@ -88,7 +88,9 @@
   (unless (and (list? position) (= (length position) 2) (every exact-integer? position))
     (error 'get-cell "expected (level column), but got" position))
   (receive (level column) (apply values position)
-    (and (<= 0 level levels) (< -1 column (expt branches level)) (%member self (+ (%first-on-level level branches) column)))))
+    (and (<= 0 level levels)
+         (< -1 column (expt branches level))
+         (%member self (+ (%first-on-level level branches) column)))))
 
 ;;> How far a member is below the root.
 (define-method (tree-models level-of) (member) (first (%tree-position self member)))

@@ -7,7 +7,8 @@
   (%transformer
    (%yielding (lambda (form scope)
                 (if (%operand-count? form 1 2)
-                    (%call-if-defined form (cons (%fresh-identifier (if (null? (cddr form)) 'make-entstr 'mk-ent)) (cdr form)))
+                    (let ((keyword (%fresh-identifier (if (null? (cddr form)) 'make-entstr 'mk-ent))))
+                      (%call-if-defined form (cons keyword (cdr form))))
                     "bad syntax: expected (mk-e class name) or (mk-e name)")))))
 
 ;;> Short for `make-pair`.

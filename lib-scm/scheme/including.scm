@@ -15,8 +15,11 @@
 
 (define (%names-files? form) (and (%operand-count? form 1 'inf) (every string? (cdr form))))
 
-(define (%file-of form)
-  (or (%file-at (%position form)) (if (pair? %loading-files) (car %loading-files) "")))
+;; What a macro has made has no position, and counts as part of the file that is loading.
+(define (%file-around position)
+  (or (%file-at position) (if (pair? %loading-files) (car %loading-files) "")))
+
+(define (%file-of form) (%file-around (%position form)))
 
 (define (%find-included form name) (%find-source name (list (or (%folder-of (%file-of form)) ""))))
 

@@ -17,7 +17,8 @@
 (define-syntax define-library
   (%transformer
    (%yielding (lambda (form scope)
-                (cond ((not (%library-form? (%strip form))) "bad syntax: expected (define-library (name ...) declaration ...)")
+                (cond ((not (%library-form? (%strip form)))
+                       "bad syntax: expected (define-library (name ...) declaration ...)")
                       ((not (%top-level-scope? scope)) "define-library must stand at the top level")
                       (else (list (%fresh-identifier '%declare-library!) (%quoted form))))))))
 
@@ -121,7 +122,7 @@
         ((and (eq? operator 'prefix) (= (length set) 3) (symbol? (caddr set)))
          (map (lambda (entry) (cons (symbol-append (caddr set) (car entry)) (cdr entry))) (offer-with '())))
         ((and (eq? operator 'rename) (every %two-names? (cddr set)))
-         (map (lambda (entry) (if (assq (car entry) (cddr set)) (cons (cadr (assq (car entry) (cddr set))) (cdr entry)) entry))
+         (map (lambda (entry) (cons (cond ((assq (car entry) (cddr set)) => cadr) (else (car entry))) (cdr entry)))
               (offer-with (map car (cddr set)))))
         ((%library-name? set) (%exports-of set position))
         (else (%import-error position "expected the name of a library, or only, except, prefix or rename, but got ~a"
@@ -147,14 +148,16 @@
                                           " and ")))))
 
 (define (%library-exists? name position)
-  (or (hash-table-exists? %library-forms name) (%standard-exports name) (%folder-with-library name position)))
+  (or (hash-table-exists? %library-forms name)
+      ;; It can be imported, since many programs do so by habit, but a program that asks wants complex numbers.
+      (and (%standard-exports name) (not (equal? name '(scheme complex))))
+      (%folder-with-library name position)))
 
 ;; A library in a file finds its like from the folder that it was found in.
 (define (%library-folders position)
-  (let ((file (or (%file-at position) (if (pair? %loading-files) (car %loading-files) ""))))
-    (hash-table-keys (%set-of (append (list (or (%folder-of file) ""))
-                                      (filter string? (map cadr %libraries-under-way))
-                                      (list (%base-folder)))))))
+  (delete-duplicates (append (list (or (%folder-of (%file-around position)) ""))
+                             (filter string? (map cadr %libraries-under-way))
+                             (list (%base-folder)))))
 
 (define (%library-path name folder)
   (%find-or-join folder (string-append (string-join (map (lambda (part) (format #f "~a" part)) name) "/") ".sld")))

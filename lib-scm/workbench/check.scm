@@ -71,7 +71,8 @@
 
 (define (%review-port-pairs model sender pairs note!)
   (for-each (lambda (pair)
-              (cond ((or (%port-fault sender 'outports (cadr (reverse pair))) (%port-fault (%member model 0) 'inports (last pair)))
+              (cond ((or (%port-fault sender 'outports (cadr (reverse pair)))
+                         (%port-fault (%member model 0) 'inports (last pair)))
                      => (lambda (fault) (note! 'error (%model-path model) "the port pair ~a is wrong: ~a" pair fault)))))
             pairs))
 

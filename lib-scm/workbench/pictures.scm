@@ -98,13 +98,15 @@
 (define (%kernel-notes model) (list (format #f "~a, ~a members" (class-of-object model) (%member-count model))))
 
 (define (%kernel-picture model)
+  (define (box shape text) (list shape (list text) '() '()))
   (let ((count (%member-count model))
         (rule (cdr (string-split (string-trim (with-output-to-string (lambda () (send model print-graph)))) #\newline))))
     (if (%drawn-by-members? model)
-        (%coupled-picture model (%children model) (%spelled-out-couplings model) (%kernel-notes model))
+        (%coupled-picture model (delete #f (cons (%controller model) (%members model))) (%spelled-out-couplings model)
+                          (%kernel-notes model))
         (list (%shown (%model-name model)) rule
-              (cons (list 'coupled (list (format #f "~a copies of ~a" count (class-of-object (send model get-init-cell)))) '() '())
-                    (if (%controller model) (list (list 'atomic (list (%shown (%model-name (%controller model)))) '() '())) '()))
+              (cons (box 'coupled (format #f "~a copies of ~a" count (class-of-object (send model get-init-cell))))
+                    (if (%controller model) (list (box 'atomic (%shown (%model-name (%controller model))))) '()))
               '()))))
 
 (define (%spelled-out-couplings model)
@@ -124,10 +126,19 @@
                            (%kernel-notes model)))
         (else #f)))
 
+;; A forward model has a line for each rule.
+(define (%variable-lines model variable)
+  (let ((value (%state-variable model variable)))
+    (if (and (%rule-model? model) (pair? value) (list? value) (every activity? value))
+        (map (lambda (rule)
+               (format #f "~a: if ~a then ~a" variable
+                       (%code-text (activity-condition rule)) (%code-text (activity-action rule))))
+             value)
+        (list (format #f "~a = ~a" variable (%brief value))))))
+
 (define (%atomic-picture model)
   (list (%shown (%model-name model))
-        (map (lambda (variable) (format #f "~a = ~a" variable (%brief (%state-variable model variable))))
-             (%users-state-variables model))
+        (append-map (lambda (variable) (%variable-lines model variable)) (%users-state-variables model))
         (list (list 'atomic (list (%shown (%model-name model)))
                     (map %port-text (or (send model get-inports) '())) (map %port-text (or (send model get-outports) '()))))
         '()))

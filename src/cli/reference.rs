@@ -29,11 +29,15 @@ fn usage_of(primitive: &Primitive) -> String {
 
 /// The modelling library first, then the language.
 pub fn entries() -> Vec<Entry> {
-    let entry = |heading, name: &'static str, usage: &str, doc: &str| Entry {
-        heading,
-        name: name.strip_prefix(DIALECT_PREFIX).filter(|_| !doc.is_empty()).unwrap_or(name),
-        usage: usage.replace(DIALECT_PREFIX, ""),
-        doc: doc.split_whitespace().collect::<Vec<_>>().join(" "),
+    let entry = |heading, name: &'static str, usage: &str, doc: &str| {
+        let in_dialect = name.strip_prefix(DIALECT_PREFIX).filter(|_| !doc.is_empty());
+        let words = doc.split_whitespace().chain(in_dialect.map(|_| "Only in the dialect."));
+        Entry {
+            heading,
+            name: in_dialect.unwrap_or(name),
+            usage: usage.replace(DIALECT_PREFIX, ""),
+            doc: words.collect::<Vec<_>>().join(" "),
+        }
     };
     let mut definitions: Vec<_> = DEFINITIONS.iter().filter(|definition| !definition.doc.is_empty()).collect();
     definitions.sort_by_key(|definition| (definition.file, definition.line));

@@ -3,8 +3,9 @@
 use crate::support::Sandbox;
 
 /// These end the program or redirect what follows, when they are called rightly.
-const SPARED: [&str; 7] = [
+const SPARED: [&str; 8] = [
     "exit",
+    "emergency-exit",
     "change-dir",
     "transcript-on",
     "start-log",

@@ -43,7 +43,9 @@
                         (else (%ask-until-accepted self "representative member" (%model-name (%member self 0)) '()
                                                    (lambda (answer) (%chosen-member self answer)))))))
       (apply %send member 'initial-state answers)
-      (%spread-state! self member))))
+      (%spread-state! self member)
+      (when (%rule-model? member)
+        (send self tell-atomic-children-their-names)))))
 
 ;;> (send kernel-models init-all [answers])
 ;;> Initializes each member on its own. A procedure of the member may set its state, or return `((variable value) ...)`.

@@ -78,7 +78,7 @@ impl From<engine::Error<Model>> for Error {
             }
             Superseded { model } => {
                 format!(
-                    "this root no longer has its models: {} was resumed, regrouped or initialized in another run since",
+                    "this root no longer has its models: {} was regrouped, resumed or initialized in another run since",
                     model.name()
                 )
             }

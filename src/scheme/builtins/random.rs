@@ -157,7 +157,7 @@ primitives! {
     /// A number from 0 up to, but not including, the bound: an integer if that is exact.
     "random" [&vm] (bound: Value) { below(vm, bound)? }
     "%period-random" [&vm] (bound: Value) { pc_random_below(vm, bound)? }
-    /// In the dialect only: starts its `random` again, at a place that the number decides.
+    /// Starts `random` again, at a place that the number decides.
     "%period-randomize" [&vm] (number: i64) { vm.singleton::<Sources>().randomize(number) }
     /// A number between 0 and 1.
     "random-real" [&vm] () { draw(vm, |generator| generator.sample::<f64, _>(rand_distr::Open01)) }

@@ -48,6 +48,7 @@
 (send baker make-class 'bakers)
 (make-broadcast bakers)
 (send br-bakers make-members 'b 2)
+(send br-bakers init-one '((loaves 1)))
 (define text (call-with-input-file "mbase/baker.m" (lambda (port) (read-string 10000 port))))
 (call-with-output-file "mbase/baker.m"
   (lambda (port) (display text port) (write '(send baker add-int-activities (list (make-activity 'condition 'new))) port)))

@@ -1,0 +1,5 @@
+(entity-structure
+  (version 1)
+  (root ab)
+  (entity ab)
+)
