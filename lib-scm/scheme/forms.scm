@@ -130,4 +130,5 @@
   (let ((known (assq getter (list (cons car set-car!) (cons %period-car set-car!)
                                   (cons cdr set-cdr!) (cons %period-cdr set-cdr!)
                                   (cons vector-ref vector-set!) (cons string-ref string-set!)))))
-    (and known (cdr known))))
+    (cond (known (cdr known))
+          (else (and (eq? getter %access) %set-accessed!)))))

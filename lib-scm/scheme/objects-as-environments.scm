@@ -21,10 +21,19 @@
         (else (%send model (symbol-append 'get- name)))))
 
 ;;> (access variable object)
-;;> The value of the variable as `eval` sees it in a model or another object.
+;;> The value of the variable as `eval` sees it in a model or another object. `set!` can write through it.
 (define-syntax access
   (%transformer
    (%yielding (lambda (form scope)
                 (if (and (%operand-count? form 2 2) (%identifier? (cadr form)))
-                    (%call-if-defined form (list (%fresh-identifier 'eval) (%quoted (cadr form)) (caddr form)))
+                    (let ((object (%fresh-identifier 'object)))
+                      `(,(%fresh-identifier '%access) ,(%quoted (cadr form)) ,(caddr form)
+                        (,(%fresh-identifier 'lambda) (,object) ,(%as-call (list (car form) (cadr form) object)))))
                     "bad syntax: expected (access variable object)")))))
+
+;; A call, so that set! can take it. The last argument calls the program's own `access`, if a later file defines one.
+(define (%access variable object call-programs)
+  (if (%taken-by-program? 'access) (call-programs object) (eval variable object)))
+
+(define (%set-accessed! variable object call-programs value)
+  (eval (list (%fresh-identifier 'set!) variable (%quoted value)) object))

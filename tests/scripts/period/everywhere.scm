@@ -15,7 +15,8 @@
 
 (send lamp inject 'in 7 1.5)
 (check (eval '(list (state-phase s) e (content-value x) colour (get-sv 'name)) lamp) (lit 1.5 7 red lamp)
-       (begin (eval '(set! colour 'green) lamp) (access colour lamp)) green)
+       (begin (eval '(set! colour 'green) lamp) (access colour lamp)) green
+       (begin (set! (access colour lamp) 'blue) (eval 'colour lamp)) blue)
 (send lamp set-ext-transfn (lambda (s e x) (eval 'x (this-model))))
 (complaint (send (make-root lamp) inject 'in 1))
 
