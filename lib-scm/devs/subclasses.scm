@@ -19,7 +19,3 @@
   (%name-variables! model names)
   (when (and (%initializer (%class-of model) 'ind-vars) (not (%property model 'class-variables #f)))
     (%set-property! model 'class-variables names)))
-
-;; The model keeps those that it has, with their values.
-(define (%add-variables! model names)
-  (%name-variables! model (if (list? names) (append (%users-state-variables model) names) names)))

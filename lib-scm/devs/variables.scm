@@ -35,6 +35,10 @@
                            ((%ready-name model) (append names (%private-variables model)))
                            (else (append (%property model 'class-variables '()) names)))))
 
+;; The model keeps those that it has, with their values.
+(define (%add-variables! model names)
+  (%name-variables! model (if (list? names) (append (%record-fields (%state model)) names) names)))
+
 ;; What get-sv gives. A list that the model will change in place is copied, so that it stays as it was when it was read.
 (define (%value-for-user model name value)
   (if (and (pair? value) (memq name (%property model 'lists-changed-in-place '())))
