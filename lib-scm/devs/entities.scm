@@ -91,7 +91,7 @@
 (define (%entity-named name)
   (let ((held (%user-value name #f))
         (registered (%built (%registered name))))
-    (cond ((and (not registered) (%member-named name)))
+    (cond ((and (not registered) (%member-or-processor-named name)))
           ((and (%is-a? held entities) (eq? (send held get-name) name)) held)
           (else registered))))
 
@@ -103,11 +103,6 @@
 
 ;; The name in its library of the ready model that this is, or is a copy of, else #f.
 (define (%ready-name model) (%property model 'ready-name #f))
-
-;;> Prints the names of the entities of a class and of its subclasses.
-(define (show-class class)
-  (let ((class (%class-named class 'show-class)))
-    (format #t "~a: ~a~%" (%class-name class) (map (lambda (entity) (send entity get-name)) (%entities-of class)))))
 
 ;;> The name of the entity, or for a model the names from the top model down, joined by dots.
 (define-method (entities get-path) () name)
@@ -149,8 +144,12 @@
 ;;> Takes a duplicate of the state of another model, or of the states of its components.
 (define-method (models copy-state) (other) (%copy-states! self other))
 
-;;> The position of a member of a hypercube or a cell space, else `#f`.
-(define-method (models get-cell-position) () (%cell-position self))
+;;> The position of a member of a hypercube, a cell space or a tree, else `#f`.
+(define-method (models get-cell-position) ()
+  (or (%cell-position self) (and parent (%tree-model? parent) (%tree-position parent self))))
+
+;; Asking does not load that class.
+(define (%tree-model? model) (%property model 'branches #f))
 
 ;;> The time of the latest event within the model.
 (define-method (models get-time-of-last-event) () (car (%event-times self)))

@@ -76,12 +76,16 @@
     ((_ ((variable (lambda . procedure)) ...) . body) (letrec* ((variable (lambda . procedure)) ...) . body))
     ((_ ((variable value) ...) . body) (%letrec ((variable value) ...) () . body))))
 
-;; All the values are computed before any variable is set, which a continuation can observe.
+;; All the values are computed before any variable is set, which a continuation can observe. The mention in the lambda
+;; gives each variable its place before that.
 (define-syntax %letrec
   (syntax-rules ()
     ((_ () ((variable value result) ...) . body)
-     (let ((variable (if #f #f)) ...)
-       (let ((result value) ...) (set! variable result) ... (let () . body))))
+     (let ()
+       (lambda () variable ... #f)
+       (define result value) ...
+       (define variable result) ...
+       (let () . body)))
     ((_ ((variable value) . rest) (done ...) . body) (%letrec rest (done ... (variable value result)) . body))))
 
 ;;> (do ((variable start [step]) ...) (test result ...) body ...)
@@ -106,12 +110,17 @@
     ((_ (unquote form) ()) form)
     ((_ (unquote form) (_ . depth)) (cons 'unquote (%quasiquote (form) depth)))
     ((_ (quasiquote form) depth) (cons 'quasiquote (%quasiquote (form) (#t . depth))))
-    ((_ ((unquote-splicing form)) ()) form)
-    ((_ ((unquote-splicing form) . rest) ()) (append form (%quasiquote rest ())))
+    ((_ ((unquote-splicing form)) ()) (%spliced form))
+    ((_ ((unquote-splicing form) . rest) ()) (append (%spliced form) (%quasiquote rest ())))
     ((_ (unquote-splicing form) (_ . depth)) (cons 'unquote-splicing (%quasiquote (form) depth)))
     ((_ (first . rest) depth) (cons (%quasiquote first depth) (%quasiquote rest depth)))
     ((_ #(item ...) depth) (list->vector (%quasiquote (item ...) depth)))
     ((_ atom depth) 'atom)))
+
+;; In the dialect, #f is the empty list.
+(define-syntax %spliced
+  (syntax-rules ()
+    ((_ form) (or form (if (eq? (%origin) 'period) '() #f)))))
 
 ;;> (send object selector argument ...)
 ;;> Calls a method of the object.

@@ -1,41 +1,20 @@
 ;;; Evaluating and loading
 
-;; The forms are a list of (form . position). They run in order, and the last gives the value.
-(define (%evaluate-all forms origin)
+;; The forms are a list of (form . position). They run in order, and the last gives the value. The namespace is that of
+;; an R7RS library, or #f.
+(define (%evaluate-all forms origin namespace)
   (if (pair? forms)
-      (let ((expanded (%expand (caar forms) (cdar forms) origin))
+      (let ((expanded (%expand (caar forms) (cdar forms) origin namespace))
             (rest (cdr forms)))
         (if (procedure? expanded)
-            (if (null? rest) (expanded) (begin (expanded) (%evaluate-all rest origin)))
-            (%evaluate-all (append expanded rest) origin)))))
-
-;;> Evaluates a datum as a top-level form. There is one environment, whichever is given.
-(define (eval form . environment)
-  (%evaluate-all (list (cons form 0)) 'user))
-
-(define (%period-eval form . environment)
-  (%evaluate-all (list (cons form 0)) 'period))
-
-(%allow-tail-calls! eval)
-(%allow-tail-calls! %period-eval)
-
-;;> An environment for `eval`.
-(define (interaction-environment) 'user-environment)
-
-;;> An environment for `eval`.
-(define (scheme-report-environment version) 'user-environment)
-
-;;> An environment for `eval`.
-(define (null-environment version) 'user-environment)
-
-;;> An environment for `eval`.
-(define user-initial-environment 'user-environment)
-
-;;> An environment for `eval`.
-(define system-global-environment 'user-environment)
+            (if (null? rest) (expanded) (begin (expanded) (%evaluate-all rest origin namespace)))
+            (%evaluate-all (append expanded rest) origin namespace)))))
 
 ;; The paths of the files that are being loaded, innermost first.
 (define %loading-files '())
+
+;; What %read-source has given for each of them.
+(define %loading-sources '())
 
 (define (%loading-folder) (if (pair? %loading-files) (%folder-of (car %loading-files)) ""))
 
@@ -51,20 +30,21 @@
         (folders (append first-folders (if (pair? %loading-files) (list (%loading-folder)) '()))))
     (or (%find-source name folders)
         (%find-source (string-append name ".scm") folders)
-        (error "cannot find the file" name))))
+        (%file-error "cannot find the file" name))))
 
 (define (%load-file path)
   (if (>= (length %loading-files) %most-nested-loads)
       (error (string-append "files load one another more than " (number->string %most-nested-loads) " deep, at") path))
   (let ((source (%read-source path))
-        (outer %loading-files))
+        (outer %loading-files)
+        (outer-sources %loading-sources))
     (when (and (eq? (car source) 'user) (pair? (cdr source)))
       (let ((names (%names-spelled-twice (cdadr source))))
         (when (pair? names)
           (%check-letter-case (cdr source) names))))
-    (dynamic-wind (lambda () (set! %loading-files (cons path outer)))
+    (dynamic-wind (lambda () (set! %loading-files (cons path outer)) (set! %loading-sources (cons source outer-sources)))
                   (lambda () (%evaluate-each (cdr source) (car source)))
-                  (lambda () (set! %loading-files outer)))))
+                  (lambda () (set! %loading-files outer) (set! %loading-sources outer-sources)))))
 
 ;; As at the REPL, a continuation that re-enters an earlier form goes on with the next form that has not yet run.
 (define (%evaluate-each forms origin)
@@ -72,5 +52,5 @@
     (if (pair? forms)
         (let ((first (car forms)))
           (set! forms (cdr forms))
-          (%evaluate-all (list first) origin)
+          (%evaluate-all (list first) origin #f)
           (next)))))
