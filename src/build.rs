@@ -1,9 +1,12 @@
 //! Embeds `lib-scm` and `examples`, and indexes the library so that a file is read only when one of its names is used.
+//! It also compiles the one function that has to be in C.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
+
+const FMI_LOG: &str = "src/continuous/fmi/log.c";
 
 /// Every file below a folder, in order.
 fn files_below(folder: &Path) -> Vec<PathBuf> {
@@ -102,6 +105,8 @@ fn main() {
     let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap());
     let out = PathBuf::from(env::var_os("OUT_DIR").unwrap());
     println!("cargo::rerun-if-changed=lib-scm\ncargo::rerun-if-changed=examples");
+    println!("cargo::rerun-if-changed={FMI_LOG}");
+    cc::Build::new().file(FMI_LOG).compile("fmi_log");
     fs::write(out.join("library.rs"), library(&root.join("lib-scm"))).unwrap();
     fs::write(out.join("examples.rs"), examples(&root.join("examples"))).unwrap();
 }

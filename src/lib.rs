@@ -17,6 +17,7 @@
 mod bridge;
 #[doc(hidden)]
 pub mod cli;
+mod continuous;
 pub mod engine;
 mod interpreter;
 mod output;

@@ -38,6 +38,9 @@
 ;; The clauses of a model from define-processes, as processes/parse.scm gives them, or #f.
 (define (%process-definition model) (%property model 'processes #f))
 
+;; The unit of a model from make-fmu, as units/model.scm gives it, or #f.
+(define (%fmu-of model) (%property model 'fmu #f))
+
 ;;> Names the state variables beside `sigma` and `phase`, and defines `state-V` for each.
 (define-method (atomic-models def-state) (variables) (%name-variables! self variables))
 
@@ -48,14 +51,15 @@
 ;;> The value of a state variable.
 (define-method (atomic-models get-sv) (variable)
   (cond ((%changed-namesake self variable) => (lambda (copy) (%warn-never-ran self variable copy))))
-  (if (and (eq? variable 'sigma) (%sigma-pending? self))
-      (send self time-advance?)
-      (%value-for-user self variable (%state-variable self variable))))
+  (cond ((%fmu-of self) (%fmu-variable self variable))
+        ((and (eq? variable 'sigma) (%sigma-pending? self)) (send self time-advance?))
+        (else (%value-for-user self variable (%state-variable self variable)))))
 
 ;;> Sets a state variable.
 (define-method (atomic-models set-sv) (variable value)
   (cond ((%property self 'diagram #f) (%set-diagram-variable! self variable value))
         ((%process-definition self) (%set-process-variable! self variable value))
+        ((%fmu-of self) (%set-fmu-variable! self variable value))
         (else (%set-state-variable! self variable value))))
 
 ;;> The values of the state variables in a list.
@@ -69,7 +73,8 @@
   (for-each (lambda (pair)
               (unless (and (list? pair) (= (length pair) 2))
                 (error 'set-pairs "expected (variable value), but got" pair))
-              (%state-variable self (car pair)))
+              (unless (%fmu-of self)
+                (%state-variable self (car pair))))
             pairs)
   (for-each (lambda (pair) (send self set-sv (car pair) (cadr pair))) pairs))
 

@@ -63,8 +63,14 @@
   (for-each (lambda (file) (unless (eqv? file 0) (load file))) files)
   (%run-and-summarize root 'inf))
 
-(define (%run-and-summarize root until)
+;; The program may have changed a global variable that a rate reads.
+(define (%go-on-until! root until)
+  (when %any-flows? (%renew-flows! root))
   (%run-until! root until)
+  (when %any-flows? (%check-flows-of root)))
+
+(define (%run-and-summarize root until)
+  (%go-on-until! root until)
   (%conclude-call root #t)
   (%check-resolution root)
   (%summarize root)
@@ -77,8 +83,9 @@
                 (format #f "the run ended at time ~a, so its collectors still hold its warm-up, which lasts until ~a; ~a"
                         (%clock root) (%pending-warm-up root) "ask for a shorter one"))))
 
-;; Until a model of processes is defined, no run needs to look for one.
+;; Until a model of processes or with continuous variables is defined, no run needs to look for one.
 (define %any-processes? #f)
+(define %any-flows? #f)
 
 (define (%conclude-call root is-last)
   (%record-results! root)
@@ -88,7 +95,7 @@
 
 ;;> Handles every event at or before the time, and leaves the clock there.
 (define-method (root-co-ordinators run-until) (time)
-  (%run-until! self time)
+  (%go-on-until! self time)
   (%conclude-call self #f))
 
 ;;> Takes up to so many steps, at full speed, and keeps no history.

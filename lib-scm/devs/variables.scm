@@ -30,6 +30,9 @@
   (%def-state! model (cond ((not (list? names)) names)
                            ;; The engine finds the processes by their place in the state.
                            ((%property model 'processes #f) (delete-duplicates `(%processes ,@names %start)))
+                           ;; So do the solver and a unit.
+                           ((or (%property model 'continuous #f) (%fmu-of model))
+                            (append (cddr (%record-fields (%state model))) names))
                            ((%ready-name model) (append names (%private-variables model)))
                            (else names))))
 

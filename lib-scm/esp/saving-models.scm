@@ -68,7 +68,9 @@
           (class (%savable-class model)))
       (cond ((and (%is-a? model atomic-models) (%ready-name model)) (create-ready! model name))
             (diagram
-             (emit! (%diagram-form needs model (variable-of model) diagram))
+             (emit! (cond ((%fmu-of model)
+                           => (lambda (fmu) `(make-fmu ',(variable-of model) ,(%fmu-path fmu) 'step ,(%fmu-step fmu))))
+                          (else (%diagram-form needs model (variable-of model) diagram))))
              (for-each (lambda (function) (save-function! model function)) (%replaced-functions model))
              (unless (eq? model top)
                (emit! `(define ,(variable-of model) (send ,(variable-of model) copy ,name)))))
@@ -125,7 +127,7 @@
       (when (and (%process-definition source) (not (null? (%state-variable source '%processes))))
         (error (format #f "the processes of ~a have run, and cannot be written as source; ~a" (%model-name model)
                        "save the model before its run or after a reset, and its state with save-all-state")))
-      `(make-state ,@(append-map (lambda (name) (slot name (%state-variable source name)))
+      `(make-state ,@(append-map (lambda (name) (slot name (%portable-instance (%state-variable source name))))
                                  (remove is-index? (%record-fields (%state source)))))))
 
   (define (save-state! model receiver)

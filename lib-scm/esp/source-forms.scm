@@ -209,4 +209,4 @@
                (%value-form needs (%state-variable model (first variable))
                             (format #f "the variable ~a of ~a" (first variable) (%model-name model)))
                (cddr variable))))
-  (if (eq? (car clause) 'variables) (cons 'variables (map portable (cdr clause))) clause))
+  (if (memq (car clause) '(variables continuous)) (cons (car clause) (map portable (cdr clause))) clause))

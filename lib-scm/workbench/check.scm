@@ -18,14 +18,16 @@
                     ((let ((diagram (send model get-diagram))) (and diagram (%first-visit? diagrams-seen diagram)))
                      (%review-diagram model note!)
                      (unless (%review-properness model note!)
-                       (set! half-searched (cons (%model-name model) half-searched))))))
+                       (set! half-searched (cons model half-searched))))))
             every-model)
   (for-each (lambda (en) (%review-structure en note!))
             (filter %ses? (map (lambda (name) (%user-value name #f)) (sort (%user-variables) symbol<?))))
   (for-each writeln (hash-table-keys findings))
-  (when (pair? half-searched)
-    (%notify (format #f "note: only the first ~a states were searched for faults in ~a"
-                     %default-state-limit (%in-words (reverse half-searched)))))
+  (for-each (lambda (limit)
+              (let ((models (filter (lambda (model) (= (%state-limit model) limit)) (reverse half-searched))))
+                (%notify (format #f "note: only the first ~a states were searched for faults in ~a"
+                                 limit (%in-words (map %model-name models))))))
+            (delete-duplicates (map %state-limit half-searched)))
   (count (lambda (severity) (eq? severity 'error)) (hash-table-values findings)))
 
 (define (%review-couplings model note!)
@@ -96,7 +98,8 @@
     (let reach ((phase (car innermost)))
       (when (%first-visit? reached phase)
         (for-each (lambda (clause) (reach (%phase-after diagram phase clause)))
-                  (append (%all-inputs-in diagram phase) (%timeouts-in diagram phase)))))
+                  (append (%all-inputs-in diagram phase) (%timeouts-in diagram phase)
+                          (concatenate (%crossings-in diagram phase))))))
     (for-each (lambda (phase)
                 (unless (%in-set? reached phase)
                   (note! 'warning path "the phase ~a is unreachable" (%part phase 'name)))
@@ -109,7 +112,7 @@
 ;; Returns whether the search reached every state. An input that the model never gets may cause any failure, but for
 ;; an unbound variable.
 (define (%review-properness model note!)
-  (let ((found (%leaving-no-trace (lambda () (%search model %default-state-limit)))))
+  (let ((found (%leaving-no-trace (lambda () (%search model (%state-limit model))))))
     (define (tell! severity events message)
       (note! severity (%model-path model) "after the events ~a, ~a" (%brief events) message))
     (define (unbound-variable? failure) (string-prefix? "unbound variable" (cdr failure)))

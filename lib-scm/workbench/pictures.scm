@@ -16,7 +16,8 @@
         ((%is-a? thing atomic-models)
          (cond ((send thing get-diagram) (%diagram-picture thing))
                ((%process-definition thing) (%process-picture thing))
-               (else (%atomic-picture thing))))
+               ((%fmu-of thing) (%atomic-picture thing (%fmu-notes thing)))
+               (else (%atomic-picture thing (%variable-notes thing (%record-fields (%state thing)))))))
         ((devs-graph? thing) (%state-graph-picture thing))
         ((%ses? thing) (%structure-picture thing))
         (else (error 'draw "expected a model, a devs-graph, an entity structure, a tally or a level, but got" thing))))
@@ -123,10 +124,22 @@
                            (%kernel-notes model)))
         (else #f)))
 
-(define (%atomic-picture model)
+(define (%variable-notes model variables)
+  (map (lambda (variable) (format #f "~a = ~a" variable (%brief (%state-variable model variable)))) variables))
+
+(define %most-parameters-drawn 20)
+
+(define (%fmu-notes model)
+  (let* ((fmu (%fmu-of model))
+         (parameters (filter-map %signal-field (%signals-with 'parameter (%fmu-signals fmu))))
+         (drawn (min (length parameters) %most-parameters-drawn)))
+    (append (list (format #f "an FMI unit, with steps of ~a" (%fmu-step fmu)))
+            (%variable-notes model (take parameters drawn))
+            (%unless-null (drop parameters drawn) (format #f "and ~a more" (- (length parameters) drawn))))))
+
+(define (%atomic-picture model notes)
   (list (%shown (%model-name model))
-        (map (lambda (variable) (format #f "~a = ~a" variable (%brief (%state-variable model variable))))
-             (%record-fields (%state model)))
+        notes
         (list (list 'atomic (list (%shown (%model-name model)))
                     (map %port-text (or (send model get-inports) '())) (map %port-text (or (send model get-outports) '()))))
         '()))
@@ -165,13 +178,25 @@
 (define (%timeout-text clause)
   (%edge-text (map %output-text (%part clause 'outputs)) clause))
 
+(define (%crossing-text clause)
+  (%edge-text (list "when" (%code-text (%part clause 'test))) clause))
+
+(define (%rate-text rate)
+  (format #f "~a~a′ = ~a" (%part rate 'variable) (if (%part rate 'index) (format #f "[~a]" (%part rate 'index)) "")
+          (%code-text (%part rate 'expression))))
+
+(define (%publication-text publication)
+  (format #f "~a!~a at each change of ~a"
+          (%part publication 'port) (%part publication 'variable) (%code-text (%part publication 'quantum))))
+
 ;; The ports and the variables.
 (define (%declaration-notes diagram)
   (define (ports side heading)
     (%unless-null (%part diagram side) (string-append heading (string-join (map %port-text (%part diagram side)) ", "))))
   (append (ports 'inports "in: ") (ports 'outports "out: ")
           (map (lambda (variable)
-                 (format #f "~a = ~a" (%port-text (cons (car variable) (cddr variable))) (%code-text (cadr variable))))
+                 (format #f "~a~a = ~a" (if (memq (car variable) (%optional-part diagram 'continuous)) "continuous " "")
+                         (%port-text (cons (car variable) (cddr variable))) (%code-text (cadr variable))))
                (%part diagram 'variables))))
 
 (define (%diagram-picture model)
@@ -183,7 +208,8 @@
             (holds (%holds-in diagram phase)))
         (list (if (eq? phase (car drawn)) 'first-phase 'phase)
               (append (list (string-join (map (lambda (phase) (%shown (%part phase 'name))) line) " / "))
-                      (if (null? holds) '("ta = ∞") '())
+                      (map %rate-text (%rates-in diagram phase))
+                      (if (and (null? holds) (null? (%crossings-in diagram phase))) '("ta = ∞") '())
                       (map %hold-text holds)
                       (map (lambda (invariant) (format #f "[~a]" (%code-text (%part invariant 'test))))
                            (%invariants-in diagram phase)))
@@ -194,9 +220,11 @@
         (lambda (clause)
           (list (index phase) (index (%phase-after diagram phase clause)) #f timeout? (remove string-null? (text clause)))))
       (append (map (edge #f %input-text) (%all-inputs-in diagram phase))
-              (map (edge #t %timeout-text) (%timeouts-in diagram phase))))
+              (map (edge #t %timeout-text) (%timeouts-in diagram phase))
+              (map (edge #t %crossing-text) (concatenate (%crossings-in diagram phase)))))
     (list (%shown (%model-name model))
           (append (%declaration-notes diagram)
+                  (map %publication-text (%optional-part diagram 'publications))
                   (map (lambda (action) (string-append "initially " (%action-text action)))
                        (%optional-part diagram 'initially)))
           (map node drawn)

@@ -14,3 +14,6 @@ pub const PROCESSES: Kind = FIRST_FREE + 7;
 pub const PROCESS: Kind = FIRST_FREE + 8;
 pub const RESOURCE: Kind = FIRST_FREE + 9;
 pub const STORE: Kind = FIRST_FREE + 10;
+pub const FLOW_CACHE: Kind = FIRST_FREE + 11;
+pub const UNIT: Kind = FIRST_FREE + 12;
+pub const UNIT_INSTANCE: Kind = FIRST_FREE + 13;

@@ -1,10 +1,11 @@
 //! Joins Scheme to the engine.
 //!
 //! Each of these uses only those before it: `model` (what a model is), `schedule`, `run`, `collectors`, `processes`,
-//! `debug`, `isomorphism`, `saved`, `primitives`.
+//! `flows`, `units`, `debug`, `isomorphism`, `saved`, `primitives`.
 
 pub mod collectors;
 pub mod debug;
+mod flows;
 mod isomorphism;
 mod kinds;
 pub mod model;
@@ -13,6 +14,7 @@ pub mod processes;
 pub mod run;
 mod saved;
 pub mod schedule;
+mod units;
 
 use self::model::{content, kernel};
 use self::processes::{description, turns};

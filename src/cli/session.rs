@@ -8,6 +8,7 @@ use anyhow::Context;
 use super::arguments::{Mode, Options, Ties, check_spellings};
 use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl, signals};
 use crate::bridge::run::Runs;
+use crate::continuous::fmi;
 use crate::output::event::Recordings;
 use crate::output::report;
 use crate::output::results::Results;
@@ -106,6 +107,7 @@ impl<'a> Session<'a> {
         for error in [outcome, recorded, written, port::flush_all(vm)].into_iter().filter_map(Result::err) {
             status = status.max(conclude(vm, &error));
         }
+        fmi::shut_down();
         if self.handover.is_some() {
             // The process is about to end, and would only copy pages of its launcher in order to free them.
             std::mem::forget(self.interpreter);

@@ -111,7 +111,7 @@ impl Recording {
     }
 
     fn tell_state(&self, vm: &Vm, time: f64, model: Model, kind: &'static str) -> Result<()> {
-        self.tell(vm, Event { time, model, path: "", kind, port: None, value: None, state: model.try_state() })
+        self.tell(vm, Event { time, model, path: "", kind, port: None, value: None, state: model.present_state() })
     }
 
     fn tell_content(&self, vm: &Vm, time: f64, model: Model, kind: &'static str, (port, value): Content) -> Result<()> {

@@ -30,7 +30,7 @@ struct Narrator {
 impl Narrator {
     /// Returns the copy that it had.
     fn remember(&self, model: Model) -> Option<&'static Record> {
-        self.states.borrow_mut().insert(model, Duplicator::default().copy(model.try_state()?.0.into()))?.get()
+        self.states.borrow_mut().insert(model, Duplicator::default().copy(model.present_state()?.0.into()))?.get()
     }
 
     fn say(&self, model: Model, what: String) -> Result<()> {

@@ -159,6 +159,7 @@ fn evaluate_clauses(vm: &mut Vm, root: Root, results: Option<&Results>) -> Resul
     current::within(vm, Some(root), |vm| {
         for model in with_clauses {
             activation::enter(Some(model));
+            model.catch_up();
             let named = vm.call_within(model.property("results").into(), [model.state()?.0.into()]);
             let named = named.map_err(|error| error.note(format!("in the results of {}", model.brief_path())))?;
             for (name, value) in named.items().filter_map(Value::split) {

@@ -9,6 +9,7 @@ const LAYERS: &[&str] = &[
     "statistics",
     "queueing",
     "tables",
+    "continuous",
     "engine",
     "scheme::limits",
     "scheme::data",
@@ -27,6 +28,8 @@ const LAYERS: &[&str] = &[
     "bridge::run",
     "bridge::collectors",
     "bridge::processes",
+    "bridge::flows",
+    "bridge::units",
     "bridge::debug",
     "bridge::isomorphism",
     "bridge::saved",
@@ -39,7 +42,7 @@ const LAYERS: &[&str] = &[
 ];
 
 /// These know nothing of each other.
-const FOUNDATIONS: [&str; 5] = ["statistics", "queueing", "tables", "engine", "scheme"];
+const FOUNDATIONS: [&str; 6] = ["statistics", "queueing", "tables", "continuous", "engine", "scheme"];
 
 fn layer_of(path: &[&str]) -> Option<usize> {
     let named = |length| LAYERS.iter().position(|layer| layer.split("::").eq(path.iter().take(length).copied()));

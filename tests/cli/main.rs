@@ -34,4 +34,5 @@ mod sweeps;
 mod tables;
 mod text;
 mod traces;
+mod units;
 mod wrong_arguments;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::support::{Sandbox, repository};
 
-fn assert_snapshot(folder: &str, name: &str, transcript: &str) {
+pub fn assert_snapshot(folder: &str, name: &str, transcript: &str) {
     let mut settings = insta::Settings::clone_current();
     settings.set_snapshot_path(repository().join("tests/snapshots").join(folder));
     settings.set_prepend_module_to_snapshot(false);

@@ -7,7 +7,9 @@
 ;;> be `(port variable)`, `(timeout [guard] action ... (goto phase))`, and sub-phases. A guard is `(given test)` or
 ;;> `else`, an action may be `(output port [value])`, and a destination is `(goto phase)` or `(continue)`. Beside the
 ;;> phases may stand `(define (name argument ...) body ...)`, `(initially action ...)` and
-;;> `(results (name expression) ...)`.
+;;> `(results (name expression) ...)`. For continuous variables there are `(continuous (name initial-value) ...)`,
+;;> `(tolerance relative [absolute])` and `(publish port name quantum)`, and in a phase `(rate name expression)`,
+;;> `(rate (name index) expression)` and `(when (op a b) [guard] action ... destination)`.
 (define-syntax define-atomic
   (er-macro-transformer (%model-definer (lambda (form) (%expand-diagram (%code atomic-models) form)))))
 
@@ -22,7 +24,7 @@
 ;; A model with the ports and the initial state of a diagram. `source` is the defining form, without the name.
 (define (%diagram-model class name source diagram hidden-variables initial-values random-marks)
   (let ((model (%declared-model class name source diagram
-                                (append (map car (%part diagram 'variables)) hidden-variables)
+                                (append (%flow-variables diagram) (map car (%part diagram 'variables)) hidden-variables)
                                 initial-values random-marks)))
     (%set-property! model 'diagram diagram)
     (when (memq '%elapsed hidden-variables)
@@ -70,7 +72,7 @@
 ;; All the procedures that the clauses of a diagram, or of processes, have become.
 (define (%diagram-procedures model)
   (or (%property model 'written-procedures #f)
-      (append (filter-map (lambda (key) (%property model key #f)) '(diagram-start diagram-invariants results))
+      (append (filter-map (lambda (key) (%property model key #f)) '(diagram-start diagram-invariants results equations))
               (filter-map (lambda (function) ((%function-getter function) model)) '(ext-transfn int-transfn outputfn)))))
 
 (define (%check-variable model name value clause)
@@ -88,6 +90,8 @@
 ;; What set-sv does for a diagram.
 (define (%set-diagram-variable! model name value)
   (%check-variable model name value #f)
+  (%check-continuous model name value #f)
+  (%pause-flow! model)
   (case name
     ((sigma) (%set-diagram-sigma! model value))
     ((phase) (let ((phase (or (%phase-named (%property model 'diagram #f) value)

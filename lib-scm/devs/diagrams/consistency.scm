@@ -4,7 +4,7 @@
 (define (%broken-condition a b)
   (case (%keyword-of (%part a 'clause))
     ((hold hold-until) "C3")
-    (on "C1")
+    ((on when) "C1")
     (timeout (if (equal? (%output-ports a) (%output-ports b)) "C1" "C2"))))
 
 (define (%both-clauses a b)
@@ -23,7 +23,7 @@
       (when (and target (not (memq target names)))
         (%refuse (last (%part edge 'clause)) "~a has no phase ~a~a" model-name target (%suggestion target names)))))
   (define (check-phase phase)
-    (for-each check-target (append (%part phase 'inputs) (%part phase 'timeouts)))
+    (for-each check-target (append (%part phase 'inputs) (%part phase 'timeouts) (%optional-part phase 'crossings)))
     (for-each (lambda (edge) (check-port 'inports (%part edge 'port) (%part edge 'clause))) (%part phase 'inputs))
     (for-each (lambda (rivals) (%check-plain-overlap model-name phase rivals))
               (cons* (%part phase 'holds) (%part phase 'timeouts)
@@ -38,6 +38,7 @@
                      (%refuse later "~a has a variable or a procedure named ~a already"
                               model-name (%keyword-of later))))
   (for-each check-phase phases)
+  (%check-flows model-name diagram)
   (for-each (lambda (output) (check-port 'outports (%strip (cadr output)) output)) (%all-outputs diagram))
   (for-each (lambda (phase)
               (when (and (pair? (%holds-in diagram phase)) (null? (%timeouts-in diagram phase)))

@@ -13,7 +13,8 @@
                (set! ,outbox (cons (cons ',port value) ,outbox))))))
   ;; A form with no output within stays the very same, with the positions of its parts.
   (define (rewrite form)
-    (cond ((memq form outputs) (%at form (output-code form)))
+    (cond ((memq form outputs)
+           (%at form (if (assq 'is-for-rates diagram) (%code (%refuse-in-rate "an output")) (output-code form))))
           ((or (not (list? form)) (eq? (%keyword-of form) 'quote)) form)
           (else (let ((parts (map rewrite form)))
                   (if (every eq? parts form) form (%at form parts))))))

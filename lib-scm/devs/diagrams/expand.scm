@@ -6,11 +6,13 @@
 ;;   %timeout  the timeout that the output function chose for the internal transition, unless choosing again is safe;
 ;;   %outbox and %held  if there are outputs among the actions, as output-steps.scm explains;
 ;;   %start    whether `initially` has run, as starting.scm explains;
-;;   %until    the time on the clock at which the present hold ends, if that is a `hold-until`, and else ().
+;;   %until    the time on the clock at which the present hold ends, if that is a `hold-until`, and else ();
+;;   %flow, %clock and %given-hold  if there are continuous variables, as flows.scm explains.
 
 (define (%expand-diagram class form)
   (let* ((parsed (%parse-diagram form))
-         (diagram (cons (cons 'elapsed-names (%elapsed-names parsed)) parsed)))
+         (diagram (cons (cons 'elapsed-names (%elapsed-names parsed)) parsed))
+         (code (lambda (with-flow with-steps) ((if (%flows? diagram) with-flow with-steps) diagram))))
     (%code (let* ((model (let* ,(%initial-bindings diagram)
                            (%diagram-model ,class ',(cadr form) ',(cons (car form) (cddr form)) ',parsed
                                            ',(%hidden-variables diagram)
@@ -21,10 +23,11 @@
              ,@(if (assq 'results diagram)
                    (%code ((%install-results! model ,(%function diagram (%code (s)) (%results-code diagram)))))
                    '())
+             ,@(if (%flows? diagram) (%code ((%install-equations! model ,(%equations-code diagram)))) '())
              (%install-diagram! model
-                                ,(%function diagram (%code (s e x)) (%external-with-steps diagram))
-                                ,(%function diagram (%code (s)) (%output-with-steps diagram))
-                                ,(%function diagram (%code (s)) (%internal-with-steps diagram))
+                                ,(%function diagram (%code (s e x)) (code %external-with-flow %external-with-steps))
+                                ,(%function diagram (%code (s)) (code %output-with-flow %output-with-steps))
+                                ,(%function diagram (%code (s)) (code %internal-with-flow %internal-with-steps))
                                 ,(%function diagram (%code (s)) (%start-code diagram))
                                 ,(%function diagram (%code (s name)) (%invariant-test-code diagram)))))))
 
@@ -54,7 +57,8 @@
           (if (every (lambda (phase) (%same-choice-twice? diagram (%part phase 'timeouts))) (%part diagram 'phases))
               '()
               '(%timeout))
-          (if (%has-output-actions? diagram) '(%outbox %held) '())
+          (if (or (%has-output-actions? diagram) (%flows? diagram)) '(%outbox %held) '())
+          (if (%flows? diagram) '(%given-hold) '())
           (if (%acts-at-start? diagram) '(%start) '())
           (if (%has-hold-until? diagram) '(%until) '())))
 
@@ -65,6 +69,7 @@
 ;; The first hold may call a procedure, and so make an output.
 (define (%acts-at-start? diagram)
   (or (assq 'initially diagram)
+      (%flows? diagram)
       (any (lambda (output) (memq output (%optional-part diagram 'output-actions)))
            (%parts-headed 'output (%optional-part diagram 'procedures)))))
 
@@ -107,10 +112,13 @@
                              (set! ,field value)))))))
   (%code (let-syntax ,(map place variables) ,body)))
 
-;; Code in which the user's `e` is the time since the last goto, given the time since the last event.
+;; Code in which the user's `e` is the time since the last goto, given the time since the last event. The solver
+;; keeps %elapsed up to date by itself.
 (define (%with-elapsed diagram since-event code)
   (if (%counts-elapsed? diagram)
-      (%code (let ((elapsed (%time-sum ,(%field '%elapsed) ,since-event)))
+      (%code (let ((elapsed ,(if (%flows? diagram)
+                                 (%field '%elapsed)
+                                 (%code (%time-sum ,(%field '%elapsed) ,since-event)))))
                (let ,(map (lambda (name) (%code (,name elapsed))) (%part diagram 'elapsed-names)) ,code)))
       code))
 
@@ -236,18 +244,23 @@
                   ,(%with-elapsed-restarted diagram (%code (begin ,@(%invariant-checks diagram phase)
                                                                   ,(%hold-code diagram phase))))))))
 
+(define (%keep-schedule-code diagram) (if (%flows? diagram) #t (%code (continue))))
+
 (define (%continue-code diagram phase)
-  (%code (begin ,@(%set-elapsed diagram (%code elapsed)) ,@(%invariant-checks diagram phase) (continue))))
+  (%code (begin ,@(%set-elapsed diagram (%code elapsed))
+                ,@(%invariant-checks diagram phase)
+                ,(%keep-schedule-code diagram))))
 
 (define (%edge-code diagram phase edge)
   (%at (%part edge 'clause)
        (%code (begin ,(%with-input edge (%code (let () ,@(%action-code diagram (%part edge 'actions)) #t)))
+                     ,@(if (and (%flows? diagram) (assq 'port edge)) (%code ((%rearm-declined!))) '())
                      ,(if (%part edge 'target)
                           (%goto-code diagram phase (%part edge 'target))
                           (%continue-code diagram phase))))))
 
 (define (%external-code diagram)
-  (define ignore (%code (begin ,@(%set-elapsed diagram (%code elapsed)) (continue))))
+  (define ignore (%code (begin ,@(%set-elapsed diagram (%code elapsed)) ,(%keep-schedule-code diagram))))
   (define (in-phase port)
     (lambda (phase)
       (let ((edges (%inputs-in diagram phase port)))

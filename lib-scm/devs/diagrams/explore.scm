@@ -19,10 +19,11 @@
   (and (pair? value) (eq? (car value) 'devs-graph) (list? value) (every pair? (cdr value))
        (equal? (map car (cdr value)) '(name complete states edges))))
 
-(define %default-state-limit 1000)
+;; With continuous variables, each state costs a look ahead.
+(define (%state-limit model) (if (%has-flow? (%state model)) 100 1000))
 
 (define (%explore model who arguments)
-  (let ((limit (if (pair? arguments) (car arguments) %default-state-limit)))
+  (let ((limit (if (pair? arguments) (car arguments) (%state-limit model))))
     (unless (and (exact-integer? limit) (> limit 0) (<= (length arguments) 1))
       (error who "expected a number of states, above 0, as the limit, but got" limit))
     (unless (send model get-diagram)

@@ -9,7 +9,7 @@
   (let ((outputs (append (append-map (lambda (edge) (outputs-in (%part edge 'actions) (%part edge 'variable)))
                                      (%all-clauses diagram 'inputs))
                          (append-map (lambda (edge) (outputs-in (%part edge 'actions) #f))
-                                     (%all-clauses diagram 'timeouts))
+                                     (append (%all-clauses diagram 'timeouts) (%all-clauses diagram 'crossings)))
                          (outputs-in (%optional-part diagram 'initially) #f)
                          (outputs-in (%optional-part diagram 'procedures) #f))))
     (for-each %check-output-syntax outputs)

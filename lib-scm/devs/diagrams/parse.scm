@@ -61,17 +61,22 @@
 (define (%mentions name form)
   (%parts-such-that (lambda (part) (and (%identifier? part) (eq? (%strip part) name))) form))
 
+(define (%unless-empty key items) (if (null? items) '() (list (cons key items))))
+
 (define (%parse-diagram form)
-  (define (unless-empty key items) (if (null? items) '() (list (cons key items))))
-  (let* ((clauses (%checked-clauses form '(inports outports variables define initially phase results)))
+  (define (declares-variables? clause) (memq (%keyword-of clause) '(variables continuous)))
+  (let* ((clauses (%checked-clauses form '(inports outports variables define initially phase results
+                                            continuous tolerance publish)))
+         (phases (append-map (lambda (phase) (%parse-phase phase #f)) (%clauses-of 'phase clauses)))
          (written `((inports ,@(%port-forms 'inports clauses))
                     (outports ,@(%port-forms 'outports clauses))
-                    (variables ,@(%parse-variables (%clauses-of 'variables clauses)))
-                    (phases ,@(append-map (lambda (phase) (%parse-phase phase #f)) (%clauses-of 'phase clauses)))
-                    ,@(unless-empty 'procedures (map %parse-procedure (%clauses-of 'define clauses)))
-                    ,@(unless-empty 'initially (append-map %parse-initially (%clauses-of 'initially clauses)))
-                    ,@(unless-empty 'results (%parse-results (%clauses-of 'results clauses)))))
-         (diagram (append written (unless-empty 'output-actions (%find-output-actions written)))))
+                    (variables ,@(%parse-variables (filter declares-variables? clauses)))
+                    (phases ,@phases)
+                    ,@(%parse-flows clauses phases)
+                    ,@(%unless-empty 'procedures (map %parse-procedure (%clauses-of 'define clauses)))
+                    ,@(%unless-empty 'initially (append-map %parse-initially (%clauses-of 'initially clauses)))
+                    ,@(%unless-empty 'results (%parse-results (%clauses-of 'results clauses)))))
+         (diagram (append written (%unless-empty 'output-actions (%find-output-actions written)))))
     (%check-diagram form diagram)
     diagram))
 
@@ -89,8 +94,10 @@
 ;; Each is (name initial) or (name initial type).
 (define (%parse-variables clauses)
   (define (parse variable clause)
-    (%expect (and (%keyword-of variable) (list? variable) (<= 2 (length variable) 3))
-             (if (pair? variable) variable clause) "(variable initial-value [type])")
+    (let ((may-have-type (not (eq? (%keyword-of clause) 'continuous))))
+      (%expect (and (%keyword-of variable) (list? variable) (<= 2 (length variable) (if may-have-type 3 2)))
+               (if (pair? variable) variable clause)
+               (if may-have-type "(variable initial-value [type])" "(variable initial-value)")))
     (when (memq (%keyword-of variable) '(sigma phase))
       (%refuse variable "every state has ~a already; give this variable another name" (%keyword-of variable)))
     variable)
@@ -124,7 +131,7 @@
 
 ;; The phase, and then those within it.
 (define (%parse-phase form parent)
-  (let* ((clauses (%checked-clauses form '(invariant hold hold-until on timeout phase)))
+  (let* ((clauses (%checked-clauses form '(invariant hold hold-until on timeout phase rate when)))
          (name (%strip (cadr form)))
          (sub-phases (append-map (lambda (phase) (%parse-phase phase name)) (%clauses-of 'phase clauses))))
     (define (all keyword parse) (map parse (%clauses-of keyword clauses)))
@@ -135,6 +142,8 @@
             (holds ,@(map %parse-hold (filter %hold-clause? clauses)))
             (inputs ,@(all 'on %parse-input))
             (timeouts ,@(all 'timeout %parse-timeout))
+            ,@(%unless-empty 'rates (all 'rate %parse-rate))
+            ,@(%unless-empty 'crossings (all 'when %parse-crossing))
             (clause . ,form))
           sub-phases)))
 
@@ -186,15 +195,15 @@
 ;; The actions and the destination, which is #f for (continue).
 (define (%parse-effect clause forms)
   (let ((ending (and (pair? forms) (last forms)))
-        (is-input (eq? (%keyword-of clause) 'on)))
+        (may-continue (not (eq? (%keyword-of clause) 'timeout))))
     (for-each %refuse-destination (delq! ending (%gotos-in (cons #f forms))))
     (case (%keyword-of ending)
       (goto (%expect (and (list? ending) (= (length ending) 2) (%identifier? (cadr ending))) ending "(goto phase)"))
       (continue (%expect (null? (cdr ending)) ending "(continue)")
-                (unless is-input
+                (unless may-continue
                   (%refuse ending "a timeout has no schedule left to continue; end it with (goto phase)")))
       (else (%refuse clause "this edge has no destination; end it with (goto phase)~a"
-                     (if is-input " or (continue)" ""))))
+                     (if may-continue " or (continue)" ""))))
     (let ((actions (list-head forms (- (length forms) 1))))
       (for-each (lambda (action) (%check-action action clause)) actions)
       `((actions ,@actions) (target . ,(and (pair? (cdr ending)) (%strip (cadr ending)))) (clause . ,clause)))))

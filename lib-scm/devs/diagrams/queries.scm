@@ -38,12 +38,13 @@
 
 ;; The clauses of all phases under a key, such as `timeouts`.
 (define (%all-clauses diagram key)
-  (append-map (lambda (phase) (%part phase key)) (%part diagram 'phases)))
+  (append-map (lambda (phase) (%optional-part phase key)) (%part diagram 'phases)))
 
-;; Every (output port [value]) of the diagram.
+;; Every (output port [value]) and (publish port variable quantum) of the diagram.
 (define (%all-outputs diagram)
   (append (append-map (lambda (timeout) (%part timeout 'outputs)) (%all-clauses diagram 'timeouts))
-          (%optional-part diagram 'output-actions)))
+          (%optional-part diagram 'output-actions)
+          (map (lambda (publication) (%part publication 'clause)) (%optional-part diagram 'publications))))
 
 (define (%output-ports edge) (map (lambda (output) (%strip (cadr output))) (%part edge 'outputs)))
 

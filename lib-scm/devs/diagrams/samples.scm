@@ -3,7 +3,8 @@
 ;; Guards change their minds at the values that they mention, so those and their neighbours make the best samples.
 
 (define (%guard-atoms diagram)
-  (define (rivals phase) (append (%part phase 'holds) (%part phase 'inputs) (%part phase 'timeouts)))
+  (define (rivals phase)
+    (append-map (lambda (key) (%optional-part phase key)) '(holds inputs timeouts crossings)))
   (let* ((guarded (filter %guarded? (append-map rivals (%part diagram 'phases))))
          (tests (map (lambda (rival) (cadr (%part rival 'guard))) guarded)))
     (%parts-such-that atom? (%with-called-procedures diagram tests))))
@@ -49,13 +50,15 @@
 (define (%elapsed-samples model landmarks)
   (let ((elapsed (%counted-elapsed model))
         (sigma (%state-variable model 'sigma)))
-    (if elapsed
-        (delete-duplicates
-         (filter (lambda (time) (<= 0 time sigma))
-                 (append '(0)
+    (delete-duplicates
+     (filter (lambda (time) (<= 0 time sigma))
+             (append '(0)
+                     (if elapsed
                          (map (lambda (time) (- time elapsed)) (%around (cons 0 (filter number? landmarks))))
-                         (if (%scheduled? model) (list sigma) '()))))
-        '(0))))
+                         '())
+                     (if (and elapsed (%scheduled? model)) (list sigma) '())
+                     ;; Continuous variables are elsewhere by then.
+                     (if (%has-flow? (%state model)) (list (if (%scheduled? model) (/ sigma 2) 1)) '()))))))
 
 ;; Gives a procedure that lists the inputs to try on a copy of the model, each as (port value elapsed is-guess).
 (define (%input-sampler model)

@@ -62,9 +62,9 @@ impl Sources {
         self.digest(source, || source)
     }
 
-    /// The clause of variables is left out, since it gives their values, and so is that of results, which only reads them.
+    /// The clauses of variables are left out, since they give their values, and so is that of results, which only reads.
     fn of_diagram(&mut self, source: Value) -> Result<u64> {
-        let left_out = ["variables", "results"].map(|keyword| Value::from(Symbol::new(keyword)));
+        let left_out = ["variables", "continuous", "results"].map(|keyword| Value::from(Symbol::new(keyword)));
         let counts = |clause: &Value| clause.split().is_none_or(|(keyword, _)| !left_out.contains(&keyword));
         self.digest(source, || list(source.items().filter(counts)))
     }

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::trial::{self, Trial};
 use super::{Model, State, time};
 use crate::scheme::data::{Error, Result, Value, number};
 
@@ -28,10 +29,10 @@ thread_local! {
 }
 
 /// The function that was running when other models were to run. It is the running one again when this is dropped.
-pub struct Suspended(Option<Model>, Continuing, Value);
+pub struct Suspended(Option<Model>, Continuing, Value, Option<Trial>);
 
 pub fn suspend() -> Suspended {
-    Suspended(MODEL.take(), CONTINUING.replace(Continuing::Settled), TURN.replace(Value::FALSE))
+    Suspended(MODEL.take(), CONTINUING.replace(Continuing::Settled), TURN.replace(Value::FALSE), trial::replace(None))
 }
 
 impl Drop for Suspended {
@@ -39,6 +40,7 @@ impl Drop for Suspended {
         MODEL.set(self.0);
         CONTINUING.set(self.1);
         TURN.set(self.2);
+        trial::replace(self.3);
     }
 }
 

@@ -33,6 +33,7 @@ impl Model {
             if copy.holds_objects() {
                 duplicator.substitute(self.into(), copy.into());
                 copy.duplicate_data(&mut duplicator);
+                self.check_copy(copy.first_variable(), "copy")?;
             }
             return Ok(copy);
         }
@@ -45,6 +46,7 @@ impl Model {
         for original in originals.iter().rev() {
             let copy = copies[original];
             copy.duplicate_data(&mut duplicator);
+            original.check_copy(copy.first_variable(), "copy")?;
             if let Some((original, copy)) = Coupled::of(*original).zip(Coupled::of(copy)) {
                 let children: Vec<_> = original.children().iter().map(|child| copies[child]).collect();
                 copy.copy_wiring(&original.save(), &children)?;
@@ -71,14 +73,29 @@ impl Model {
     }
 
     fn shallow_copy(self, name: ModelName) -> Model {
-        let state = self.try_state().map(|State(record)| State(Record::allocate(record.shape, record.values())));
+        let state = self.present_state().map(|State(record)| State(Record::allocate(record.shape, record.values())));
         let node = if self.node.is_atomic() { Node::atomic() } else { Node::digraph() };
         let copy = self.sibling(name, state, node);
         if self.initial_elapsed() != 0.0 {
             copy.extras().elapsed.set(self.initial_elapsed());
         }
         state.inspect(|&state| self.undo_start_in(state, |value| value));
+        // What it has planned is for the clock of its run.
+        state.filter(|_| self.node.run().is_some()).inspect(|state| state.pause());
         copy
+    }
+
+    /// The one after sigma and phase, where a notation keeps any native data.
+    fn first_variable(self) -> Value {
+        self.try_state().map_or(Value::NIL, |State(record)| record.near_field(2))
+    }
+
+    /// Refuses a duplicate of its first variable that is not whole.
+    pub fn check_copy(self, duplicate: Value, action: &str) -> Result<()> {
+        match duplicate.object().and_then(Object::copy_failure) {
+            Some(cause) => fail!("cannot {action} {}: {cause}", self.brief_path()),
+            None => Ok(()),
+        }
     }
 
     /// If this model is at its start, makes its state, or a copy of it, what that was before `initially` and the first hold.
@@ -92,7 +109,7 @@ impl Model {
                 variable.set(duplicate(value));
             }
         }
-        state.sigma().set(Symbol::new("pending").into());
+        state.sigma().set(Symbol::PENDING.into());
         state.hidden_variable(Symbol::HIDDEN_UNTIL).inspect(|until| until.set(Value::NIL));
     }
 
@@ -131,9 +148,16 @@ impl Model {
             }
             duplicator.substitute(source.into(), model.into());
         }
+        for source in &sources {
+            source.catch_up();
+            source.check_copy(duplicator.copy(source.first_variable()), "copy the state of")?;
+        }
         for (model, source) in models.into_iter().zip(sources).filter(|(model, _)| model.node.is_atomic()) {
             let State(from) = source.state()?;
             model.state()?.fill(from.shape, |index| duplicator.copy(from.field(index).get()));
+            if model.node.run().or(source.node.run()).is_some() {
+                model.state()?.pause();
+            }
             model.set_at_start(false);
             model.touch();
         }

@@ -6,6 +6,7 @@ pub mod content;
 mod copy;
 pub mod data;
 mod errors;
+pub mod flow;
 pub mod kernel;
 mod name;
 mod object;
@@ -14,6 +15,7 @@ pub mod rule;
 pub mod state;
 mod stream_names;
 pub mod time;
+pub mod trial;
 
 pub use behaviour::{Behaviour, Function};
 pub use content::Content;

@@ -46,6 +46,8 @@ pub struct Extras {
     pub counterparts: RefCell<Vec<(&'static Global, Model)>>,
     /// What a kernel model makes its members from.
     pub(super) init_cell: Cell<Option<InitCell>>,
+    /// What its notation has worked out from its state, and could work out again.
+    pub cache: Cell<Option<Value>>,
     /// An association list for `lib-scm`.
     pub notes: Cell<Option<Value>>,
 }
@@ -287,6 +289,7 @@ impl Object for ModelObject {
         self.node.visit(tracer);
         if let Some(extras) = self.extras.get() {
             tracer.visit(extras.notes.get());
+            tracer.visit(extras.cache.get());
             tracer.visit(extras.resumption.get());
             tracer.visit(extras.init_cell.get().map(InitCell::model));
             for &(variable, part) in extras.counterparts.borrow().iter() {

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use crate::bridge::collectors;
-use crate::bridge::model::{Model, State, activation, content, state, time};
+use crate::bridge::model::{Model, State, activation, content, state, time, trial};
 use crate::bridge::run::{changed_namesake, current, time_advance};
 use crate::engine;
 use crate::scheme::data::{Accessor, AccessorNames, Error, Record, Result, Symbol, Value, fail};
@@ -24,6 +24,7 @@ fn shared_state(model: Model) -> Result {
         root.watch_shared_state(model);
     }
     model.touch();
+    model.catch_up();
     Ok(model.state()?.0.into())
 }
 
@@ -45,7 +46,10 @@ primitives! {
 
     "%shared-state" (model: Model) { shared_state(model)? }
     // The state, for code that only reads it.
-    "%state" (model: Model) { model.state()?.0 }
+    "%state" (model: Model) {
+        model.catch_up();
+        model.state()?.0
+    }
 
     "%set-state!" (model: Model, given: Value) {
         let State(own) = model.state()?;
@@ -58,7 +62,13 @@ primitives! {
         model.touch();
     }
 
-    "%state-variable" (model: Model, name: Symbol) { variable(model, name)?.get() }
+    "%state-variable" (model: Model, name: Symbol) {
+        if trial::is_under_way() && model.is_continuous(name) {
+            fail!("get-sv cannot give {name} of {} at the times that the solver tries; publish it", model.brief_path());
+        }
+        model.catch_up();
+        variable(model, name)?.get()
+    }
     "%set-state-variable!" [vm] (model: Model, name: Symbol, value: Value) {
         let variable = variable(model, name)?;
         time_advance::change_state(vm, model, || variable.set(value));
@@ -66,7 +76,7 @@ primitives! {
     }
 
     // If the model never ran, one of the same name that did, and in which the variable has changed. Else `#f`.
-    "%changed-namesake" [&vm] (model: Model, name: Symbol) { changed_namesake(vm, model, name) }
+    "%changed-namesake" [&vm] (model: Model, name: Value) { name.as_symbol().and_then(|name| changed_namesake(vm, model, name)) }
 
     "%initial-elapsed" (model: Model) { time::to_value(model.initial_elapsed()) }
     "%set-initial-elapsed!" (model: Model, elapsed: f64) {
@@ -92,7 +102,10 @@ primitives! {
     "%time-advance" [vm] (model: Model) { time_advance::take(vm, model)? }
     "%ask-time-advance" [vm] (model: Model) { time_advance::ask(vm, model)? }
 
-    "%at-start?" (model: Model) { model.is_at_start() }
+    "%at-start?" (model: Model) {
+        model.catch_up();
+        model.is_at_start()
+    }
     "%leave-start!" (model: Model) { model.set_at_start(false) }
     // Two of these differ if a random number was drawn in between.
     "%random-mark" [&vm] () { random::mark(vm) }

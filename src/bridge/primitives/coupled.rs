@@ -2,8 +2,8 @@
 
 use super::entities::Name;
 use crate::bridge::model::{Model, kernel};
-use crate::engine::{Coupled, Coupling};
-use crate::scheme::data::{Origin, Symbol, Value, from_value, list};
+use crate::engine::{Coupled, Coupling, preorder};
+use crate::scheme::data::{Origin, Result, Symbol, Value, from_value, list};
 use crate::scheme::vm::primitives;
 
 /// A port that lives as long as a coupling has it.
@@ -13,6 +13,16 @@ from_value!(Port, "a symbol as the port", |value| value.peek_symbol().map(Port))
 
 fn coupling_list(couplings: &[Coupling<Model, Symbol>]) -> Value {
     list(couplings.iter().map(|it| list::<Value>([it.source.into(), it.dest.into(), it.from.into(), it.to.into()])))
+}
+
+/// A model that leaves a run keeps the continuous values that it has at that time.
+fn leaving(model: Model) -> Result<Model> {
+    if model.node.is_atomic() {
+        model.catch_up();
+    } else if model.node.run().is_some() {
+        preorder(model)?.into_iter().for_each(Model::catch_up);
+    }
+    Ok(model)
 }
 
 primitives! {
@@ -41,8 +51,8 @@ primitives! {
 
     "%set-children!" (coupled: Coupled<Model>, children: Value) { coupled.set_children(&children.to_list_of()?)? }
     "%append-child!" (coupled: Coupled<Model>, child: Model) { coupled.add_children(&[child])? }
-    "%replace-child!" (coupled: Coupled<Model>, old: Model, new: Model) { coupled.replace_child(old, new)? }
-    "%remove-child!" (coupled: Coupled<Model>, child: Model) { coupled.remove_child(child)? }
+    "%replace-child!" (coupled: Coupled<Model>, old: Model, new: Model) { coupled.replace_child(leaving(old)?, leaving(new)?)? }
+    "%remove-child!" (coupled: Coupled<Model>, child: Model) { coupled.remove_child(leaving(child)?)? }
     "%link!" (coupled: Coupled<Model>, source: Model, destination: Model, from: Port, to: Port) {
         coupled.link(source, from.0, destination, to.0)?
     }

@@ -5,6 +5,7 @@ mod collectors;
 mod coupled;
 mod debugging;
 mod entities;
+mod flows;
 mod isomorphism;
 mod kernels;
 mod processes;
@@ -14,6 +15,7 @@ mod schedules;
 mod summaries;
 mod tables;
 mod transitions;
+mod units;
 
 use crate::scheme::data::Primitive;
 
@@ -25,6 +27,8 @@ pub static TABLES: &[(&str, &[Primitive])] = &[
     ("Digraph models", coupled::PRIMITIVES),
     ("Kernel models", kernels::PRIMITIVES),
     ("Isomorphism", isomorphism::PRIMITIVES),
+    ("Phase diagrams", flows::PRIMITIVES),
+    ("FMI units", units::PRIMITIVES),
     ("Processes", processes::PRIMITIVES),
     ("Ready models", ready::PRIMITIVES),
     ("Runs", runs::PRIMITIVES),

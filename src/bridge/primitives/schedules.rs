@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::bridge::model::time;
+use crate::bridge::model::{time, trial};
 use crate::bridge::processes::turns;
 use crate::bridge::schedule::{Schedule, is_same};
 use crate::scheme::data::{Result, Symbol, Value, fail, from_value, list, printer};
@@ -52,7 +52,10 @@ primitives! {
     "schedule?" (value: Value) { Schedule::of(value).is_some() }
 
     /// The value of a schedule at that time, or now.
-    "schedule-value" [&vm] (schedule: Schedule, time: Option<FiniteTime>) { schedule.value_at(given_or_now(vm, time)) }
+    "schedule-value" [&vm] (schedule: Schedule, time: Option<FiniteTime>) {
+        let steady = || trial::steady_time(|from| schedule.next_change(from)).map(FiniteTime);
+        schedule.value_at(given_or_now(vm, time.or_else(steady)))
+    }
 
     /// The first time after that one, or after now, at which the value of a schedule changes. It may be `inf`.
     "schedule-next" [&vm] (schedule: Schedule, time: Option<FiniteTime>) {

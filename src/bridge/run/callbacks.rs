@@ -91,7 +91,7 @@ impl engine::Model for Model {
     }
 
     fn starting(self, vm: &mut Vm) -> Result<()> {
-        self.renew_hold_until(vm)
+        self.renew_schedule(vm)
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::{Root, Runs};
-use crate::bridge::model::activation;
+use crate::bridge::model::{activation, trial};
 use crate::scheme::data::Result;
 use crate::scheme::vm::Vm;
 
@@ -40,9 +40,12 @@ pub fn root() -> Option<Root> {
     ROOT.get()
 }
 
-/// The clock of the run that is under way, or else of the latest one.
+/// The clock of the run that is under way, or else of the latest one. Within a rate, the time that the solver is trying.
 #[inline]
 pub fn now(vm: &Vm) -> f64 {
+    if let Some(time) = trial::now() {
+        return time;
+    }
     let root = match activation::try_model() {
         Some(model) => root().or(model.node.run()),
         None => root().or_else(|| vm.singleton::<Runs>().latest.get()),

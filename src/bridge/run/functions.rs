@@ -73,12 +73,14 @@ impl Model {
     pub(super) fn pending_advance(self, vm: &mut Vm, advance: Value) -> Result<f64> {
         let take = vm.library_value("%take-pending-advance")?;
         let edits = || current::root().map(|root| root.edit_count());
-        let edits_before = edits();
+        let (edits_before, is_resuming) = (edits(), self.state()?.has_flowed());
         activation::enter(Some(self));
         let advance = self.call(vm, Function::TimeAdvance, take, [self.into(), advance])?;
         let advance = time::from_value(advance).ok_or_else(|| self.non_numeric_advance(advance))?;
         // A start that has changed a network cannot be undone, so it counts as a transition.
-        self.set_at_start(edits_before.is_some() && edits() == edits_before);
+        if !is_resuming {
+            self.set_at_start(edits_before.is_some() && edits() == edits_before);
+        }
         Ok(advance)
     }
 
@@ -96,10 +98,12 @@ impl Model {
         }
     }
 
-    /// The sigma of a phase diagram that enters a run within a `hold-until` was counted on another clock.
-    pub(super) fn renew_hold_until(self, vm: &mut Vm) -> Result<()> {
+    /// The sigma of a phase diagram that enters a run in flight, or within a `hold-until`, was counted on another clock.
+    pub(super) fn renew_schedule(self, vm: &mut Vm) -> Result<()> {
         let Some(state) = self.try_state() else { return Ok(()) };
-        if state.hidden_variable(Symbol::HIDDEN_UNTIL).is_some_and(|until| until.get() != Value::NIL) {
+        if state.has_flowed() {
+            state.pause();
+        } else if state.hidden_variable(Symbol::HIDDEN_UNTIL).is_some_and(|until| until.get() != Value::NIL) {
             let renew = vm.library_value("%renew-hold-until!")?;
             activation::enter(Some(self));
             self.call(vm, Function::TimeAdvance, renew, [state.0.into()])?;

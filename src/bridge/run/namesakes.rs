@@ -48,7 +48,7 @@ fn has_run(model: Model) -> bool {
 }
 
 fn value_of(model: Model, variable: Symbol) -> Option<Value> {
-    let record = model.try_state()?.0;
+    let record = model.present_state()?.0;
     Some(record.field(record.shape.index_of(variable)?).get())
 }
 

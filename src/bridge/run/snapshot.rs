@@ -68,6 +68,12 @@ impl Snapshot {
 
     /// The run that has the models must be initialized again afterwards.
     pub fn restore(&self, vm: &Vm) -> Result<()> {
+        let mut values = &self.values[..];
+        for &(model, shape) in &self.atomics {
+            let own = values.split_off(..shape.fields.len()).expect("a value for each variable");
+            own.get(2)
+                .map_or(Ok(()), |&first_variable| model.check_copy(first_variable, "go back to an earlier state of"))?;
+        }
         for (coupled, wiring, behaviour) in &self.wirings {
             coupled.restore(wiring)?;
             coupled.model().restore_behaviour(behaviour);

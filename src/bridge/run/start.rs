@@ -251,6 +251,9 @@ fn take_from_earlier_runs(vm: &Vm, top: Model, models: &[Model]) -> Result<()> {
         let advice = "to repeat a run, use (send ROOT reset)";
         port::warn(vm, &format!("warning: {} has run before, and starts from its present state; {advice}", top.name()));
     }
+    if !earlier_runs.is_empty() {
+        models.iter().for_each(|model| model.catch_up());
+    }
     earlier_runs.into_iter().for_each(Root::return_elapsed_times);
     Ok(())
 }

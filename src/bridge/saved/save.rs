@@ -11,6 +11,7 @@ use super::write_values::{self, Named, ValueWriter};
 use super::{HEADING, VERSION, kinds};
 use crate::bridge::isomorphism::{Comparison, Traits};
 use crate::bridge::model::{Function, Model, kernel, time};
+use crate::bridge::units::InstanceObject;
 use crate::engine::{Coupled, Status, Timing, Topology, preorder};
 use crate::scheme::code::Closure;
 use crate::scheme::data::{Error, Result, Symbol, Value, fail, heap, list, printer};
@@ -65,7 +66,7 @@ fn is_own_procedure(model: Model, variable: Symbol, value: Value) -> bool {
 }
 
 fn state(model: Model) -> Named {
-    model.try_state().map(|state| write_values::fields(state.0)).unwrap_or_default()
+    model.present_state().map(|state| write_values::fields(state.0)).unwrap_or_default()
 }
 
 struct Saver<'vm> {
@@ -105,6 +106,11 @@ impl Saver<'_> {
                 if is_own_procedure(model, name, value) {
                     let digest = self.comparison.digest(value)?;
                     self.values.references.insert(value, format!("(own-procedure {digest})"));
+                    continue;
+                }
+                if let Some(instance) = value.get::<InstanceObject>() {
+                    let refusal = |error| Error::new(format!("cannot save {}: {error:#}", model.brief_path()));
+                    self.values.references.insert(value, written(instance.portable().map_err(refusal)?.to_string()));
                     continue;
                 }
                 let refusal = |part: Value, why: &str| {

@@ -54,7 +54,7 @@ pub fn is_plane(space: Coupled<Model>) -> bool {
 
 /// The phase and the variables of a cell, or of the first atomic model in it.
 fn readings(cell: Model) -> impl Iterator<Item = (String, String)> {
-    let state = cell.try_state().or_else(|| preorder(cell).ok()?.into_iter().find_map(Model::try_state));
+    let state = cell.present_state().or_else(|| preorder(cell).ok()?.into_iter().find_map(Model::present_state));
     let named = state.into_iter().flat_map(|state| {
         [(crate::scheme::data::Symbol::PHASE, state.phase().get())].into_iter().chain(variables(state))
     });

@@ -139,6 +139,12 @@ pub struct Range {
     greatest: f64,
 }
 
+impl Range {
+    pub fn of(number: f64) -> Range {
+        Range { last: number, least: number, greatest: number }
+    }
+}
+
 impl Summary for Range {
     fn join(&mut self, _: f64, later: Range) {
         *self = Range { least: self.least.min(later.least), greatest: self.greatest.max(later.greatest), ..later };
@@ -159,7 +165,7 @@ impl Course<Range> {
     pub fn set(&mut self, time: f64, number: f64, budget: &mut Budget) {
         let last = self.last().map_or(f64::NAN, |range| range.last);
         if last != number && !(last.is_nan() && number.is_nan()) {
-            self.add(time, Range { last: number, least: number, greatest: number }, budget);
+            self.add(time, Range::of(number), budget);
         }
     }
 }

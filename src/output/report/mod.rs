@@ -7,6 +7,7 @@
 mod captions;
 mod cells;
 mod course;
+mod curves;
 mod distributions;
 mod events;
 mod readings;

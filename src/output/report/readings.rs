@@ -16,8 +16,8 @@ const MOST_ITEMS: usize = 20;
 /// A variable, or an item of the list or the vector in it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Place {
-    variable: Symbol,
-    item: Option<usize>,
+    pub variable: Symbol,
+    pub item: Option<usize>,
 }
 
 impl fmt::Display for Place {
@@ -88,7 +88,7 @@ pub fn each_reading(model: Model, state: State, mut read: impl FnMut(Place, Quan
             read(Quantity::Level, level.value.into());
         } else if let Some(queue) = value.get::<Queue>() {
             read(Quantity::QueueLength, queue.0.borrow().len().into());
-        } else if place.item.is_none() && value.is_number() {
+        } else if value.is_number() && (place.item.is_none() || model.is_continuous(place.variable)) {
             read(Quantity::Number, value);
         } else if let Some(length) = place.item.is_none().then(|| list_length(value)).flatten() {
             read(Quantity::ListLength, length.into());

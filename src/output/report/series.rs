@@ -1,5 +1,7 @@
 //! One number of one model, through the run.
 
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use serde::Serialize;
 
 use super::course::{Budget, Course, Range};
@@ -14,12 +16,20 @@ const MOST_SHIFTS: usize = 10_000;
 /// Of a number that is not whole, as the page writes it.
 const WIDEST_FRACTION: usize = 8;
 
+/// Those of one model.
+pub type AllSeries = IndexMap<(Place, Quantity), Series, FxBuildHasher>;
+
 #[derive(Serialize)]
 pub struct Series {
     name: String,
     pub course: Course<Range>,
     pub has_risen: bool,
     pub has_fallen: bool,
+    /// Whether it moves in a line from each number to the next, and not in a jump.
+    pub is_smooth: bool,
+    /// Its least and its greatest number so far.
+    #[serde(skip)]
+    pub bounds: (f64, f64),
     /// A number above this says only that the true one is above it too.
     ceiling: Option<usize>,
     /// The latest number that it has had.
@@ -40,6 +50,8 @@ impl Series {
             course: Course::default(),
             has_risen: false,
             has_fallen: false,
+            is_smooth: false,
+            bounds: (f64::INFINITY, f64::NEG_INFINITY),
             ceiling: (quantity == Quantity::ListLength).then_some(LONGEST_LIST),
             latest: None,
             width: 1,
@@ -81,11 +93,16 @@ impl Series {
         change
     }
 
-    fn set(&mut self, time: f64, number: Option<f64>, budget: &mut Budget) {
+    pub fn set(&mut self, time: f64, number: Option<f64>, budget: &mut Budget) {
         let number = number.filter(|number| number.is_finite());
-        self.course.set(time, number.unwrap_or(f64::NAN), budget);
+        match number.filter(|_| self.is_smooth) {
+            // A line must also know where it stops being level.
+            Some(number) => self.course.add(time, Range::of(number), budget),
+            None => self.course.set(time, number.unwrap_or(f64::NAN), budget),
+        }
         let Some(number) = number.filter(|&number| Some(number) != self.latest) else { return };
         let before = self.latest.replace(number).unwrap_or(number);
+        self.bounds = (self.bounds.0.min(number), self.bounds.1.max(number));
         self.has_risen |= number > before;
         self.has_fallen |= number < before;
         let digits = (number.abs() as u64).max(1).ilog10() as usize + 1;

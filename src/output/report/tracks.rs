@@ -5,8 +5,9 @@ use rustc_hash::FxBuildHasher;
 use serde::{Serialize, Serializer};
 
 use super::course::{Budget, Course, Phases};
-use super::readings::{Place, Quantity, each_reading};
-use super::series::Series;
+use super::curves::Curves;
+use super::readings::each_reading;
+use super::series::{AllSeries, Series};
 use super::short;
 use crate::bridge::model::{Model, State};
 use crate::bridge::processes::Processes;
@@ -21,12 +22,21 @@ const MOST_PHASES: usize = 60;
 pub struct Track {
     pub phases: Course<Phases>,
     #[serde(serialize_with = "values")]
-    pub series: IndexMap<(Place, Quantity), Series, FxBuildHasher>,
+    pub series: AllSeries,
     /// Its phase then tells only that it is in the run.
     pub is_of_processes: bool,
     /// A bit for each phase that it has been in.
     #[serde(skip)]
     pub phases_seen: u64,
+    /// Where its continuous variables are going.
+    #[serde(skip)]
+    curves: Option<Curves>,
+}
+
+impl Track {
+    fn follow_curves(&mut self, time: f64, budget: &mut Budget) {
+        self.curves.take().inspect(|curves| curves.follow(time, &mut self.series, budget));
+    }
 }
 
 fn values<K, V: Serialize, H, W: Serializer>(map: &IndexMap<K, V, H>, writer: W) -> Result<W::Ok, W::Error> {
@@ -50,7 +60,8 @@ impl Tracks {
     pub fn add(&mut self, time: f64, path: &str, model: Model, state: State, budget: &mut Budget) {
         if self.by_path.len() < MOST_MODELS && !self.by_path.contains_key(path) {
             let (phases, series, is_of_processes) = (Course::default(), IndexMap::default(), false);
-            self.by_path.insert(path.to_owned(), Track { phases, series, is_of_processes, phases_seen: 0 });
+            self.by_path
+                .insert(path.to_owned(), Track { phases, series, is_of_processes, phases_seen: 0, curves: None });
         }
         let Some(track) = self.by_path.get_mut(path) else { return self.has_more_models = true };
 
@@ -61,6 +72,7 @@ impl Tracks {
         track.phases_seen |= 1 << phase;
         track.is_of_processes = Processes::of(model).is_some();
 
+        track.follow_curves(time, budget);
         self.readings.clear();
         self.readings.resize(track.series.len(), None);
         each_reading(model, state, |place, quantity, value| match track.series.get_index_of(&(place, quantity)) {
@@ -71,6 +83,7 @@ impl Tracks {
             }
             None => self.has_more_series = true,
         });
+        track.curves = Curves::of(model, time, &mut track.series);
         for (series, &reading) in track.series.values_mut().zip(&self.readings) {
             series.update(time, reading, budget);
         }
@@ -80,6 +93,7 @@ impl Tracks {
     pub fn remove(&mut self, time: f64, removed: &str, budget: &mut Budget) {
         for (path, track) in &mut self.by_path {
             if path.strip_prefix(removed).is_some_and(|rest| rest.is_empty() || rest.starts_with('.')) {
+                track.follow_curves(time, budget);
                 track.phases.set(time, None, budget);
                 track.series.values_mut().for_each(|series| series.update(time, None, budget));
             }
@@ -87,6 +101,7 @@ impl Tracks {
     }
 
     pub fn end(&mut self, time: f64, budget: &mut Budget) {
+        self.by_path.values_mut().for_each(|track| track.follow_curves(time, budget));
         let series = self.by_path.values_mut().flat_map(|track| track.series.values_mut());
         series.for_each(|series| series.follow_schedule(time, budget));
     }

@@ -52,6 +52,11 @@ pub trait Object: 'static {
 
     /// Tells a fresh copy that it belongs to another model than its original.
     fn detach(&self) {}
+
+    /// For a copy of native data that could not be made whole: why not.
+    fn copy_failure(&self) -> Option<String> {
+        None
+    }
 }
 
 /// Ties an object type to its kind.

@@ -26,6 +26,7 @@ well_known! {
     QUOTE "quote" QUASIQUOTE "quasiquote" UNQUOTE "unquote" UNQUOTE_SPLICING "unquote-splicing"
     ELLIPSIS "..." UNDERSCORE "_" INF "inf" PORT "port" VALUE "value" PASSIVE "passive"
     STATE "state" SIGMA "sigma" PHASE "phase" HIDDEN_START "%start" HIDDEN_UNTIL "%until"
+    HIDDEN_FLOW "%flow" HIDDEN_ELAPSED "%elapsed" HIDDEN_OUTBOX "%outbox" PENDING "pending"
     ACTIVE "active" AMOUNT "amount" PRIORITY "priority" PATIENCE "patience"
 }
 

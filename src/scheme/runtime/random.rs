@@ -70,6 +70,15 @@ pub fn note_draw() {
     HAS_DRAWN.set(true);
 }
 
+/// Also tells whether the work drew a number.
+#[inline]
+pub fn watching<T>(work: impl FnOnce() -> T) -> (T, bool) {
+    let had_drawn = HAS_DRAWN.replace(false);
+    let (result, has_drawn) = (work(), HAS_DRAWN.get());
+    HAS_DRAWN.set(had_drawn || has_drawn);
+    (result, has_drawn)
+}
+
 pub fn set_provider(provider: Provider) {
     PROVIDER.set(Some(provider));
 }

@@ -13,6 +13,7 @@ use nix::unistd::{dup2_stderr, dup2_stdin, dup2_stdout};
 use serde::{Deserialize, Serialize};
 
 use crate::Interpreter;
+use crate::continuous::fmi;
 use crate::scheme::vm::Vm;
 use crate::study::findings::Findings;
 use crate::study::run::Order;
@@ -53,7 +54,8 @@ pub fn work(interpreter: Interpreter, run: impl Run, line: &UnixStream, errors: 
         exit(1);
     }
     let make_run = |(interpreter, run)| match follow_order(interpreter, run, line) {
-        Ok(0) => true,
+        // A unit may have threads, files and processes of its own, which no rewinding takes back.
+        Ok(0) => !fmi::has_loaded(),
         status => exit(status.unwrap_or(1)),
     };
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

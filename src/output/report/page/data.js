@@ -1,5 +1,5 @@
 // The report's data, and what all parts of the page do with it. The files of this folder make one script.
-/* exported element, data, tracks, brief, colour, phaseColour, showLegend, endOf, lastOf, stretchAt, numberText */
+/* exported element, data, tracks, brief, colour, phaseColour, showLegend, endOf, lastOf, stretchAt, numberAt, numberText */
 "use strict";
 
 /**
@@ -9,7 +9,7 @@
  */
 /** @typedef {number | [last: number | null, least: number | null, greatest: number | null]} Numbers */
 /** @typedef {[last: number | null, durations: [phase: number | null, duration: number][]]} Phases */
-/** @typedef {{name: string, course: Stretch<Numbers>[], has_risen: boolean, has_fallen: boolean, ceiling: number | null}} Series */
+/** @typedef {{name: string, course: Stretch<Numbers>[], has_risen: boolean, has_fallen: boolean, is_smooth: boolean, ceiling: number | null}} Series */
 /** @typedef {{phases: Stretch<Phases>[], series: Series[], is_of_processes: boolean}} Track */
 /** @typedef {(string | number | null)[]} Line Texts, indices of series, and null for the phase. */
 /** @typedef {{track: number | null, lines: Line[], presence: Stretch<Numbers>[] | null, phase: string | null}} LiveNode */
@@ -79,18 +79,35 @@ const endOf = (stretch) => stretch[2] ?? stretch[0];
 const lastOf = (numbers) => (typeof numbers === "number" ? numbers : numbers[0]);
 
 /**
- * The last stretch that has ended by this time.
- * @template S
- * @param {Stretch<S>[]} course
- * @param {number} time
- * @returns {Stretch<S> | undefined}
+ * How many stretches have ended by this time.
+ * @type {(course: Stretch<unknown>[], time: number) => number}
  */
-function stretchAt(course, time) {
+function endedBy(course, time) {
   let [low, high] = [0, course.length];
   while (low < high) {
     const middle = (low + high) >> 1;
     if (endOf(course[middle]) <= time) low = middle + 1;
     else high = middle;
   }
-  return course[low - 1];
+  return low;
+}
+
+/**
+ * The last stretch that has ended by this time.
+ * @type {<S>(course: Stretch<S>[], time: number) => Stretch<S> | undefined}
+ */
+const stretchAt = (course, time) => course[endedBy(course, time) - 1];
+
+/**
+ * A smooth course goes in a line from each stretch to the nearest number of the next.
+ * @type {(course: Stretch<Numbers>[], time: number, isSmooth?: boolean) => number | null}
+ */
+function numberAt(course, time, isSmooth = false) {
+  const ended = endedBy(course, time);
+  const [stretch, next] = [course[ended - 1], course[ended]];
+  const last = stretch ? lastOf(stretch[1]) : null;
+  if (last === null || !isSmooth || !next) return last;
+  const [, least, greatest] = typeof next[1] === "number" ? [null, next[1], next[1]] : next[1];
+  const goal = Math.min(Math.max(last, least ?? last), greatest ?? last);
+  return last + (goal - last) * Math.min(1, (time - endOf(stretch)) / (next[0] - endOf(stretch)));
 }

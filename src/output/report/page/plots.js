@@ -1,5 +1,5 @@
 // A plot for each number that changes. It covers the least and the greatest value of each thin slice of time.
-/* global data, tracks, element, endOf, lastOf, numberText, WIDTH, LEFT, view, across, cleared, write, drawAxis */
+/* global data, tracks, element, endOf, lastOf, numberAt, numberText, WIDTH, LEFT, view, across, cleared, write, drawAxis */
 /* exported drawPlots, omittedPlots */
 
 const MOST_PLOTS = 80;
@@ -26,7 +26,7 @@ const plots = changing.slice(0, MOST_PLOTS).map((series) => {
 });
 
 /** @type {(pen: CanvasRenderingContext2D, series: Series, up: (value: number) => number) => void} */
-function drawCourse(pen, { course, ceiling }, up) {
+function drawCourse(pen, { course, ceiling, is_smooth }, up) {
   const [tops, bottoms] = [Infinity, -Infinity].map((none) => new Float64Array(WIDTH * SLICES).fill(none));
   /** @type {(from: number, to: number, values: number[]) => void} */
   const cover = (from, to, values) => {
@@ -36,6 +36,15 @@ function drawCourse(pen, { course, ceiling }, up) {
     for (let slice = first; slice < last; slice++) {
       tops[slice] = Math.min(tops[slice], top);
       bottoms[slice] = Math.max(bottoms[slice], bottom);
+    }
+  };
+  /** @type {(from: number, to: number) => void} */
+  const coverLine = (from, to) => {
+    const [start, end] = [Math.max(from, view.from), Math.min(to, view.to)];
+    const pieces = Math.ceil((across(end) - across(start)) * SLICES);
+    for (let piece = 0; piece < pieces; piece++) {
+      const [left, right] = [piece, piece + 0.999].map((place) => start + ((end - start) * place) / pieces);
+      cover(left, right, [left, right].map((time) => numberAt(course, time, true) ?? NaN));
     }
   };
   course.forEach((stretch, index) => {
@@ -48,7 +57,8 @@ function drawCourse(pen, { course, ceiling }, up) {
       pen.fillStyle = "#b9cde6";
       pen.fillRect(across(from), top, across(to) - across(from), bottom - top + 1);
     }
-    if (last !== null && last <= (ceiling ?? Infinity)) cover(to, next, [last]);
+    if (last !== null && is_smooth) coverLine(to, next);
+    else if (last !== null && last <= (ceiling ?? Infinity)) cover(to, next, [last]);
     else if (last !== null && across(next) - across(to) > 80) write(pen, "not counted", (across(to) + across(next)) / 2, up(last), "center");
   });
   fillBetween(pen, tops, bottoms);

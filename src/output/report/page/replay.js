@@ -1,5 +1,5 @@
 // The replay on the pictures of the structure. A step is an instant, with the states that its last events leave.
-/* global data, tracks, element, brief, numberText, endOf, lastOf, stretchAt, phaseColour */
+/* global data, tracks, element, brief, numberText, endOf, stretchAt, numberAt, phaseColour */
 /* exported startReplay, replayTime, seek */
 
 const [exactUntil, cell] = [data.exact_until ?? Infinity, data.widest_cell];
@@ -22,12 +22,6 @@ const steps = [...new Set([data.start, ...changes, data.end])].sort((a, b) => a 
 
 const replayTime = () => steps[slider.valueAsNumber];
 
-/** @type {(course: Stretch<Numbers>[], time: number) => number | null} */
-function numberAt(course, time) {
-  const stretch = stretchAt(course, time);
-  return stretch ? lastOf(stretch[1]) : null;
-}
-
 /** @type {(track: Track, time: number) => number | null} */
 const phaseAt = (track, time) => stretchAt(track.phases, time)?.[1][0] ?? null;
 
@@ -44,8 +38,8 @@ function lineText(line, track, time) {
   const pieces = line.map((piece) => {
     if (typeof piece === "string") return piece;
     if (piece === null) return data.tracks.phase_names[phase];
-    const { course, ceiling } = track.series[piece];
-    const number = numberAt(course, time);
+    const { course, ceiling, is_smooth } = track.series[piece];
+    const number = numberAt(course, time, is_smooth);
     return number === null ? "–" : numberText(number, ceiling, Math.max(5, Math.round(number).toString().length));
   });
   return pieces.join("");
