@@ -103,10 +103,6 @@ impl Flight {
         self.look_ahead(system, workspace)
     }
 
-    pub fn tolerance(&self) -> Tolerance {
-        self.tolerance
-    }
-
     /// Whether it is whole, and of so many variables. One that was read from a damaged file may not be.
     pub fn fits(&self, size: usize) -> bool {
         let (Step { polynomials, end, .. }, count) = (&self.step, self.watches.len());

@@ -92,7 +92,13 @@ fn build_devs() -> Result<PathBuf> {
 
 /// Prints the row, and returns both medians if there are two.
 fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<Option<[f64; 2]>> {
-    let measure = |job: &Job| job.run(devs)?.map(|sample| row.measure.of(&sample)).transpose();
+    // A solver also tells how far it is from the known answer.
+    let mut errors = Vec::new();
+    let mut measure = |job: &Job| {
+        let sample = job.run(devs)?;
+        errors.extend(sample.as_ref().and_then(|sample| sample.number("error").ok()));
+        sample.map(|sample| row.measure.of(&sample)).transpose()
+    };
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     for _ in 0..row.measure.samples(rounds) {
         ours.push(measure(&row.ours)?.context("devs has gone")?);
@@ -115,6 +121,10 @@ fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<Option<[f64; 2]>> {
     let [first, tuned, goal] = row.targets.map_or(Default::default(), |targets| targets.map(|most| most.to_string()));
     let (label, peer) = (row.measure.label(), row.peer.as_ref().map_or("", |(name, _)| name));
     print_line([row.name, label, &amount(ours), &amount(theirs), peer, &figure, &first, &tuned, &goal, meets]);
+    if let [our_error, .., their_error] = errors[..] {
+        let their_error = theirs.map_or(String::new(), |_| format!("{their_error:.1e}"));
+        print_line(["", "error", &format!("{our_error:.1e}"), &their_error, "", "", "", "", "", ""]);
+    }
     Ok(ours.zip(theirs).map(Into::into))
 }
 

@@ -125,6 +125,9 @@ pub fn all() -> Vec<Row> {
                 Some([9.5; 3]),
             )
         },
+        solver("continuous-thermostat", "thermostat", "RK45", 1, 0.1),
+        solver("continuous-pair", "pair", "LSODA", 100, 0.1),
+        solver("continuous-chain", "chain", "LSODA", 10, 1.0),
         sweep(),
         short_runs(),
         table("table-1m-rows", Measure::Printed("read"), ("pandas", pandas), 2.0),
@@ -242,6 +245,17 @@ fn twins(name: &'static str, model: &str, expected: &str) -> Row {
         ours: Job::new(format!("devs run {model}.scm"), expected),
         peer: Some(("SimPy", Job::new(format!("python3 processes_simpy.py {model}"), expected))),
         targets: Some([0.035, 0.035, 0.015]),
+    }
+}
+
+/// Differential equations, against the method of SciPy's `solve_ivp` that is fastest on them.
+fn solver(name: &'static str, problem: &str, method: &'static str, repeats: u32, most: f64) -> Row {
+    Row {
+        name,
+        measure: Measure::Simulation,
+        ours: Job::new(format!("devs run continuous.scm --set problem={problem} --set repeats={repeats}"), ""),
+        peer: Some((method, Job::new(format!("python3 continuous_scipy.py {problem} {method} {repeats}"), ""))),
+        targets: Some([most; 3]),
     }
 }
 
