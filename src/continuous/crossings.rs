@@ -115,7 +115,7 @@ impl<S: System> Search<'_, S> {
     /// Brings the watches up to the time that it finds, and leaves in `window` a width for the next search.
     pub fn run(&mut self, from: f64, to: f64, window: &mut f64, watches: &mut [Watch]) -> Result<Found, S::Error> {
         let (mut start, mut growth) = (from, 8.0);
-        let scale = 1e-6 * window.min(to - from);
+        let scale = 1e-100 * window.min(to - from);
         self.sample(0, start)?;
         for tried in 0.. {
             if start >= to || tried >= MOST_WINDOWS && start > from {

@@ -8,8 +8,8 @@ use super::{Failure, System, Tolerance};
 
 /// The method changes when so many more steps have spoken for that than against it.
 const VOTES_TO_SWITCH: usize = 8;
-/// So many tiny steps in a row, of which one in five is rejected at first, are chatter.
-const MOST_STRUGGLES: usize = 20_000;
+/// So many tiny steps in a row, of which one in five is rough, are chatter.
+const MOST_STRUGGLES: usize = 100_000;
 /// Of the time since the flight began.
 const TINY_STEP: f64 = 1e-6;
 const FIRST_CEILING: f64 = 0.02;
@@ -90,7 +90,7 @@ impl Solver {
                     std::mem::swap(step, attempt);
                     self.choose_length(worst, wanted, length, was_rejected);
                     self.choose_method(methods, tolerance, step);
-                    return self.note_struggle(step, was_rejected).ok_or(Failure::Chatter(worst.variable));
+                    return self.note_struggle(step, was_rejected || step.is_rough(worst.variable)).ok_or(Failure::Chatter(worst.variable));
                 }
                 Ok(worst) => (self.factor(worst), Failure::BlowUp(worst.variable)),
                 Err(error) if S::is_fatal(&error) => return Err(Failure::System(error)),
@@ -135,8 +135,8 @@ impl Solver {
     }
 
     /// `None` once there have been too many.
-    fn note_struggle(&mut self, step: &Step, was_rejected: bool) -> Option<()> {
-        self.struggles = match was_rejected {
+    fn note_struggle(&mut self, step: &Step, is_rough: bool) -> Option<()> {
+        self.struggles = match is_rough {
             _ if step.unit > TINY_STEP * step.start => 0,
             true => self.struggles + 4,
             false => self.struggles.saturating_sub(1),

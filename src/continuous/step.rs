@@ -32,6 +32,12 @@ impl Step {
         self.polynomials.extend(self.end.values.iter().zip(&self.end.rates).map(line));
     }
 
+    /// Where a solution is smooth, the higher terms are the smaller ones.
+    pub fn is_rough(&self, variable: usize) -> bool {
+        let [_, slope, square, cube, quartic] = self.polynomials[variable].map(f64::abs);
+        cube + quartic > slope + square
+    }
+
     pub fn values_at(&self, time: f64, values: &mut Vec<f64>) {
         values.clear();
         if time == self.end.time {

@@ -1,6 +1,7 @@
 """Drives the cistern with FMPy as twin.scm does, and prints its level at each communication point."""
 
 import importlib
+import os
 
 # By name, so that the types can be checked where FMPy is not installed.
 fmpy = importlib.import_module("fmpy")
@@ -10,7 +11,7 @@ INFLOWS = {0.25: 2.0, 1.0: 0.5, 1.55: 4.0}
 
 description = fmpy.read_model_description("cistern.fmu", validate=True)
 references = {variable.name: [variable.valueReference] for variable in description.modelVariables}
-folder = fmpy.extract("cistern.fmu", unzipdir="unpacked")
+folder = fmpy.extract("cistern.fmu", unzipdir=os.path.abspath("unpacked"))
 unit = fmi2.FMU2Slave(guid=description.guid, unzipDirectory=folder, modelIdentifier="Cistern", instanceName="twin")
 unit.instantiate()
 unit.setupExperiment(startTime=0.0)

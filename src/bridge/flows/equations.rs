@@ -193,8 +193,8 @@ impl Evaluator<'_> {
     }
 
     #[inline]
-    fn call<const COUNT: usize>(&mut self, procedure: Value, arguments: [Value; COUNT]) -> Result {
-        match random::watching(|| self.vm.call_within(procedure, arguments)) {
+    fn call(&mut self, procedure: Value) -> Result {
+        match random::watching(|| self.vm.call_within(procedure, [])) {
             (Ok(_), true) => Err(drew_in(procedure)),
             (result, _) => result,
         }
@@ -221,16 +221,24 @@ impl Evaluator<'_> {
                 self.placed(error, format!("the rate of {}", name_of(self.model, rate.variable)), rate.procedure)
             });
         }
-        for (item, index) in range.enumerate() {
-            let value =
-                if is_vector { self.call(rate.procedure, [item.into()]) } else { self.call(rate.procedure, []) };
-            rates[index] = value.and_then(finite).map_err(|error| placed(self, error, index))?;
+        let first = range.start;
+        let (outcome, has_drawn) = random::watching(|| {
+            rates[range].iter_mut().enumerate().try_for_each(|(item, result)| {
+                let value = match is_vector {
+                    true => self.vm.call_within(rate.procedure, [item.into()]),
+                    false => self.vm.call_within(rate.procedure, []),
+                };
+                value.and_then(finite).map(|number| *result = number).map_err(|error| (item, error))
+            })
+        });
+        match outcome {
+            Ok(()) if has_drawn => Err(placed(self, drew_in(rate.procedure), first)),
+            outcome => outcome.map_err(|(item, error)| placed(self, error, first + item)),
         }
-        Ok(())
     }
 
     fn whole_rate(&mut self, rate: &Rate, rates: &mut [f64]) -> Result<()> {
-        let value = self.call(rate.procedure, [])?;
+        let value = self.call(rate.procedure)?;
         let Some(items) = value.get::<Vector>().filter(|items| items.0.len() == rates.len()) else {
             let error = Error::expected(&format!("a vector of {} numbers", rates.len()), value);
             return Err(error.note("for the rate of each item, write (rate (NAME I) EXPR)"));
@@ -249,7 +257,7 @@ impl Evaluator<'_> {
                 value.as_real().filter(|number| !number.is_nan()).ok_or_else(|| Error::expected("a number", value))
             };
             let subject = || format!("the comparison {}", printer::brief(comparison.text));
-            self.call(procedure, []).and_then(number).map_err(|error| self.placed(error, subject(), procedure))
+            self.call(procedure).and_then(number).map_err(|error| self.placed(error, subject(), procedure))
         };
         Ok([side(comparison.sides[0])?, side(comparison.sides[1])?])
     }

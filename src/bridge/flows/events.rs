@@ -10,6 +10,8 @@ use crate::scheme::runtime::warnings::warn_once;
 /// So many crossings in a row, each within this share of the clock after the last, have piled up.
 const MOST_IN_PILE: usize = 10_000;
 const PILE_WIDTH: f64 = 1e-11;
+/// A crossing that takes some time counts as so many. Flights that shrink must be noticed while they can still be found.
+const WEIGHT_OF_FLIGHT: usize = 250;
 
 impl Session<'_> {
     /// Goes to the next event. Gives `timeout`, or the number of the comparison that fires, with the model paused for
@@ -152,7 +154,8 @@ impl Session<'_> {
     fn count_crossing(&mut self, number: usize, time: f64) -> Result<()> {
         let flow = &mut self.work.flow;
         let gap = (time - std::mem::replace(&mut flow.pile.time, time)).abs();
-        flow.pile.count = if gap <= PILE_WIDTH * time.abs() { flow.pile.count + 1 } else { 0 };
+        let weight = if flow.flight.next > 0.0 { WEIGHT_OF_FLIGHT } else { 1 };
+        flow.pile.count = if gap <= PILE_WIDTH * time.abs() { flow.pile.count + weight } else { 0 };
         let is_fading = flow.flight.watches[number] == Watch::BarelyArmed && gap <= 1e-4 * time.abs();
         if flow.pile.count < MOST_IN_PILE && !is_fading {
             return Ok(());

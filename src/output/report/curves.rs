@@ -43,8 +43,8 @@ impl Curves {
         values
     }
 
-    /// Adds the points up to the next event. If that makes a variable jump, the series gets both numbers for that time.
-    pub fn follow(&self, until: f64, all: &mut AllSeries, budget: &mut Budget) {
+    /// Adds the points before the next event. Unless that leaves a flow with the same values, the last is right before it.
+    pub fn follow(&self, until: f64, next: Option<&Curves>, all: &mut AllSeries, budget: &mut Budget) {
         if until <= self.since {
             return;
         }
@@ -57,7 +57,9 @@ impl Curves {
             (2.0 * bend / (STRAY * (greatest - least))).sqrt().ceil() as usize
         };
         let lines = self.indices.iter().map(lines_for).max().unwrap_or(0).clamp(1, MOST_LINES);
-        for time in (1..=lines).map(|line| self.time_at(line as f64 / lines as f64, until)) {
+        let may_jump = next.is_none_or(|next| next.values_at(until) != quarters[4]);
+        let times = (1..lines).map(|line| self.time_at(line as f64 / lines as f64, until));
+        for time in times.chain(may_jump.then(|| until.next_down())).filter(|&time| time < until) {
             let values = self.values_at(time);
             self.indices.iter().for_each(|&(index, value)| all[index].set(time, Some(values[value]), budget));
         }

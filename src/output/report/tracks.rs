@@ -34,8 +34,9 @@ pub struct Track {
 }
 
 impl Track {
-    fn follow_curves(&mut self, time: f64, budget: &mut Budget) {
-        self.curves.take().inspect(|curves| curves.follow(time, &mut self.series, budget));
+    fn follow_curves(&mut self, time: f64, next: Option<Curves>, budget: &mut Budget) {
+        self.curves.iter().for_each(|curves| curves.follow(time, next.as_ref(), &mut self.series, budget));
+        self.curves = next;
     }
 }
 
@@ -72,7 +73,6 @@ impl Tracks {
         track.phases_seen |= 1 << phase;
         track.is_of_processes = Processes::of(model).is_some();
 
-        track.follow_curves(time, budget);
         self.readings.clear();
         self.readings.resize(track.series.len(), None);
         each_reading(model, state, |place, quantity, value| match track.series.get_index_of(&(place, quantity)) {
@@ -83,7 +83,8 @@ impl Tracks {
             }
             None => self.has_more_series = true,
         });
-        track.curves = Curves::of(model, time, &mut track.series);
+        let curves = Curves::of(model, time, &mut track.series);
+        track.follow_curves(time, curves, budget);
         for (series, &reading) in track.series.values_mut().zip(&self.readings) {
             series.update(time, reading, budget);
         }
@@ -93,7 +94,7 @@ impl Tracks {
     pub fn remove(&mut self, time: f64, removed: &str, budget: &mut Budget) {
         for (path, track) in &mut self.by_path {
             if path.strip_prefix(removed).is_some_and(|rest| rest.is_empty() || rest.starts_with('.')) {
-                track.follow_curves(time, budget);
+                track.follow_curves(time, None, budget);
                 track.phases.set(time, None, budget);
                 track.series.values_mut().for_each(|series| series.update(time, None, budget));
             }
@@ -101,7 +102,7 @@ impl Tracks {
     }
 
     pub fn end(&mut self, time: f64, budget: &mut Budget) {
-        self.by_path.values_mut().for_each(|track| track.follow_curves(time, budget));
+        self.by_path.values_mut().for_each(|track| track.follow_curves(time, None, budget));
         let series = self.by_path.values_mut().flat_map(|track| track.series.values_mut());
         series.for_each(|series| series.follow_schedule(time, budget));
     }

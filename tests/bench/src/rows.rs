@@ -126,7 +126,8 @@ pub fn all() -> Vec<Row> {
             )
         },
         solver("continuous-thermostat", "thermostat", "RK45", 1, 0.1),
-        solver("continuous-pair", "pair", "LSODA", 100, 0.1),
+        solver("continuous-pair", "pair", "Radau", 50, 0.1),
+        solver("continuous-pair-best", "pair", "LSODA", 100, 0.1),
         solver("continuous-chain", "chain", "LSODA", 10, 1.0),
         sweep(),
         short_runs(),
@@ -248,7 +249,7 @@ fn twins(name: &'static str, model: &str, expected: &str) -> Row {
     }
 }
 
-/// Differential equations, against the method of SciPy's `solve_ivp` that is fastest on them.
+/// Differential equations, against a method of SciPy's `solve_ivp`.
 fn solver(name: &'static str, problem: &str, method: &'static str, repeats: u32, most: f64) -> Row {
     Row {
         name,

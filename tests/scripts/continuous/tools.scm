@@ -101,7 +101,7 @@
 (show (send manual get-sv 'phase) (send manual time-advance?))
 (writeln (send decay check-proper 20))
 
-;; Members of a kernel model, a network that takes one in and lets it go, and an entity structure.
+;; Members of a kernel model, and a network that takes one in and lets it go.
 (define-atomic cell
   (inports in) (outports out)
   (variables (other 0))
