@@ -113,7 +113,7 @@ impl Flight {
             && self.watches_ahead.len() == count
             && !matches!(self.event, Event::Crossing(comparison) if comparison >= count)
             && (0.0..=self.next).contains(&self.reached)
-            && (!end.rates.is_empty() || self.next == 0.0)
+            && (end.rates.len() == size || self.next == 0.0)
             && self.tolerance.absolute.min(self.tolerance.relative).min(self.window) > 0.0
     }
 

@@ -90,7 +90,9 @@ impl Solver {
                     std::mem::swap(step, attempt);
                     self.choose_length(worst, wanted, length, was_rejected);
                     self.choose_method(methods, tolerance, step);
-                    return self.note_struggle(step, was_rejected || step.is_rough(worst.variable)).ok_or(Failure::Chatter(worst.variable));
+                    return self
+                        .note_struggle(step, was_rejected || step.is_rough(worst.variable))
+                        .ok_or(Failure::Chatter(worst.variable));
                 }
                 Ok(worst) => (self.factor(worst), Failure::BlowUp(worst.variable)),
                 Err(error) if S::is_fatal(&error) => return Err(Failure::System(error)),

@@ -3,6 +3,7 @@
 mod atomic_writes;
 mod browser;
 mod command;
+mod continuous;
 mod decisions;
 mod docs;
 mod errors;

@@ -40,7 +40,10 @@ impl Workshop {
         let package = self.0.other("python3", &["-c", "import fmpy; print(fmpy.__path__[0])"]).0;
         let headers = format!("-I{}/c-code", package.trim());
         let warnings = ["-Wall", "-Wextra", "-Werror", "-Wno-unused-parameter"];
-        self.0.other("cc", &[&warnings[..], &[&headers, option, "-shared", "-fPIC", "cistern.c", "-o", "unit.so", "-lm"]].concat());
+        self.0.other(
+            "cc",
+            &[&warnings[..], &[&headers, option, "-shared", "-fPIC", "cistern.c", "-o", "unit.so", "-lm"]].concat(),
+        );
     }
 
     fn binary(&self) -> Vec<u8> {
@@ -49,8 +52,13 @@ impl Workshop {
 
     /// With each first text in its description replaced by the second.
     fn pack(&self, name: &str, changes: &[(&str, &str)]) {
-        let description = changes.iter().fold(self.0.read("modelDescription.xml"), |text, (old, new)| text.replace(old, new));
-        let files = [("modelDescription.xml", description.as_bytes()), (BINARY, &self.binary()), ("resources/label.txt", b"east")];
+        let description =
+            changes.iter().fold(self.0.read("modelDescription.xml"), |text, (old, new)| text.replace(old, new));
+        let files = [
+            ("modelDescription.xml", description.as_bytes()),
+            (BINARY, &self.binary()),
+            ("resources/label.txt", b"east"),
+        ];
         self.0.write(name, archive(&files));
     }
 
@@ -93,14 +101,18 @@ fn a_unit_works_with_every_tool_that_it_allows() {
 
     let damaged = workshop.0.read("cistern.state").replacen("0000", "0001", 1);
     workshop.0.write("cistern.state", damaged);
-    let resume = "(make-fmu 'm \"cistern.fmu\" 'step 1) (send m resume-all-state \"cistern.state\") (simulate m 'until 9)";
+    let resume =
+        "(make-fmu 'm \"cistern.fmu\" 'step 1) (send m resume-all-state \"cistern.state\") (simulate m 'until 9)";
     workshop.0.devs(&["eval", resume]).assert_fails(1, "the saved state of its unit is damaged");
 
     workshop.0.devs(&["check", "twin.scm"]).output();
     workshop.0.devs(&["draw", "twin.scm", "cistern", "-o", "unit.svg"]).output();
     assert!(workshop.0.read("unit.svg").contains("inflow : number"));
     workshop.0.devs(&["twin.scm", "--trace", "trace.txt", "--report", "report.html"]).output();
-    assert!(workshop.0.read("trace.txt").contains("inflow=0.5") && workshop.0.read("report.html").contains("\"name\":\"level\""));
+    assert!(
+        workshop.0.read("trace.txt").contains("inflow=0.5")
+            && workshop.0.read("report.html").contains("\"name\":\"level\"")
+    );
 }
 
 #[test]

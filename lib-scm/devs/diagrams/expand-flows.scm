@@ -58,9 +58,12 @@
 
 (define (%variable-number diagram name) (list-index (lambda (other) (eq? other name)) (%part diagram 'continuous)))
 
+;; A macro that is not hygienic may read any.
 (define (%variables-read diagram forms)
-  (let ((code (%with-called-procedures diagram forms)))
-    (filter-map (lambda (name) (and (pair? (%mentions name code)) (%variable-number diagram name)))
+  (define (unhygienic? form) (and (%keyword-of form) (eq? (%user-macro (%keyword-of form)) #t)))
+  (let* ((code (%with-called-procedures diagram forms))
+         (reads-all (pair? (%parts-such-that unhygienic? code))))
+    (filter-map (lambda (name) (and (or reads-all (pair? (%mentions name code))) (%variable-number diagram name)))
                 (%part diagram 'continuous))))
 
 ;; Only an expression that may use `e` asks for the time, since rates that do are not constant.

@@ -81,7 +81,9 @@
   (phase waiting (when (> (now) rate) (when (> continuous 0) (output said publish)) (goto later)))
   (phase later (hold-until 2.3) (timeout (output said e) (goto over)))
   (phase over))
-(send (start words) run-until 5)
+(define r (start words))
+(send r restore (send r snapshot))
+(send r run-until 5)
 
 ;; A resolution rounds holds, and no crossing.
 (define-atomic rounded
@@ -91,6 +93,12 @@
   (phase two (rate x 1) (when (> x 1.255) (output said x) (goto three)))
   (phase three))
 (send (start rounded 'resolution 0.01) run-until 5)
+
+;; A rate whose variable only a macro names is not taken for constant.
+(define-syntax loss (er-macro-transformer (lambda (form rename compare) '(- level))))
+(define-atomic hidden (continuous (level 1)) (phase on (rate level (loss))))
+(send (start hidden) run-until 1)
+(format #t "  ~,6f~%" (send hidden get-sv 'level))
 
 ;; A global variable that the program changes between two calls takes effect at once.
 (define inflow 1)
