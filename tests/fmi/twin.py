@@ -1,6 +1,7 @@
 """Drives the cistern with FMPy as twin.scm does, and prints its level at each communication point."""
 
 import importlib
+import itertools
 import os
 
 # By name, so that the types can be checked where FMPy is not installed.
@@ -19,7 +20,7 @@ unit.setReal(references["k"], [0.8])
 unit.enterInitializationMode()
 unit.exitInitializationMode()
 points = sorted({step / 10 for step in range(31)} | set(INFLOWS))
-for point, following in zip(points, points[1:]):
+for point, following in itertools.pairwise(points):
     print(point, unit.getReal(references["Level"])[0])
     if point in INFLOWS:
         unit.setReal(references["Inflow"], [INFLOWS[point]])

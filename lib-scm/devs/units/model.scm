@@ -36,7 +36,8 @@
 (define (%fmu-model name fmu)
   (let* ((declarations (%signal-declarations (%fmu-signals fmu)))
          (variables (%part declarations 'variables))
-         (model (%declared-model atomic-models name (list 'make-fmu (%fmu-guid fmu) (inexact (%fmu-step fmu))) declarations
+         (source (list 'make-fmu (%fmu-guid fmu) (inexact (%fmu-step fmu))))
+         (model (%declared-model atomic-models name source declarations
                                  `(%instance ,@(map car variables) ,@%fmu-variables)
                                  (map cadr variables) (make-list (+ (length variables) 1) 0))))
     (%set-state-variable! model 'phase 'running)

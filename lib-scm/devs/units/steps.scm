@@ -87,7 +87,8 @@
       (set! (%state-count s) (+ (%state-count s) 1)))
     (set! (%state-settings s) '())
     (%read-outputs! model s #f)
-    (for-each (lambda (input) (%set-signal! s (%signal-named model (car input)) (cdr input))) (reverse (%state-waiting s)))
+    (for-each (lambda (input) (%set-signal! s (%signal-named model (car input)) (cdr input)))
+              (reverse (%state-waiting s)))
     (set! (%state-waiting s) '())))
 
 (define (%instance-of model s)

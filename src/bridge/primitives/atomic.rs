@@ -76,7 +76,9 @@ primitives! {
     }
 
     // If the model never ran, one of the same name that did, and in which the variable has changed. Else `#f`.
-    "%changed-namesake" [&vm] (model: Model, name: Value) { name.as_symbol().and_then(|name| changed_namesake(vm, model, name)) }
+    "%changed-namesake" [&vm] (model: Model, name: Value) {
+        name.as_symbol().and_then(|name| changed_namesake(vm, model, name))
+    }
 
     "%initial-elapsed" (model: Model) { time::to_value(model.initial_elapsed()) }
     "%set-initial-elapsed!" (model: Model, elapsed: f64) {

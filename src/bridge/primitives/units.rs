@@ -65,6 +65,19 @@ fn live(instance: &InstanceObject) -> anyhow::Result<Instance> {
     instance.live()?.ok_or_else(|| anyhow::anyhow!("it has no instance"))
 }
 
+/// A state that is only a text needs a new instance to take it over.
+fn ready(instance: Value, unit: &Unit, start: impl FnOnce() -> anyhow::Result<Instance>) -> anyhow::Result<Value> {
+    let text = match instance.get::<InstanceObject>() {
+        Some(object) if object.live()?.is_some() => return Ok(instance),
+        Some(object) => Some(object.portable()?.to_string()),
+        None => instance.as_string(),
+    };
+    let state = text.map(|text| read_portable(unit, &text)).transpose()?;
+    let started = start()?;
+    state.map_or(Ok(()), |state| started.take_over(&state))?;
+    Ok(InstanceObject::allocate(started))
+}
+
 primitives! {
     // `(unit path guid step has-variable-steps? variable ...)`
     "%load-unit" [&vm] (file: String) {
@@ -74,21 +87,16 @@ primitives! {
         let unit = Unit::load(bytes).map_err(|error| Error::new(format!("make-fmu: cannot use {file}: {error:#}")))?;
         let unit = allocate(UnitObject(Rc::new(unit)));
         let (about, path) = (&unit.0.description, std::path::absolute(&path).unwrap_or(path).display().to_string());
-        let facts = [unit.into(), path.into(), about.guid.clone().into(), about.step.into(), about.has_variable_steps.into()];
+        let (guid, has_variable_steps) = (about.guid.clone(), about.has_variable_steps);
+        let facts = [unit.into(), path.into(), guid.into(), about.step.into(), has_variable_steps.into()];
         list(facts.into_iter().chain(about.variables.iter().map(describe)))
     }
 
     // An instance that can be called, for one in any form. For `()` it is a new one.
     "%ready-instance" (model: Model, unit: &UnitObject, instance: Value, start_time: f64, start_values: Value) {
-        let (failure, object) = (failure(model, start_time), instance.get::<InstanceObject>());
-        if object.map(InstanceObject::live).transpose().map_err(&failure)?.flatten().is_some() {
-            return Ok(instance);
-        }
-        let text = object.map(InstanceObject::portable).transpose().map_err(&failure)?.map(|text| text.to_string());
-        let state = text.or(instance.as_string()).map(|text| read_portable(&unit.0, &text)).transpose().map_err(&failure)?;
-        let started = Instance::start(&unit.0, &model.path(), start_time, &settings(&unit.0, start_values)?).map_err(&failure)?;
-        state.map_or(Ok(()), |state| started.take_over(&state)).map_err(&failure)?;
-        InstanceObject::allocate(started)
+        let start_values = settings(&unit.0, start_values)?;
+        let start = || Instance::start(&unit.0, &model.path(), start_time, &start_values);
+        ready(instance, &unit.0, start).map_err(failure(model, start_time))?
     }
     // Anything but an instance stays as it is.
     "%portable-instance" (instance: Value) {
