@@ -65,7 +65,7 @@ fn a_drawing_has_the_rates_and_the_when_edges() {
     sandbox.devs(&["draw", "ball.scm", "ball", "-o", "ball.svg"]).output();
     let picture = sandbox.read("ball.svg");
     assert!(
-        ["height′ = speed", "when (&lt; height 0)", "continuous speed = 0"].iter().all(|text| picture.contains(text))
+        ["height′ = speed", "when (&#60; height 0)", "continuous speed = 0"].iter().all(|text| picture.contains(text))
     );
 }
 
