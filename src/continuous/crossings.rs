@@ -258,7 +258,9 @@ fn is_settled(gaps: [Gap; 7]) -> bool {
     let (least_rise, greatest_rise) = bounds(coefficients.windows(2).map(|pair| pair[1] - pair[0]));
     let keeps_sign = gaps[0].excess + greatest < -margin || gaps[0].excess + least > margin;
     let is_monotone = least_rise >= margin - noise || greatest_rise <= noise - margin;
-    misfit <= 0.01 * range + tolerance && (keeps_sign || is_monotone)
+    // A kink close to an end hardly shows in the slope, and may yet hide a crossing.
+    let are_ends_clear = margin <= tolerance || gaps[0].excess.abs().min(gaps[LAST].excess.abs()) > margin;
+    misfit <= 0.01 * range + tolerance && (keeps_sign || is_monotone && are_ends_clear)
 }
 
 fn bernstein([b0, b1, b2, b3, b4]: [f64; 5], x: f64) -> f64 {
