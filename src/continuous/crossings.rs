@@ -180,19 +180,28 @@ impl<S: System> Search<'_, S> {
         if self.is_exact || gap.excess > 10.0 * gap.tolerance {
             return Ok(false);
         }
-        let Samples { values, rates, probed, .. } = self.samples;
-        self.step.values_at(end, values);
-        rates.resize(values.len(), 0.0);
-        probed.clear();
-        let outcome = self.system.rates(end, values, rates).and_then(|()| {
-            values.iter_mut().zip(&*rates).for_each(|(value, rate)| *value += (end - start) * rate);
-            self.system.gaps(end + (end - start), values, probed)
-        });
-        match outcome {
-            Ok(()) => Ok(probed[comparison].excess < gap.excess),
-            Err(error) if S::is_fatal(&error) => Err(error),
-            Err(_) => Ok(false),
+        // A long reach might pass over a peak, so it is tried only if a short one is lost in rounding.
+        for reach in [1e-3 * (end - start), end - start] {
+            match self.excess_along_rates(comparison, end, reach) {
+                Ok(excess) if (excess - gap.excess).abs() <= gap.rounding && reach < end - start => {}
+                Ok(excess) => return Ok(excess < gap.excess),
+                Err(error) if S::is_fatal(&error) => return Err(error),
+                Err(_) => break,
+            }
         }
+        Ok(false)
+    }
+
+    /// After going straight on from a time, as the rates there point.
+    fn excess_along_rates(&mut self, comparison: usize, time: f64, reach: f64) -> Result<f64, S::Error> {
+        let Samples { values, rates, probed, .. } = self.samples;
+        self.step.values_at(time, values);
+        rates.resize(values.len(), 0.0);
+        self.system.rates(time, values, rates)?;
+        values.iter_mut().zip(&*rates).for_each(|(value, rate)| *value += reach * rate);
+        probed.clear();
+        self.system.gaps(time + reach, values, probed)?;
+        Ok(probed[comparison].excess)
     }
 
     /// By the Illinois method, between a time at which the excess is below 0 and a later one at which it is not.
