@@ -3,6 +3,7 @@
 mod atomic_writes;
 mod browser;
 mod command;
+mod continuous;
 mod decisions;
 mod docs;
 mod errors;
@@ -37,4 +38,5 @@ mod sweeps;
 mod tables;
 mod text;
 mod traces;
+mod units;
 mod wrong_arguments;

@@ -3,8 +3,8 @@
 use super::entities::Name;
 use crate::bridge::model::{Model, kernel};
 use crate::bridge::run::current;
-use crate::engine::{self, Coupled, Coupling, Node, Status};
-use crate::scheme::data::{Symbol, Value, from_value, list};
+use crate::engine::{self, Coupled, Coupling, Node, Status, preorder};
+use crate::scheme::data::{Origin, Result, Symbol, Value, from_value, list};
 use crate::scheme::vm::primitives;
 
 /// A port that lives as long as a coupling has it.
@@ -14,6 +14,16 @@ from_value!(Port, "a symbol as the port", |value| value.peek_symbol().map(Port))
 
 fn coupling_list(couplings: &[Coupling<Model, Symbol>]) -> Value {
     list(couplings.iter().map(|it| list::<Value>([it.source.into(), it.dest.into(), it.from.into(), it.to.into()])))
+}
+
+/// A model that leaves a run keeps the continuous values that it has at that time.
+fn leaving(model: Model) -> Result<Model> {
+    if model.node.is_atomic() {
+        model.catch_up();
+    } else if model.node.run().is_some() {
+        preorder(model)?.into_iter().for_each(Model::catch_up);
+    }
+    Ok(model)
 }
 
 primitives! {
@@ -42,8 +52,8 @@ primitives! {
 
     "%set-children!" (coupled: Coupled<Model>, children: Value) { coupled.set_children(&children.to_list_of()?)? }
     "%append-child!" (coupled: Coupled<Model>, child: Model) { coupled.add_children(&[child])? }
-    "%replace-child!" (coupled: Coupled<Model>, old: Model, new: Model) { coupled.replace_child(old, new)? }
-    "%remove-child!" (coupled: Coupled<Model>, child: Model) { coupled.remove_child(child)? }
+    "%replace-child!" (coupled: Coupled<Model>, old: Model, new: Model) { coupled.replace_child(leaving(old)?, leaving(new)?)? }
+    "%remove-child!" (coupled: Coupled<Model>, child: Model) { coupled.remove_child(leaving(child)?)? }
     "%link!" (coupled: Coupled<Model>, source: Model, destination: Model, from: Port, to: Port) {
         coupled.link(source, from.0, destination, to.0)?
     }
