@@ -23,7 +23,7 @@
          (cond ((send thing get-diagram) (%diagram-picture thing))
                ((%process-definition thing) (%process-picture thing))
                ((%fmu-of thing) (%atomic-picture thing (%fmu-notes thing)))
-               (else (%atomic-picture thing (%variable-notes thing (%record-fields (%state thing)))))))
+               (else (%atomic-picture thing (%variable-notes thing (%users-state-variables thing))))))
         ((devs-graph? thing) (%state-graph-picture thing))
         ((%ses? thing) (%structure-picture thing))
         (else (error 'draw "expected a model, a devs-graph, an entity structure, a tally or a level, but got" thing))))

@@ -4,7 +4,7 @@ use super::entities::Name;
 use crate::bridge::model::{Model, kernel};
 use crate::bridge::run::current;
 use crate::engine::{self, Coupled, Coupling, Node, Status, preorder};
-use crate::scheme::data::{Origin, Result, Symbol, Value, from_value, list};
+use crate::scheme::data::{Result, Symbol, Value, from_value, list};
 use crate::scheme::vm::primitives;
 
 /// A port that lives as long as a coupling has it.
