@@ -118,24 +118,42 @@ impl Environment {
     pub fn cell(&self, name: Symbol, origin: Origin) -> &'static Global {
         let origin = if origin == Origin::Period && self.period_name(name).is_none() { Origin::User } else { origin };
         self.existing(name, origin).unwrap_or_else(|| {
-            let global = allocate(Global {
-                name,
-                origin,
-                value: Value::UNBOUND.into(),
-                syntax: None.into(),
-                deferred: None.into(),
-                is_defined: false.into(),
-                is_plain: false.into(),
-                trust: Trust::Untested.into(),
-                definition: if origin == Origin::Library { library::global(&name.name()) } else { None },
-                short_name: None.into(),
-                is_shared: false.into(),
-                imported_from: None.into(),
-                importers: RefCell::default(),
-            });
-            self.cells.borrow_mut().insert((origin, name), global);
-            global
+            self.add_cell(name, origin, if origin == Origin::Library { library::global(&name.name()) } else { None })
         })
+    }
+
+    /// For a primitive, which the library does not define. Not to search that for each saves a tenth of the start-up.
+    pub fn add_primitive_cell(&self, name: Symbol) -> &'static Global {
+        debug_assert!(
+            self.existing(name, Origin::Library).is_none() && library::global(&name.name()).is_none(),
+            "{name} is defined twice"
+        );
+        self.add_cell(name, Origin::Library, None)
+    }
+
+    fn add_cell(
+        &self,
+        name: Symbol,
+        origin: Origin,
+        definition: Option<&'static library::Definition>,
+    ) -> &'static Global {
+        let global = allocate(Global {
+            name,
+            origin,
+            value: Value::UNBOUND.into(),
+            syntax: None.into(),
+            deferred: None.into(),
+            is_defined: false.into(),
+            is_plain: false.into(),
+            trust: Trust::Untested.into(),
+            definition,
+            short_name: None.into(),
+            is_shared: false.into(),
+            imported_from: None.into(),
+            importers: RefCell::default(),
+        });
+        self.cells.borrow_mut().insert((origin, name), global);
+        global
     }
 
     pub fn cell_in(&self, namespace: Symbol, name: Symbol) -> &'static Global {

@@ -17,9 +17,7 @@ impl Vm {
         let environment = self.environment;
         let cell = |name| environment.cell(Symbol::new(name), Origin::Library);
         for primitive in primitives {
-            let global = cell(primitive.name);
-            debug_assert!(!global.is_defined.get() && global.definition.is_none(), "{} is defined twice", global.name);
-            environment.define(global, primitive.into());
+            environment.define(environment.add_primitive_cell(Symbol::new(primitive.name)), primitive.into());
         }
         for core in CORE_FORMS {
             environment.define_syntax(cell(core.name), heap::allocate(Macro::Core(core)).into());
