@@ -17,10 +17,14 @@
     frame))
 
 ;; A time may be given as a number, or as a procedure that gives one. That may take the job.
-(define (%time-for given job)
-  (cond ((not (procedure? given)) given)
-        ((procedure-accepts? given 0) (given))
-        (else (given job))))
+;; A macro, so that an event costs one call less.
+(define-syntax %time-for
+  (syntax-rules ()
+    ((_ time job)
+     (let ((given time))
+       (cond ((%thunk? given) (given))
+             ((procedure? given) (given job))
+             (else given))))))
 
 ;; The router has no phase diagram, and so reads its state through accessors.
 (define %router-ports (%make-accessor 'state-ports 'state 'ports))

@@ -44,12 +44,14 @@
   (when (queue-empty? later)
     (hash-table-delete! (%repeats-queues repeats) job)))
 
-;; Takes out the oldest job that is equal to this one.
-(define (%remove-oldest! times repeats job)
-  (let ((later (%later-arrivals times repeats job)))
+;; Takes out the oldest job that is equal to this one. Returns its time of arrival, or #f if there is none.
+(define (%take-oldest! times repeats job)
+  (let* ((arrival (hash-table-ref/default times job #f))
+         (later (and arrival (%later-arrivals times repeats job))))
     (cond (later (hash-table-set! times job (dequeue! later))
                  (%note-repeat-gone! repeats job later))
-          (else (hash-table-delete! times job)))))
+          (else (hash-table-delete! times job)))
+    arrival))
 
 ;; A job that is lost at the instant when one like it arrived is that one, turned away at the door. To take out an older
 ;; one instead would cut short the turnaround of a job that is still being served.
@@ -58,7 +60,7 @@
     (cond ((and later (= (%queue-back later) (now)))
            (%dequeue-back! later)
            (%note-repeat-gone! repeats job later))
-          (else (%remove-oldest! times repeats job)))))
+          (else (%take-oldest! times repeats job)))))
 
 ;;;; The time that the findings cover
 

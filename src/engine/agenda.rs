@@ -6,30 +6,30 @@ use std::ops::Range;
 use ordered_float::NotNan;
 
 use super::component::Component;
-use super::control::Mode;
 use super::heap::Heap;
 
 /// The `place` of a node that is not on the agenda. Below `DUE`, a place is a ticket of the heap.
 pub(super) const NOWHERE: u32 = u32::MAX;
-/// The place of what is due now, plus its index in the list in parallel mode.
+/// The place of what is due now, and has been ranked to break a tie.
+const RANKED: u32 = NOWHERE - 1;
+/// The place of what else is due now, plus its index in the list.
 const DUE: u32 = 1 << 31;
 
 pub(super) struct Agenda<M> {
-    pub mode: Mode,
     pub heap: Heap<M>,
-    /// What is due in classic mode, by its label in the order of ties.
+    /// In classic mode, what is due and has been in a tie, by its label in the order of ties.
     ranked: BTreeMap<u64, M>,
-    /// What is due in parallel mode.
+    /// What else is due.
     listed: Vec<M>,
 }
 
 impl<M: Component> Agenda<M> {
     pub fn new() -> Self {
-        Self { mode: Mode::Classic, heap: Heap::new(), ranked: BTreeMap::new(), listed: Vec::new() }
+        Self { heap: Heap::new(), ranked: BTreeMap::new(), listed: Vec::new() }
     }
 
     pub fn clear(&mut self) {
-        *self = Self { mode: self.mode, ..Self::new() };
+        *self = Self::new();
     }
 
     /// In no particular order.
@@ -47,10 +47,15 @@ impl<M: Component> Agenda<M> {
         if self.has_due() { now } else { self.heap.first_time() }
     }
 
-    /// The next model, if nothing ties with it. It stays on top of the heap, to be rescheduled in place.
+    /// The next model, if nothing ties with it. It stays on the agenda, to be rescheduled in place.
     #[inline(always)]
-    pub fn sole_imminent(&self) -> Option<M> {
-        if self.has_due() { None } else { self.heap.sole_first() }
+    pub fn sole_imminent(&self, now: f64) -> Option<M> {
+        match self.listed[..] {
+            _ if !self.ranked.is_empty() => None,
+            [] => self.heap.sole_first(),
+            [due] if self.heap.first_time() > now => Some(due),
+            _ => None,
+        }
     }
 
     /// Moves the next model to a later time, if it is this one and nothing else is due by then. Returns whether it has.
@@ -70,8 +75,9 @@ impl<M: Component> Agenda<M> {
     /// Classic mode: ranks all that is scheduled for `now`, and returns the first.
     #[inline]
     pub fn rank_imminent(&mut self, now: f64) -> Option<M> {
-        while let Some(model) = self.pop_at(now) {
-            self.make_due(model);
+        while let Some(model) = self.listed.pop().or_else(|| self.pop_at(now)) {
+            model.agenda_place().set(RANKED);
+            self.ranked.insert(model.tie_label(), model);
         }
         self.ranked.first_key_value().map(|(_, &model)| model)
     }
@@ -82,14 +88,14 @@ impl<M: Component> Agenda<M> {
     }
 
     pub fn is_ranked(&self, model: M) -> bool {
-        self.mode == Mode::Classic && model.agenda_place().get() == DUE
+        model.agenda_place().get() == RANKED
     }
 
     /// Parallel mode: replaces `imminent` by all that is scheduled for `now`. Each must be scheduled again.
     #[inline]
     pub fn take_imminent(&mut self, now: f64, imminent: &mut Vec<M>) {
         imminent.clear();
-        if let Some(model) = self.sole_imminent() {
+        if let Some(model) = self.sole_imminent(now) {
             return imminent.push(model);
         }
         std::mem::swap(imminent, &mut self.listed);
@@ -121,19 +127,8 @@ impl<M: Component> Agenda<M> {
     /// Adds a model that is not on the agenda to what is due.
     #[inline(always)]
     pub fn make_due(&mut self, model: M) {
-        match self.mode {
-            Mode::Classic => self.rank(model),
-            Mode::Parallel => {
-                model.agenda_place().set(DUE + self.listed.len() as u32);
-                self.listed.push(model);
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn rank(&mut self, model: M) {
-        model.agenda_place().set(DUE);
-        self.ranked.insert(model.tie_label(), model);
+        model.agenda_place().set(DUE + self.listed.len() as u32);
+        self.listed.push(model);
     }
 
     #[inline(always)]
@@ -141,14 +136,8 @@ impl<M: Component> Agenda<M> {
         match model.agenda_place().replace(NOWHERE) {
             NOWHERE => {}
             ticket @ ..DUE => self.heap.remove(ticket),
-            place => self.remove_due(model, place),
-        }
-    }
-
-    fn remove_due(&mut self, model: M, place: u32) {
-        match self.mode {
-            Mode::Classic => drop(self.ranked.remove(&model.tie_label())),
-            Mode::Parallel => {
+            RANKED => self.remove_ranked(model),
+            place => {
                 let index = (place - DUE) as usize;
                 self.listed.swap_remove(index);
                 if let Some(moved) = self.listed.get(index) {
@@ -156,5 +145,10 @@ impl<M: Component> Agenda<M> {
                 }
             }
         }
+    }
+
+    #[inline(never)]
+    fn remove_ranked(&mut self, model: M) {
+        self.ranked.remove(&model.tie_label());
     }
 }

@@ -50,6 +50,27 @@ impl<M: Component> Bag<M> {
     }
 }
 
+/// Posts to receivers that have a bag with room, up to the first that has not. Returns the arrivals from there on.
+#[inline(always)]
+fn post_while_room<'a, M: Component>(
+    bags: &mut [Bag<M>],
+    contents: &mut [Content<M>],
+    mut arrivals: &'a [Arrival<M>],
+    value: &M::Value,
+) -> &'a [Arrival<M>] {
+    // The node's index is never reset: it counts if it leads back to the node.
+    while let [Arrival { receiver: Some(receiver), port }, later @ ..] = arrivals
+        && let Some(bag) = bags.get_mut(receiver.bag_index().get() as usize)
+        && bag.owner == *receiver
+        && bag.size < bag.room
+    {
+        contents[(bag.start + bag.size) as usize] = (*port, value.clone());
+        bag.size += 1;
+        arrivals = later;
+    }
+    arrivals
+}
+
 impl<M: Component> Bags<M> {
     pub fn new() -> Self {
         let (bags, contents, overflow, top_outputs) = Default::default();
@@ -100,18 +121,12 @@ impl<M: Component> Bags<M> {
     /// Returns how many contents this step has posted.
     #[inline(always)]
     pub fn post(&mut self, arrivals: &[Arrival<M>], value: &M::Value) -> usize {
-        for &Arrival { receiver, port } in arrivals {
-            // The node's index is never reset: it counts if it leads back to the node.
-            if let Some(receiver) = receiver
-                && let Some(bag) = self.bags.get_mut(receiver.bag_index().get() as usize)
-                && bag.owner == receiver
-                && bag.size < bag.room
-            {
-                self.contents[(bag.start + bag.size) as usize] = (port, value.clone());
-                bag.size += 1;
-            } else {
-                self.post_slow(receiver, port, value.clone());
-            }
+        let mut rest = arrivals;
+        while let [Arrival { receiver, port }, later @ ..] =
+            post_while_room(&mut self.bags, &mut self.contents, rest, value)
+        {
+            self.post_slow(*receiver, *port, value.clone());
+            rest = later;
         }
         self.posted += arrivals.len();
         self.posted

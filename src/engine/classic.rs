@@ -5,12 +5,12 @@ use super::error::Error;
 use super::model::{Model, Run};
 use super::node::Flag;
 use super::order::labels_of;
-use super::routes::Arrival;
+use super::routes::{Arrival, Span};
 
 impl<M: Model> Run<M> {
     #[inline(always)]
     pub(super) fn classic_step<const NOTIFY: bool>(&self, host: &mut M::Host) -> Result<(), Error<M>> {
-        let sole = self.agenda.borrow().sole_imminent();
+        let sole = self.agenda.borrow().sole_imminent(self.clock());
         let sender = match sole {
             Some(sender) => sender,
             None => self.break_tie(host)?,
@@ -18,11 +18,13 @@ impl<M: Model> Run<M> {
         self.output::<NOTIFY>(host, sender)?;
         let outbox = self.outbox.borrow();
         if let [(port, value)] = &outbox[..]
-            && let Some(route) = self.short_route(sender, *port)
+            && let Some(route) = self.first_route(sender, *port)
         {
             self.phase.set(Phase::Transitions);
             if let Some(receiver) = route.receiver {
                 self.external::<NOTIFY>(host, receiver, &[(route.to, value.clone())])?;
+            } else if route.span != Span::EMPTY {
+                self.deliver_to_all::<NOTIFY>(host, route.span, value)?;
             }
         } else if outbox.is_empty() {
             self.phase.set(Phase::Transitions);
@@ -30,6 +32,19 @@ impl<M: Model> Run<M> {
             self.send_outbox::<NOTIFY>(host, sender)?;
         }
         self.internal::<NOTIFY>(host, sender)
+    }
+
+    #[inline(never)]
+    fn deliver_to_all<const NOTIFY: bool>(
+        &self,
+        host: &mut M::Host,
+        span: Span,
+        value: &M::Value,
+    ) -> Result<(), Error<M>> {
+        for &arrival in self.routes.borrow().arrivals_in(span) {
+            self.deliver::<NOTIFY>(host, arrival, value)?;
+        }
+        Ok(())
     }
 
     /// Routes every content before it delivers any, so that no receiver can change the way of a later one.

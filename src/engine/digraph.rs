@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::children::Children;
 use super::component::{BOUNDARY, Component, Slot};
 
 /// Source slot and port, destination slot and port.
@@ -33,7 +34,7 @@ fn around<'a, P: Copy + 'a>(
 
 #[derive(Clone)]
 pub(super) struct Digraph<M: Component> {
-    pub children: BTreeMap<Slot, M>,
+    pub children: Children<M>,
     names: FxHashMap<M::Name, Slot>,
     /// Each link has the number of its declaration.
     links: BTreeMap<Link<M::Port>, u32>,
@@ -56,8 +57,8 @@ impl<M: Component> Digraph<M> {
     }
 
     pub fn new() -> Self {
-        let (children, names, links) = Default::default();
-        Self { children, names, links, incoming: OnceCell::new(), next_slot: 1, next_link: 0 }
+        let (names, links) = Default::default();
+        Self { children: Children::new(), names, links, incoming: OnceCell::new(), next_slot: 1, next_link: 0 }
     }
 
     pub fn named(&self, name: M::Name) -> Option<Slot> {
@@ -72,14 +73,8 @@ impl<M: Component> Digraph<M> {
     /// Gives the children consecutive slots, and returns the first.
     pub fn append(&mut self, children: &[M]) -> Slot {
         let first = self.next_slot;
-        let slots = (first..).zip(children.iter().copied());
-        self.names.extend(slots.clone().map(|(slot, child)| (child.name(), slot)));
-        if self.children.is_empty() {
-            // Collecting packs the tree full.
-            self.children = slots.collect();
-        } else {
-            self.children.extend(slots);
-        }
+        self.names.extend(children.iter().map(|child| child.name()).zip(first..));
+        self.children.append(first, children);
         self.next_slot += children.len() as Slot;
         first
     }
@@ -88,8 +83,8 @@ impl<M: Component> Digraph<M> {
     pub fn refill(&mut self, children: &[M]) -> (Slot, FxHashMap<Slot, Slot>) {
         let old = std::mem::replace(self, Self { next_slot: self.next_slot, next_link: self.next_link, ..Self::new() });
         let first = self.append(children);
-        let stays = |(&slot, child): (&Slot, &M)| {
-            self.named(child.name()).filter(|new| self.children[new] == *child).map(|new| (slot, new))
+        let stays = |(slot, child): (Slot, M)| {
+            self.named(child.name()).filter(|&new| self.children.get(new) == Some(child)).map(|new| (slot, new))
         };
         let moved: FxHashMap<_, _> = old.children.iter().filter_map(stays).chain([(BOUNDARY, BOUNDARY)]).collect();
         let kept = |((source, from, dest, to), number): (Link<M::Port>, u32)| {
@@ -100,7 +95,7 @@ impl<M: Component> Digraph<M> {
     }
 
     pub fn replace(&mut self, slot: Slot, new: M) {
-        if let Some(old) = self.children.insert(slot, new) {
+        if let Some(old) = self.children.replace(slot, new) {
             self.names.remove(&old.name());
         }
         self.names.insert(new.name(), slot);
@@ -110,7 +105,7 @@ impl<M: Component> Digraph<M> {
         for link in self.links_at(slot) {
             self.unlink(link);
         }
-        if let Some(old) = self.children.remove(&slot) {
+        if let Some(old) = self.children.remove(slot) {
             self.names.remove(&old.name());
         }
     }

@@ -18,13 +18,42 @@ const LARGE: usize = 4096;
 
 pub(super) type Ticket = u32;
 
+/// A time as an integer of the same order. Each level of the heap waits for the comparisons of the one above, and those
+/// of integers take half as long.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Key(i64);
+
+impl Key {
+    #[inline(always)]
+    const fn of(time: f64) -> Key {
+        // Adding zero turns -0.0 into 0.0.
+        Key(Key::mirror((time + 0.0).to_bits() as i64))
+    }
+
+    #[inline(always)]
+    fn to_time(self) -> f64 {
+        f64::from_bits(Key::mirror(self.0) as u64)
+    }
+
+    /// Reverses the order of the negative numbers.
+    #[inline(always)]
+    const fn mirror(bits: i64) -> i64 {
+        if bits < 0 {
+            std::hint::cold_path();
+            bits ^ i64::MAX
+        } else {
+            bits
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Entry {
-    time: f64,
+    time: Key,
     ticket: Ticket,
 }
 
-const VACANT: Entry = Entry { time: f64::INFINITY, ticket: 0 };
+const VACANT: Entry = Entry { time: Key::of(f64::INFINITY), ticket: 0 };
 
 /// The children of one entry.
 #[repr(align(64))]
@@ -67,7 +96,7 @@ impl<M: Copy> Heap<M> {
 
     #[inline(always)]
     pub fn first_time(&self) -> f64 {
-        entry(&self.lines, TOP).time
+        entry(&self.lines, TOP).time.to_time()
     }
 
     #[inline(always)]
@@ -78,14 +107,14 @@ impl<M: Copy> Heap<M> {
     /// The first model, if nothing ties with it.
     #[inline(always)]
     pub fn sole_first(&self) -> Option<M> {
-        let (children, time) = (&self.lines[line_below(TOP)].0, self.first_time());
+        let (children, time) = (&self.lines[line_below(TOP)].0, entry(&self.lines, TOP).time);
         children.iter().fold(true, |alone, child| alone & (time < child.time)).then(|| self.holder(TOP))
     }
 
     /// Gives the first entry a later time, if it has this ticket and stays before all others. Returns whether it has.
     #[inline(always)]
     pub fn postpone_first(&mut self, ticket: Ticket, time: f64) -> bool {
-        let children = &self.lines[line_below(TOP)].0;
+        let (children, time) = (&self.lines[line_below(TOP)].0, Key::of(time));
         let stays_first = children.iter().all(|child| time < child.time);
         let first = &mut self.lines[0].0[TOP];
         let is_postponed = stays_first && first.ticket == ticket;
@@ -118,13 +147,13 @@ impl<M: Copy> Heap<M> {
             self.lines.push(Line([VACANT; ARITY]));
         }
         self.end += 1;
-        self.sift_up(self.end - 1, Entry { time: *time, ticket });
+        self.sift_up(self.end - 1, Entry { time: Key::of(*time), ticket });
         ticket
     }
 
     #[inline(always)]
     pub fn update(&mut self, ticket: Ticket, time: NotNan<f64>) {
-        self.refill(self.indices[ticket as usize] as usize, Entry { time: *time, ticket });
+        self.refill(self.indices[ticket as usize] as usize, Entry { time: Key::of(*time), ticket });
     }
 
     #[inline(always)]
@@ -158,11 +187,11 @@ impl<M: Copy> Heap<M> {
             if IS_LARGE && let Some(next) = lines.get(line_below(first)..line_below(first) + ARITY) {
                 next.iter().for_each(|line| _ = black_box(line.0[0].ticket));
             }
-            let earliest = earliest_of(children);
-            let child = children[earliest];
-            if child.time >= new.time {
+            let (earliest, time) = earliest_of(children);
+            if time >= new.time {
                 break;
             }
+            let child = children[earliest];
             lines[hole.0].0[hole.1] = child;
             indices[child.ticket as usize] = index as u32;
             if IS_LARGE && THIRD_LEVEL.contains(&index) {
@@ -207,8 +236,11 @@ fn put(lines: &mut [Line], indices: &mut [u32], index: usize, entry: Entry) {
 
 /// Which child is earliest cannot be predicted, so this does not branch.
 #[inline(always)]
-fn earliest_of([a, b, c, d]: &[Entry; ARITY]) -> usize {
-    let earlier = |x: &Entry, y: &Entry| if y.time < x.time { y.time } else { x.time };
-    let (left, right) = (usize::from(b.time < a.time), 2 + usize::from(d.time < c.time));
-    select_unpredictable(earlier(c, d) < earlier(a, b), right, left)
+fn earliest_of(children: &[Entry; ARITY]) -> (usize, Key) {
+    let earlier = |a: (usize, Key), b: (usize, Key)| {
+        let is_b = b.1 < a.1;
+        (select_unpredictable(is_b, b.0, a.0), select_unpredictable(is_b, b.1, a.1))
+    };
+    let [a, b, c, d] = std::array::from_fn(|index| (index, children[index].time));
+    earlier(earlier(a, b), earlier(c, d))
 }

@@ -39,7 +39,7 @@
 //! Each file imports and calls only those before it in this list.
 //!
 //! 1. Plain data: `control`, `events`, `grid`, `rounding`, `labels`, `heap`, `guard`, `topology`.
-//! 2. Containers, which know a model only as a `Component`: `component`, `digraph`, `wiring`, `interior`, `agenda`,
+//! 2. Containers, which know a model only as a `Component`: `component`, `children`, `digraph`, `wiring`, `interior`, `agenda`,
 //!    `routes`, `bags`, `pending`.
 //! 3. The types that hold those, and what can be asked of them: `model`, `error`, `node`, `run`, `coupled`.
 //! 4. Structure and its changes: `order`, `ownership`, `edits`, `digraph_edits`, `kernel`, `saved`.
@@ -48,6 +48,7 @@
 
 mod agenda;
 mod bags;
+mod children;
 mod classic;
 mod component;
 mod control;

@@ -4,7 +4,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::hash::Hash;
-use std::num::NonZeroU64;
+use std::num::NonZeroU32;
 use std::ops::Deref;
 
 use rustc_hash::FxHashMap;
@@ -19,7 +19,7 @@ use super::guard::Guard;
 use super::interior::Interior;
 use super::pending::Pending;
 use super::rounding::{ExactTime, HeldTime};
-use super::routes::{Arrival, Routes, ShortRoute};
+use super::routes::{Arrival, FirstRoute, Routes};
 
 /// A value on a port.
 pub type Content<M> = (<M as Model>::Port, <M as Model>::Value);
@@ -157,7 +157,7 @@ pub struct Node<M: Model> {
     pub(super) last: Cell<f64>,
     pub(super) next: Cell<f64>,
     pub(super) advance: Cell<f64>,
-    pub(super) route: Cell<Option<ShortRoute<M>>>,
+    pub(super) route: Cell<Option<FirstRoute<M>>>,
     /// Where the agenda has it.
     pub(super) place: Cell<u32>,
     /// The index of its bag in a parallel step.
@@ -205,7 +205,7 @@ pub struct Run<M: Model> {
     /// What superseded the run.
     pub(super) cause: Cell<Option<M>>,
     /// Counts changes of structure. A route holds within one epoch.
-    pub(super) epoch: Cell<NonZeroU64>,
+    pub(super) epoch: Cell<NonZeroU32>,
     pub(super) routes: RefCell<Routes<M>>,
     pub(super) pending: RefCell<Pending<M>>,
     pub(super) unsettled: Cell<bool>,

@@ -58,13 +58,17 @@ impl<M: Model> Run<M> {
         let mut parents: Vec<_> = Coupled::of(root).into_iter().collect();
         let mut next = 0;
         while let Some(&parent) = parents.get(next) {
-            parent.each_joined(|child| parents.extend(Coupled::of(child)));
+            let mut own_weight = 1;
+            parent.each_joined(|child| match Coupled::of(child) {
+                Some(coupled) => parents.push(coupled),
+                None => own_weight += 1,
+            });
+            parent.interior().weight.set(own_weight);
             next += 1;
         }
-        for parent in parents.iter().rev() {
-            let mut sum = 1;
-            parent.each_joined(|child| sum += weight(child));
-            parent.interior().weight.set(sum);
+        for inner in parents.iter().skip(1).rev() {
+            let outer = Coupled(inner.0.node().parent().expect("it was found as a child"));
+            outer.interior().weight.update(|sum| sum + weight(inner.0));
         }
         let unit = labels.width / weight(root);
         if unit == 0 {

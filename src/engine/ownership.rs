@@ -80,15 +80,29 @@ impl<M: Model> Run<M> {
 
     /// Takes whole subtrees, and supersedes the runs that had any part of them.
     pub(super) fn claim(run: M::Run, models: &[M]) {
-        for &model in models {
-            let node = model.node();
-            if let Some(older) = node.run().filter(|&older| older != run) {
-                older.supersede(model);
-            }
-            node.run.set(Some(run));
-            node.set(Flag::Claimed, true);
-        }
+        models.iter().for_each(|&model| Self::claim_one(run, model));
         models.iter().filter_map(|&model| Coupled::of(model)).for_each(Coupled::set_parent_of_children);
+    }
+
+    #[inline]
+    fn claim_one(run: M::Run, model: M) {
+        let node = model.node();
+        if let Some(older) = node.run().filter(|&older| older != run) {
+            older.supersede(model);
+        }
+        node.run.set(Some(run));
+        node.set(Flag::Claimed, true);
+    }
+
+    /// For a run that has no models. One pass serves for both, since each pass over a large model misses the cache.
+    pub(super) fn claim_and_join(run: M::Run, models: &[M]) {
+        for &model in models {
+            Self::claim_one(run, model);
+            if let Some(coupled) = Coupled::of(model) {
+                coupled.wiring().each_child(|_, child| Self::claim_one(run, child));
+            }
+            run.join(&[model]);
+        }
     }
 
     /// Lets go of every model, because of what became of `cause`.
@@ -160,6 +174,7 @@ impl<M: Model> Run<M> {
     }
 
     /// Makes the run see a subtree, which is given in preorder.
+    #[inline]
     pub(super) fn join(&self, models: &[M]) {
         for &model in models {
             match Coupled::of(model) {

@@ -1,12 +1,14 @@
 //! Following couplings from a port to the atomic models that it reaches, and caching the result.
 
+use std::num::NonZeroU32;
+
 use super::component::BOUNDARY;
 use super::control::Mode;
 use super::coupled::Coupled;
 use super::error::Error;
 use super::model::{Model, Run};
 use super::node::Flag;
-use super::routes::{Arrival, Hop, Search, ShortRoute};
+use super::routes::{Arrival, FirstRoute, Hop, Search, Span};
 use super::topology::Reach;
 use super::wiring::Layout;
 
@@ -15,9 +17,6 @@ pub const MAX_ARRIVALS: usize = 1 << 25;
 
 /// The most contents that one step may deliver.
 pub const MAX_MESSAGES: usize = 1 << 27;
-
-/// Routes can add up to the square of the model's size, so beyond this many arrivals no more are cached.
-const MAX_CACHED: usize = 1 << 22;
 
 impl<M: Model> Search<M> {
     #[inline]
@@ -113,15 +112,15 @@ impl<M: Model> Run<M> {
         port: M::Port,
         take: impl FnOnce(&[Arrival<M>]) -> T,
     ) -> Result<T, Error<M>> {
-        match self.short_route(sender, port) {
-            Some(ShortRoute { receiver: None, .. }) => Ok(take(&[])),
-            Some(ShortRoute { receiver, to, .. }) => Ok(take(&[Arrival { receiver, port: to }])),
-            None => self.long_route(host, sender, port, take),
+        match self.first_route(sender, port) {
+            Some(FirstRoute { receiver: None, span, .. }) => Ok(take(self.routes.borrow().arrivals_in(span))),
+            Some(FirstRoute { receiver, to, .. }) => Ok(take(&[Arrival { receiver, port: to }])),
+            None => self.other_route(host, sender, port, take),
         }
     }
 
     #[inline(never)]
-    fn long_route<T>(
+    fn other_route<T>(
         &self,
         host: &mut M::Host,
         sender: M,
@@ -129,8 +128,8 @@ impl<M: Model> Run<M> {
         take: impl FnOnce(&[Arrival<M>]) -> T,
     ) -> Result<T, Error<M>> {
         let mut routes = self.routes.borrow_mut();
-        if let Some(&(start, end)) = routes.spans.get(&(sender.node().address(), port)) {
-            return Ok(take(&routes.arrivals[start as usize..end as usize]));
+        if let Some(&span) = routes.spans.get(&(sender.node().address(), port)) {
+            return Ok(take(routes.arrivals_in(span)));
         }
         let mut search = std::mem::take(&mut routes.spare);
         drop(routes);
@@ -208,19 +207,20 @@ impl<M: Model> Run<M> {
 
     fn cache_route(&self, sender: M, from: M::Port, arrivals: &[Arrival<M>]) {
         let (node, epoch) = (sender.node(), self.epoch.get());
-        let vacant = node.route.get().is_none_or(|route| route.epoch != epoch);
+        // The last epoch never ends, so a node could not tell when its route is out of date.
+        let is_first = epoch < NonZeroU32::MAX && node.route.get().is_none_or(|route| route.epoch != epoch);
+        let nowhere = FirstRoute { epoch, from, to: from, receiver: None, span: Span::EMPTY };
         let mut routes = self.routes.borrow_mut();
-        let (start, end) = (routes.arrivals.len(), routes.arrivals.len() + arrivals.len());
         match *arrivals {
-            [] if vacant => node.route.set(Some(ShortRoute { epoch, from, to: from, receiver: None })),
-            [Arrival { receiver: receiver @ Some(_), port: to }] if vacant => {
-                node.route.set(Some(ShortRoute { epoch, from, to, receiver }));
+            [] if is_first => node.route.set(Some(nowhere)),
+            [Arrival { receiver: receiver @ Some(_), port: to }] if is_first => {
+                node.route.set(Some(FirstRoute { to, receiver, ..nowhere }));
             }
-            _ if end + routes.spans.len() <= MAX_CACHED => {
-                routes.arrivals.extend_from_slice(arrivals);
-                routes.spans.insert((node.address(), from), (start as u32, end as u32));
-            }
-            _ => {}
+            _ => match routes.store(arrivals) {
+                Some(span) if is_first => node.route.set(Some(FirstRoute { span, ..nowhere })),
+                Some(span) => drop(routes.spans.insert((node.address(), from), span)),
+                None => {}
+            },
         }
     }
 }

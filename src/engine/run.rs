@@ -1,10 +1,8 @@
 //! The state of a run: its clock, counts and listeners, and what it has cached or deferred. Nothing here takes a step.
 
 use std::cell::{Cell, RefCell};
-use std::num::NonZeroU64;
+use std::num::NonZeroU32;
 use std::ops::Deref;
-
-use rustc_hash::FxHashMap;
 
 use super::agenda::Agenda;
 use super::bags::Bags;
@@ -14,7 +12,7 @@ use super::guard::Guard;
 use super::model::{Model, Node, Run};
 use super::pending::Pending;
 use super::rounding::HeldTime;
-use super::routes::ShortRoute;
+use super::routes::FirstRoute;
 
 impl<M: Model> Default for Run<M> {
     fn default() -> Self {
@@ -33,7 +31,7 @@ impl<M: Model> Default for Run<M> {
             top: Cell::default(),
             atomics: Cell::default(),
             cause: Cell::default(),
-            epoch: Cell::new(NonZeroU64::MIN),
+            epoch: Cell::new(NonZeroU32::MIN),
             routes: RefCell::default(),
             pending: RefCell::default(),
             unsettled: Cell::default(),
@@ -170,14 +168,11 @@ impl<M: Model> Run<M> {
 
     pub(super) fn invalidate_routes(&self) {
         self.epoch.update(|epoch| epoch.saturating_add(1));
-        let mut routes = self.routes.borrow_mut();
-        // Clearing the table instead would take time in proportion to its size.
-        routes.spans = FxHashMap::default();
-        routes.arrivals.clear();
+        self.routes.borrow_mut().clear();
     }
 
     #[inline(always)]
-    pub(super) fn short_route(&self, sender: M, port: M::Port) -> Option<ShortRoute<M>> {
+    pub(super) fn first_route(&self, sender: M, port: M::Port) -> Option<FirstRoute<M>> {
         sender.node().route.get().filter(|route| route.epoch == self.epoch.get() && route.from == port)
     }
 

@@ -26,6 +26,17 @@ impl<M: Model> Run<M> {
         host: &mut M::Host,
         top: M,
         options: Options,
+        timing: impl FnMut(&mut M::Host, M) -> Timing,
+    ) -> Result<(), Error<M>> {
+        Self::initialize_listed(run, host, &preorder(top)?, options, timing)
+    }
+
+    /// The same, for a caller that has the [`preorder`] of the top model already.
+    pub(crate) fn initialize_listed(
+        run: M::Run,
+        host: &mut M::Host,
+        models: &[M],
+        options: Options,
         mut timing: impl FnMut(&mut M::Host, M) -> Timing,
     ) -> Result<(), Error<M>> {
         if run.status() == Status::Stepping {
@@ -38,14 +49,13 @@ impl<M: Model> Run<M> {
             Some(tick) => Some(Grid::new(tick).ok_or(Error::BadResolution(tick))?),
             None => None,
         };
-        let models = preorder(top)?;
-        run.check_free(&models)?;
+        let top = models[0];
+        run.check_free(models)?;
 
         run.release();
-        Self::claim(run, &models);
+        Self::claim_and_join(run, models);
         top.node().parent.set(None);
         run.reset(top, options, grid);
-        run.join(&models);
         run.label_all();
         run.agenda.borrow_mut().heap.reserve(models.len());
         let _on_panic = BreakOnPanic::<M>(&run);
@@ -63,7 +73,6 @@ impl<M: Model> Run<M> {
         self.cause.set(None);
         self.clock.set(options.clock);
         self.mode.set(options.mode);
-        self.agenda.borrow_mut().mode = options.mode;
         self.grid.set(grid);
         self.adjusts_times.set(grid.is_some());
         self.is_reversed.set(self.starts_reversed.get());

@@ -42,12 +42,20 @@ impl Batches {
 
     #[inline]
     pub fn add(&mut self, value: f64, weight: f64, now: f64, count: u64) {
-        if weight < self.room {
-            self.room -= weight;
-            self.sum += value * weight;
-        } else if weight.is_finite() {
+        if !self.add_to_open_batch(value, weight) && weight.is_finite() {
             self.add_across_batches(value, weight, now, count);
         }
+    }
+
+    /// Returns whether that had room for it.
+    #[inline(always)]
+    pub fn add_to_open_batch(&mut self, value: f64, weight: f64) -> bool {
+        let has_room = weight < self.room;
+        if has_room {
+            self.room -= weight;
+            self.sum += value * weight;
+        }
+        has_room
     }
 
     #[cold]

@@ -45,10 +45,15 @@ impl Buckets {
     /// `bits` are those of a finite float from 0 up.
     #[inline]
     pub fn add(&mut self, bits: u64, weight: f64) {
-        match self.weights.get_mut((bits >> self.shift).wrapping_sub(self.first) as usize) {
+        match self.place_of(bits) {
             Some(total) => *total += weight,
             None => self.widen_and_add(bits, weight),
         }
+    }
+
+    #[inline(always)]
+    pub fn place_of(&mut self, bits: u64) -> Option<&mut f64> {
+        self.weights.get_mut((bits >> self.shift).wrapping_sub(self.first) as usize)
     }
 
     #[cold]

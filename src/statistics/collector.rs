@@ -54,12 +54,19 @@ impl Moments {
 
     /// The same steps, to the last bit, in the plain floats that they come to once the mean is inexact.
     #[inline(always)]
-    fn add_inexactly(&mut self, mean: f64, value: f64, weight: f64, total: Number) {
-        let pull = weight * (value - mean);
-        let mean = mean + pull / total.to_f64();
-        let squares = self.squares.to_f64() + pull * (value - mean);
+    fn add_inexactly(&mut self, mut mean: f64, value: f64, weight: f64, total: Number) {
+        let mut squares = self.squares.to_f64();
+        weigh_in(&mut mean, &mut squares, value, weight, total.to_f64());
         *self = Moments { weight: total, mean: Number::Inexact(mean), squares: Number::Inexact(squares) };
     }
+}
+
+/// `total` includes the weight.
+#[inline(always)]
+fn weigh_in(mean: &mut f64, squares: &mut f64, value: f64, weight: f64, total: f64) {
+    let pull = weight * (value - *mean);
+    *mean += pull / total;
+    *squares += pull * (value - *mean);
 }
 
 /// What a level has that a tally has not.
@@ -106,6 +113,38 @@ impl Collector {
         let value = initial.unwrap_or(Number::ZERO);
         let level = Level { value, since: 0.0, is_implicit: initial.is_none() };
         Collector { level: Some(level), range: Some((value, value)), ..Collector::tally() }
+    }
+
+    /// Does what [`Collector::add`] does in the usual case, which sets no record and needs no exact arithmetic and no new
+    /// room. In any other it changes nothing, and returns `None`.
+    #[inline(always)]
+    pub fn add_usual(&mut self, value: Number, now: f64) -> Option<()> {
+        let Moments { weight, mean: Number::Inexact(mean), squares: Number::Inexact(squares) } = &mut self.moments
+        else {
+            return None;
+        };
+        let (least, greatest) = self.range.as_ref()?;
+        if value.is_below(*least) || greatest.is_below(value) {
+            return None;
+        }
+        match (&mut self.level, weight) {
+            (None, Number::Exact(count)) => {
+                self.summary.add_usual(value, 1.0)?;
+                *count += 1;
+                weigh_in(mean, squares, value.to_f64(), 1.0, *count as f64);
+            }
+            (Some(Level { value: present, since, is_implicit: false }), Number::Inexact(total)) => {
+                if now > *since {
+                    self.summary.add_usual(*present, now - *since)?;
+                    *total += now - *since;
+                    weigh_in(mean, squares, present.to_f64(), now - *since, *total);
+                }
+                (*present, *since) = (value, now);
+            }
+            _ => return None,
+        }
+        self.count += 1;
+        Some(())
     }
 
     /// Gives a tally an observation, or a level its value from now on.

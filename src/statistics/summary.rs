@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::Number;
 use super::batches::Batches;
 use super::flat::{Reader, Writer};
 use super::weights::Weights;
@@ -50,6 +51,15 @@ pub enum Summary {
 
 impl Summary {
     pub const EMPTY: Summary = Summary::Few(Vec::new());
+
+    /// Changes nothing, and returns `None`, unless there is a place for the value and room in the open batch.
+    #[inline(always)]
+    pub(super) fn add_usual(&mut self, value: Number, weight: f64) -> Option<()> {
+        let Summary::Many(digest) = self else { return None };
+        let Digest { weights, batches } = Rc::get_mut(digest)?;
+        let total = weights.place_of(value)?;
+        batches.add_to_open_batch(value.to_f64(), weight).then(|| *total += weight)
+    }
 
     /// `count` is how many values the collector has had.
     #[inline(always)]

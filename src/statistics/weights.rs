@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Number;
 use super::buckets::{Buckets, Piece};
 use super::flat::{Reader, Writer};
 
@@ -37,6 +38,21 @@ pub struct Weights {
 }
 
 impl Weights {
+    /// Where [`Weights::add`] would count a value from 0 up, if that place exists and is quick to find.
+    #[inline(always)]
+    pub fn place_of(&mut self, value: Number) -> Option<&mut f64> {
+        // Adding this much rounds to a whole number.
+        const ROUNDING: f64 = (1u64 << 52) as f64;
+        let is_sketched = |value: f64| {
+            value > 0.0 && value < ROUNDING && (value + ROUNDING - ROUNDING != value || value >= f64::from(SMALL))
+        };
+        match value {
+            Number::Exact(whole) if (whole as usize) < self.small.len() => Some(&mut self.small[whole as usize]),
+            _ if is_sketched(value.to_f64()) => self.sketch.as_mut()?.positive.place_of(value.to_f64().to_bits() - 1),
+            _ => self.small.first_mut().filter(|_| value.to_f64() == 0.0),
+        }
+    }
+
     #[inline(always)]
     pub fn add(&mut self, value: f64, weight: f64) {
         let whole = value as u32;

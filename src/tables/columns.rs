@@ -42,6 +42,7 @@ struct Survey<'a> {
 }
 
 /// Such as `#DIV/0!`, `#N/A` and `#NAME?`, in any language, and the `#####` of what cannot be shown.
+#[inline]
 fn is_spreadsheet_error(text: &str) -> bool {
     let Some(name) = text.strip_prefix('#') else { return false };
     let is_shout =
@@ -50,7 +51,7 @@ fn is_spreadsheet_error(text: &str) -> bool {
 }
 
 impl<'a> Survey<'a> {
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, line: usize, cell: Cell<'a>) {
         let note = |example: &mut Example<'a>| _ = example.get_or_insert((line, cell.text));
         if cell.is_number {
@@ -88,7 +89,9 @@ pub fn kinds(grid: &Grid, layout: &Layout, options: &Options, poll: Poll) -> Res
     let mut surveys = vec![Survey::default(); layout.columns.last().map_or(0, |last| last.index + 1)];
     for row in grid.rows_from(layout.first_row) {
         poll()?;
-        row.cells().for_each(|cell| surveys[cell.column].add(row.line, cell));
+        for cell in row.cells() {
+            surveys[cell.column].add(row.line, cell);
+        }
     }
     for column in layout.columns.iter().filter(|column| options.text.contains(&column.key)) {
         surveys[column.index] = Survey::default();
@@ -113,7 +116,7 @@ pub fn kinds(grid: &Grid, layout: &Layout, options: &Options, poll: Poll) -> Res
 }
 
 struct Verdict<'a> {
-    grid: &'a Grid,
+    grid: &'a Grid<'a>,
     key: &'a str,
     survey: &'a Survey<'a>,
 }

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use anyhow::{Result, bail, ensure};
 use csv::{Reader, ReaderBuilder, StringRecord, Terminator};
+use memchr::memchr;
 
-use super::grid::{Cell, Grid, MOST_COLUMNS, trimmed};
+use super::grid::{Cell, Grid, MOST_COLUMNS, MOST_TEXT_BYTES, trimmed};
 use super::numbers::Numeral;
 use super::{Options, Poll};
 
@@ -16,17 +17,64 @@ const NO_SEPARATOR: u8 = 0;
 const SAMPLE_RECORDS: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
 
-pub fn read(text: &str, options: &Options, poll: Poll) -> Result<Grid> {
+pub fn read<'a>(text: &'a str, options: &Options, poll: Poll) -> Result<Grid<'a>> {
     ensure!(options.sheet.is_none(), "it is text, which has no sheets; leave out 'sheet");
-    if let Some(offset) = text.find('\0') {
+    if let Some(offset) = memchr(0, text.as_bytes()) {
         bail!("line {} has a zero byte, so it is neither text nor an .xlsx workbook", line_at(text, offset));
     }
     let declared = declared_separator(text);
     let lines_before = options.header.map_or(usize::from(declared.is_some()), |line| line - 1);
     let body = text.splitn(lines_before + 1, '\n').nth(lines_before).unwrap_or_default();
     let separator = declared.or_else(|| likeliest_separator(body));
+    if body.len() <= MOST_TEXT_BYTES && memchr(b'"', body.as_bytes()).is_none() {
+        split_in_place(body, separator, lines_before, poll)
+    } else {
+        split_with_quotes(body, separator, lines_before, poll)
+    }
+}
 
-    let mut grid = Grid::of_text(separator);
+/// A text with no quotes needs no parser, and its cells no copy.
+fn split_in_place<'a>(body: &'a str, separator: Option<u8>, lines_before: usize, poll: Poll) -> Result<Grid<'a>> {
+    const LINES_BETWEEN_POLLS: usize = 16;
+    let (mut grid, separator) = (Grid::of_text(separator, body), separator.unwrap_or(NO_SEPARATOR));
+    let (mut line, mut column, mut start) = (lines_before + 1, 0, 0);
+    poll()?;
+    while start <= body.len() {
+        let rest = &body.as_bytes()[start..];
+        let length = cell_length(rest, separator);
+        grid.add_part(line, column, start..start + length)?;
+        (column, start) = (column + 1, start + length + 1);
+        if rest.get(length) != Some(&separator) {
+            grid.end_line(line, column);
+            (line, column) = (line + 1, 0);
+            if line.is_multiple_of(LINES_BETWEEN_POLLS) {
+                poll()?;
+            }
+        }
+    }
+    Ok(grid)
+}
+
+/// Looks at eight bytes at once. Most cells are too short for `memchr` to pay.
+#[inline(always)]
+fn cell_length(text: &[u8], separator: u8) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    // The lowest bit that is set is in the first byte that matches.
+    let matches = |word: u64, byte: u8| {
+        let differences = word ^ (ONES * u64::from(byte));
+        differences.wrapping_sub(ONES) & !differences & (ONES << 7)
+    };
+    let (words, rest) = text.as_chunks();
+    for (index, word) in words.iter().map(|&bytes| u64::from_le_bytes(bytes)).enumerate() {
+        if let ends @ 1.. = matches(word, separator) | matches(word, b'\n') {
+            return 8 * index + ends.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + rest.iter().take_while(|&&byte| byte != separator && byte != b'\n').count()
+}
+
+fn split_with_quotes(body: &str, separator: Option<u8>, lines_before: usize, poll: Poll) -> Result<Grid<'static>> {
+    let mut grid = Grid::of_text(separator, "");
     let separator = separator.unwrap_or(NO_SEPARATOR);
     let body = with_plain_quotes(body, separator, lines_before)?;
     let (mut reader, mut record) = (reader(&body, separator), StringRecord::new());
@@ -41,8 +89,9 @@ pub fn read(text: &str, options: &Options, poll: Poll) -> Result<Grid> {
             return Ok(grid);
         }
         for (column, text) in record.iter().enumerate() {
-            grid.add(line, Some(record.len()), Cell { column, text, is_number: false })?;
+            grid.add(line, Cell { column, text, is_number: false })?;
         }
+        grid.end_line(line, record.len());
     }
 }
 

@@ -30,6 +30,7 @@ pub fn key(name: &str) -> String {
 }
 
 /// Drops the apostrophe that keeps a spreadsheet from running a text.
+#[inline]
 pub fn unguarded(text: &str) -> &str {
     text.strip_prefix('\'').filter(|rest| rest.trim_start().starts_with(FORMULA_STARTS)).unwrap_or(text)
 }
@@ -73,7 +74,7 @@ pub fn may_be_header(grid: &Grid, line: usize) -> bool {
 }
 
 /// The first row that is as full as the data, unless what is around it shows otherwise.
-fn likeliest_header(grid: &Grid) -> Result<(usize, Row<'_>)> {
+fn likeliest_header<'a>(grid: &'a Grid) -> Result<(usize, Row<'a>)> {
     let rows: Vec<_> = grid.rows_from(0).take(SAMPLE_ROWS).collect();
     ensure!(!rows.is_empty(), "it is empty");
     let filled = |row: &Row| row.cells().len();
@@ -125,6 +126,10 @@ fn check_fit(grid: &Grid, row: Row, header: Row, columns: &[Column]) -> Result<(
     let needed = columns.last().map_or(0, |last| last.index + 1);
     if let Some(fields) = row.fields.filter(|&fields| fields < needed) {
         bail!("line {} has only {fields} of the header's {needed} cells; {}", row.line, advice());
+    }
+    // With a name for each column up to the last, a row that is no longer needs no search.
+    if columns.len() == needed && row.fields == Some(needed) {
+        return Ok(());
     }
     let mut named = columns.iter().map(|column| column.index);
     let unnamed = row.columns().position(|column| !named.any(|index| index == column));

@@ -48,14 +48,14 @@ pub enum Entry<'a> {
     Text(&'a str),
 }
 
-pub struct Table {
-    grid: Grid,
+pub struct Table<'a> {
+    grid: Grid<'a>,
     layout: layout::Layout,
     kinds: Vec<Kind>,
 }
 
-impl Table {
-    pub fn read(source: Source, options: &Options, poll: Poll) -> Result<Table> {
+impl<'a> Table<'a> {
+    pub fn read(source: Source<'a>, options: &Options, poll: Poll) -> Result<Table<'a>> {
         let grid = match source {
             Source::Text(text) => delimited::read(text, options, poll)?,
             Source::Workbook(bytes) => workbook::read(bytes, options.sheet.as_deref(), poll)?,
@@ -73,7 +73,13 @@ impl Table {
     pub fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = Entry<'_>>> {
         self.grid.rows_from(self.layout.first_row).map(|row| {
             let cells = row.cells_in(self.layout.columns.iter().map(|column| column.index));
-            cells.zip(&self.kinds).map(|(cell, kind)| cell.map_or(Entry::Empty, |cell| kind.entry(cell)))
+            cells.zip(&self.kinds).map(
+                #[inline(always)]
+                |(cell, kind)| match cell {
+                    Some(cell) => kind.entry(cell),
+                    None => Entry::Empty,
+                },
+            )
         })
     }
 

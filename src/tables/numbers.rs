@@ -32,6 +32,7 @@ pub enum Number {
 
 /// `12.0` is whole, since a workbook cannot tell it from `12`.
 impl From<f64> for Number {
+    #[inline]
     fn from(x: f64) -> Number {
         const MOST_EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
         let whole = x as i64;
@@ -69,6 +70,8 @@ impl Numeral {
     pub fn scan(text: &str) -> Option<Numeral> {
         match ungrouped_evidence(text.strip_prefix('-').unwrap_or(text)) {
             Some(evidence) => Some(Numeral { is_percent: false, evidence }),
+            // Only the names of what is not finite start with a letter.
+            None if text.starts_with(|first: char| first.is_ascii_alphabetic()) && !is_not_finite(text) => None,
             None => Parts::of(text)?.numeral(),
         }
     }
@@ -77,8 +80,13 @@ impl Numeral {
 /// Of a text that [`Numeral::scan`] accepts, with a mark that its evidence allows.
 #[inline(always)]
 pub fn value(text: &str, mark: Mark) -> Option<Number> {
-    let as_rust_spells_it = || text.parse::<f64>().ok().filter(|_| mark == Mark::Point && text.contains('.'));
-    short_value(text, mark).or_else(|| as_rust_spells_it().map(Number::from)).or_else(|| Parts::of(text)?.value(mark))
+    short_value(text, mark).or_else(|| long_value(text, mark))
+}
+
+#[inline(never)]
+fn long_value(text: &str, mark: Mark) -> Option<Number> {
+    let as_rust_spells_it = text.parse::<f64>().ok().filter(|_| mark == Mark::Point && text.contains('.'));
+    as_rust_spells_it.map(Number::from).or_else(|| Parts::of(text)?.value(mark))
 }
 
 /// For most cells. Up to 15 digits and their power of ten are exact as doubles, so their quotient is rounded rightly.
@@ -110,6 +118,7 @@ struct Parts<'a> {
     is_percent: bool,
 }
 
+#[inline]
 fn is_not_finite(text: &str) -> bool {
     ["nan", "inf", "infinity"].iter().any(|name| text.eq_ignore_ascii_case(name))
 }
@@ -172,11 +181,11 @@ fn ungrouped_evidence(text: &str) -> Option<Evidence> {
         b',' => Mark::Comma,
         _ => return None,
     };
-    let (whole, fraction) = (&text[..at], &text[at + 1..]);
+    let fraction = &text.as_bytes()[at + 1..];
     match fraction.len() {
-        _ if !is_digits(fraction) => None,
+        _ if !fraction.iter().all(u8::is_ascii_digit) => None,
         0 => (mark == Mark::Point && at > 0).then_some(Evidence::None),
-        3 if may_lead_groups(whole) => Some(Evidence::TwoWays(mark)),
+        3 if may_lead_groups(&text[..at]) => Some(Evidence::TwoWays(mark)),
         _ => Some(Evidence::Shows(mark)),
     }
 }

@@ -18,7 +18,7 @@ const MOST_UNPACKED_BYTES: u64 = 1 << 30;
 const MOST_BYTES_OF_PART: [(&str, u64); 4] =
     [("sharedstrings.xml", 256 << 20), ("styles.xml", 16 << 20), ("workbook.xml", 16 << 20), (".rels", 16 << 20)];
 
-pub fn read(bytes: &[u8], sheet: Option<&str>, poll: Poll) -> Result<Grid> {
+pub fn read(bytes: &[u8], sheet: Option<&str>, poll: Poll) -> Result<Grid<'static>> {
     check_archive(bytes, poll)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let sheets: Vec<_> =
@@ -82,7 +82,7 @@ fn check_archive(bytes: &[u8], poll: Poll) -> Result<()> {
     Ok(())
 }
 
-fn read_sheet(workbook: &mut Workbook, name: &str, poll: Poll) -> Result<Grid> {
+fn read_sheet(workbook: &mut Workbook, name: &str, poll: Poll) -> Result<Grid<'static>> {
     let mut grid = Grid::of_sheet(name);
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let mut previous = None;
@@ -108,7 +108,7 @@ fn read_sheet(workbook: &mut Workbook, name: &str, poll: Poll) -> Result<Grid> {
             DataRef::SharedString(text) => text.to_owned(),
             DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text,
         };
-        grid.add(line, None, Cell { column, text: &text, is_number })?;
+        grid.add(line, Cell { column, text: &text, is_number })?;
     }
     Ok(grid)
 }

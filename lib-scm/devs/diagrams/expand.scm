@@ -172,11 +172,11 @@
 
 ;; Runs (code-for phase) of the present phase, or `otherwise` in a phase for which that gives #f.
 (define (%by-phase diagram code-for otherwise)
-  (let ((branches (map (lambda (phase) (cons (%part phase 'name) (code-for phase))) (%innermost-phases diagram))))
-    (%code (let ((phase ,(%field 'phase)))
-             (cond ,@(map (lambda (branch) (%code ((eq? phase ',(car branch)) ,(cdr branch)))) (filter cdr branches))
-                   ,@(map (lambda (branch) (%code ((eq? phase ',(car branch)) ,otherwise))) (remove cdr branches))
-                   (else (%unknown-phase phase)))))))
+  (let ((branches (map (lambda (phase) (cons (%part phase 'name) (code-for phase))) (%innermost-phases diagram)))
+        (phase (%field 'phase)))
+    (%code (cond ,@(map (lambda (branch) (%code ((eq? ,phase ',(car branch)) ,(cdr branch)))) (filter cdr branches))
+                 ,@(map (lambda (branch) (%code ((eq? ,phase ',(car branch)) ,otherwise))) (remove cdr branches))
+                 (else (%unknown-phase ,phase))))))
 
 ;; Rivals are the holds of a phase, its timeouts, or its edges on one port. This runs (code-for rival) of the one whose
 ;; guard is true, or else `otherwise`. Each guard is evaluated once.
@@ -268,13 +268,11 @@
              (%by-guard edges (lambda (edge) (%edge-code diagram phase edge)) (%continue-code diagram phase))))))
   (define (on-port declaration)
     (let ((port (%port-name declaration)))
-      (%code ((eq? port ',port)
+      (%code ((eq? (content-port x) ',port)
               ,@(map (lambda (check) (%at declaration (%code (let ((value (content-value x))) ,check))))
                      (%type-check "input port" port (%declared-type diagram 'inports port)))
               ,(%by-phase diagram (in-phase port) ignore)))))
-  (%with-definitions diagram (%code e)
-                     (%code (let ((port (content-port x)))
-                              (cond ,@(map on-port (%part diagram 'inports)) (else ,ignore))))))
+  (%with-definitions diagram (%code e) (%code (cond ,@(map on-port (%part diagram 'inports)) (else ,ignore)))))
 
 ;; Runs (code-for phase timeouts) in a phase that has timeouts.
 (define (%when-due diagram code-for otherwise)

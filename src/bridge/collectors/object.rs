@@ -98,7 +98,7 @@ pub struct CollectorObject {
     /// A list of the collectors that are reset whenever this one is.
     pub companions: Cell<Value>,
 }
-typed!(CollectorObject, kinds::COLLECTOR, "a tally or a level", SHARES_BOX);
+typed!(CollectorObject, kinds::COLLECTOR, "a tally or a level", IS_IN_BLOCK);
 
 impl CollectorObject {
     /// One that follows no run.

@@ -16,10 +16,15 @@ fn root_of(track: &Track) -> Option<Root> {
     track.timeline.as_ref()?.root()
 }
 
+#[inline(always)]
+fn is_time_to_charge(count: u64) -> bool {
+    count & count.wrapping_sub(1) == 0
+}
+
 /// Tells the heap of the summary now and then, so that collectors which are thrown away do not pile up.
 #[inline]
 fn charge_for_growth(statistics: &Collector) {
-    if statistics.count & statistics.count.wrapping_sub(1) == 0 {
+    if is_time_to_charge(statistics.count) {
         std::hint::cold_path();
         heap::charge(counted_bytes(statistics));
     }
@@ -52,6 +57,16 @@ impl CollectorObject {
         root_of(&self.current_track()) == Some(root)
     }
 
+    /// Makes the update if it is a usual one, and the collector is of the kind that is asked for. Else gives `None`.
+    #[inline(always)]
+    pub fn add_usual(&self, value: Number, is_level: Option<bool>) -> Option<()> {
+        let (mut track, now) = self.track_if_settled()?;
+        let statistics = &mut track.statistics;
+        let is_right_kind = is_level.is_none_or(|is_level| is_level == statistics.level.is_some());
+        (is_right_kind && !is_time_to_charge(statistics.count + 1)).then_some(())?;
+        statistics.add_usual(value, now)
+    }
+
     /// Each kind of number has code of its own, in which it stays in a register.
     #[inline(always)]
     pub fn add(&'static self, vm: &Vm, value: Number) {
@@ -62,19 +77,31 @@ impl CollectorObject {
     }
 
     #[inline(never)]
-    fn add_as<T>(&'static self, vm: &Vm, value: T, kind: impl Fn(T) -> Number) {
-        let Some((mut track, now)) = self.track_if_settled() else { return self.settle_and_add(vm, kind(value)) };
-        track.statistics.add(kind(value), now);
+    fn add_as<T: Copy>(&'static self, vm: &Vm, value: T, kind: impl Fn(T) -> Number) {
+        self.add_usual(kind(value), None).unwrap_or_else(|| self.add_unusual(vm, kind(value)));
+    }
+
+    #[inline(never)]
+    pub fn add_unusual(&'static self, vm: &Vm, value: Number) {
+        let Some((mut track, now)) = self.track_if_settled() else { return self.settle_and_add(vm, value) };
+        track.statistics.add(value, now);
         charge_for_growth(&track.statistics);
+    }
+
+    /// Like [`CollectorObject::read`], and quick within its run.
+    #[inline]
+    pub fn resets(&self) -> u64 {
+        let settled = self.track_if_settled().map(|(track, _)| track.statistics.resets);
+        settled.unwrap_or_else(|| self.read(|statistics, _| statistics.resets))
     }
 
     /// The track and the clock, if it follows the run under way and has nothing to make up for, as it mostly has not.
     #[inline(always)]
     fn track_if_settled(&self) -> Option<(RefMut<'_, Track>, f64)> {
-        let (root, track) = (current::root()?, self.track.borrow_mut());
+        let (root, track) = (current::root()?, self.track.try_borrow_mut().ok()?);
         let is_settled = root_of(&track) == Some(root)
             && track.is_warm == root.warm_up_end().is_some()
-            && self.tentative.borrow().is_none();
+            && self.tentative.try_borrow_mut().is_ok_and(|tentative| tentative.is_none());
         is_settled.then(|| (track, root.clock()))
     }
 

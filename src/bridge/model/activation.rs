@@ -6,41 +6,53 @@ use super::trial::{self, Trial};
 use super::{Model, State, time};
 use crate::scheme::data::{Error, Result, Value, number};
 
-/// How `(continue)` stands in the running function.
+/// How `(continue)` stands in the running function. A sigma that does not apply is unbound.
 #[derive(Clone, Copy)]
-enum Continuing {
-    /// There is no elapsed time to take off, or that has been done.
-    Settled,
-    Possible {
-        elapsed: f64,
-        sigma: Value,
-    },
+struct Continuing {
+    /// As the function found it, while there is an elapsed time to take off.
+    sigma_at_entry: Value,
     /// The next event stays where it is, provided that sigma still has this value in the end.
-    Keeping {
-        sigma: Value,
-    },
+    kept_sigma: Value,
+}
+
+impl Continuing {
+    const SETTLED: Continuing = Continuing { sigma_at_entry: Value::UNBOUND, kept_sigma: Value::UNBOUND };
 }
 
 // Whoever calls a function keeps its model alive. The sigmas are only compared.
 thread_local! {
     static MODEL: Cell<Option<Model>> = const { Cell::new(None) };
     static TURN: Cell<Value> = const { Cell::new(Value::FALSE) };
-    static CONTINUING: Cell<Continuing> = const { Cell::new(Continuing::Settled) };
+    static ELAPSED: Cell<f64> = const { Cell::new(0.0) };
+    static CONTINUING: Cell<Continuing> = const { Cell::new(Continuing::SETTLED) };
 }
 
 /// The function that was running when other models were to run. It is the running one again when this is dropped.
-pub struct Suspended(Option<Model>, Continuing, Value, Option<Trial>);
+pub struct Suspended {
+    model: Option<Model>,
+    turn: Value,
+    elapsed: f64,
+    continuing: Continuing,
+    trial: Option<Trial>,
+}
 
 pub fn suspend() -> Suspended {
-    Suspended(MODEL.take(), CONTINUING.replace(Continuing::Settled), TURN.replace(Value::FALSE), trial::replace(None))
+    Suspended {
+        model: MODEL.take(),
+        turn: TURN.replace(Value::FALSE),
+        elapsed: ELAPSED.get(),
+        continuing: CONTINUING.replace(Continuing::SETTLED),
+        trial: trial::replace(None),
+    }
 }
 
 impl Drop for Suspended {
     fn drop(&mut self) {
-        MODEL.set(self.0);
-        CONTINUING.set(self.1);
-        TURN.set(self.2);
-        trial::replace(self.3);
+        MODEL.set(self.model);
+        TURN.set(self.turn);
+        ELAPSED.set(self.elapsed);
+        CONTINUING.set(self.continuing);
+        trial::replace(self.trial);
     }
 }
 
@@ -58,19 +70,20 @@ pub fn set_turn(processes: Value) {
 #[inline(always)]
 pub fn enter(model: Option<Model>) {
     MODEL.set(model);
-    CONTINUING.set(Continuing::Settled);
+    CONTINUING.set(Continuing::SETTLED);
 }
 
 #[inline(always)]
 pub fn enter_with_elapsed(model: Model, state: State, elapsed: f64) {
     MODEL.set(Some(model));
-    CONTINUING.set(Continuing::Possible { elapsed, sigma: state.sigma().get() });
+    ELAPSED.set(elapsed);
+    CONTINUING.set(Continuing { sigma_at_entry: state.sigma().get(), ..Continuing::SETTLED });
 }
 
 /// Whether the function that has just run left its next event where it was.
 #[inline(always)]
 pub fn has_continued(state: State) -> bool {
-    matches!(CONTINUING.get(), Continuing::Keeping { sigma } if sigma == state.sigma().get())
+    CONTINUING.get().kept_sigma == state.sigma().get()
 }
 
 #[inline(always)]
@@ -96,23 +109,43 @@ impl Model {
 /// Takes the elapsed time off sigma, once.
 #[inline(always)]
 pub fn continue_schedule() -> Result<()> {
-    let state = model()?.state()?;
-    let Continuing::Possible { elapsed, sigma: sigma_at_entry } = CONTINUING.get() else { return Ok(()) };
-    let (sigma, elapsed) = (state.sigma().get(), time::to_value(elapsed));
-    let remaining = match sigma.fixnum_subtract(elapsed).filter(|it| it.as_fixnum().is_some_and(|it| it >= 0)) {
-        Some(remaining) => remaining,
-        None => remaining_time(sigma, elapsed, sigma == sigma_at_entry)?,
+    let unchanged = try_model().and_then(Model::try_state).map(State::sigma);
+    let Some(sigma) = unchanged.filter(|sigma| sigma.get() == CONTINUING.get().sigma_at_entry) else {
+        return continue_in_any_case();
     };
-    state.sigma().set(remaining);
-    CONTINUING.set(if sigma == sigma_at_entry {
-        Continuing::Keeping { sigma: remaining }
-    } else {
-        Continuing::Settled
-    });
+    match sigma.get().as_ordinary_float().map(|sigma| sigma - ELAPSED.get()) {
+        Some(remaining)
+            if remaining > 0.0
+                && let Some(remaining) = Value::ordinary_float(remaining) =>
+        {
+            sigma.set(remaining)
+        }
+        _ if sigma.get() == time::INFINITY => {}
+        _ if let Some(remaining) = remaining_whole_time(sigma.get(), ELAPSED.get()) => sigma.set(remaining),
+        _ => return continue_in_any_case(),
+    }
+    CONTINUING.set(Continuing { kept_sigma: sigma.get(), ..Continuing::SETTLED });
     Ok(())
 }
 
-#[inline]
+#[inline(never)]
+fn continue_in_any_case() -> Result<()> {
+    let (sigma, Continuing { sigma_at_entry, .. }) = (model()?.state()?.sigma(), CONTINUING.get());
+    if sigma_at_entry != Value::UNBOUND {
+        let is_scheduled = sigma.get() == sigma_at_entry;
+        sigma.set(remaining_time(sigma.get(), time::to_value(ELAPSED.get()), is_scheduled)?);
+        let kept_sigma = if is_scheduled { sigma.get() } else { Value::UNBOUND };
+        CONTINUING.set(Continuing { kept_sigma, ..Continuing::SETTLED });
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn remaining_whole_time(sigma: Value, elapsed: f64) -> Option<Value> {
+    let (sigma, whole) = (sigma.as_fixnum()?, elapsed as i64);
+    Value::fixnum(sigma.wrapping_sub(whole)).filter(|_| whole as f64 == elapsed && (0..=sigma).contains(&whole))
+}
+
 fn remaining_time(sigma: Value, elapsed: Value, is_scheduled: bool) -> Result {
     // A model with its own time-advance function need not keep a number in sigma.
     if time::from_value(sigma).is_none_or(|sigma| sigma == f64::INFINITY) {

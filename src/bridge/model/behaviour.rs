@@ -68,7 +68,7 @@ pub struct Behaviour {
     /// An association list for `lib-scm`, which is never changed in place.
     pub properties: Value,
 }
-typed!(Behaviour, kinds::BEHAVIOUR, "a behaviour", SHARES_BOX);
+typed!(Behaviour, kinds::BEHAVIOUR, "a behaviour", IS_IN_BLOCK);
 
 impl Behaviour {
     #[inline(always)]

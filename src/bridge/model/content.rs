@@ -20,7 +20,7 @@ pub fn shape() -> &'static Shape {
     })
 }
 
-#[inline]
+#[inline(never)]
 pub fn allocate(port: Value, value: Value) -> Value {
     Record::allocate(shape(), [port, value]).into()
 }

@@ -87,7 +87,7 @@ impl Model {
 
     /// The one after sigma and phase, where a notation keeps any native data.
     fn first_variable(self) -> Value {
-        self.try_state().map_or(Value::NIL, |State(record)| record.near_field(2))
+        self.try_state().map_or(Value::NIL, |State(record)| record.field(2).get())
     }
 
     /// Refuses a duplicate of its first variable that is not whole.

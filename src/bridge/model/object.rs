@@ -22,7 +22,7 @@ pub struct ModelObject {
     name: ModelName,
     extras: OnceCell<Box<Extras>>,
 }
-typed!(ModelObject, kinds::MODEL, "a model", SHARES_BOX);
+typed!(ModelObject, kinds::MODEL, "a model", IS_IN_BLOCK);
 
 /// What most models of a large run never need. A copy starts without it.
 #[derive(Default)]

@@ -25,7 +25,11 @@ pub fn from_value(value: Value) -> Option<f64> {
     match value.as_fixnum() {
         Some(whole) => Some(whole as f64),
         None if value == INFINITY => Some(f64::INFINITY),
-        None => value.as_real(),
+        None if let Some(time) = value.as_ordinary_float() => Some(time),
+        None => {
+            std::hint::cold_path();
+            value.as_real()
+        }
     }
 }
 

@@ -37,6 +37,26 @@ fn is_usable(vm: &Vm, procedure: &str, value: Number) -> bool {
     !value.to_f64().is_nan()
 }
 
+/// The usual update makes no call, and has no error to prepare for.
+#[inline(always)]
+fn update<const IS_LEVEL: bool>(vm: &Vm, collector: Value, value: Value) -> Result {
+    let usual = collector.get::<CollectorObject>().and_then(|collector| match value.as_fixnum() {
+        Some(integer) => collector.add_usual(Number::Exact(integer), Some(IS_LEVEL)),
+        None => collector.add_usual(Number::Inexact(value.as_float().filter(|real| !real.is_nan())?), Some(IS_LEVEL)),
+    });
+    usual.map_or_else(|| update_with_checks(vm, collector, value, IS_LEVEL), |()| Ok(Value::UNSPECIFIED))
+}
+
+#[inline(never)]
+fn update_with_checks(vm: &Vm, collector: Value, value: Value, is_level: bool) -> Result {
+    let value = value.to()?;
+    let (collector, procedure) = if is_level { (level(collector)?, "level!") } else { (tally(collector)?, "tally!") };
+    if is_usable(vm, procedure, value) {
+        collector.add_unusual(vm, value);
+    }
+    Ok(Value::UNSPECIFIED)
+}
+
 primitives! {
     /// A collector of single observations, such as waiting times.
     "make-tally" () { CollectorObject::make(Collector::tally()) }
@@ -47,20 +67,10 @@ primitives! {
     }
 
     /// Adds an observation to a tally.
-    "tally!" [&vm] (tally: Value, value: Number) {
-        let tally = self::tally(tally)?;
-        if is_usable(vm, "tally!", value) {
-            tally.add(vm, value);
-        }
-    }
+    "tally!" [&vm] (tally: Value, value: Value) { update::<false>(vm, tally, value)? }
 
     /// Gives a level a new value, from now on.
-    "level!" [&vm] (level: Value, value: Number) {
-        let level = self::level(level)?;
-        if is_usable(vm, "level!", value) {
-            level.add(vm, value);
-        }
-    }
+    "level!" [&vm] (level: Value, value: Value) { update::<true>(vm, level, value)? }
 
     /// The present value of a level.
     "level-value" (level: Value) {
@@ -89,7 +99,7 @@ primitives! {
 
     // When it was last reset in its run, or else when it started there.
     "%stat-start" (collector: &CollectorObject) { time::to_value(collector.read(|statistics, _| statistics.reset_time)) }
-    "%stat-resets" (collector: &CollectorObject) { collector.read(|statistics, _| statistics.resets) }
+    "%stat-resets" (collector: &CollectorObject) { collector.resets() }
     // From now on, a reset of the first resets the others too.
     "%reset-together!" (collector: &CollectorObject, others: &[Value]) { collector.companions.set(list(others.iter().copied())) }
 

@@ -37,6 +37,7 @@ from_value!(Unit, "seconds, minutes, hours or days as the unit", |value| {
     times::UNITS.iter().find(|(unit, _)| *unit == name).map(|&(_, seconds)| Unit(seconds))
 });
 
+#[inline(always)]
 fn number_value(number: Number) -> Value {
     match number {
         Number::Whole(whole) => i64::try_from(whole).map_or_else(|_| BigInt::from(whole).into(), Value::from),
@@ -81,42 +82,44 @@ fn polled<T>(vm: &mut Vm, subject: &str, work: impl FnOnce(Poll) -> anyhow::Resu
     outcome.map_err(|error| stop.unwrap_or_else(|| Error::new(format!("{subject}: {error}"))))
 }
 
-fn parse_file(vm: &mut Vm, path: &Path, options: &Options) -> Result<Table> {
+fn read_table(vm: &mut Vm, path: &Path, options: Value) -> Result {
     /// How `.xls` files start, and workbooks that have a password.
     const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
+    let options = reading_options(&options.items().collect::<Vec<_>>())?;
     vm.singleton::<Ports>().flush_files()?;
     let (bytes, subject) = (files::read_bytes(path)?, path.display().to_string());
     if bytes.starts_with(COMPOUND_FILE) {
         fail!("{subject}: it is an old .xls workbook, or has a password; save it as a plain .xlsx, or as CSV");
     }
     inputs::note_read(path, &bytes);
-    if inputs::is_archive(&bytes) || path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xlsx")) {
-        return polled(vm, &subject, |poll| Table::read(Source::Workbook(&bytes), options, poll));
-    }
-    let text = files::decode_checked(&bytes, path)?;
-    drop(bytes);
-    polled(vm, &subject, |poll| Table::read(Source::Text(&text), options, poll))
-}
-
-fn read_table(vm: &mut Vm, path: &Path, options: Value) -> Result {
-    let table = parse_file(vm, path, &reading_options(&options.items().collect::<Vec<_>>())?)?;
+    let is_workbook = inputs::is_archive(&bytes) || path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xlsx"));
+    let text = (!is_workbook).then(|| files::decode_checked(&bytes, path)).transpose()?;
+    let source = text.as_deref().map_or(Source::Workbook(&bytes), Source::Text);
+    let table = polled(vm, &subject, |poll| Table::read(source, &options, poll))?;
     if let Some(place) = table.row_of_totals() {
         let remedy = "it is read as a row like the others, so leave it out of sums";
         let fact = format!("{}: {place} seems to hold totals", path.display());
         warn_once(vm, &fact, Position::NONE, &format!("{fact}; {remedy}"));
     }
+    association_lists(vm, &table)
+}
+
+fn association_lists(vm: &mut Vm, table: &Table) -> Result {
     let keys: Vec<Value> = table.keys().map(|key| Symbol::transient(key).into()).collect();
     // The rows follow a first pair, which keeps them and the keys while garbage is collected.
     let head = Rooted::new(cons(list(keys.iter().copied()), Value::NIL));
     let cdr = |pair: Value| -> &Cell<Value> { &pair.as_pair().expect("just made").cdr };
     let mut last = head.get();
     for row in table.rows() {
-        let values = row.map(|entry| match entry {
-            Entry::Empty => Value::FALSE,
-            Entry::Number(number) => number_value(number),
-            Entry::Text(text) => text.into(),
-        });
-        let next = cons(list(keys.iter().zip(values).map(|(&key, value)| cons(key, value))), Value::NIL);
+        let cells = keys.iter().zip(row).map(
+            #[inline(always)]
+            |(&key, entry)| match entry {
+                Entry::Empty => cons(key, Value::FALSE),
+                Entry::Number(number) => cons(key, number_value(number)),
+                Entry::Text(text) => cons(key, text.into()),
+            },
+        );
+        let next = cons(list(cells), Value::NIL);
         cdr(last).set(next);
         last = next;
         vm.poll_without_garbage()?;

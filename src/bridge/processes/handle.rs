@@ -18,7 +18,7 @@ pub struct Handle {
     /// The `Processes` that it is one of, and then its value.
     pub(super) owner_or_value: Cell<Value>,
 }
-typed!(Handle, kinds::PROCESS, "a process", SHARES_BOX);
+typed!(Handle, kinds::PROCESS, "a process", IS_IN_BLOCK);
 
 impl Handle {
     pub(super) fn allocate(name: Symbol, number: u64, id: Option<Id>, owner_or_value: Value) -> &'static Handle {

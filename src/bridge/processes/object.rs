@@ -83,7 +83,7 @@ impl Processes {
     /// Those of a model that has started.
     #[inline(always)]
     pub fn of(model: Model) -> Option<&'static Processes> {
-        model.try_state()?.0.near_field(VARIABLE).get()
+        model.try_state()?.0.field(VARIABLE).get().get()
     }
 
     pub(super) fn install(&'static self, model: Model) -> Result<()> {

@@ -47,7 +47,11 @@ impl engine::Model for Model {
 
     #[inline(always)]
     fn external(self, vm: &mut Vm, elapsed: f64, bag: &[Content]) -> Result<Advance> {
-        let continued = self.external_transition(vm, elapsed, bag)? && self.function(Function::TimeAdvance).is_none();
+        let continued = self.external_transition(vm, elapsed, bag)?;
+        if self.function(Function::TimeAdvance).is_some() {
+            std::hint::cold_path();
+            return Ok(Advance { time: self.time_advance(vm)?, continued: false });
+        }
         Ok(Advance { time: self.time_advance(vm)?, continued })
     }
 

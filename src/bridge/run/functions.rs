@@ -5,14 +5,15 @@ use std::hint::cold_path;
 use super::reuse::ReusableContents;
 use super::{Root, current, notation};
 use crate::bridge::model::{Content, Function, Model, activation, content, time};
+use crate::scheme::code::ArgumentUses;
 use crate::scheme::data::{Duplicator, Error, Result, Symbol, Value, list, printer};
 use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 /// Those of the run that is under way, if the function is known not to keep its input.
 #[inline(always)]
-fn reusable_contents(vm: &mut Vm, procedure: Value) -> Option<&'static ReusableContents> {
-    current::root().filter(|_| vm.never_keeps_last_argument(procedure)).map(Root::reusable_contents)
+fn reusable_contents(uses: ArgumentUses) -> Option<&'static ReusableContents> {
+    current::root().filter(|_| uses.only_reads_last).map(Root::reusable_contents)
 }
 
 #[inline(always)]
@@ -147,28 +148,33 @@ impl Model {
             activation::enter_with_elapsed(self, state, elapsed);
             return activation::continue_schedule().map(|()| activation::has_continued(state));
         };
-        let reusable = reusable_contents(vm, procedure);
-        if self.takes_bags() && !bag.is_empty() {
-            return self.take_input(vm, procedure, elapsed, bag_value(reusable, bag));
-        }
-        let (mut elapsed, mut has_continued) = (elapsed, true);
-        for &content in bag {
-            let input = match reusable {
-                Some(reusable) => reusable.content(content),
-                None => content::allocate(content.0.into(), content.1),
-            };
-            has_continued &= self.take_input(vm, procedure, std::mem::take(&mut elapsed), input)?;
-        }
-        Ok(has_continued)
-    }
-
-    /// One call of the external function. Returns whether it continued.
-    #[inline(always)]
-    fn take_input(self, vm: &mut Vm, procedure: Value, elapsed: f64, input: Value) -> Result<bool> {
+        let uses = vm.argument_uses(procedure);
+        let input = match bag {
+            [_, ..] if self.takes_bags() => bag_value(reusable_contents(uses), bag),
+            &[content]
+                if uses.only_reads_last
+                    && let Some(root) = current::root() =>
+            {
+                root.reusable_contents().content(content)
+            }
+            &[(port, value)] => content::allocate(port.into(), value),
+            _ => return self.take_one_by_one(vm, elapsed, bag),
+        };
         let state = self.state()?;
         activation::enter_with_elapsed(self, state, elapsed);
-        self.call(vm, Function::External, procedure, [state.0.into(), time::to_value(elapsed), input])?;
+        let elapsed = if uses.ignores_second { Value::UNSPECIFIED } else { time::to_value(elapsed) };
+        self.call(vm, Function::External, procedure, [state.0.into(), elapsed, input])?;
         Ok(activation::has_continued(self.state()?))
+    }
+
+    /// For a model that takes no bags. Returns whether it continued each time.
+    #[inline(never)]
+    fn take_one_by_one(self, vm: &mut Vm, mut elapsed: f64, bag: &[Content]) -> Result<bool> {
+        let mut has_continued = true;
+        for &content in bag {
+            has_continued &= self.external_transition(vm, std::mem::take(&mut elapsed), &[content])?;
+        }
+        Ok(has_continued)
     }
 
     #[inline(always)]
@@ -181,7 +187,7 @@ impl Model {
         self.set_at_start(false);
         let state = self.state()?;
         activation::enter_with_elapsed(self, state, elapsed);
-        let bag = bag_value(reusable_contents(vm, procedure), bag);
+        let bag = bag_value(reusable_contents(vm.argument_uses(procedure)), bag);
         if procedure.arity().is_some_and(|arity| !arity.accepts(2)) {
             self.call(vm, Function::Confluent, procedure, [state.0.into(), time::to_value(elapsed), bag])?;
         } else {

@@ -34,8 +34,9 @@ impl Default for ReusableContents {
 impl ReusableContents {
     #[inline(always)]
     pub fn content(&self, content: Content) -> Value {
-        fill(self.input, content);
-        self.input.into()
+        let input = self.input;
+        fill(input, content);
+        input.into()
     }
 
     #[inline(always)]

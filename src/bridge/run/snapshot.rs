@@ -38,20 +38,26 @@ pub struct Snapshot {
 impl Snapshot {
     /// `models` are a model and all within it.
     pub fn take(vm: &Vm, models: &[Model]) -> Snapshot {
-        let in_transit = models_in_transit(models);
         let mut duplicator = Duplicator::default();
         let (mut atomics, mut values) = (Vec::with_capacity(models.len()), Vec::new());
-        let (mut wirings, mut streams) = (Vec::new(), Vec::new());
-        for &model in models.iter().chain(&in_transit) {
+        let (mut wirings, mut streams, mut at_start) = (Vec::new(), Vec::new(), Vec::new());
+        let mut take = |model: Model| {
             if let Some(State(state)) = model.try_state() {
                 atomics.push((model, state.shape));
                 values.extend(state.values().map(|value| duplicator.copy(value)));
             }
             wirings.extend(Coupled::of(model).map(|coupled| (coupled, coupled.save(), model.behaviour())));
             streams.extend(model.existing_extras().map(|it| (model, it.stream.get(), it.generation.get())));
+        };
+        let mut has_network = false;
+        for &model in models {
+            take(model);
+            at_start.extend(model.is_at_start().then_some(model));
+            has_network |= model.is_network();
         }
+        let in_transit = if has_network { models_in_transit(models) } else { Vec::new() };
+        in_transit.iter().copied().for_each(take);
         values.shrink_to_fit();
-        let at_start = models.iter().copied().filter(|model| model.is_at_start()).collect();
         let size = 128 + 4 * (models.len() + duplicator.count()) + values.len();
         Snapshot {
             atomics,
@@ -146,9 +152,6 @@ impl Snapshot {
 
 /// The models that have left a network and that the states hold, each with all within it.
 fn models_in_transit(models: &[Model]) -> Vec<Model> {
-    if !models.iter().any(|model| model.is_network()) {
-        return Vec::new();
-    }
     let (mut found, mut walk) = (Vec::new(), Walk::default());
     let states = |models: &[Model]| -> Vec<Value> {
         models.iter().filter_map(|model| Some(model.try_state()?.0.into())).collect()

@@ -73,15 +73,19 @@ impl Root {
         find_resumed: impl FnOnce(&Vm, &[Model]) -> Result<Option<StartingPoint>>,
     ) -> Result<()> {
         let models = preorder(top)?;
-        take_from_earlier_runs(vm, top, &models)?;
-        // Only these can have been resumed, or have a stream or an elapsed time. In a large model they are few.
-        let with_extras: Vec<_> = models.iter().copied().filter(|model| model.existing_extras().is_some()).collect();
+        // In a large model these are few, and each pass over all would miss the cache.
+        let is_used =
+            |model: &Model| model.node.run().is_some() || model.is_at_start() || model.existing_extras().is_some();
+        let used: Vec<_> = models.iter().copied().filter(is_used).collect();
+        take_from_earlier_runs(vm, top, &used)?;
+        // Only these can have been resumed, or have a stream or an elapsed time.
+        let with_extras: Vec<_> = used.iter().copied().filter(|model| model.existing_extras().is_some()).collect();
         let resumed = find_resumed(vm, &with_extras)?;
         let is_resumed = resumed.is_some();
         let StartingPoint { mut state, mut timings, changed } = resumed.unwrap_or_default();
-        self.choose_options(vm, &models, choices, is_resumed, &mut state);
+        self.choose_options(vm, &models, &with_extras, choices, is_resumed, &mut state);
         self.choose_seed(vm, &with_extras, GivenSeeds::new(vm, choices.seed), is_resumed, &mut state);
-        Model::undo_earlier_starts(vm, &models, state.seed);
+        Model::undo_earlier_starts(vm, &used, state.seed);
         timings.extend(take_elapsed_times(&with_extras));
         let start = Rc::new(Start {
             snapshot: self.with_own_streams(vm, |vm| Snapshot::take(vm, &models)),
@@ -89,16 +93,24 @@ impl Root {
             timings,
             changed: models.iter().copied().filter(|model| changed.contains(model)).collect(),
         });
-        drop(models);
+        drop((used, with_extras));
         self.0.start.replace(Some(start.clone()));
-        self.begin_at_start(vm, top, &start, start.state.clone())
+        self.begin_at_start(vm, &models, &start, start.state.clone())
     }
 
     /// The script's choice comes first, then the command line's, then that of the resumed run.
-    fn choose_options(self, vm: &Vm, models: &[Model], choices: Choices, is_resumed: bool, state: &mut RunState) {
+    fn choose_options(
+        self,
+        vm: &Vm,
+        models: &[Model],
+        with_extras: &[Model],
+        choices: Choices,
+        is_resumed: bool,
+        state: &mut RunState,
+    ) {
         let (runs, options) = (vm.singleton::<Runs>(), &mut state.options);
         let asked_mode = choices.mode.or(runs.mode.get()).or(is_resumed.then_some(options.mode));
-        options.mode = asked_mode.unwrap_or_else(|| default_mode(vm, models));
+        options.mode = asked_mode.unwrap_or_else(|| default_mode(vm, models, with_extras));
         self.0.is_classic_by_default.set(asked_mode.is_none() && options.mode == Mode::Classic);
         options.resolution = choices.resolution.or(runs.resolution.get()).or(options.resolution);
         state.reverses_ties = choices.reverses_ties.or(runs.reverses_ties.get()).unwrap_or(state.reverses_ties);
@@ -172,14 +184,14 @@ impl Root {
             return Err(engine::Error::NotInitialized.into());
         };
         self.restore_models(vm, &start.snapshot)?;
-        let mut state = start.state.clone();
+        let (models, mut state) = (preorder(top)?, start.state.clone());
         if seed.is_some() {
             let given = GivenSeeds::new(vm, seed);
             (state.seed, state.given_seeds) = (given.combined(vm), Some(given));
             self.with_own_streams(vm, |vm| random::restart_streams(vm, state.seed));
-            preorder(top)?.into_iter().for_each(Model::forget_stream);
+            models.iter().for_each(|model| model.forget_stream());
         }
-        self.begin_at_start(vm, top, &start, state)?;
+        self.begin_at_start(vm, &models, &start, state)?;
         self.announce_rewind(vm)
     }
 
@@ -195,7 +207,7 @@ impl Root {
         let top = self.top().ok_or(engine::Error::<Model>::NotInitialized)?;
         self.restore_models(vm, snapshot)?;
         self.attachments().iter().try_for_each(|attachment| attachment.restored(self, saved))?;
-        self.begin(vm, top, state.clone(), timings)?;
+        self.begin(vm, &preorder(top)?, state.clone(), timings)?;
         self.announce_rewind(vm)
     }
 
@@ -210,15 +222,15 @@ impl Root {
         self.attachments().iter().try_for_each(|attachment| attachment.rewound(vm))
     }
 
-    fn begin_at_start(self, vm: &mut Vm, top: Model, start: &Start, state: RunState) -> Result<()> {
-        self.attachments().iter().try_for_each(|attachment| attachment.starting(vm, self, top, &state))?;
-        self.begin(vm, top, state, &start.timings)?;
+    fn begin_at_start(self, vm: &mut Vm, models: &[Model], start: &Start, state: RunState) -> Result<()> {
+        self.attachments().iter().try_for_each(|attachment| attachment.starting(vm, self, models[0], &state))?;
+        self.begin(vm, models, state, &start.timings)?;
         start.changed.iter().for_each(|model| model.touch());
         Ok(())
     }
 
-    /// Has the engine schedule every model.
-    fn begin(self, vm: &mut Vm, top: Model, state: RunState, timings: &Timings) -> Result<()> {
+    /// Has the engine schedule every model. They are given in preorder.
+    fn begin(self, vm: &mut Vm, models: &[Model], state: RunState, timings: &Timings) -> Result<()> {
         self.0.seed.set(state.seed);
         self.0.given_seeds.set(state.given_seeds);
         self.0.warm_up.set(state.warm_up);
@@ -233,7 +245,7 @@ impl Root {
             }
             timings.get(&model).copied().unwrap_or(Timing::Elapsed(0.0))
         };
-        self.with_engine(vm, |vm| Run::initialize(self, vm, top, state.options, timing))?;
+        self.with_engine(vm, |vm| Run::initialize_listed(self, vm, models, state.options, timing))?;
         self.0.shared_states.borrow_mut().extend(shared_states);
         self.0.generations.replace(state.generations);
         Ok(())
@@ -267,8 +279,8 @@ fn take_elapsed_times(models: &[Model]) -> impl Iterator<Item = (Model, Timing)>
 }
 
 /// Parallel if any model takes bags.
-fn default_mode(vm: &Vm, models: &[Model]) -> Mode {
-    if !models.iter().chain(&kernel::within_init_cells(models)).any(|model| model.takes_bags()) {
+fn default_mode(vm: &Vm, models: &[Model], with_extras: &[Model]) -> Mode {
+    if !models.iter().chain(&kernel::within_init_cells(with_extras)).any(|model| model.takes_bags()) {
         return Mode::Classic;
     }
     let mut coupled = models.iter().filter_map(|&model| Coupled::of(model));

@@ -102,6 +102,7 @@ primitives! {
     "%same-code?" (a: Value, b: &Closure) { a.get::<Closure>().is_some_and(|a| std::ptr::eq(a.code, b.code)) }
     /// Whether the procedure can be called with so many arguments.
     "procedure-accepts?" (procedure: Value, count: usize) { procedure.arity().is_some_and(|arity| arity.accepts(count)) }
+    "%thunk?" (value: Value) { value.arity().is_some_and(|arity| arity.least == 0) }
     // Writes a line to standard error.
     "%notify" [vm] (line: String) { port::warn(vm, &line) }
     "%brief" (value: Value) { printer::brief(expander::scope::strip(value)?) }

@@ -35,7 +35,7 @@ primitives! {
     }
 
     // Where the user wrote a list, or 0.
-    "%position" (form: Value) { form.as_pair().map_or(Position::NONE, |pair| pair.list_position) }
+    "%position" (form: Value) { form.as_pair().map_or(Position::NONE, |pair| pair.list_position()) }
     // A list that a macro made, as if the user had written it at this position.
     "%placed" (position: Position, form: Value) {
         form.split().map_or(form, |(head, rest)| cons_at(head, rest, position, position))
@@ -43,9 +43,9 @@ primitives! {
     "%file-at" (position: Position) { position.source().map(|source| source.name.clone()) }
     "%line-at" (position: Position) { position.place().map(|place| place.line) }
     // Where the user wrote the car of a pair and, if that is a name, how.
-    "%car-position" (pair: &'static Pair) { pair.car_position }
+    "%car-position" (pair: &'static Pair) { pair.car_position() }
     "%car-spelling" (pair: &'static Pair) {
-        let position = pair.car_position;
+        let position = pair.car_position();
         position.source().and_then(|source| spellings::first_spelling(source.text_from(position)))
     }
     // The names that are spelled in more than one way in the text that the position is in.

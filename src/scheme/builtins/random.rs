@@ -13,27 +13,27 @@ macro_rules! parameters {
     ($($name:ident: $expected:literal, $range:expr;)*) => {$(
         struct $name(f64);
         from_value!($name, $expected, |value| {
-            value.as_real().filter(|x| x.is_finite() && $range.contains(x)).map($name)
+            value.as_real().filter(|x| $range.contains(x)).map($name)
         });
     )*};
 }
 
 parameters! {
-    Low: "a finite low end", f64::MIN..;
-    Mode: "a finite mode", f64::MIN..;
-    High: "a finite high end", f64::MIN..;
-    Mean: "a finite mean", f64::MIN..;
-    MeanFromZero: "a finite mean from 0 up", 0.0..;
-    MeanAboveZero: "a finite mean above 0", f64::MIN_POSITIVE..;
+    Low: "a finite low end", f64::MIN..=f64::MAX;
+    Mode: "a finite mode", f64::MIN..=f64::MAX;
+    High: "a finite high end", f64::MIN..=f64::MAX;
+    Mean: "a finite mean", f64::MIN..=f64::MAX;
+    MeanFromZero: "a finite mean from 0 up", 0.0..=f64::MAX;
+    MeanAboveZero: "a finite mean above 0", f64::MIN_POSITIVE..=f64::MAX;
     MeanCount: "a mean from 0 to 1e18", 0.0..=1e18;
-    Deviation: "a finite standard deviation from 0 up", 0.0..;
-    Shape: "a finite shape above 0", f64::MIN_POSITIVE..;
+    Deviation: "a finite standard deviation from 0 up", 0.0..=f64::MAX;
+    Shape: "a finite shape above 0", f64::MIN_POSITIVE..=f64::MAX;
     BetaShape: "a shape from 1e-9 to 1e12", 1e-9..=1e12;
     Probability: "a probability from 0 to 1", 0.0..=1.0;
     ChanceOfSuccess: "a probability from 1e-16 to 1", 1e-16..=1.0;
-    Measurement: "a finite number", f64::MIN..;
-    Weight: "a finite weight from 0 up", 0.0..;
-    Scale: "a finite scale above 0", f64::MIN_POSITIVE..;
+    Measurement: "a finite number", f64::MIN..=f64::MAX;
+    Weight: "a finite weight from 0 up", 0.0..=f64::MAX;
+    Scale: "a finite scale above 0", f64::MIN_POSITIVE..=f64::MAX;
 }
 
 struct Trials(u64);

@@ -12,10 +12,11 @@ use crate::scheme::data::{
 use crate::scheme::program::library::DIALECT_PREFIX;
 use crate::scheme::vm::primitives;
 
-pub const EQUAL: Equivalence = Equivalence { procedure: None, same: equal, hash: equal_hash };
-const EQV: Equivalence = Equivalence { procedure: None, same: eqv, hash: eqv_hash };
+pub const EQUAL: Equivalence = Equivalence { procedure: None, same: equal, hash: equal_hash, is_eqv_off_heap: true };
+const EQV: Equivalence = Equivalence { same: eqv, hash: eqv_hash, ..EQUAL };
 const NUMERIC: Equivalence = Equivalence {
     procedure: None,
+    is_eqv_off_heap: false,
     same: |a, b| eqv(a, b) || compare(a, b).is_ok_and(|order| order == Some(Ordering::Equal)),
     // Adding zero turns -0.0 into 0.0.
     hash: |key| {
@@ -23,9 +24,9 @@ const NUMERIC: Equivalence = Equivalence {
     },
 };
 const CASELESS: Equivalence = Equivalence {
-    procedure: None,
     same: |a, b| eqv(a, b) || lower_case(a).is_some_and(|a| Some(a) == lower_case(b)),
     hash: |key| lower_case(key).map_or_else(|| eqv_hash(key), |text| FxBuildHasher.hash_one(text)),
+    ..EQUAL
 };
 
 fn lower_case(key: Value) -> Option<String> {
@@ -53,7 +54,7 @@ primitives! {
     /// Gives the key a value.
     "hash-table-set!" (table: &Table, key: Value, value: Value) { table.set(key, value) }
     /// Removes the key, if it is there.
-    "hash-table-delete!" (table: &Table, key: Value) { table.delete(key) }
+    "hash-table-delete!" (table: &Table, key: Value) { table.delete(key); }
     /// Whether the key is there.
     "hash-table-exists?" (table: &Table, key: Value) { table.get(key).is_some() }
     /// The same as `hash-table-exists?`.
@@ -72,6 +73,10 @@ primitives! {
     "hash-table-copy" (table: &Table, _is_mutable: Option<bool>) { table.shallow_copy() }
     /// Removes every key.
     "hash-table-clear!" (table: &Table) { table.clear() }
+    // Gives a key that is not there a value. Returns whether it did.
+    "%table-add!" (table: &Table, key: Value, value: Value) { table.add(key, value) }
+    // Removes the key, and returns its value, or else `#f`.
+    "%table-take!" (table: &Table, key: Value) { table.delete(key) }
     "%table-equivalence" (table: &Table) { table.equivalence.procedure }
     "%hash" (value: Value, equivalence: Equivalence) { (equivalence.hash)(value) >> 32 }
 }

@@ -34,6 +34,7 @@ pub enum Op {
     Repeat { live: Register, offset: Offset },
     JumpIfIs { a: Register, value: Value, offset: Offset },
     JumpUnlessIs { a: Register, value: Value, offset: Offset },
+    JumpIfFixnum { a: Register, offset: Offset },
     JumpOnEq { when: bool, a: Register, b: Register, offset: Offset },
     JumpOnPair { when: bool, a: Register, offset: Offset },
     JumpOnFalseOrNil { when: bool, a: Register, offset: Offset },
@@ -47,6 +48,7 @@ pub enum Op {
     Multiply { to: Register, a: Register, b: Register },
     MultiplyConstant { to: Register, a: Register, b: Value },
     Divide { to: Register, a: Register, b: Register },
+    DivideConstant { to: Register, a: Register, b: Value },
     Quotient { to: Register, a: Register, b: Register },
     QuotientConstant { to: Register, a: Register, b: Value },
     Modulo { to: Register, a: Register, b: Register },
@@ -65,6 +67,17 @@ pub enum Op {
     /// Adds to a field: the counter, which most models have.
     StepField { step: i16, record: Register, index: Cell<u16>, shape: Cell<u32>, accessor: Accessor },
     SetField { from: Register, record: Register, index: Cell<u16>, shape: Cell<u32>, accessor: Accessor },
+    /// Only at the start. For any other value, the code is compiled again with no such instruction.
+    ExpectShape { a: Register, shape: &'static Shape },
+    /// These seven are for a register that has passed that check.
+    KnownField { to: Register, record: Register, index: u8 },
+    StepKnownField { step: i16, record: Register, index: u8 },
+    /// If the sum is a small integer, it goes into the field and the register, and this jumps. Else it is `KnownField`.
+    StepFixnumField { to: Register, step: i16, record: Register, index: u8, offset: Offset },
+    SetKnownField { from: Register, record: Register, index: u8 },
+    SetKnownFieldToConstant { value: Value, record: Register, index: u8 },
+    JumpIfFieldIs { record: Register, index: u8, value: Value, offset: Offset },
+    JumpUnlessFieldIs { record: Register, index: u8, value: Value, offset: Offset },
 
     /// These three call a primitive that has no use for the VM, and whose arity has been checked.
     Primitive1 { to: Register, a: Register, primitive: &'static Primitive },
@@ -77,6 +90,8 @@ pub enum Op {
     ReturnConstant { value: Value },
     /// Allocates nothing if the caller is Rust, and has given a record to reuse.
     ReturnRecord { first: Register, shape: &'static Shape },
+    /// The same for a record of two fields, the first of them a symbol, as an output mostly is.
+    ReturnTaggedRecord { tag: Symbol, from: Register, shape: &'static Shape },
     ReturnPrimitive { first: Register, count: u16, primitive: &'static Primitive },
     /// Where a call from Rust returns to.
     Halt,
@@ -98,6 +113,9 @@ impl Op {
             Op::Jump { offset }
             | Op::JumpIfIs { offset, .. }
             | Op::JumpUnlessIs { offset, .. }
+            | Op::JumpIfFieldIs { offset, .. }
+            | Op::JumpUnlessFieldIs { offset, .. }
+            | Op::JumpIfFixnum { offset, .. }
             | Op::JumpOnEq { offset, .. }
             | Op::JumpOnPair { offset, .. }
             | Op::JumpOnFalseOrNil { offset, .. }
@@ -132,6 +150,12 @@ impl Orders {
     #[inline(always)]
     pub fn contains(self, order: Option<Ordering>) -> bool {
         self.0 >> order.map_or(3, |order| order as i8 + 1) & 1 == 1
+    }
+
+    /// For two numbers that are ordered.
+    #[inline(always)]
+    pub fn holds_between<T: PartialOrd>(self, a: T, b: T) -> bool {
+        u32::from(self.0) >> (u32::from(a >= b) + u32::from(a > b)) & 1 == 1
     }
 }
 

@@ -8,5 +8,5 @@ mod tree;
 
 pub use bytecode::{Bytecode, Offset, Op, Orders, Register};
 pub use environment::{Environment, Global, Trust};
-pub use procedure::{Closure, Code, Lambda, Procedure};
+pub use procedure::{ArgumentUses, Closure, Code, Lambda, Procedure};
 pub use tree::{Entry, Expr, Form, Loop, Variable};

@@ -30,6 +30,14 @@ pub struct Lambda {
     pub source: Value,
 }
 
+/// What lets a caller in Rust save the work of making arguments.
+#[derive(Clone, Copy, Default)]
+pub struct ArgumentUses {
+    pub ignores_second: bool,
+    /// It keeps no part of the last, a record or a list of records, once it has returned.
+    pub only_reads_last: bool,
+}
+
 /// A lambda and its bytecode, which is made at the first call, and again when a global that it relied on changes.
 #[repr(C)]
 pub struct Code {
@@ -38,8 +46,10 @@ pub struct Code {
     pub entry: Cell<*const Op>,
     /// Whether a user's tail call keeps its frame, so that an error in this library procedure can name the place.
     pub keeps_caller: Cell<bool>,
-    /// An epoch, and whether in that epoch it only reads its last argument.
-    pub only_reads_last: Cell<(u64, bool)>,
+    /// Whether it has been given a record of another shape than it was compiled for.
+    pub takes_any_shape: Cell<bool>,
+    /// An epoch, and what it does with its arguments in that epoch.
+    pub argument_uses: Cell<(u64, ArgumentUses)>,
     pub lambda: Lambda,
     /// Where its global variables are, whichever interpreter calls it.
     pub environment: &'static Environment,
@@ -67,7 +77,8 @@ impl Code {
             entry_key: 0.into(),
             entry: std::ptr::null::<Op>().into(),
             keeps_caller: (lambda.origin == Origin::Library).into(),
-            only_reads_last: (0, false).into(),
+            takes_any_shape: false.into(),
+            argument_uses: Cell::default(),
             lambda,
             environment,
             versions: RefCell::default(),
@@ -129,7 +140,7 @@ pub struct Closure {
     pub code: &'static Code,
     pub captured: SmallVec<[Cell<Value>; 3]>,
 }
-typed!(Closure, kind::CLOSURE, "a procedure written in Scheme", SHARES_BOX);
+typed!(Closure, kind::CLOSURE, "a procedure written in Scheme", IS_IN_BLOCK);
 
 impl Closure {
     #[inline(never)]

@@ -9,8 +9,9 @@ impl Compiler<'_> {
     /// Emits jumps that are taken when the truth of `test` is `when`. Otherwise control falls through.
     pub(super) fn jump_on(&mut self, when: bool, test: &Expr) -> Jumps {
         self.scoped(test.position, |compiler| match &test.form {
-            &Form::Constant(value) if compiler.is_true(value) == when => vec![compiler.emit(Op::Jump { offset: 0 })],
-            Form::Constant(_) => Jumps::new(),
+            _ if let Some(value) = compiler.constant_value(test) => {
+                Jumps::from_iter((compiler.is_true(value) == when).then(|| compiler.emit(Op::Jump { offset: 0 })))
+            }
             Form::Block(steps) => {
                 let last = compiler.all_but_last(steps);
                 compiler.jump_on(when, last)
@@ -19,11 +20,38 @@ impl Compiler<'_> {
             Form::If(parts) if matches!(parts[2].form, Form::Constant(Value::FALSE)) => {
                 compiler.jump_on_either(false, when, &parts[0], &parts[1])
             }
-            _ => compiler.jump_on_predicate(when, test).unwrap_or_else(|| {
-                let register = compiler.operand(test);
-                compiler.jump_on_register(when, register)
-            }),
+            _ => compiler.jump_on_predicate(when, test).unwrap_or_else(|| compiler.jump_on_value(when, test)),
         })
+    }
+
+    fn jump_on_value(&mut self, when: bool, test: &Expr) -> Jumps {
+        if self.origin == Origin::Period {
+            let register = self.operand(test);
+            return self.jump_on_register(when, register);
+        }
+        let op = self.jump_on_identity(!when, test, Value::FALSE);
+        vec![self.emit(op)]
+    }
+
+    fn jump_on_identity(&mut self, when: bool, a: &Expr, value: Value) -> Op {
+        match self.known_field_read_by(a) {
+            Some((record, index)) if when => Op::JumpIfFieldIs { record, index, value, offset: 0 },
+            Some((record, index)) => Op::JumpUnlessFieldIs { record, index, value, offset: 0 },
+            None => identity_jump(when, self.operand(a), value),
+        }
+    }
+
+    /// For a test of a variable that any small integer passes, as those of the types of a model's variables are.
+    fn jump_on_number_test(&mut self, when: bool, test: &Expr, variable: &Expr) -> Jumps {
+        let a = self.operand(variable);
+        let passed = self.emit(Op::JumpIfFixnum { a, offset: 0 });
+        let mut jumps = self.jump_on_value(when, test);
+        if when {
+            jumps.push(passed)
+        } else {
+            self.land(vec![passed])
+        }
+        jumps
     }
 
     fn is_true(&self, value: Value) -> bool {
@@ -64,12 +92,15 @@ impl Compiler<'_> {
             ("%period-not" | "%period-null?", [a]) if self.origin == Origin::Period => {
                 return Some(self.jump_on(!when, a));
             }
-            ("null?", [a]) => identity_jump(when, self.operand(a), Value::NIL),
+            ("integer?" | "number?", [a @ Expr { form: Form::Local(_), .. }]) => {
+                return Some(self.jump_on_number_test(when, test, a));
+            }
+            ("null?", [a]) => self.jump_on_identity(when, a, Value::NIL),
             ("pair?", [a]) => Op::JumpOnPair { when, a: self.operand(a), offset },
             ("eq?" | "eqv?" | "equal?" | "%period-eq?" | "%period-eqv?" | "%period-equal?", [a, b] | [b, a])
                 if let Some(value) = identity(b) =>
             {
-                identity_jump(when, self.operand(a), value)
+                self.jump_on_identity(when, a, value)
             }
             ("eq?", [a, b]) => Op::JumpOnEq { when, a: self.operand(a), b: self.operand(b), offset },
             ("zero?", [a]) => self.order_jump("=", when, a, &Form::Constant(Value::small(0)).at(a.position))?,
@@ -82,8 +113,8 @@ impl Compiler<'_> {
     fn order_jump(&mut self, name: &str, when: bool, a: &Expr, b: &Expr) -> Option<Op> {
         let orders = Orders::named(name).map(|orders| if when { orders } else { orders.negated() })?;
         let a = self.operand(a);
-        Some(match b.form {
-            Form::Constant(b) => Op::JumpOnOrderToConstant { orders, a, b, offset: 0 },
+        Some(match self.constant_value(b) {
+            Some(b) => Op::JumpOnOrderToConstant { orders, a, b, offset: 0 },
             _ => Op::JumpOnOrder { orders, a, b: self.operand(b), offset: 0 },
         })
     }

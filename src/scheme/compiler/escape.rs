@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Assumptions, Known};
-use crate::scheme::code::{Closure, Code, Expr, Form, Loop, Variable};
+use crate::scheme::code::{ArgumentUses, Closure, Code, Expr, Form, Lambda, Loop, Variable};
 use crate::scheme::limits::with_stack;
 
 /// How many calls of other procedures are followed, in all.
@@ -21,8 +21,27 @@ struct Analysis<'a> {
     calls: u32,
 }
 
-#[cold]
-pub fn only_reads_last_argument(code: &Code, assumptions: &mut dyn Assumptions) -> bool {
+pub fn argument_uses(code: &Code, assumptions: &mut dyn Assumptions) -> ArgumentUses {
+    let Lambda { parameters, body, has_rest, .. } = &code.lambda;
+    let ignores_second = !has_rest && parameters.get(1).is_some_and(|second| !mentions(body, second));
+    ArgumentUses { ignores_second, only_reads_last: only_reads_last_argument(code, assumptions) }
+}
+
+fn mentions(expr: &Expr, wanted: &Variable) -> bool {
+    let mut is_mentioned = false;
+    expr.walk(&mut |expr| {
+        is_mentioned |= match &expr.form {
+            Form::Local(variable) | Form::Home(variable) | Form::Member { receiver: variable, .. } => {
+                variable == wanted
+            }
+            Form::Lambda(code) => code.free_variables().contains(wanted),
+            _ => false,
+        }
+    });
+    is_mentioned
+}
+
+fn only_reads_last_argument(code: &Code, assumptions: &mut dyn Assumptions) -> bool {
     let count = code.lambda.parameters.len();
     let arguments: Vec<_> = (1..=count).map(|number| number == count).collect();
     Analysis { assumptions, aliases: FxHashSet::default(), loops: Vec::new(), calls: 0 }

@@ -2,7 +2,7 @@
 
 use super::{Compiler, Known, Target};
 use crate::scheme::code::{Expr, Form, Op, Register, Variable};
-use crate::scheme::data::{Accessor, Origin, Primitive, Shape, Value};
+use crate::scheme::data::{Origin, Primitive, Shape, Value};
 
 type Binary<B> = fn(Register, Register, B) -> Op;
 
@@ -17,7 +17,7 @@ fn binary(name: &str) -> Option<(Binary<Register>, Option<Binary<Value>>)> {
         "+" => (op!(Add), Some(op!(AddConstant))),
         "-" => (op!(Subtract), Some(op!(SubtractConstant))),
         "*" => (op!(Multiply), Some(op!(MultiplyConstant))),
-        "/" => (op!(Divide), None),
+        "/" => (op!(Divide), Some(op!(DivideConstant))),
         "quotient" => (op!(Quotient), Some(op!(QuotientConstant))),
         "modulo" => (op!(Modulo), Some(op!(ModuloConstant))),
         "cons" => (op!(Cons), None),
@@ -33,10 +33,7 @@ impl Compiler<'_> {
             (Some(Known::Primitive(primitive)), _) if primitive.arity.accepts(operands.len()) => {
                 return self.inline_primitive(primitive, operands, target);
             }
-            (Some(Known::Accessor(accessor)), [record]) => {
-                let record = self.operand(record);
-                self.produce(target, |to| Op::Field { to, record, index: 0.into(), shape: 0.into(), accessor });
-            }
+            (Some(Known::Accessor(accessor)), [record]) => self.read_field(accessor, record, target),
             (Some(Known::Library("for-each")), [Expr { form: Form::Lambda(code), .. }, items])
                 // The dialect may give #f for the list.
                 if self.origin != Origin::Period && let ([item], false, None) =
@@ -70,6 +67,13 @@ impl Compiler<'_> {
             _ => None,
         });
         let given = given.collect::<Option<Vec<_>>>()?;
+        if let (Target::Return, 2, &[(0, first), (1, second)]) = (target, shape.fields.len(), &given[..])
+            && let Some(tag) = self.constant_value(first).and_then(Value::peek_symbol)
+        {
+            let from = self.operand(second);
+            self.emit(Op::ReturnTaggedRecord { tag, from, shape });
+            return Some(());
+        }
         let registers: Vec<_> = shape.fields.iter().map(|_| self.allocate()).collect();
         for (index, &register) in registers.iter().enumerate() {
             if given.iter().all(|&(field, _)| field != index) {
@@ -100,13 +104,7 @@ impl Compiler<'_> {
             ("%set-place!", [place, record, value])
                 if let Some(Known::Accessor(accessor)) = self.assumptions.know(place) =>
             {
-                let (step, record) = (self.step_of(accessor, record, value), self.operand(record));
-                let (index, shape) = (0.into(), 0.into());
-                let op = match step {
-                    Some(step) => Op::StepField { step, record, index, shape, accessor },
-                    None => Op::SetField { from: self.operand(value), record, index, shape, accessor },
-                };
-                self.emit(op);
+                self.write_field(accessor, record, value);
                 self.constant(Value::UNSPECIFIED, target);
             }
             ("car", [a]) => self.unary(a, target, |to, a| Op::Car { to, a }),
@@ -130,23 +128,6 @@ impl Compiler<'_> {
         true
     }
 
-    /// The constant by which `value` differs from this field of this record, if that is all that it does.
-    fn step_of(&mut self, accessor: Accessor, record: &Expr, value: &Expr) -> Option<i16> {
-        let (Form::Call(sum), Form::Local(record)) = (&value.form, &record.form) else { return None };
-        let Known::Primitive(operation) = self.assumptions.know(&sum[0])? else { return None };
-        let (old, step) = match (operation.name, &sum[1..]) {
-            ("+", [old, Expr { form: Form::Constant(step), .. }]) => (old, step.as_fixnum()?),
-            ("-", [old, Expr { form: Form::Constant(step), .. }]) => (old, -step.as_fixnum()?),
-            ("1+" | "add1", [old]) => (old, 1),
-            ("-1+" | "sub1", [old]) => (old, -1),
-            _ => return None,
-        };
-        let Form::Call(read) = &old.form else { return None };
-        let is_same_record = matches!(&read[1..], [Expr { form: Form::Local(same), .. }] if same == record);
-        let is_same_field = matches!(self.assumptions.know(&read[0]), Some(Known::Accessor(same)) if same == accessor);
-        step.try_into().ok().filter(|_| is_same_record && is_same_field)
-    }
-
     fn unary(&mut self, a: &Expr, target: Target, op: impl FnOnce(Register, Register) -> Op) {
         let a = self.operand(a);
         self.produce(target, |to| op(to, a));
@@ -159,8 +140,8 @@ impl Compiler<'_> {
         let partial = (rest.len() > 1).then(|| self.allocate());
         for (index, b) in rest.iter().enumerate() {
             let target = partial.filter(|_| index + 1 < rest.len()).map_or(target, Target::Register);
-            self.scoped(self.position, |compiler| match (&b.form, with_constant) {
-                (&Form::Constant(b), Some(op)) => compiler.produce(target, |to| op(to, a, b)),
+            self.scoped(self.position, |compiler| match (compiler.constant_value(b), with_constant) {
+                (Some(b), Some(op)) => compiler.produce(target, |to| op(to, a, b)),
                 _ => {
                     let b = compiler.operand(b);
                     compiler.produce(target, |to| with_register(to, a, b));
@@ -172,6 +153,10 @@ impl Compiler<'_> {
 
     fn primitive(&mut self, primitive: &'static Primitive, operands: &[Expr], target: Target) {
         match operands {
+            [a] if target == Target::Return => {
+                let first = self.operand(a);
+                self.emit(Op::ReturnPrimitive { first, count: 1, primitive });
+            }
             _ if target == Target::Return => {
                 let first = self.push_all(operands);
                 self.emit(Op::ReturnPrimitive { first, count: operands.len() as u16, primitive });
@@ -179,7 +164,10 @@ impl Compiler<'_> {
             [a] => self.unary(a, target, |to, a| Op::Primitive1 { to, a, primitive }),
             [a, b] => {
                 let (a, b) = (self.operand(a), self.operand(b));
-                self.produce(target, |to| Op::Primitive2 { to, a, b, primitive });
+                self.produce(target, |to| match b.checked_sub(a) {
+                    Some(1) => Op::Primitive { to, first: a, count: 2, primitive },
+                    _ => Op::Primitive2 { to, a, b, primitive },
+                });
             }
             _ => {
                 let first = self.push_all(operands);

@@ -5,8 +5,11 @@
 
 mod calls;
 mod conditions;
+mod constants;
 pub mod escape;
+mod fields;
 mod inline;
+mod peephole;
 
 use rustc_hash::FxHashMap;
 
@@ -38,6 +41,7 @@ pub trait Assumptions {
 enum Location {
     Register(Register),
     Captured(u16),
+    Constant(Value),
     /// A loop: its first instruction, and the register of its first variable.
     Label {
         start: usize,
@@ -63,6 +67,10 @@ struct Compiler<'a> {
     positions: Vec<Position>,
     constants: Vec<Value>,
     locations: FxHashMap<Variable, Location>,
+    /// The parameters that are known to hold records, by their registers.
+    shapes: Vec<(Register, &'static Shape)>,
+    /// Whether the code only ever goes from its start, so that a variable needs no register to be saved from.
+    has_one_entry: bool,
     /// The first of the jumps that follow the `Switch`.
     entry_jumps: usize,
     /// Of the expression being compiled.
@@ -72,7 +80,8 @@ struct Compiler<'a> {
     most_registers: usize,
 }
 
-pub fn compile(code: &Code, assumptions: &mut dyn Assumptions, epoch: u64) -> Result<Bytecode> {
+/// `arguments` are those of a call that later ones are expected to be like, or none.
+pub fn compile(code: &Code, arguments: &[Value], assumptions: &mut dyn Assumptions, epoch: u64) -> Result<Bytecode> {
     let lambda = &code.lambda;
     let mut compiler = Compiler {
         assumptions,
@@ -81,6 +90,8 @@ pub fn compile(code: &Code, assumptions: &mut dyn Assumptions, epoch: u64) -> Re
         positions: Vec::new(),
         constants: Vec::new(),
         locations: FxHashMap::default(),
+        shapes: Vec::new(),
+        has_one_entry: true,
         entry_jumps: 0,
         position: lambda.body.position,
         top: 1,
@@ -90,11 +101,13 @@ pub fn compile(code: &Code, assumptions: &mut dyn Assumptions, epoch: u64) -> Re
     for (index, variable) in code.free_variables().iter().enumerate() {
         compiler.locations.insert(variable.clone(), Location::Captured(index as u16));
     }
+    compiler.expect_shapes(lambda, arguments);
     for parameter in &lambda.parameters {
         let register = compiler.allocate();
         compiler.settle(parameter, register);
     }
     compiler.expression(&lambda.body, Target::Return);
+    peephole::improve(&mut compiler.ops);
     let Compiler { ops, positions, constants, most_registers: registers, .. } = compiler;
     if registers > Register::MAX as usize {
         let message = format!("a procedure may hold at most {} variables and arguments at once", Register::MAX);
@@ -194,6 +207,7 @@ impl Compiler<'_> {
                 self.emit(Op::Captured { to, index });
                 to
             }
+            Location::Constant(value) => self.push(&Form::Constant(value).at(self.position)),
             Location::Label { .. } => unreachable!("a loop's label is only called"),
         }
     }
@@ -201,6 +215,9 @@ impl Compiler<'_> {
     fn expression(&mut self, expr: &Expr, target: Target) {
         self.scoped(expr.position, |compiler| match &expr.form {
             Form::Constant(value) => compiler.constant(*value, target),
+            Form::Local(_) | Form::Call(_) if let Some(value) = compiler.constant_value(expr) => {
+                compiler.constant(value, target)
+            }
             Form::Local(variable) => compiler.local(variable, target),
             &Form::Member { ref receiver, global } if compiler.assumptions.is_member_name(global.name) => {
                 let receiver = compiler.value_of(receiver);
@@ -217,6 +234,14 @@ impl Compiler<'_> {
                 let from = compiler.operand(value);
                 compiler.emit(Op::DefineGlobal { from, global });
                 compiler.constant(Value::UNSPECIFIED, target);
+            }
+            Form::If(parts)
+                if target == Target::Discard
+                    && let Some(idle) = parts[1..].iter().position(|part| matches!(part.form, Form::Constant(_))) =>
+            {
+                let past_other = compiler.jump_on(idle == 0, &parts[0]);
+                compiler.expression(&parts[2 - idle], target);
+                compiler.land(past_other);
             }
             Form::If(parts) => {
                 let otherwise = compiler.jump_on(false, &parts[0]);
@@ -317,6 +342,13 @@ impl Compiler<'_> {
                     let (from, target) = (compiler.operand(value), compiler.home(variable));
                     compiler.emit(Op::SetBox { target, from });
                 }),
+                Form::Bind(variable, value)
+                    if self.has_one_entry
+                        && !variable.is_boxed()
+                        && let Some(value) = self.constant_value(value) =>
+                {
+                    self.locations.insert(variable.clone(), Location::Constant(value));
+                }
                 Form::Bind(variable, value) => {
                     let register = if variable.is_boxed() { self.push(value) } else { self.operand(value) };
                     self.settle(variable, register);
@@ -331,6 +363,7 @@ impl Compiler<'_> {
 
     fn switch(&mut self, variable: &Variable, count: u16) {
         let a = self.home(variable);
+        self.has_one_entry = false;
         self.entry_jumps = self.emit(Op::Switch { a, count }) + 1;
         (0..count).for_each(|_| _ = self.emit(Op::Jump { offset: 0 }));
     }

@@ -44,7 +44,7 @@ from_integers!(i32 u32 i64 u64 usize);
 
 /// A double too large or too small to fit beside a tag.
 pub struct BoxedFloat(pub f64);
-typed!(BoxedFloat, kind::BOXED_FLOAT, "a number");
+typed!(BoxedFloat, kind::BOXED_FLOAT, "a number", IS_IN_BLOCK);
 
 impl Object for BoxedFloat {
     fn visit(&self, _: &mut Tracer) {}

@@ -14,11 +14,6 @@ pub trait Object: 'static {
         0
     }
 
-    /// Whether it owns too much to [share a box](Typed::SHARES_BOX), and be dropped late. This must never change.
-    fn is_large(&self) -> bool {
-        false
-    }
-
     /// How the object prints: `#<label part ...>`.
     fn label(&self) -> Cow<'static, str>;
 
@@ -64,17 +59,17 @@ pub trait Typed: Object + Sized {
     const KIND: Kind;
     /// What an error says was expected, with its article.
     const EXPECTED: &'static str;
-    /// For a small, numerous type. Such an object is dropped some time after it dies, so it must not own a file.
-    const SHARES_BOX: bool = false;
+    /// For a small, numerous type, whose objects need no box each.
+    const IS_IN_BLOCK: bool = false;
 }
 
 /// `typed!(Pair, kind::PAIR, "a pair")` implements [`Typed`].
 macro_rules! typed {
-    ($type:ty, $kind:expr, $expected:literal $(, $shares_box:ident)?) => {
+    ($type:ty, $kind:expr, $expected:literal $(, $is_in_block:ident)?) => {
         impl $crate::scheme::data::Typed for $type {
             const KIND: $crate::scheme::data::Kind = $kind;
             const EXPECTED: &'static str = $expected;
-            $(const $shares_box: bool = true;)?
+            $(const $is_in_block: bool = true;)?
         }
     };
 }

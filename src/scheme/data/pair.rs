@@ -3,26 +3,47 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use super::heap::{Tracer, allocate};
-use super::{Object, Position, Value, kind, typed};
+use super::heap::{self, Tracer};
+use super::{FromValue, Object, Position, Value, kind, typed};
 
+/// One that the reader made has two positions as its tail.
 pub struct Pair {
     pub car: Cell<Value>,
     pub cdr: Cell<Value>,
-    /// Where the reader found the list that starts here.
-    pub list_position: Position,
-    pub car_position: Position,
 }
-typed!(Pair, kind::PAIR, "a pair", SHARES_BOX);
+typed!(Pair, kind::PAIR, "a pair", IS_IN_BLOCK);
+
+impl Pair {
+    #[inline(always)]
+    fn position(&self, index: usize) -> Position {
+        // SAFETY: only `cons_at` gives a pair a tail.
+        let position = heap::has_tail(self).then(|| unsafe { heap::tail(self, 2) }[index].get());
+        position.and_then(Position::from_value).unwrap_or(Position::NONE)
+    }
+
+    /// Where the reader found the list that starts here.
+    #[inline]
+    pub fn list_position(&self) -> Position {
+        self.position(0)
+    }
+
+    #[inline]
+    pub fn car_position(&self) -> Position {
+        self.position(1)
+    }
+}
 
 #[inline]
 pub fn cons(car: Value, cdr: Value) -> Value {
-    cons_at(car, cdr, Position::NONE, Position::NONE)
+    heap::allocate(Pair { car: car.into(), cdr: cdr.into() }).into()
 }
 
-#[inline]
 pub fn cons_at(car: Value, cdr: Value, list_position: Position, car_position: Position) -> Value {
-    allocate(Pair { car: car.into(), cdr: cdr.into(), list_position, car_position }).into()
+    let positions = [list_position, car_position];
+    if positions == [Position::NONE; 2] {
+        return cons(car, cdr);
+    }
+    heap::allocate_with_tail(Pair { car: car.into(), cdr: cdr.into() }, 2, positions.map(Value::from)).into()
 }
 
 /// `(form . position)`, which keeps the text of the position even if the form is an atom.
@@ -93,9 +114,13 @@ impl Value {
                 None => return (rest == Value::NIL).then_some(length),
             }
         }
-        std::hint::cold_path();
-        let mut pairs = rest.pairs();
-        let length = SHORT + pairs.by_ref().count();
+        Some(SHORT + rest.long_list_length()?)
+    }
+
+    #[cold]
+    fn long_list_length(self) -> Option<usize> {
+        let mut pairs = self.pairs();
+        let length = pairs.by_ref().count();
         (pairs.rest == Value::NIL).then_some(length)
     }
 
@@ -121,10 +146,11 @@ impl Value {
 }
 
 impl Object for Pair {
+    #[inline(always)]
     fn visit(&self, tracer: &mut Tracer) {
         tracer.visit(self.cdr.get());
         tracer.visit(self.car.get());
-        tracer.visit_position(self.list_position.or(self.car_position));
+        tracer.visit_position(self.list_position().or(self.car_position()));
     }
 
     fn label(&self) -> Cow<'static, str> {

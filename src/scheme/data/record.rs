@@ -9,7 +9,7 @@ use std::cell::Cell;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::heap::{self, HEAP, Tracer, allocate};
+use super::heap::{self, HEAP, Tracer};
 use super::{Error, Object, Result, Symbol, Value, kind, suggestion, typed};
 
 /// The name and fields of a record type. Equal shapes are one object.
@@ -65,40 +65,38 @@ impl Shape {
     }
 }
 
-/// So many fields lie in the record itself, where one load reaches them.
-const NEAR_FIELDS: usize = 5;
+/// Every record has room for so many fields, so these need no check of its size.
+const LEAST_FIELDS: usize = 3;
 
-#[repr(C)]
+/// Its fields are its tail.
 pub struct Record {
     pub shape: &'static Shape,
-    near: [Cell<Value>; NEAR_FIELDS],
-    far: Box<[Cell<Value>]>,
+    _only_made_here: (),
 }
-typed!(Record, kind::RECORD, "a structure or record", SHARES_BOX);
+typed!(Record, kind::RECORD, "a structure or record", IS_IN_BLOCK);
 
 impl Record {
     /// `values` gives one value for each field.
     #[inline]
     pub fn allocate(shape: &'static Shape, values: impl IntoIterator<Item = Value>) -> &'static Record {
-        let mut values = values.into_iter().map(Cell::new);
-        let near = std::array::from_fn(|_| values.next().unwrap_or_default());
-        let far = if shape.fields.len() > NEAR_FIELDS { values.collect() } else { Box::default() };
-        allocate(Record { shape, near, far })
+        heap::allocate_with_tail(Record { shape, _only_made_here: () }, shape.fields.len().max(LEAST_FIELDS), values)
     }
 
-    /// The field at an index of the shape.
+    /// The field at an index of the shape. Any of the first three that the shape lacks is unspecified.
     #[inline(always)]
     pub fn field(&self, index: usize) -> &Cell<Value> {
-        self.near.get(index).unwrap_or_else(|| {
-            std::hint::cold_path();
-            &self.far[index - NEAR_FIELDS]
-        })
+        assert!(index < LEAST_FIELDS || index < self.shape.fields.len(), "the record has that field");
+        // SAFETY: just checked.
+        unsafe { self.field_unchecked(index) }
     }
 
-    /// One of the first five fields. If the record has fewer, it is unspecified.
+    /// # Safety
+    ///
+    /// The record must have the field.
     #[inline(always)]
-    pub fn near_field(&self, index: usize) -> Value {
-        self.near[index].get()
+    pub unsafe fn field_unchecked(&self, index: usize) -> &Cell<Value> {
+        // SAFETY: the tail has all the fields.
+        unsafe { heap::tail(self, index + 1).get_unchecked(index) }
     }
 
     pub fn named_field(&self, name: Symbol) -> Result<&Cell<Value>> {
@@ -107,7 +105,8 @@ impl Record {
 
     #[inline]
     pub fn fields(&self) -> impl DoubleEndedIterator<Item = &Cell<Value>> + ExactSizeIterator + Clone {
-        (0..self.shape.fields.len()).map(|index| self.field(index))
+        // SAFETY: the tail has all the fields.
+        unsafe { heap::tail(self, self.shape.fields.len()) }.iter()
     }
 
     #[inline]
@@ -119,10 +118,6 @@ impl Record {
 impl Object for Record {
     fn visit(&self, tracer: &mut Tracer) {
         tracer.visit_all(self.values());
-    }
-
-    fn extra_bytes(&self) -> usize {
-        size_of_val(&*self.far)
     }
 
     fn label(&self) -> Cow<'static, str> {
@@ -156,6 +151,11 @@ impl Accessor {
 
     pub fn names(self) -> AccessorNames {
         HEAP.with(|heap| heap.record_types.borrow().accessors[self.0 as usize])
+    }
+
+    pub fn index_in(self, shape: &Shape) -> Option<usize> {
+        let AccessorNames { family, field, .. } = self.names();
+        shape.index_of(field).filter(|_| shape.belongs_to(family))
     }
 
     /// The record that `value` is, and the index of this field in it.

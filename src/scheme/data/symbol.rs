@@ -33,8 +33,7 @@ well_known! {
 #[derive(Clone, Copy, PartialEq)]
 enum Life {
     Permanent,
-    Marked,
-    Unmarked,
+    Transient,
     Free,
 }
 
@@ -103,20 +102,21 @@ impl SymbolTable {
         Symbol(index)
     }
 
+    /// Every index is below this.
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
     /// Frees the symbols that the collection just ended did not reach. Returns the bytes of the table, which never shrinks.
-    pub fn sweep(&mut self) -> usize {
+    pub fn sweep(&mut self, marks: &[bool]) -> usize {
         let SymbolTable { names, lives, by_name, uninterned, free } = self;
-        for (index, life) in (0..).zip(lives) {
-            match life {
-                Life::Permanent | Life::Free => {}
-                Life::Marked => *life = Life::Unmarked,
-                Life::Unmarked => {
-                    let hash = hash(&std::mem::take(&mut names[index as usize]));
-                    by_name.find_entry(hash, |&found| found == index).expect("a symbol has an entry").remove();
-                    uninterned.remove(&index);
-                    free.push(index);
-                    *life = Life::Free;
-                }
+        for ((index, life), &is_marked) in (0..).zip(lives).zip(marks) {
+            if *life == Life::Transient && !is_marked {
+                let hash = hash(&std::mem::take(&mut names[index as usize]));
+                by_name.find_entry(hash, |&found| found == index).expect("a symbol has an entry").remove();
+                uninterned.remove(&index);
+                free.push(index);
+                *life = Life::Free;
             }
         }
         let long_names = names.iter().filter(|name| name.is_heap_allocated());
@@ -133,14 +133,14 @@ impl Symbol {
     /// The symbol of this name, for as long as a value refers to it.
     pub fn transient(name: &str) -> Symbol {
         heap::charge(name.len() + SYMBOL_BYTES);
-        with_table(|table| table.intern(name, Life::Unmarked))
+        with_table(|table| table.intern(name, Life::Transient))
     }
 
     /// A symbol that is no other, whatever its name.
     pub fn uninterned(name: &str) -> Symbol {
         heap::charge(name.len() + SYMBOL_BYTES);
         with_table(|table| {
-            let symbol = table.add(name, Life::Unmarked);
+            let symbol = table.add(name, Life::Transient);
             table.uninterned.insert(symbol.0);
             symbol
         })
@@ -155,15 +155,6 @@ impl Symbol {
 
     pub fn pin(self) {
         with_table(|table| table.lives[self.0 as usize] = Life::Permanent);
-    }
-
-    pub(super) fn mark(self) {
-        with_table(|table| {
-            let life = &mut table.lives[self.0 as usize];
-            if *life == Life::Unmarked {
-                *life = Life::Marked;
-            }
-        });
     }
 
     /// Small and dense, and given to another symbol when this one is freed.

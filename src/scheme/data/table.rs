@@ -1,15 +1,19 @@
 //! Hash tables that keep the order of insertion.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
+use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use super::heap::{Tracer, allocate, charge};
 use super::{Object, Value, kind, typed};
 
 /// From this many entries on a table grows in small steps, since its spare room counts towards the limit on data.
 const LARGE: usize = 1 << 20;
+/// There may always be so many gaps.
+const FEW_GAPS: usize = 64;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -18,10 +22,18 @@ struct Entry {
     value: Value,
 }
 
+impl Entry {
+    const GAP: Entry = Entry { hash: 0, key: Value::UNBOUND, value: Value::UNBOUND };
+
+    fn is_gap(&self) -> bool {
+        self.key == Entry::GAP.key
+    }
+}
+
 #[derive(Clone, Default)]
 struct Entries {
     /// A deleted entry leaves a gap, until half are gaps.
-    ordered: Vec<Option<Entry>>,
+    ordered: Vec<Entry>,
     indices: HashTable<usize>,
     /// The keys were replaced by copies, whose hashes may differ.
     is_stale: bool,
@@ -34,27 +46,64 @@ pub struct Equivalence {
     pub procedure: Option<Value>,
     pub same: fn(Value, Value) -> bool,
     pub hash: fn(Value) -> u64,
+    /// Whether it treats the keys that are not on the heap as `eqv?` does, which then need no call.
+    pub is_eqv_off_heap: bool,
+}
+
+impl Equivalence {
+    #[inline(always)]
+    fn hash_of(&self, key: Value) -> u64 {
+        if self.is_eqv_off_heap && !key.is_object() { FxBuildHasher.hash_one(key) } else { (self.hash)(key) }
+    }
+
+    #[inline(always)]
+    fn matches(&self, entry: &Entry, hash: u64, key: Value) -> bool {
+        entry.hash == hash && (entry.key == key || (self.same)(key, entry.key))
+    }
 }
 
 pub struct Table {
     pub equivalence: Equivalence,
     entries: RefCell<Entries>,
 }
-typed!(Table, kind::TABLE, "a hash table", SHARES_BOX);
+typed!(Table, kind::TABLE, "a hash table", IS_IN_BLOCK);
 
 impl Entries {
-    fn push(&mut self, entry: Entry) {
-        let Entries { ordered, indices, .. } = self;
-        indices.insert_unique(entry.hash, ordered.len(), |&index| ordered[index].map_or(0, |entry| entry.hash));
-        if ordered.len() == ordered.capacity() && ordered.len() >= LARGE {
-            ordered.reserve_exact(ordered.len() / 8);
-        }
-        ordered.push(Some(entry));
+    fn iter(&self) -> impl Iterator<Item = &Entry> {
+        self.ordered.iter().filter(|entry| !entry.is_gap())
     }
 
-    fn rebuild(&mut self, hash: impl Fn(&Entry) -> u64) {
-        let old = std::mem::take(self).ordered;
-        old.into_iter().flatten().for_each(|entry| self.push(Entry { hash: hash(&entry), ..entry }));
+    #[inline(always)]
+    fn push(&mut self, entry: Entry) {
+        let Entries { ordered, indices, .. } = self;
+        indices.insert_unique(entry.hash, ordered.len(), |&index| ordered[index].hash);
+        if ordered.len() == ordered.capacity() {
+            std::hint::cold_path();
+            let more = if ordered.len() < LARGE { ordered.len().max(4) } else { ordered.len() / 8 };
+            charge(more * size_of::<Entry>());
+            ordered.reserve_exact(more);
+        }
+        ordered.push(entry);
+    }
+
+    #[cold]
+    fn close_gaps(&mut self) {
+        let Entries { ordered, indices, .. } = self;
+        ordered.retain(|entry| !entry.is_gap());
+        let room = 4 * ordered.len() + 2 * FEW_GAPS;
+        ordered.shrink_to(room);
+        indices.clear();
+        indices.shrink_to(room, |&index| ordered[index].hash);
+        for (index, entry) in ordered.iter().enumerate() {
+            indices.insert_unique(entry.hash, index, |&index| ordered[index].hash);
+        }
+    }
+
+    #[cold]
+    fn hash_anew(&mut self, equivalence: &Equivalence) {
+        self.ordered.iter_mut().for_each(|entry| entry.hash = equivalence.hash_of(entry.key));
+        self.close_gaps();
+        self.is_stale = false;
     }
 }
 
@@ -63,44 +112,52 @@ impl Table {
         allocate(Table { equivalence, entries: RefCell::default() })
     }
 
-    /// The key's hash, and the index of its entry.
-    fn find(&self, key: Value) -> (u64, Option<usize>) {
-        let Equivalence { same, hash: hash_of, .. } = self.equivalence;
+    #[inline(always)]
+    fn current_entries(&self) -> RefMut<'_, Entries> {
         let mut entries = self.entries.borrow_mut();
         if entries.is_stale {
-            entries.rebuild(|entry| hash_of(entry.key));
+            entries.hash_anew(&self.equivalence);
         }
-        let hash = hash_of(key);
-        let is_it =
-            |&index: &usize| entries.ordered[index].is_some_and(|entry| entry.hash == hash && same(key, entry.key));
-        (hash, entries.indices.find(hash, is_it).copied())
+        entries
+    }
+
+    /// Gives `work` the entries, the key's hash, and the index of its entry.
+    #[inline(always)]
+    fn find<T>(&self, key: Value, work: impl FnOnce(&mut Entries, u64, Option<usize>) -> T) -> T {
+        let (hash, mut entries) = (self.equivalence.hash_of(key), self.current_entries());
+        let is_it = |&index: &usize| self.equivalence.matches(&entries.ordered[index], hash, key);
+        let index = entries.indices.find(hash, is_it).copied();
+        work(&mut entries, hash, index)
     }
 
     pub fn get(&self, key: Value) -> Option<Value> {
-        let index = self.find(key).1?;
-        self.entries.borrow().ordered[index].map(|entry| entry.value)
+        self.find(key, |entries, _, index| Some(entries.ordered[index?].value))
     }
 
     pub fn set(&self, key: Value, value: Value) {
-        let (hash, index) = self.find(key);
-        let mut entries = self.entries.borrow_mut();
-        match index.and_then(|index| entries.ordered[index].as_mut()) {
-            Some(entry) => entry.value = value,
-            None => {
-                charge(size_of::<Option<Entry>>());
-                entries.push(Entry { hash, key, value });
-            }
-        }
+        self.find(key, |entries, hash, index| match index {
+            Some(index) => entries.ordered[index].value = value,
+            None => entries.push(Entry { hash, key, value }),
+        })
     }
 
-    pub fn delete(&self, key: Value) {
-        let (hash, Some(index)) = self.find(key) else { return };
-        let mut entries = self.entries.borrow_mut();
-        entries.ordered[index] = None;
-        entries.indices.find_entry(hash, |&known| known == index).expect("just found").remove();
-        if entries.ordered.len() > 2 * entries.indices.len() + 16 {
-            entries.rebuild(|entry| entry.hash);
+    /// Changes nothing if the key is there. Returns whether it is new.
+    pub fn add(&self, key: Value, value: Value) -> bool {
+        self.find(key, |entries, hash, index| {
+            index.is_none().then(|| entries.push(Entry { hash, key, value })).is_some()
+        })
+    }
+
+    /// Returns the value that the key had.
+    pub fn delete(&self, key: Value) -> Option<Value> {
+        let (hash, entries) = (self.equivalence.hash_of(key), &mut *self.current_entries());
+        let is_it = |&index: &usize| self.equivalence.matches(&entries.ordered[index], hash, key);
+        let (index, _) = entries.indices.find_entry(hash, is_it).ok()?.remove();
+        let Entry { value, .. } = std::mem::replace(&mut entries.ordered[index], Entry::GAP);
+        if entries.ordered.len() > 2 * entries.indices.len() + FEW_GAPS {
+            entries.close_gaps();
         }
+        Some(value)
     }
 
     pub fn clear(&self) {
@@ -113,18 +170,18 @@ impl Table {
 
     /// The keys and their values, in the order of insertion.
     pub fn pairs(&self) -> Vec<(Value, Value)> {
-        self.entries.borrow().ordered.iter().flatten().map(|entry| (entry.key, entry.value)).collect()
+        self.entries.borrow().iter().map(|entry| (entry.key, entry.value)).collect()
     }
 }
 
 impl Object for Table {
     fn visit(&self, tracer: &mut Tracer) {
-        self.entries.borrow().ordered.iter().flatten().for_each(|entry| tracer.visit_all([entry.key, entry.value]));
+        self.entries.borrow().iter().for_each(|entry| tracer.visit_all([entry.key, entry.value]));
     }
 
     fn extra_bytes(&self) -> usize {
         let entries = self.entries.borrow();
-        entries.ordered.capacity() * size_of::<Option<Entry>>() + entries.indices.allocation_size()
+        entries.ordered.capacity() * size_of::<Entry>() + entries.indices.allocation_size()
     }
 
     fn label(&self) -> Cow<'static, str> {
@@ -138,7 +195,7 @@ impl Object for Table {
     fn replace_values(&self, replace: &mut dyn FnMut(Value) -> Value) {
         let mut entries = self.entries.borrow_mut();
         entries.is_stale = true;
-        for entry in entries.ordered.iter_mut().flatten() {
+        for entry in entries.ordered.iter_mut().filter(|entry| !entry.is_gap()) {
             (entry.key, entry.value) = (replace(entry.key), replace(entry.value));
         }
     }

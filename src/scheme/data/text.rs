@@ -9,14 +9,15 @@ use super::heap::{Tracer, allocate};
 use super::{Object, Value, kind, typed};
 
 /// Names and numbers are short, and need no allocation of their own.
-pub type Characters = SmallVec<[char; 10]>;
+pub type Characters = SmallVec<[char; SHORT]>;
+const SHORT: usize = 10;
 
 /// A string never grows, but giving back less room than this is not worth the time.
 const MOST_SPARE_CHARACTERS: usize = 64;
 
 /// A mutable string.
 pub struct Text(pub RefCell<Characters>);
-typed!(Text, kind::TEXT, "a string", SHARES_BOX);
+typed!(Text, kind::TEXT, "a string", IS_IN_BLOCK);
 
 pub fn text(characters: impl IntoIterator<Item = char>) -> Value {
     Characters::from_iter(characters).into()
@@ -57,13 +58,18 @@ impl Object for Text {
 
 impl From<&str> for Value {
     fn from(string: &str) -> Value {
-        text(string.chars())
+        if string.len() > SHORT || !string.is_ascii() {
+            return text(string.chars());
+        }
+        let mut characters = ['\0'; SHORT];
+        characters.iter_mut().zip(string.bytes()).for_each(|(character, byte)| *character = byte.into());
+        Characters::from_buf_and_len(characters, string.len()).into()
     }
 }
 
 impl From<String> for Value {
     fn from(string: String) -> Value {
-        text(string.chars())
+        string.as_str().into()
     }
 }
 

@@ -63,7 +63,12 @@ impl Value {
 
     #[inline(always)]
     pub(super) fn payload(self, kind: Kind) -> Option<u64> {
-        (self.0 as u8 == kind << 2).then_some(self.0 >> 8)
+        (self.0 as u8 == kind << 2).then_some(self.untagged())
+    }
+
+    #[inline(always)]
+    pub(super) fn untagged(self) -> u64 {
+        self.0 >> 8
     }
 
     /// The kind and address of a value that lives on the heap.
@@ -120,8 +125,14 @@ impl Value {
 
     #[inline(always)]
     pub fn float(x: f64) -> Value {
+        Value::ordinary_float(x).unwrap_or_else(|| Value::extreme_float(x))
+    }
+
+    /// The double, if it is neither 0, nor very small or large, nor NaN.
+    #[inline(always)]
+    pub fn ordinary_float(x: f64) -> Option<Value> {
         let word = x.to_bits().wrapping_add(EXPONENT_SHIFT).rotate_left(3);
-        if word & 3 == 2 { Value::from_bits(word) } else { Value::extreme_float(x) }
+        (word & 3 == 2).then_some(Value::from_bits(word))
     }
 
     /// Zero and the infinities fit in a payload; only other very large or small doubles need the heap.
@@ -135,14 +146,8 @@ impl Value {
     }
 
     #[inline(always)]
-    fn as_ordinary_float(self) -> Option<f64> {
+    pub fn as_ordinary_float(self) -> Option<f64> {
         (self.0 & 3 == 2).then(|| f64::from_bits(self.0.rotate_right(3).wrapping_sub(EXPONENT_SHIFT)))
-    }
-
-    /// Both numbers, if both values are doubles of ordinary size.
-    #[inline(always)]
-    pub fn ordinary_floats(self, other: Value) -> Option<(f64, f64)> {
-        self.as_ordinary_float().zip(other.as_ordinary_float())
     }
 
     #[inline(always)]

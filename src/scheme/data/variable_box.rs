@@ -8,7 +8,7 @@ use super::{Object, Value, kind, typed};
 
 /// The home of a local or class variable that can change.
 pub struct VariableBox(pub Cell<Value>);
-typed!(VariableBox, kind::VARIABLE_BOX, "a box", SHARES_BOX);
+typed!(VariableBox, kind::VARIABLE_BOX, "a box", IS_IN_BLOCK);
 
 impl VariableBox {
     #[inline(never)]

@@ -7,7 +7,7 @@ use super::heap::{Tracer, allocate};
 use super::{Object, Value, kind, typed};
 
 pub struct Vector(pub Box<[Cell<Value>]>);
-typed!(Vector, kind::VECTOR, "a vector", SHARES_BOX);
+typed!(Vector, kind::VECTOR, "a vector", IS_IN_BLOCK);
 
 pub fn vector(items: impl IntoIterator<Item = Value>) -> Value {
     allocate(Vector(items.into_iter().map(Cell::new).collect())).into()
@@ -26,10 +26,6 @@ impl Object for Vector {
 
     fn extra_bytes(&self) -> usize {
         size_of_val(&*self.0)
-    }
-
-    fn is_large(&self) -> bool {
-        self.0.len() > 32
     }
 
     fn label(&self) -> Cow<'static, str> {

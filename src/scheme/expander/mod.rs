@@ -133,7 +133,8 @@ impl Expander<'_> {
     fn dotted_parts(&self, syntax: Syntax) -> (Vec<Syntax>, Syntax) {
         let mut pairs = syntax.form.pairs();
         let parts = pairs.by_ref().map(|pair| {
-            let own = pair.car.get().as_pair().map_or(Position::NONE, |list| list.list_position).or(pair.car_position);
+            let own =
+                pair.car.get().as_pair().map_or(Position::NONE, |list| list.list_position()).or(pair.car_position());
             // A constant list in a library macro has a place too, but not one that helps the user.
             let is_helpful = own != Position::NONE && (self.origin == Origin::Library || own.is_in_user_code());
             Syntax { form: pair.car.get(), position: if is_helpful { own } else { syntax.position }, ..syntax }

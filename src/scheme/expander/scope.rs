@@ -18,7 +18,7 @@ pub struct Alias {
     pub original: Value,
     pub scope: &'static Scope,
 }
-typed!(Alias, kind::ALIAS, "an identifier", SHARES_BOX);
+typed!(Alias, kind::ALIAS, "an identifier", IS_IN_BLOCK);
 
 impl Object for Alias {
     fn visit(&self, tracer: &mut Tracer) {
@@ -183,6 +183,6 @@ fn without_aliases(form: Value, depth: usize) -> Result {
     let mut pairs = form.pairs();
     let spine: Vec<_> = pairs.by_ref().collect();
     spine.iter().rev().try_fold(part(pairs.rest)?, |rest, pair| {
-        Ok(cons_at(part(pair.car.get())?, rest, pair.list_position, pair.car_position))
+        Ok(cons_at(part(pair.car.get())?, rest, pair.list_position(), pair.car_position()))
     })
 }

@@ -40,7 +40,7 @@ fn last_position(mut form: Value) -> Position {
     let mut position = Position::NONE;
     for _ in 0..NESTING {
         let Some(last) = form.pairs().last() else { break };
-        (form, position) = (last.car.get(), last.car_position.or(position));
+        (form, position) = (last.car.get(), last.car_position().or(position));
     }
     position
 }

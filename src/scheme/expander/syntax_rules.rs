@@ -108,7 +108,7 @@ impl SyntaxRules {
             return with_stack(|| match self.after_ellipsis(rest) {
                 Some(after) => self.matches_repeated(first, after, form, scope, out),
                 None => form.as_pair().is_some_and(|pair| {
-                    self.matches(first, pair.car.get(), pair.car_position, scope, out)
+                    self.matches(first, pair.car.get(), pair.car_position(), scope, out)
                         && self.matches(rest, pair.cdr.get(), Position::NONE, scope, out)
                 }),
             });
@@ -142,7 +142,7 @@ impl SyntaxRules {
         self.for_each_variable(each, 1, &mut |variable, depth| columns.push((variable, depth, Vec::new())));
         let (mut pairs, mut row) = (form.pairs(), Matches::new());
         for pair in pairs.by_ref().take(repeats) {
-            if !self.matches(each, pair.car.get(), pair.car_position, scope, &mut row) {
+            if !self.matches(each, pair.car.get(), pair.car_position(), scope, &mut row) {
                 return false;
             }
             columns.iter_mut().zip(row.drain(..)).for_each(|((.., column), (_, found))| column.push(found));

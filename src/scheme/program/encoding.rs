@@ -3,9 +3,11 @@
 //! A text that is partly UTF-8 would be garbled by that. But legacy bytes form valid UTF-8 now and then, so
 //! [`MixtureCheck`] counts only what has no likely reading as a legacy text.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use memchr::memchr;
 
 use crate::scheme::data::{Result, fail};
 
@@ -24,12 +26,11 @@ pub fn is_utf16(start: &[u8]) -> bool {
 }
 
 fn before_ctrl_z(bytes: &[u8]) -> &[u8] {
-    // Unlike `split`, `contains` looks at many bytes at once.
-    if bytes.contains(&CTRL_Z) { bytes.split(|&byte| byte == CTRL_Z).next().unwrap_or_default() } else { bytes }
+    &bytes[..memchr(CTRL_Z, bytes).unwrap_or(bytes.len())]
 }
 
 /// Takes any bytes. Every line end becomes `\n`, and Ctrl-Z ends the text.
-pub fn decode(bytes: &[u8]) -> String {
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let (marked, mark_length) = Encoding::for_bom(bytes).unzip();
     let bytes = &bytes[mark_length.unwrap_or(0)..];
     let text = match marked.or_else(|| unmarked_utf16(bytes)) {
@@ -39,13 +40,26 @@ pub fn decode(bytes: &[u8]) -> String {
             str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into)
         }
     };
+    match text {
+        Cow::Borrowed(text) => with_plain_ends(text),
+        Cow::Owned(text) => with_plain_ends(&text).into_owned().into(),
+    }
+}
+
+fn with_plain_ends(text: &str) -> Cow<'_, str> {
     // Old systems pad the last block of a file with zeros.
-    let text = text.split(CTRL_Z as char).next().unwrap_or_default().trim_end_matches('\0');
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+    let mut rest = text[..before_ctrl_z(text.as_bytes()).len()].trim_end_matches('\0');
+    let mut plain = String::new();
+    while let Some(end) = memchr(b'\r', rest.as_bytes()) {
+        plain.reserve(rest.len());
+        plain.extend([&rest[..end], "\n"]);
+        rest = rest[end + 1..].strip_prefix('\n').unwrap_or(&rest[end + 1..]);
+    }
+    if plain.is_empty() { rest.into() } else { (plain + rest).into() }
 }
 
 /// Like [`decode`], but refuses a text that is only partly UTF-8. The path is for the message.
-pub fn decode_checked(bytes: &[u8], path: &Path) -> Result<String> {
+pub fn decode_checked<'a>(bytes: &'a [u8], path: &Path) -> Result<Cow<'a, str>> {
     if str::from_utf8(bytes).is_err() {
         MixtureCheck::default().add(bytes, path)?;
     }
@@ -134,7 +148,7 @@ mod tests {
     use super::*;
 
     fn checked(bytes: &[u8]) -> std::result::Result<String, String> {
-        decode_checked(bytes, Path::new("f")).map_err(|error| error.message.clone())
+        decode_checked(bytes, Path::new("f")).map(Cow::into_owned).map_err(|error| error.message.clone())
     }
 
     #[test]

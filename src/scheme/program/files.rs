@@ -29,7 +29,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 pub fn read_text(path: &Path) -> Result<String> {
     let bytes = read_bytes(path)?;
-    let text = decode_checked(&bytes, path)?;
+    let text = decode_checked(&bytes, path)?.into_owned();
     inputs::note_read(path, &bytes);
     Ok(text)
 }

@@ -1,9 +1,10 @@
-//! The short ways through arithmetic that the instructions take: small integers first, then ordinary doubles.
+//! The short ways through arithmetic that the instructions take: small integers first, then doubles.
 
+use std::cmp::Ordering;
 use std::hint::cold_path;
 
 use crate::scheme::code::Orders;
-use crate::scheme::data::{Result, Value, number};
+use crate::scheme::data::{Result, Symbol, Value, number};
 
 pub trait Operation {
     /// `None` leaves the matter to [`Operation::on_others`].
@@ -23,7 +24,7 @@ macro_rules! operations {
 
             #[inline(always)]
             fn on_others(a: Value, b: Value) -> Result {
-                match a.ordinary_floats(b).and_then($on_floats) {
+                match inexact_operands(a, b).and_then($on_floats) {
                     Some(result) => Ok(Value::float(result)),
                     None => $general(a, b).map_err(|error| error.in_procedure($name)),
                 }
@@ -41,6 +42,16 @@ operations! {
     Modulo "modulo": natural_modulo, |_| None, number::modulo;
 }
 
+/// Both as doubles, if one is a double of ordinary size, and the other is such a double or a small integer.
+#[inline(always)]
+fn inexact_operands(a: Value, b: Value) -> Option<(f64, f64)> {
+    match (a.as_ordinary_float(), b.as_ordinary_float()) {
+        (Some(a), Some(b)) => Some((a, b)),
+        (Some(a), None) => Some((a, b.as_fixnum()? as f64)),
+        (None, b) => Some((a.as_fixnum()? as f64, b?)),
+    }
+}
+
 /// Adds a constant to what is no small integer.
 #[cold]
 pub fn step_slowly(a: Value, step: i16) -> Result {
@@ -50,13 +61,18 @@ pub fn step_slowly(a: Value, step: i16) -> Result {
 #[inline(always)]
 pub fn is_ordered(orders: Orders, a: Value, b: Value) -> Result<bool> {
     if let Some((a, b)) = a.fixnum_words(b) {
-        return Ok(orders.contains(Some(a.cmp(&b))));
+        return Ok(orders.holds_between(a, b));
     }
     cold_path();
-    Ok(orders.contains(match a.ordinary_floats(b) {
-        Some((a, b)) => a.partial_cmp(&b),
-        None => number::compare(a, b).map_err(|error| error.in_procedure(orders.name()))?,
-    }))
+    // A count against a limit of `inf` is common in models.
+    if b == Symbol::INF.into() && a.as_fixnum().is_some() {
+        return Ok(orders.contains(Some(Ordering::Less)));
+    }
+    Ok(match inexact_operands(a, b) {
+        // Rounding an integer may have hidden a difference.
+        Some((x, y)) if x != y || a == b => orders.holds_between(x, y),
+        _ => orders.contains(number::compare(a, b).map_err(|error| error.in_procedure(orders.name()))?),
+    })
 }
 
 #[inline(always)]

@@ -1,9 +1,8 @@
 //! What compiled code takes for granted, noted so that a change makes it out of date.
 
 use super::Vm;
-use crate::scheme::code::{Closure, Expr, Form, Global, Trust};
-use crate::scheme::compiler::escape::only_reads_last_argument;
-use crate::scheme::compiler::{Assumptions, Known};
+use crate::scheme::code::{ArgumentUses, Closure, Expr, Form, Global, Trust};
+use crate::scheme::compiler::{Assumptions, Known, escape};
 use crate::scheme::data::{Origin, Primitive, Shape, Symbol, Value};
 use crate::scheme::program::library;
 
@@ -13,17 +12,22 @@ impl Vm {
         self.constructors.insert(primitive, shape);
     }
 
-    /// Whether a procedure will keep no part of its last argument, a record or a list of records, once it has returned.
     #[inline(always)]
-    pub fn never_keeps_last_argument(&mut self, procedure: Value) -> bool {
-        let Some(&Closure { code, .. }) = procedure.get() else { return false };
-        if code.only_reads_last.get().0 != self.environment.epoch() {
-            if self.is_foreign(procedure) {
-                return false;
-            }
-            code.only_reads_last.set((self.environment.epoch(), only_reads_last_argument(code, self)));
+    pub fn argument_uses(&mut self, procedure: Value) -> ArgumentUses {
+        match procedure.get::<Closure>().map(|closure| closure.code.argument_uses.get()) {
+            Some((epoch, uses)) if epoch == self.environment.epoch() => uses,
+            _ => self.find_argument_uses(procedure),
         }
-        code.only_reads_last.get().1
+    }
+
+    #[cold]
+    fn find_argument_uses(&mut self, procedure: Value) -> ArgumentUses {
+        let Some(&Closure { code, .. }) = procedure.get().filter(|_| !self.is_foreign(procedure)) else {
+            return ArgumentUses::default();
+        };
+        let uses = escape::argument_uses(code, self);
+        code.argument_uses.set((self.environment.epoch(), uses));
+        uses
     }
 
     /// Whether this is a procedure of another interpreter, whose changes this one would not hear of.

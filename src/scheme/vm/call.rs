@@ -1,11 +1,13 @@
 //! Every call but the plain one of a compiled closure.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::Vm;
 use super::continuation::Continuation;
 use super::stack::{Frame, Place};
-use crate::scheme::code::{Closure, Code};
+use crate::scheme::code::{Closure, Code, Op};
 use crate::scheme::compiler::compile;
 use crate::scheme::data::{Arity, Error, Origin, Result, Value, fail, list, printer};
 use crate::scheme::limits::{HEAP_BYTES, RECURSION};
@@ -119,7 +121,7 @@ impl Vm {
             return Err(arity_error(code, count));
         }
         self.poll()?;
-        self.bring_up_to_date(code)?;
+        self.bring_up_to_date(code, start + 1..start + 1 + arity.least)?;
         if code.lambda.has_rest {
             let rest = start + 1 + arity.least;
             self.stack[rest] = list(self.stack[rest..self.top].iter().copied());
@@ -144,15 +146,29 @@ impl Vm {
         self.stack.reserve(place.base);
     }
 
-    pub(super) fn bring_up_to_date(&mut self, code: &Code) -> Result<()> {
+    /// `arguments` says where those of the call that needs it are on the stack, if there is one.
+    #[inline]
+    pub(super) fn bring_up_to_date(&mut self, code: &Code, arguments: Range<usize>) -> Result<()> {
+        let is_current = code.versions.borrow().last().is_some_and(|latest| latest.epoch == self.environment.epoch());
+        if is_current { Ok(()) } else { self.add_version(code, arguments) }
+    }
+
+    #[cold]
+    fn add_version(&mut self, code: &Code, arguments: Range<usize>) -> Result<()> {
         let epoch = self.environment.epoch();
-        if code.versions.borrow().last().is_none_or(|latest| latest.epoch != epoch) {
-            let bytecode = compile(code, self, epoch)?;
-            code.entry.set(bytecode.ops.as_ptr());
-            code.entry_key.set(if code.lambda.has_rest { 0 } else { epoch + code.lambda.parameters.len() as u64 });
-            code.versions.borrow_mut().push(bytecode);
-        }
+        let arguments = if code.takes_any_shape.get() { Vec::new() } else { self.stack[arguments].to_vec() };
+        let bytecode = compile(code, &arguments, self, epoch)?;
+        code.entry.set(bytecode.ops.as_ptr());
+        code.entry_key.set(if code.lambda.has_rest { 0 } else { epoch + code.lambda.parameters.len() as u64 });
+        code.versions.borrow_mut().push(bytecode);
         Ok(())
+    }
+
+    /// For a call whose arguments are not of the shapes that its code expects. Gives the start of code that takes any.
+    #[cold]
+    pub(super) fn generalize(&mut self, code: &Code) -> Result<*const Op> {
+        code.takes_any_shape.set(true);
+        self.add_version(code, 0..0).map(|()| code.entry.get())
     }
 
     /// The code that is running at a place, unless the level has halted there.

@@ -7,12 +7,18 @@ use super::Vm;
 use super::arithmetic::{Add, Divide, Modulo, Multiply, Operation, Quotient, Subtract, is_ordered, step_slowly};
 use super::call::CallKind;
 use super::stack::{Cursor, Frame};
-use crate::scheme::code::{Closure, Code, Offset, Op, Register};
+use crate::scheme::code::{Closure, Code, Offset, Op};
 use crate::scheme::data::{Accessor, Error, Record, Result, Shape, Value, VariableBox, Vector, cons};
 
 impl Vm {
     /// Runs until the level's call returns.
     pub(super) fn execute(&mut self, mut at: Cursor) -> Result {
+        // Making the checks at the start here spares each call from Rust a dispatch or two.
+        while let Op::ExpectShape { a, shape } = *at.peek()
+            && has_shape(at.get(a), shape)
+        {
+            at.advance();
+        }
         loop {
             let error = 'ops: loop {
                 macro_rules! attempt {
@@ -52,10 +58,19 @@ impl Vm {
                 macro_rules! field {
                     ($record:expr, $index:expr, $shape:expr, $accessor:expr) => {
                         match at.get($record).get::<Record>() {
-                            Some(record) if record.shape.id == $shape.get() => record.field($index.get().into()),
+                            Some(record) if record.shape.id == $shape.get() => at.field($record, $index.get()),
                             _ => attempt!(find_field(at.get($record), $index, $shape, *$accessor)),
                         }
                     };
+                }
+                macro_rules! step {
+                    ($field:expr, $step:expr) => {{
+                        let field = $field;
+                        match field.get().fixnum_add(Value::small($step.into())) {
+                            Some(sum) => field.set(sum),
+                            None => field.set(attempt!(step_slowly(field.get(), $step))),
+                        }
+                    }};
                 }
                 macro_rules! finish {
                     ($result:expr) => {{
@@ -115,6 +130,7 @@ impl Vm {
                     }
                     Op::JumpIfIs { a, value, offset } => at.jump_if(at.get(a) == value, offset),
                     Op::JumpUnlessIs { a, value, offset } => at.jump_if(at.get(a) != value, offset),
+                    Op::JumpIfFixnum { a, offset } => at.jump_if(at.get(a).as_fixnum().is_some(), offset),
                     Op::JumpOnEq { when, a, b, offset } => at.jump_if((at.get(a) == at.get(b)) == when, offset),
                     Op::JumpOnPair { when, a, offset } => at.jump_if(at.get(a).as_pair().is_some() == when, offset),
                     Op::JumpOnFalseOrNil { when, a, offset } => at.jump_if(at.get(a).is_false_or_nil() == when, offset),
@@ -132,6 +148,7 @@ impl Vm {
                     Op::Multiply { to, a, b } => arithmetic!(Multiply, to, a, at.get(b)),
                     Op::MultiplyConstant { to, a, b } => arithmetic!(Multiply, to, a, b),
                     Op::Divide { to, a, b } => arithmetic!(Divide, to, a, at.get(b)),
+                    Op::DivideConstant { to, a, b } => arithmetic!(Divide, to, a, b),
                     Op::Quotient { to, a, b } => arithmetic!(Quotient, to, a, at.get(b)),
                     Op::QuotientConstant { to, a, b } => arithmetic!(Quotient, to, a, b),
                     Op::Modulo { to, a, b } => arithmetic!(Modulo, to, a, at.get(b)),
@@ -145,30 +162,53 @@ impl Vm {
                         None => break Error::expected("a pair", at.get(a)).in_procedure("cdr"),
                     },
                     Op::Length { to, a } => match at.get(a).list_length() {
-                        Some(length) => at.set(to, length.into()),
+                        Some(length) => at.set(to, Value::fixnum(length as i64).unwrap_or_default()),
                         None => break self.refusal_of("length", &[at.get(a)]),
                     },
-                    Op::Cons { to, a, b } => at.set(to, cons(at.get(a), at.get(b))),
+                    Op::Cons { to, a, b } => at.set(to, new_pair(at.get(a), at.get(b))),
                     Op::VectorRef { to, a, b } => match element(at.get(a), at.get(b)) {
                         Some(value) => at.set(to, value),
                         None => break self.refusal_of("vector-ref", &[at.get(a), at.get(b)]),
                     },
                     Op::CheckList { a } if at.get(a).list_length().is_some() => {}
                     Op::CheckList { a } => break Error::expected("a list", at.get(a)).in_procedure("for-each"),
-                    Op::Record { to, first, shape } => at.set(to, new_record(shape, at, first)),
+                    Op::Record { to, first, shape } => {
+                        at.set(to, new_record(shape, at.slice(first, shape.fields.len() as u16)))
+                    }
                     Op::Field { to, record, ref index, ref shape, ref accessor } => {
                         at.set(to, field!(record, index, shape, accessor).get())
                     }
                     Op::StepField { step, record, ref index, ref shape, ref accessor } => {
-                        let field = field!(record, index, shape, accessor);
-                        let a = field.get();
-                        match a.fixnum_add(Value::small(step.into())) {
-                            Some(sum) => field.set(sum),
-                            None => field.set(attempt!(step_slowly(a, step))),
-                        }
+                        step!(field!(record, index, shape, accessor), step)
                     }
                     Op::SetField { from, record, ref index, ref shape, ref accessor } => {
                         field!(record, index, shape, accessor).set(at.get(from))
+                    }
+                    Op::ExpectShape { a, shape } => {
+                        if !has_shape(at.get(a), shape) {
+                            cold_path();
+                            at = at.moved_to(attempt!(self.generalize(running_closure(at).code)));
+                        }
+                    }
+                    Op::KnownField { to, record, index } => at.set(to, at.field(record, index).get()),
+                    Op::StepKnownField { step, record, index } => step!(at.field(record, index), step),
+                    Op::StepFixnumField { to, step, record, index, offset } => {
+                        let field = at.field(record, index);
+                        if let Some(sum) = field.get().fixnum_add(Value::small(step.into())) {
+                            field.set(sum);
+                            at.jump(offset);
+                        } else {
+                            cold_path();
+                        }
+                        at.set(to, field.get());
+                    }
+                    Op::SetKnownField { from, record, index } => at.field(record, index).set(at.get(from)),
+                    Op::SetKnownFieldToConstant { value, record, index } => at.field(record, index).set(value),
+                    Op::JumpIfFieldIs { record, index, value, offset } => {
+                        at.jump_if(at.field(record, index).get() == value, offset)
+                    }
+                    Op::JumpUnlessFieldIs { record, index, value, offset } => {
+                        at.jump_if(at.field(record, index).get() != value, offset)
                     }
 
                     Op::Primitive1 { to, a, primitive } => at.set(to, attempt!(self.invoke(primitive, at.slice(a, 1)))),
@@ -199,13 +239,13 @@ impl Vm {
                     },
                     Op::Return { from } => finish!(at.get(from)),
                     Op::ReturnConstant { value } => finish!(value),
-                    Op::ReturnRecord { first, shape } => match self.level.reused_result {
-                        Some(record) if std::ptr::eq(record.shape, shape) && self.returns_to_rust() => {
-                            record.field(0).set(at.get(first));
-                            record.field(1).set(at.get(first + 1));
-                            return Ok(record.into());
-                        }
-                        _ => finish!(new_record(shape, at, first)),
+                    Op::ReturnRecord { first, shape } => match self.record_to_reuse(shape) {
+                        Some(record) => return Ok(refilled(record, at.get(first), at.get(first + 1))),
+                        None => finish!(new_record(shape, at.slice(first, shape.fields.len() as u16))),
+                    },
+                    Op::ReturnTaggedRecord { tag, from, shape } => match self.record_to_reuse(shape) {
+                        Some(record) => return Ok(refilled(record, tag.into(), at.get(from))),
+                        None => finish!(new_record(shape, &[tag.into(), at.get(from)])),
                     },
                     Op::ReturnPrimitive { first, count, primitive } => {
                         finish!(attempt!(self.invoke(primitive, at.slice(first, count))))
@@ -250,9 +290,11 @@ impl Vm {
         }
     }
 
+    /// The record that the caller has given for a result of this shape, if the caller is Rust.
     #[inline(always)]
-    fn returns_to_rust(&self) -> bool {
-        self.frames.len() == self.level.floor && self.level.rest.segment.is_none()
+    fn record_to_reuse(&self, shape: &Shape) -> Option<&'static Record> {
+        let returns_to_rust = || self.frames.len() == self.level.floor && self.level.rest.segment.is_none();
+        self.level.reused_result.filter(|record| std::ptr::eq(record.shape, shape) && returns_to_rust())
     }
 
     /// The callee's code, if that is up to date and takes just so many arguments.
@@ -276,9 +318,27 @@ impl Vm {
     }
 }
 
+// Allocating within the loop would make each call from Rust prepare for it.
 #[inline(never)]
-fn new_record(shape: &'static Shape, at: Cursor, first: Register) -> Value {
-    Record::allocate(shape, at.slice(first, shape.fields.len() as u16).iter().copied()).into()
+fn new_pair(car: Value, cdr: Value) -> Value {
+    cons(car, cdr)
+}
+
+#[inline(never)]
+fn new_record(shape: &'static Shape, values: &[Value]) -> Value {
+    Record::allocate(shape, values.iter().copied()).into()
+}
+
+#[inline(always)]
+fn refilled(record: &Record, first: Value, second: Value) -> Value {
+    record.field(0).set(first);
+    record.field(1).set(second);
+    record.into()
+}
+
+#[inline(always)]
+fn has_shape(value: Value, shape: &Shape) -> bool {
+    value.get::<Record>().is_some_and(|record| std::ptr::eq(record.shape, shape))
 }
 
 #[inline(always)]

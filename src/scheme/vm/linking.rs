@@ -120,7 +120,7 @@ impl Vm {
         let loaded = indexes.iter().try_for_each(|&index| self.load_library_file(index));
         let mut pending = self.evaluated_code.take().unwrap_or_default();
         while let Some(code) = pending.pop() {
-            self.bring_up_to_date(code)?;
+            self.bring_up_to_date(code, 0..0)?;
             code.lambda.body.walk(&mut |expr| {
                 if let Form::Lambda(inner) = expr.form {
                     pending.push(inner);

@@ -126,6 +126,7 @@ impl Vm {
         Ok(site.member.get())
     }
 
+    #[inline(never)]
     pub(super) fn method_at(&mut self, place: Place, receiver: Value, site: &MemberSite) -> Result<Option<Value>> {
         let Some(instance) = receiver.as_instance() else { return Ok(None) };
         Ok(if let Some(Member::Method(method)) = self.member(place, instance, site, true)? {
@@ -135,6 +136,7 @@ impl Vm {
         })
     }
 
+    #[inline(never)]
     pub(super) fn read_member(&mut self, place: Place, receiver: Value, site: &MemberSite) -> Result<Option<Value>> {
         let Some(instance) = receiver.as_instance() else { return Ok(None) };
         Ok(Some(match self.member(place, instance, site, false)? {
@@ -147,6 +149,7 @@ impl Vm {
     }
 
     /// Whether the receiver has such a variable.
+    #[inline(never)]
     pub(super) fn write_member(
         &mut self,
         place: Place,

@@ -1,10 +1,13 @@
 //! The register stack, and unchecked access to it and to the instructions.
 //!
-//! Two facts make that sound. The compiler ends every path through its code in a return, and jumps only within it.
-//! And the stack always extends past the current frame by as many registers as an instruction can name.
+//! Three facts make that sound. The compiler ends every path through its code in a return, and jumps only within it.
+//! It reads a field by its index only once the record's shape has been checked. And the stack always extends past the
+//! current frame by as many registers as an instruction can name.
+
+use std::cell::Cell;
 
 use crate::scheme::code::{Offset, Op, Register};
-use crate::scheme::data::Value;
+use crate::scheme::data::{Record, Value};
 
 const REACH: usize = Register::MAX as usize + 1;
 const SPARE: usize = 1024;
@@ -32,7 +35,8 @@ pub struct Frame {
 /// A [`Place`] as two pointers. It must be made anew after any other use of the stack.
 #[derive(Clone, Copy)]
 pub struct Cursor {
-    next: *const Op,
+    /// The instruction before the next, which is mostly the one that is running. So one pointer serves for both.
+    current: *const Op,
     registers: *mut Value,
 }
 
@@ -69,12 +73,13 @@ impl Stack {
     #[inline(always)]
     pub fn cursor(&mut self, place: Place) -> Cursor {
         assert!(place.base + REACH <= self.values.len());
-        Cursor { next: place.next, registers: self.values.as_mut_ptr().wrapping_add(place.base) }
+        Cursor { current: place.next.wrapping_sub(1), registers: self.values.as_mut_ptr().wrapping_add(place.base) }
     }
 
     #[inline(always)]
     pub fn place(&self, cursor: Cursor) -> Place {
-        Place { next: cursor.next, base: (cursor.registers.addr() - self.values.as_ptr().addr()) / size_of::<Value>() }
+        let base = (cursor.registers.addr() - self.values.as_ptr().addr()) / size_of::<Value>();
+        Place { next: cursor.current.wrapping_add(1), base }
     }
 
     #[inline(always)]
@@ -103,20 +108,32 @@ impl Cursor {
     /// The next instruction, which the cursor moves past.
     #[inline(always)]
     pub fn advance(&mut self) -> &'static Op {
-        // SAFETY: `next` is within bytecode that the closure in register 0 keeps alive.
-        let op = unsafe { &*self.next };
         self.jump(1);
-        op
+        // This hides the step from LLVM, which would else keep the old pointer too, at the cost of a move and a register.
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        // SAFETY: it is no instruction.
+        unsafe {
+            std::arch::asm!("/* {} */", inout(reg) self.current, options(pure, readonly, nostack, preserves_flags));
+        }
+        // SAFETY: the next one is within bytecode that the closure in register 0 keeps alive.
+        unsafe { &*self.current }
+    }
+
+    #[inline(always)]
+    pub fn peek(mut self) -> &'static Op {
+        self.jump(1);
+        // SAFETY: as for `advance`.
+        unsafe { &*self.current }
     }
 
     #[inline(always)]
     pub fn moved_to(self, next: *const Op) -> Cursor {
-        Cursor { next, ..self }
+        Cursor { current: next.wrapping_sub(1), ..self }
     }
 
     #[inline(always)]
     pub fn jump(&mut self, offset: Offset) {
-        self.next = self.next.wrapping_offset(offset as isize);
+        self.current = self.current.wrapping_offset(offset as isize);
     }
 
     #[inline(always)]
@@ -140,6 +157,13 @@ impl Cursor {
         unsafe { *self.registers.add(register as usize) = value }
     }
 
+    /// For a register that is known to hold a record with this field.
+    #[inline(always)]
+    pub fn field(self, record: Register, index: impl Into<usize>) -> &'static Cell<Value> {
+        // SAFETY: an instruction has checked the shape, and the index is from that.
+        unsafe { self.get(record).get_unchecked::<Record>().field_unchecked(index.into()) }
+    }
+
     /// For use before any register is written.
     #[inline(always)]
     pub fn slice(&self, first: Register, count: u16) -> &[Value] {
@@ -150,24 +174,30 @@ impl Cursor {
     /// Moves into a callee, for which the stack has room, and gives the way back.
     #[inline(always)]
     pub fn enter(&mut self, window: Register, entry: *const Op) -> Frame {
-        let frame = Frame { next: self.next, window: window as usize };
-        *self = Cursor { next: entry, registers: self.registers.wrapping_add(frame.window) };
+        let frame = Frame { next: self.current.wrapping_add(1), window: window as usize };
+        *self = Cursor { current: entry.wrapping_sub(1), registers: self.registers.wrapping_add(frame.window) };
         frame
     }
 
     /// Replaces the frame by the call in the window.
     #[inline(always)]
     pub fn replace(&mut self, window: Register, count: u16, entry: *const Op) {
-        for register in 0..count as usize + 1 {
-            // SAFETY: the compiler allocated the window. Volatile, or these few moves become a call of `memmove`.
-            unsafe { *self.registers.add(register) = self.registers.add(window as usize + register).read_volatile() }
+        // SAFETY: the window is within `REACH`, and so are the two registers after its start. Volatile, or these few
+        // moves become a call of `memmove`.
+        let shift = |register: usize| unsafe {
+            *self.registers.add(register) = self.registers.add(window as usize + register).read_volatile()
+        };
+        // Most calls have at most two arguments, and moving one too many is quicker than a loop.
+        (0..3).for_each(shift);
+        if count > 2 {
+            (3..count as usize + 1).for_each(shift);
         }
-        self.next = entry;
+        *self = self.moved_to(entry);
     }
 
     #[inline(always)]
     pub fn leave(&mut self, frame: Frame, result: Value) {
         self.set(0, result);
-        *self = Cursor { next: frame.next, registers: self.registers.wrapping_sub(frame.window) };
+        *self = Cursor { current: frame.next.wrapping_sub(1), registers: self.registers.wrapping_sub(frame.window) };
     }
 }

@@ -64,7 +64,7 @@ pub fn read(host_file: &Path) -> Result<Vec<Login>> {
 
 fn read_text(path: &Path) -> Result<String> {
     let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    files::decode_checked(&bytes, path).map_err(|error| anyhow::Error::msg(error.message.clone()))
+    Ok(files::decode_checked(&bytes, path).map_err(|error| anyhow::Error::msg(error.message.clone()))?.into_owned())
 }
 
 /// What `..` stands for: the list in the first of GNU parallel's folders that exists.

@@ -3,8 +3,8 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::{HEAP, blocks, boxes, entry};
-use crate::scheme::data::{Kind, Object, Position, Value};
+use super::{HEAP, blocks, boxes, entry, kinds_in_blocks, trace};
+use crate::scheme::data::{Kind, Object, Pair, Position, Value, kind};
 
 /// The least that is allocated between two collections.
 const NURSERY_BYTES: usize = 1 << 20;
@@ -14,6 +14,7 @@ thread_local! {
     /// Bytes that may still be allocated before a collection is due.
     static ALLOWANCE: Cell<isize> = const { Cell::new(0) };
     static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
+    static COLLECTIONS: Cell<u32> = const { Cell::new(0) };
     static PAUSES: Cell<u32> = const { Cell::new(0) };
     /// Whether a collection fell due during the present pauses.
     static IS_POSTPONED: Cell<bool> = const { Cell::new(false) };
@@ -21,9 +22,12 @@ thread_local! {
 }
 
 /// Takes the values that an object holds. They wait in a list, so that marking deep data needs no deep stack.
-#[derive(Default)]
 pub struct Tracer {
     pending: Vec<(Kind, usize)>,
+    /// A bit for each kind. Such an object is marked before it waits, since that does not touch it.
+    kinds_in_blocks: u64,
+    /// By index.
+    marked_symbols: Vec<bool>,
     bytes: usize,
     /// The positions of the source that was marked last.
     marked_source: Range<Position>,
@@ -33,13 +37,16 @@ impl Tracer {
     #[inline(always)]
     pub fn visit(&mut self, value: impl Into<Value>) {
         let value = value.into();
-        if let Some(location) = value.location() {
-            self.pending.push(location);
+        if let Some((kind, address)) = value.location() {
+            if self.kinds_in_blocks >> kind & 1 == 0 || blocks::mark(address) {
+                self.pending.push((kind, address));
+            }
         } else if let Some(symbol) = value.peek_symbol() {
-            symbol.mark();
+            self.marked_symbols[symbol.index() as usize] = true;
         }
     }
 
+    #[inline]
     pub fn visit_all<V: Into<Value>>(&mut self, values: impl IntoIterator<Item = V>) {
         values.into_iter().for_each(|value| self.visit(value));
     }
@@ -77,7 +84,7 @@ pub fn is_collection_long_overdue() -> bool {
 
 /// Changes with each collection.
 pub fn collection_number() -> u32 {
-    blocks::collection()
+    COLLECTIONS.get()
 }
 
 /// Frees what neither `roots` nor a [`super::Rooted`] reaches, unless paused. Returns the bytes in use.
@@ -103,14 +110,26 @@ pub fn renew_allowance() {
 }
 
 fn mark_and_sweep(roots: Vec<Value>) -> usize {
-    blocks::begin_collection();
-    let mut tracer = Tracer { bytes: size_of_val(&roots[..]), ..Tracer::default() };
+    COLLECTIONS.set(COLLECTIONS.get().wrapping_add(1));
+    HEAP.with(|heap| heap.blocks.borrow_mut().clear_marks());
+    let mut tracer = Tracer {
+        pending: Vec::new(),
+        kinds_in_blocks: kinds_in_blocks(),
+        marked_symbols: vec![false; HEAP.with(|heap| heap.symbols.borrow().len())],
+        bytes: size_of_val(&roots[..]),
+        marked_source: Range::default(),
+    };
     tracer.visit_all(roots);
     HEAP.with(|heap| heap.visit_roots(&mut tracer));
     while let Some((kind, address)) = tracer.pending.pop() {
-        (entry(kind).mark)(address, &mut tracer);
+        match kind {
+            kind::PAIR => trace::<Pair>(address, &mut tracer),
+            _ => (entry(kind).trace)(address, &mut tracer),
+        }
     }
-    let table_bytes = HEAP.with(|heap| heap.symbols.borrow_mut().sweep() + heap.sources.borrow_mut().sweep());
+    let table_bytes =
+        HEAP.with(|heap| heap.symbols.borrow_mut().sweep(&tracer.marked_symbols) + heap.sources.borrow_mut().sweep());
+    HEAP.with(|heap| heap.blocks.borrow_mut().sweep(if tracer.bytes == 0 { 0 } else { allowance(tracer.bytes) }));
     // Last, since the `gc` crate may run the host's finalizers, which must find the heap in order.
     boxes::sweep();
     tracer.bytes + table_bytes

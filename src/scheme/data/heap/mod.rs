@@ -1,4 +1,4 @@
-//! The collected heap: boxes of the `gc` crate behind plain, copyable references.
+//! The collected heap: boxes of the `gc` crate and blocks of small objects, behind plain, copyable references.
 //!
 //! The heap belongs to its thread, and ends with it. All interpreters and all values of a thread share it.
 //!
@@ -18,8 +18,9 @@ mod owner;
 
 use std::any::TypeId;
 use std::cell::Cell;
-use std::ptr;
+use std::{ptr, slice};
 
+use self::blocks::Class;
 pub use self::collection::{
     Tracer, charge, collect, collection_number, is_collection_due, is_collection_long_overdue, pause, renew_allowance,
 };
@@ -32,7 +33,8 @@ use super::{Kind, Object, Primitive, Typed, Value, kind};
 struct KindEntry {
     owner: TypeId,
     object: fn(usize) -> &'static dyn Object,
-    mark: fn(usize, &mut Tracer),
+    trace: fn(usize, &mut Tracer),
+    is_in_block: bool,
 }
 
 thread_local! {
@@ -53,20 +55,35 @@ fn at<T>(address: usize) -> &'static T {
     }
 }
 
-#[cold]
-fn register<T: Typed>() {
-    let entry = KindEntry { owner: TypeId::of::<T>(), object: |address| at::<T>(address), mark: mark::<T> };
-    KINDS.with(|kinds| kinds[T::KIND as usize].set(Some(entry)));
-}
-
 #[inline(always)]
-fn shares_box<T: Typed>(object: &T) -> bool {
-    T::SHARES_BOX && !object.is_large()
+fn register<T: Typed>() {
+    #[cold]
+    fn add_entry<T: Typed>() {
+        let entry = KindEntry {
+            owner: TypeId::of::<T>(),
+            object: |address| at::<T>(address),
+            trace: trace::<T>,
+            is_in_block: T::IS_IN_BLOCK,
+        };
+        KINDS.with(|kinds| kinds[T::KIND as usize].set(Some(entry)));
+    }
+    if KINDS.with(|kinds| kinds[T::KIND as usize].get().is_none()) {
+        add_entry::<T>();
+    }
+    debug_assert!(entry(T::KIND).owner == TypeId::of::<T>(), "two types share the kind {}", T::KIND);
 }
 
-fn mark<T: Typed>(address: usize, tracer: &mut Tracer) {
-    if shares_box(at::<T>(address)) {
-        blocks::mark::<T>(address, tracer);
+/// A bit for each kind.
+fn kinds_in_blocks() -> u64 {
+    let is_in_block = |&kind: &usize| KINDS.with(|kinds| kinds[kind].get()).is_some_and(|entry| entry.is_in_block);
+    (0..kind::COUNT).filter(is_in_block).map(|kind| 1 << kind).sum()
+}
+
+/// Visits what an object holds. One in a block has just been marked.
+#[inline(always)]
+fn trace<T: Typed>(address: usize, tracer: &mut Tracer) {
+    if T::IS_IN_BLOCK {
+        tracer.count_and_visit(at::<T>(address), blocks::slot_bytes(address));
     } else if boxes::mark::<T>(address) {
         tracer.count_and_visit(at::<T>(address), boxes::size::<T>());
     }
@@ -75,18 +92,57 @@ fn mark<T: Typed>(address: usize, tracer: &mut Tracer) {
 /// Moves an object to the heap. This never collects.
 #[inline(always)]
 pub fn allocate<T: Typed>(object: T) -> &'static T {
-    let address = if shares_box(&object) {
-        charge(object.extra_bytes() + blocks::slot_size::<T>());
-        blocks::allocate(object)
-    } else {
-        charge(object.extra_bytes() + boxes::size::<T>());
-        if KINDS.with(|kinds| kinds[T::KIND as usize].get().is_none()) {
-            register::<T>();
-        }
-        boxes::allocate(object)
-    };
-    debug_assert!(entry(T::KIND).owner == TypeId::of::<T>(), "two types share the kind {}", T::KIND);
-    at(address)
+    if T::IS_IN_BLOCK {
+        return allocate_in(Class::of::<T>(), object);
+    }
+    register::<T>();
+    charge(object.extra_bytes() + boxes::size::<T>());
+    at(boxes::allocate(object))
+}
+
+#[inline(always)]
+fn allocate_in<T: Typed>(class: Class, object: T) -> &'static T {
+    register::<T>();
+    charge(object.extra_bytes() + class.slot_bytes);
+    let slot = class.take_slot();
+    // SAFETY: the slot is free, and its class has room for a `T`.
+    unsafe { ptr::with_exposed_provenance_mut::<T>(slot).write(object) };
+    at(slot)
+}
+
+/// Like [`allocate`], for plain data that is followed by a *tail* of so many values. Those not given are unspecified.
+#[inline(always)]
+pub fn allocate_with_tail<T: Typed>(object: T, length: usize, values: impl IntoIterator<Item = Value>) -> &'static T {
+    const { assert!(T::IS_IN_BLOCK && !std::mem::needs_drop::<T>() && align_of::<T>() == align_of::<Value>()) };
+    let object = allocate_in(Class::of_plain_data(size_of::<T>() + length * size_of::<Value>()), object);
+    let mut values = values.into_iter();
+    for index in 0..length {
+        // SAFETY: the slot has room for the tail.
+        unsafe { tail_start(object).add(index).write(values.next().unwrap_or_default().into()) };
+    }
+    object
+}
+
+#[inline(always)]
+fn tail_start<T>(object: &T) -> *mut Cell<Value> {
+    ptr::with_exposed_provenance_mut(ptr::from_ref(object).addr() + size_of::<T>())
+}
+
+/// Whether an object in a block was made by [`allocate_with_tail`].
+#[inline(always)]
+pub fn has_tail<T: Typed>(object: &T) -> bool {
+    blocks::slot_bytes(ptr::from_ref(object).addr()) > size_of::<T>()
+}
+
+/// The first values of an object's tail.
+///
+/// # Safety
+///
+/// It must have been allocated with at least so many.
+#[inline(always)]
+pub unsafe fn tail<T: Typed>(object: &T, length: usize) -> &[Cell<Value>] {
+    // SAFETY: `allocate_with_tail` has filled them.
+    unsafe { slice::from_raw_parts(tail_start(object), length) }
 }
 
 /// Starts to bring the first 96 bytes of an object into the cache.
@@ -106,6 +162,15 @@ impl Value {
     #[inline(always)]
     pub fn get<T: Typed>(self) -> Option<&'static T> {
         self.payload(T::KIND).map(|address| at(address as usize))
+    }
+
+    /// # Safety
+    ///
+    /// The value must be a `T`.
+    #[inline(always)]
+    pub unsafe fn get_unchecked<T: Typed>(self) -> &'static T {
+        debug_assert!(self.is::<T>());
+        at(self.untagged() as usize)
     }
 
     #[inline(always)]

@@ -5,17 +5,17 @@ use std::cell::{Cell, RefCell};
 use std::ptr;
 use std::rc::{Rc, Weak};
 
+use super::blocks::Blocks;
 use super::boxes::Handle;
-use super::{Tracer, at, blocks, collect};
+use super::{Tracer, at, collect};
+use crate::scheme::data::Value;
 use crate::scheme::data::record::RecordTypes;
 use crate::scheme::data::source::Sources;
 use crate::scheme::data::symbol::SymbolTable;
-use crate::scheme::data::{Value, kind};
 
 pub struct Heap {
     pub(super) boxes: RefCell<Vec<Handle>>,
-    /// For each kind, the blocks that survived the last collection and have not been looked at since.
-    pub(super) surviving_blocks: RefCell<[Vec<usize>; kind::COUNT]>,
+    pub(super) blocks: RefCell<Blocks>,
     roots: RefCell<Vec<Weak<Cell<Value>>>>,
     permanent: RefCell<Vec<Rc<dyn Any>>>,
     pub symbols: RefCell<SymbolTable>,
@@ -36,7 +36,7 @@ impl Heap {
         gc::configure(|_| ());
         Heap {
             boxes: RefCell::default(),
-            surviving_blocks: RefCell::new([const { Vec::new() }; kind::COUNT]),
+            blocks: Blocks::new().into(),
             roots: RefCell::default(),
             permanent: RefCell::default(),
             symbols: RefCell::default(),
@@ -67,7 +67,6 @@ impl Drop for Heap {
     /// The host's own thread-local values may still hold roots. They lose what is about to be freed.
     fn drop(&mut self) {
         HAS_ENDED.set(true);
-        blocks::forget_free_slots();
         for root in self.roots.get_mut().iter().filter_map(Weak::upgrade) {
             let value = root.get();
             if value.is_object() || value.peek_symbol().is_some() || value.as_accessor().is_some() {
