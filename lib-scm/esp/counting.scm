@@ -18,9 +18,10 @@
                  (eq? (%space-en %latest-space) original)
                  (equal? (%space-description %latest-space) description))
       (%check-formulas who en)
-      (let* ((copy (%copy-ses en (%ses-name en)))
-             (start (%first-position copy (make-hash-table) #f %fork-candidates)))
-        (set! %latest-space (%make-space original description start (delay (%point-table copy start))))))
+      (let ((copy (%copy-ses en (%ses-name en))))
+        (%rule-out-undefined! copy)
+        (let ((start (%first-position copy (make-hash-table) #f %fork-candidates)))
+          (set! %latest-space (%make-space original description start (delay (%point-table copy start)))))))
     %latest-space))
 
 ;; The choices so far, the latest first, after one more decision. One that has a single candidate is left out.
@@ -28,7 +29,7 @@
   (let ((fork (%position-fork position)))
     (if (null? (cdr (%fork-candidates fork))) choices (cons (%fork-choice fork candidate) choices))))
 
-;;> How many valid prunings there are. They are not listed.
+;;> How many prunings are valid: they meet the constraints, and no computed attribute divides by zero. They are not listed.
 (define (count-prunings en) (%ways (%space-start (%space-of 'count-prunings en))))
 
 ;;> Calls the procedure with the choices of each valid pruning, one at a time.

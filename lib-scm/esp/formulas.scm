@@ -3,12 +3,15 @@
 ;; A formula is a number, an operation on formulas, or a term: the name of an attribute, or a list such as
 ;; (value ENTITY ATTRIBUTE). It is data, and only these operators are ever applied.
 (define %operators
-  `((+ . ,+) (- . ,-) (* . ,*) (min . ,min) (max . ,max)
+  `((+ . ,(lambda numbers (fold %add 0 numbers)))
+    (- . ,(lambda (first . rest) (if (null? rest) (- first) (fold %add first (map - rest)))))
+    (* . ,*) (min . ,min) (max . ,max)
     (/ . ,(lambda (first . rest) (if (any zero? (if (null? rest) (list first) rest)) +nan.0 (apply / first rest))))
     ;; An exact power that no double can hold might fill the memory.
     (expt . ,(lambda (base power)
                (let ((rough (expt (inexact base) power)))
-                 (if (finite? rough) (expt base power) rough))))))
+                 (if (finite? rough) (expt base power) rough))))
+    (%undefined . ,(lambda numbers (if (any nan? numbers) 1 0)))))
 
 (define (%operation? formula) (and (pair? formula) (assq (car formula) %operators) #t))
 
@@ -85,8 +88,21 @@
 (define (%rounded number)
   (if (or (integer? number) (not (< 1e-290 (abs number) 1e11)))
       number
-      (let ((scale (expt 10.0 (- 11 (floor (log (abs number) 10))))))
-        (/ (round (* number scale)) scale))))
+      (%to-twelve-digits-of (abs number) number)))
+
+(define (%to-twelve-digits-of size number)
+  (let ((scale (expt 10.0 (- 11 (floor (log size 10))))))
+    (/ (round (* number scale)) scale)))
+
+;; Where two fractions cancel, their own rounding errors reach the first twelve digits of the sum. So a sum that is within
+;; those errors of a short number is that number, and 0.3 less 0.1 less 0.2 is 0.
+(define (%add a b)
+  (let ((sum (+ a b)))
+    (if (or (exact? sum) (eq? (< a 0) (< b 0)))
+        sum
+        (let* ((size (max (abs a) (abs b)))
+               (short (if (< 1e-290 size 1e11) (%to-twelve-digits-of size sum) sum)))
+          (if (< (abs (- short sum)) (* size 1e-14)) (+ short 0.0) sum)))))
 
 ;; The number that a value counts as, or #f.
 (define (%as-number value) (if (eq? value 'inf) +inf.0 (and (real? value) value)))

@@ -48,8 +48,29 @@
                            (format #f "the attribute ~a of ~a sets nothing~a" name (%item-name entity) hint))))
                   names)))
 
+  ;; The first entity at or below the item whose model has the variable, unless it gets that from an attribute.
+  (define (part-lacking name item seen)
+    (cond ((not (%first-visit? seen item)) #f)
+          ((and (%item-entity? item) (assq name (%item-attributes item))) #f)
+          ((and (%item-entity? item) (find-of item))
+           (and (not (any (lambda (other) (assq name (%item-attributes other))) (kin item)))
+                (%state-variable? (%find-source-of (find-of item)) name)
+                item))
+          (else (any (lambda (child) (part-lacking name child seen)) (%ses-children en item)))))
+
+  (define (attributes-for-members entity)
+    (let ((multiples (if (null? (%item-attributes entity)) '() (filter %item-multiple? (aspects entity)))))
+      (filter-map (lambda (name)
+                    (let ((part (any (lambda (aspect) (part-lacking name aspect (make-hash-table eq?))) multiples)))
+                      (and part
+                           (not (memq name (append %kernel-attributes (%totalled-attributes en))))
+                           (null? (sources entity))
+                           (format #f "the attribute ~a of ~a sets nothing in its members; give it to ~a, whose model has that variable"
+                                   name (%item-name entity) (%item-name part)))))
+                  (map car (%item-attributes entity)))))
+
   (define (mistakes-at item)
-    (cond ((%item-entity? item) (idle-attributes item))
+    (cond ((%item-entity? item) (append (idle-attributes item) (attributes-for-members item)))
           ((%item-plain-aspect? item)
            (append-map (lambda (link) (filter-map (lambda (side) (dead-end item link side)) '(out in)))
                        (%item-couplings item)))

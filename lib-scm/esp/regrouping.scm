@@ -2,9 +2,10 @@
 
 ;;> (make-flat en [entity])
 ;;> Dissolves an inner entity, or all that have one aspect and no choice, into the aspect above. Refuses if that would
-;;> change the behaviour of the model.
+;;> change the behaviour of the model, and warns of the attributes that go with an entity.
 (define (make-flat en . entity-name)
-  (let ((en (%ses-named 'make-flat en)))
+  (let* ((en (%ses-named 'make-flat en))
+         (entities (filter %item-entity? (%ses-items en))))
     (%change-ses!
      'make-flat en
      (lambda (draft)
@@ -16,7 +17,15 @@
          (let visit ((item (%ses-root en)))
            (when (%first-visit? seen item)
              (let ((flat (if (%item-plain-aspect? item) (%ses-put! draft (%flat-aspect en item dissolves?)) item)))
-               (for-each visit (%ses-children en flat))))))))))
+               (for-each visit (%ses-children en flat))))))))
+    (for-each (lambda (entity) (%warn-of-lost-attributes en entity))
+              (remove (lambda (entity) (%ses-find en (%item-name entity))) entities))
+    en))
+
+(define (%warn-of-lost-attributes en entity)
+  (unless (null? (%item-attributes entity))
+    (%warn (format #f "make-flat: in ~a, the attributes of ~a are gone with it, and count in no total: ~a"
+                   (%ses-name en) (%item-name entity) (%in-words (map car (%item-attributes entity)))))))
 
 (define (%check-dissolvable en entity)
   (let ((reason (or (%reason-to-stay en entity (delay (%referred-entities en)))

@@ -4,11 +4,23 @@
 
 (define (%prunings-to-sweep en most)
   (let ((count (count-prunings en)))
-    (cond ((zero? count) (%ses-error 'sweep en "no pruning meets the constraints"))
+    (cond ((zero? count) (%ses-error 'sweep en "no pruning meets the constraints with a value for each formula"))
           ((> count most)
            (%ses-error 'sweep en "it has ~a prunings, over the limit of ~a runs; --minimize or --maximize can search among more"
                        count most))
           (else (all-prunings en)))))
+
+;; Only a script of the user's own could give an open attribute its value.
+(define (%check-nothing-open en)
+  (for-each (lambda (entity)
+              (for-each (lambda (attribute)
+                          (when (and (null? (cadr attribute))
+                                     (not (%valued-before? (list entity) (car attribute)))
+                                     (%left-open? en entity (car attribute)))
+                            (%ses-error 'sweep en "the attribute ~a of ~a has no value; give it one, or several with (one-of ...)"
+                                        (car attribute) (%item-name entity))))
+                        (%item-attributes entity)))
+            (filter %item-entity? (%ses-items en))))
 
 ;; A design is its choices, and then the index of its option at each choice point.
 (define (%design en choices) (and choices (cons choices (%options-of-choices en choices))))

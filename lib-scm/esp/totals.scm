@@ -96,7 +96,7 @@
         (* (times entity) (or (%as-number value) (%refuse-as-number who en (%item-name entity) name value)))))
     (when (null? holders)
       (%check-attribute-of-family who en name))
-    (%rounded (fold + 0 (map share holders)))))
+    (%rounded (fold %add 0 (map share holders)))))
 
 ;; A total of nothing is 0 only if other designs have the attribute. Otherwise its name is misspelt.
 (define (%check-attribute-of-family who design name)

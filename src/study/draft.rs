@@ -34,6 +34,7 @@ impl Draft {
             }
             Subject::Structure { name, totals } => {
                 let mut family = Family::open(name, request.base.as_deref().unwrap_or(Path::new("")), request.seed)?;
+                family.check_nothing_open()?;
                 let name = family.name()?;
                 options
                     .extend([format!("--set=structure={name}"), format!("{TOTALS_OPTION}{}", family.totals(totals)?)]);

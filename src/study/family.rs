@@ -50,6 +50,11 @@ impl Family {
         self.ask("count-prunings", &[]).map(printer::write)
     }
 
+    /// Refuses a structure in which some design needs a value that is no choice.
+    pub fn check_nothing_open(&mut self) -> Result<()> {
+        self.ask("%check-nothing-open", &[]).map(drop)
+    }
+
     /// The choices of each pruning, as they are written.
     pub fn list(&mut self) -> Result<Vec<String>> {
         Ok(self.ask("%prunings-to-sweep", &[MOST_RUNS.into()])?.items().map(printer::write).collect())

@@ -188,3 +188,17 @@ fn the_study_of_the_production_line_runs_as_the_manual_has_it() {
     let plot = &plots[plots.find("<svg").unwrap()..plots.find("</svg>").unwrap()];
     assert_current("docs/pictures/production-front.svg", &format!("{plot}</svg>\n"));
 }
+
+#[test]
+fn an_attribute_that_a_design_leaves_open_is_refused_once() {
+    let sandbox = base();
+    let family = |name, constraint| {
+        let oven = "(oven (attribute time ()) (kinds (oven&gas (attribute time 4)) oven&wood))";
+        format!("(save-entstr (define-family {name} (parts {oven}) (constraint {constraint})))")
+    };
+    sandbox.devs(&["eval", &family("open", "#t"), &family("settled", "(chosen oven&gas)")]).output();
+    let refused = ses(&sandbox, "sweep open --replications 3");
+    refused.assert_fails(2, "in e:open, the attribute time of oven has no value; give it one, or several with");
+    assert!(refused.stderr.lines().count() == 1 && !sandbox.path().join("results").exists(), "{refused}");
+    assert!(ses(&sandbox, "sweep settled").output().contains("wait"));
+}

@@ -37,7 +37,7 @@
                 (add-couple en (first ends) (second ends) (pick '(p q)) (pick '(p q))))))
     (let ((order (if (= (random 2) 0) names (shuffled names))))
       (unless (eq? order names) (add-priority en order))
-      (for-each (lambda (name) (grow! en name (- depth 1))) (filter (of-kind? #\g) names))
+      (for-each (lambda (name) (delete-attribute en name 'sum) (grow! en name (- depth 1))) (filter (of-kind? #\g) names))
       order)))
 
 (define (behaviour en)
