@@ -299,6 +299,9 @@ pub struct Options {
     /// Write all results to this file
     #[arg(long, value_name = "FILE.json")]
     pub results: Option<PathBuf>,
+    /// For the Python package: write the names of the results that are texts, as a JSON array
+    #[arg(long, hide = true)]
+    pub texts: Option<PathBuf>,
     /// Trace and report only the models whose path or name matches, and those within them
     #[arg(long = "watch", value_name = "GLOB", value_parser = pattern)]
     pub watched: Vec<Pattern>,

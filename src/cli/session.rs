@@ -108,8 +108,7 @@ impl<'a> Session<'a> {
         }
         let recorded = vm.singleton::<Recordings>().finish(vm, |_| true);
         self.handover.inspect(|handover| handover.send(vm));
-        let write_results = |path| files::write_atomically(path, vm.singleton::<Results>().as_json().as_bytes());
-        let written = self.options.results.as_deref().map_or(Ok(()), write_results);
+        let written = write_results(&vm.singleton::<Results>(), &self.options);
         for error in [outcome, recorded, written, port::flush_all(vm)].into_iter().filter_map(Result::err) {
             status = status.max(conclude(vm, &error));
         }
@@ -139,6 +138,16 @@ fn start_recordings(vm: &mut Vm, options: &Options) -> Result<()> {
     for (path, format) in options.traces.iter().zip(formats) {
         let trace = trace::open(vm, path, format)?;
         runs.observers.borrow_mut().push(trace);
+    }
+    Ok(())
+}
+
+fn write_results(results: &Results, options: &Options) -> Result<()> {
+    if let Some(path) = &options.results {
+        files::write_atomically(path, results.as_json().as_bytes())?;
+    }
+    if let Some(path) = &options.texts {
+        files::write_atomically(path, serde_json::json!(results.names_of_texts()).to_string().as_bytes())?;
     }
     Ok(())
 }

@@ -22,10 +22,16 @@ const MOST_BYTES: usize = 256 << 20;
 /// About what a result takes beside its text.
 const ENTRY_BYTES: usize = 128;
 
+struct Recorded {
+    text: String,
+    json: Json,
+    is_text: bool,
+}
+
 /// In the order of their first recording.
 #[derive(Default)]
 pub struct Results {
-    all: RefCell<IndexMap<String, (String, Json)>>,
+    all: RefCell<IndexMap<String, Recorded>>,
     bytes: Cell<usize>,
     /// Whether `record` does nothing, as while a model's states are searched.
     is_muted: Cell<bool>,
@@ -42,13 +48,14 @@ impl Results {
         }
         let (mut all, text) = (self.all.borrow_mut(), plain_text(value));
         let bytes_with = |text: &str| ENTRY_BYTES + name.len() + text.len();
-        let bytes = self.bytes.get() + bytes_with(&text) - all.get(&name).map_or(0, |(old, _)| bytes_with(old));
+        let bytes = self.bytes.get() + bytes_with(&text) - all.get(&name).map_or(0, |old| bytes_with(&old.text));
         if bytes > MOST_BYTES {
             fail!("the results may take at most {} MiB", MOST_BYTES >> 20);
         }
         self.bytes.set(bytes);
         let json = if value.as_float().is_some_and(f64::is_nan) { Json::Null } else { to_json(value) };
-        all.insert(name, (text, json));
+        let is_text = value.as_string().is_some() || value.peek_symbol().is_some() && text != "inf";
+        all.insert(name, Recorded { text, json, is_text });
         Ok(())
     }
 
@@ -58,12 +65,17 @@ impl Results {
 
     /// The names and the values.
     pub fn as_text(&self) -> Vec<(String, String)> {
-        self.all.borrow().iter().map(|(name, (text, _))| (name.clone(), text.clone())).collect()
+        self.all.borrow().iter().map(|(name, recorded)| (name.clone(), recorded.text.clone())).collect()
+    }
+
+    /// The names of the strings and symbols, which a file could not tell from numbers. The symbol `inf` is a number.
+    pub fn names_of_texts(&self) -> Vec<String> {
+        self.all.borrow().iter().filter(|(_, recorded)| recorded.is_text).map(|(name, _)| name.clone()).collect()
     }
 
     pub fn as_json(&self) -> String {
         let all = self.all.borrow();
-        let object: IndexMap<_, _> = all.iter().map(|(name, (_, json))| (name, json)).collect();
+        let object: IndexMap<_, _> = all.iter().map(|(name, recorded)| (name, &recorded.json)).collect();
         serde_json::to_string_pretty(&object).expect("it has only text as keys") + "\n"
     }
 }

@@ -13,6 +13,9 @@ use crate::scheme::vm::Vm;
 pub struct Findings {
     /// Names and values, as text.
     pub results: Vec<(String, String)>,
+    /// The names of the results that are texts, whatever they look like.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub texts: Vec<String>,
     /// A fingerprint of each file that it read: by its absolute path, and once it is stored, by its portable name.
     pub files: BTreeMap<String, String>,
     /// Whether it drew random numbers.
@@ -33,9 +36,15 @@ fn first_release() -> String {
 impl Findings {
     /// What the program in this interpreter has found.
     pub fn of(vm: &Vm) -> Findings {
-        let results = vm.singleton::<Results>().as_text();
+        let results = vm.singleton::<Results>();
         let files = inputs::take().into_iter().map(|(path, fingerprint)| (path.display().to_string(), fingerprint));
-        Findings { results, files: files.collect(), is_random: random::has_drawn(), devs: DEVS_VERSION.to_owned() }
+        Findings {
+            results: results.as_text(),
+            texts: results.names_of_texts(),
+            files: files.collect(),
+            is_random: random::has_drawn(),
+            devs: DEVS_VERSION.to_owned(),
+        }
     }
 
     pub fn result(&self, name: &str) -> Option<&str> {

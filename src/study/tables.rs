@@ -1,4 +1,4 @@
-//! Writes what a sweep has found: `runs.csv`, `summary.csv`, `best.csv` and `report.html`.
+//! Writes what a sweep has found: `runs.csv`, `summary.csv`, `texts.json`, `best.csv` and `report.html`.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -12,7 +12,9 @@ use super::request::Observer;
 use super::store::{RUNS_TABLE, Store, StoredRuns};
 use super::summary::{Summary, combinations};
 use super::{best, columns, page, printout};
-use crate::output::spreadsheet::{numeric, write_row};
+use crate::output::spreadsheet::{inert, numeric, write_row};
+
+const TEXTS: &str = "texts.json";
 
 /// Returns the summary, and the answer if there is one, as text to read.
 pub fn write(
@@ -47,7 +49,10 @@ pub fn write(
         cells.extend(results.iter().map(|name| findings.result(name).unwrap_or_default().to_owned()));
         (run.combination, cells)
     });
-    store.write(RUNS_TABLE, &csv(keys, &columns::of_runs(&parameters, &results, &choices), runs)?)?;
+    let header = columns::of_runs(&parameters, &results, &choices);
+    store.write(RUNS_TABLE, &csv(keys, &header, runs)?)?;
+    let result_columns = &header[header.len() - choices.len() - results.len()..];
+    name_text_columns(store, stored, results.iter().zip(result_columns))?;
 
     let rows = summary.rows.iter().map(|row| (row.combination, row.cells(in_full)));
     store.write("summary.csv", &csv(keys, &columns::of_summary(&parameters, &choices), rows)?)?;
@@ -67,6 +72,21 @@ pub fn write(
         let _ = fs::remove_file(store.folder.join(best::FILE));
     }
     Ok(printout::of(keys, &summary, answer))
+}
+
+/// A CSV file cannot tell the text `007` from a number. Each of `columns` is a result, with its name in the header.
+fn name_text_columns<'a>(
+    store: &Store,
+    stored: &StoredRuns,
+    columns: impl Iterator<Item = (&'a String, &'a String)>,
+) -> Result<()> {
+    let texts: BTreeSet<_> = stored.values().flat_map(|findings| &findings.texts).collect();
+    let names: Vec<_> = columns.filter(|(result, _)| texts.contains(result)).map(|(_, name)| inert(name)).collect();
+    if names.is_empty() {
+        let _ = fs::remove_file(store.folder.join(TEXTS));
+        return Ok(());
+    }
+    store.write(TEXTS, (serde_json::to_string(&names)? + "\n").as_bytes())
 }
 
 fn remark_on(summary: &Summary, plan: &Plan, stored: &StoredRuns, observer: &mut dyn Observer) {

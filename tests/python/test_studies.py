@@ -9,7 +9,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 ECHO = """(define x (parameter 'x 0))
           (record 'kind (cond ((string? x) 'string) ((symbol? x) 'symbol) (else 'other)))
           (record 'size (cond ((string? x) (string-length x)) ((symbol? x) (string-length (symbol->string x))) (else -1)))"""
-AWKWARD = ["12", "a,b", '"', "1:5:1", "(exit", "$(touch hit) 'x'", "\\n\n", "", "NaN", "=1"]
+AWKWARD = ["12", "a,b", '"', "1:5:1", "(exit", "$(touch hit) 'x'", "\\n\n", "", "NaN", "=1", "inf"]
 
 
 def test_the_manual_prints_what_it_shows(capsys):
@@ -36,6 +36,26 @@ def test_text_stays_text_in_a_sweep():
     assert list(study.runs["size"]) == [*map(len, AWKWARD * 2), -1, -1]
 
 
+def test_a_result_that_only_looks_like_a_number_stays_text():
+    Path("s.scm").write_text("""(record 'seed (parameter 'x 0)) (record 'word '|1e3|) (record 'code "inf")
+                                (record 'never 'inf) (record 'huge +inf.0) (record "12" 7)""")
+    expected = {"word": "1e3", "code": "inf", "never": math.inf, "huge": math.inf, "12": 7}
+    assert devs.run("s.scm", set={"x": "+inf.0"}).results == {"seed": "+inf.0", **expected}
+    with pytest.warns(devs.ModelWarning):
+        study = devs.sweep("s.scm", set={"x": ["007", "1.50", "NaN", "#t"]})
+    assert list(study.runs.result_seed) == ["007", "1.50", "NaN", "#t"]
+    assert study.runs[list(expected)].to_dict("records") == [expected] * 4
+
+
+def test_a_failed_run_leaves_the_others_in_the_study():
+    Path("s.scm").write_text("(record 'y (car (parameter 'x '(1))))")
+    for count in ("1 of 2", "1 of 1"):
+        with pytest.warns(devs.ModelWarning, match=f"(?s){count} runs failed.*expected a pair, but got 3"):
+            study = devs.sweep("s.scm", set={"x": [3, [4]]})
+        assert list(study.runs.y) == [4]
+        assert len(study.failures) == 1 and "x=3" in study.failures[0]
+
+
 def test_cells_are_pythons_values():
     Path("s.scm").write_text("(record 'low (< (parameter 'x 0) 0)) (record 'note \"-x\")")
     runs = devs.sweep("s.scm", set={"x": [-math.inf, 1.5]}).runs
@@ -59,8 +79,8 @@ def test_failures_and_warnings_have_the_words_of_the_command():
     Path("s.scm").write_text("(record 'y (car (parameter 'x '(1))))")
     with pytest.raises(devs.Error, match="expected a pair, but got 3"):
         devs.run("s.scm", set={"x": 3})
-    with pytest.raises(devs.Error, match="1 of 2 runs failed"):
-        devs.sweep("s.scm", set={"x": [3, [4]]})
+    with pytest.raises(devs.Error, match="2 of 2 runs failed"):
+        devs.sweep("s.scm", set={"x": [3, 4]})
     with pytest.raises(devs.Error, match="there is no script gone.scm"):
         devs.sweep("gone.scm")
     with pytest.warns(devs.ModelWarning, match="--set z had no effect"):

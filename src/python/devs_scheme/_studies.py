@@ -42,23 +42,26 @@ class Study:
     folder: Path
     output: str = field(repr=False)
     """What the command has printed. If it was to decide, its conclusion is at the end."""
+    failures: Sequence[str] = field(repr=False)
+    """For each run that failed, and so is in no table, its command and its error."""
     _values: Mapping[str, Mapping[str, Any]] = field(repr=False)
     """For each parameter that is not all finite numbers, its values by their texts."""
 
     @cached_property
     def runs(self) -> "DataFrame":
-        return self._read("runs.csv")
+        texts = self.folder / "texts.json"
+        return self._read("runs.csv", json.loads(texts.read_bytes()) if texts.exists() else [])
 
     @cached_property
     def summary(self) -> "DataFrame":
-        return self._read("summary.csv")
+        return self._read("summary.csv", ["result"])
 
     @cached_property
     def best(self) -> "DataFrame | None":
         """None unless the sweep had a goal."""
         return self._read("best.csv") if (self.folder / "best.csv").exists() else None
 
-    def _read(self, name: str) -> "DataFrame":
+    def _read(self, name: str, text_columns: Sequence[str] = ()) -> "DataFrame":
         try:
             import pandas
         except ImportError as error:
@@ -67,6 +70,8 @@ class Study:
         table = pandas.read_csv(
             path, keep_default_na=False, na_values=["", "NaN"], true_values=["#t"], false_values=["#f"]
         )
+        for column in text_columns:
+            table[column] = pandas.read_csv(path, usecols=[column], dtype=str, keep_default_na=False, na_values=[""])
         # The file has an apostrophe before a text that a spreadsheet would run.
         table = table.replace(r"^'(?=\s*[-=+@]|[\t\r])", "", regex=True)
         for parameter, values in self._values.items():
@@ -82,9 +87,10 @@ def run(script: Script, *, set: Mapping[str, object] | None = None, **options: o
     settings = [setting(name, to_text(value)) for name, value in (set or {}).items()]
     with tempfile.TemporaryDirectory() as folder:
         options = {"quiet": True, "results": Path(folder, "results.json"), **options}
-        output = _complete(["run", *settings, *flags(options), "--", os.fspath(script)])
-        results = json.loads(Path(str(options["results"])).read_bytes())
-    return Run({name: _result(value) for name, value in results.items()}, output)
+        names = Path(folder, "texts.json")
+        output, _ = _complete(["run", *settings, *flags({**options, "texts": names}), "--", os.fspath(script)])
+        results, texts = (json.loads(Path(str(path)).read_bytes()) for path in (options["results"], names))
+    return Run({name: value if name in texts else _result(value) for name, value in results.items()}, output)
 
 
 def sweep(
@@ -97,20 +103,22 @@ def sweep(
 ) -> Study:
     """Sweeps a script, or with `structure` the prunings of that. The other keywords are the options of `devs sweep`.
 
-    Each parameter in `set` has several values, or one. A string is one value.
+    Each parameter in `set` has several values, or one. A string is one value. Runs that fail give a warning, and an
+    error only if no run has succeeded.
     """
     if (script is None) == (structure is None):
         raise TypeError("a sweep takes either a script or a structure")
     factors = {name: _several(values) for name, values in (set or {}).items()}
     settings = [setting(name, _list_text(values)) for name, values in factors.items()]
     command, subject = (["ses", "sweep"], str(structure)) if script is None else (["sweep"], os.fspath(script))
-    output = _complete([*command, *settings, *flags({"out": out, **options}), "--", subject])
+    words = [*command, *settings, *flags({"out": out, **options}), "--", subject]
+    output, failures = _complete(words, Path(out, "runs"))
     texts = {
         name.lower(): {_CELLS.get(to_text(value), to_text(value)): value for value in values}
         for name, values in factors.items()
         if not all(isinstance(value, int) or isinstance(value, float) and math.isfinite(value) for value in values)
     }
-    study = Study(Path(out).absolute(), output, texts)
+    study = Study(Path(out).absolute(), output, failures, texts)
     if find_spec("pandas") and not options.get("shard"):
         # They are read now, since a later sweep may write into the same folder.
         _ = study.runs, study.summary, study.best
@@ -134,8 +142,8 @@ def _list_text(values: Sequence[object]) -> str:
     return ",".join(map(to_text, values))
 
 
-def _complete(words: Sequence[str]) -> str:
-    """Gives what the command has printed. On Ctrl-C it is asked to end, and keeps what it has done."""
+def _complete(words: Sequence[str], stored_runs: Path | None = None) -> tuple[str, list[str]]:
+    """Gives what the command has printed, and its failed runs. On Ctrl-C it is asked to end, and keeps what it has done."""
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         child = Child(words, subprocess.DEVNULL, output, errors)
         try:
@@ -145,12 +153,17 @@ def _complete(words: Sequence[str]) -> str:
         output.seek(0)
         errors.seek(0)
         printed, said = (file.read().decode(errors="replace") for file in (output, errors))
-    if status != 0:
+    # A remark goes on over the lines that are indented.
+    remarks = re.findall(r".+(?:\n .*)*", said)
+    some_failed = status == 1 and remarks and re.match(r"\d+ of \d+ runs failed", remarks[-1])
+    if status != 0 and not (some_failed and stored_runs and any(stored_runs.glob("*.json"))):
         raise Error(said.strip() if status in (1, 2) and said else f"{child.ending()}\n{said}".strip())
-    # A warning goes on over the lines that are indented.
-    for remark in re.findall(r".+(?:\n .*)*", said):
+    failures = [remark for remark in remarks if some_failed and remark.startswith("failed:")]
+    if some_failed:
+        remarks[-1] = "\n".join([f"warning: {some_failed[0]}, and the tables leave them out", *failures[:1]])
+    for remark in remarks:
         if remark.startswith("warning:"):
             warnings.warn(remark.removeprefix("warning:").strip(), ModelWarning, stacklevel=3)
-        else:
+        elif not (some_failed and remark.startswith("failed:")):
             print(remark, file=sys.stderr)
-    return printed
+    return printed, failures
