@@ -37,6 +37,15 @@ fn the_report_can_be_searched_and_zoomed() {
 }
 
 #[test]
+fn an_event_shows_the_last_variable_of_its_state_whole() {
+    let sandbox = Sandbox::new();
+    let script = "(define-atomic shelf (variables (pots (make-queue))) (phase idle)) (simulate shelf)";
+    sandbox.write("shelf.scm", script).devs(&["shelf.scm", "--report", "r.html"]).output();
+    let data = data_of(&sandbox.read("r.html")).to_string();
+    assert!(data.contains("phase=idle pots=#<queue>\""), "{data}");
+}
+
+#[test]
 fn the_report_plays_a_cell_space() {
     if has_browser() {
         let sandbox = Sandbox::new();

@@ -33,7 +33,7 @@ pub struct Events {
 
 fn cells(event: &Event) -> Cells {
     let state = event.state.map(|State(record)| printer::brief(record.into()));
-    let state = state.map(|state| state.trim_start_matches("#<state ").trim_end_matches('>').to_owned());
+    let state = state.map(|text| text.strip_suffix('>').unwrap_or(&text).trim_start_matches("#<state ").to_owned());
     let show = if event.kind == PROCESS { plain_text } else { printer::brief };
     let (port, value) = (event.port.map(|port| port.to_string()), event.value.map(show).or(state));
     [&time::to_string(event.time), event.path, event.kind, &port.unwrap_or_default(), &value.unwrap_or_default()]
