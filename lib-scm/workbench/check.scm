@@ -44,14 +44,14 @@
               (hash-table-set! ends (list (cadr coupling) 'to (cadddr coupling)) #t)
               (cond ((apply %coupling-fault model coupling) => (lambda (fault) (note! 'error (%model-path model) "~a" fault)))))
             couplings)
-  (check-ports model 'from (send model get-inports) "input")
-  (check-ports model 'to (send model get-outports) "output")
-  (for-each (lambda (child)
-              (check-ports child 'to (send child get-inports) "input")
-              (check-ports child 'from (send child get-outports) "output"))
-            (%children model))
-  (when (%is-a? model network-models)
-    (%review-executive model couplings note!)))
+  ;; An executive may link any port later.
+  (cond ((%is-a? model network-models) (%review-executive model couplings note!))
+        (else (check-ports model 'from (send model get-inports) "input")
+              (check-ports model 'to (send model get-outports) "output")
+              (for-each (lambda (child)
+                          (check-ports child 'to (send child get-inports) "input")
+                          (check-ports child 'from (send child get-outports) "output"))
+                        (%children model)))))
 
 ;; The port `lost` of a ready model or of a frame may stay free: a run warns if that loses a job which is being counted.
 (define (%optional-port? model port)
@@ -123,9 +123,14 @@
     (define (tell! severity events message)
       (note! severity (%model-path model) "after the events ~a, ~a" (%brief events) message))
     (define (unbound-variable? failure) (string-prefix? "unbound variable" (cdr failure)))
+    ;; The search is of a copy, which has no network.
+    (define (needs-network? failure)
+      (and (%network-of model) (string-contains (cdr failure) "is not the executive of a network")))
     (for-each (lambda (violation) (tell! 'error (caddr violation) (cadr violation))) (%part found 'violations))
     (cond ((find unbound-variable? (%part found 'failures)) => (lambda (failure) (tell! 'error (car failure) (cdr failure))))
-          (else (%warn-of-failures 'check-proper model found)))
+          (else (%warn-of-failures 'check-proper model `((failures . ,(remove needs-network? (%part found 'failures)))))))
+    (when (any needs-network? (%part found 'failures))
+      (%notify (format #f "note: the edges of ~a that use its network were not searched for faults" (%model-name model))))
     (%part found 'complete)))
 
 (define (%review-structure en note!)

@@ -105,6 +105,15 @@ warning: room.lamp: the output port light is never coupled";
 }
 
 #[test]
+fn check_does_not_blame_a_network_for_what_its_executive_does_later() {
+    let sandbox = Sandbox::copy_of(&repository().join("examples"));
+    assert_eq!(sandbox.devs(&["check", "mobile-agent.scm"]).output(), "");
+    let finished = sandbox.devs(&["check", "fault-tolerant.scm"]);
+    assert!(finished.stderr.contains("note: the edges of supervisor that use its network were not"), "{finished}");
+    assert!(!finished.to_string().contains("warning"), "{finished}");
+}
+
+#[test]
 fn check_and_drawings_know_the_outputs_among_actions() {
     let sandbox = Sandbox::new();
     let script = "(define-atomic bell (inports pull) (outports ring chime) (variables (tone #f))
