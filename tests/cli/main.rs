@@ -11,6 +11,7 @@ mod family_sweeps;
 mod hosts;
 mod initialization;
 mod isolation;
+mod kinds;
 mod layers;
 mod library;
 mod period_tools;

@@ -81,6 +81,11 @@ impl Workshop {
     }
 }
 
+/// The archive of the unit in `tests/fmi`, if it can be built here.
+pub fn cistern() -> Option<Vec<u8>> {
+    Workshop::new().map(|workshop| fs::read(workshop.0.path().join("cistern.fmu")).unwrap())
+}
+
 #[test]
 fn a_unit_gives_the_very_numbers_that_it_gives_in_fmpy() {
     let Some(Workshop(sandbox)) = Workshop::new() else { return };
