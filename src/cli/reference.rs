@@ -7,6 +7,34 @@ use crate::scheme::data::{Presence, Primitive};
 use crate::scheme::expander::forms::CORE_FORMS;
 use crate::scheme::program::library::{DEFINITIONS, DIALECT_PREFIX, FILES, Role};
 
+/// The parts of the page, and the headings in each. What most programs use comes first.
+#[rustfmt::skip]
+const PARTS: &[(&str, &[&str])] = &[
+    ("Modelling", &[
+        "Processes", "Phase diagrams", "Coupled diagrams", "Ready models", "Inside a model's functions", "Atomic models",
+        "Digraph models", "Entities and models", "Declared ports", "Types of ports and variables", "Networks", "FMI units",
+    ]),
+    ("Running and measuring", &[
+        "Runs", "Experiments", "Random numbers", "Schedules", "Tables", "Debugging", "Pictures", "Saved states",
+        "Properness and the state graph",
+    ]),
+    ("Many like parts", &[
+        "Classes from models", "Kernel models", "Cellular models", "Hypercube models", "Initialization", "Isomorphism",
+    ]),
+    ("Families of designs", &["Entity structures", "Pruning", "Transforming", "Restructuring", "The base"]),
+    ("Scheme", &[
+        "Core forms", "Derived forms", "More forms", "Equality and truth", "Numbers", "Pairs", "Lists", "Sorting",
+        "Queues", "Hash tables", "Vectors", "Strings", "Symbols", "Characters", "Structures and records",
+        "Input and output", "Continuations and exceptions", "Evaluating and loading", "Libraries",
+        "More on lists and vectors", "More on strings", "The rest of SRFI 1", "Procedural macros",
+        "SCOOPS: classes and instances", "SCOOPS: looking at classes", "The process",
+    ]),
+    ("The original system", &[
+        "Processors", "Forward models", "Table models", "Controlled models", "Tree models", "Relations and modules",
+        "More from the original system", "From PC Scheme", "In the dialect only",
+    ]),
+];
+
 pub struct Entry {
     pub heading: &'static str,
     pub name: &'static str,
@@ -66,7 +94,16 @@ pub fn markdown() -> String {
     let anchor = |heading: &str| {
         heading.to_lowercase().replace(' ', "-").replace(|it: char| !it.is_alphanumeric() && it != '-', "")
     };
-    let contents: Vec<_> = sections.keys().map(|heading| format!("[{heading}](#{})", anchor(heading))).collect();
-    let body: String = sections.iter().map(|(heading, items)| format!("\n## {heading}\n\n{items}")).collect();
-    format!("# Reference\n\nEvery public name. `devs reference` writes this page.\n\n{}\n{body}", contents.join(" ·\n"))
+    let (mut contents, mut body) = (String::new(), String::new());
+    for (part, headings) in PARTS {
+        let links: Vec<_> = headings.iter().map(|heading| format!("[{heading}](#{})", anchor(heading))).collect();
+        contents += &format!("- **{part}:**\n  {}\n", links.join(" ·\n  "));
+        body += &format!("\n## {part}\n");
+        for heading in *headings {
+            let items = sections.swap_remove(heading).unwrap_or_else(|| panic!("no name is under {heading}"));
+            body += &format!("\n### {heading}\n\n{items}");
+        }
+    }
+    assert!(sections.is_empty(), "PARTS lacks {:?}", sections.keys());
+    format!("# Reference\n\nEvery public name, by topic. `devs reference` writes this page.\n\n{contents}{body}")
 }

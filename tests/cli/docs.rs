@@ -47,10 +47,12 @@ fn the_reference_is_current() {
 #[test]
 fn the_picture_in_the_readme_is_of_its_model() {
     let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
-    let (_, section) = readme.split_once("## A state machine").unwrap();
     let sandbox = Sandbox::new();
-    sandbox.write("kiln.scm", blocks(section, "scheme")).devs(&["draw", "kiln.scm", "kiln", "-o", "kiln.svg"]).output();
-    assert_current("docs/pictures/kiln.svg", &sandbox.read("kiln.svg"));
+    sandbox
+        .write("garage.scm", blocks(&readme, "scheme"))
+        .devs(&["draw", "garage.scm", "garage", "-o", "garage.svg"])
+        .output();
+    assert_current("docs/pictures/garage.svg", &sandbox.read("garage.svg"));
 }
 
 #[test]

@@ -158,9 +158,9 @@ fn check_finds_the_mistakes_of_a_family_that_is_not_pruned() {
 }
 
 #[test]
-fn the_five_lines_of_the_readme_run_on_the_example_base() {
-    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
-    let lines: Vec<_> = readme.lines().skip_while(|line| !line.starts_with("(load-entstr")).take(5).collect();
+fn the_five_lines_of_the_manual_run_on_the_example_base() {
+    let page = std::fs::read_to_string(repository().join("docs/entity-structures.md")).unwrap();
+    let lines: Vec<_> = page.lines().skip_while(|line| !line.starts_with("(load-entstr")).take(5).collect();
     let output = workshop().write("five.scm", lines.join("\n")).devs(&["five.scm"]).output();
     assert_eq!(output, "5 (shaft 8)\n8 (flange 6)\n9 (pin 2)\n");
 }
