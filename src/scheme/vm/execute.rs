@@ -82,7 +82,10 @@ impl Vm {
                         }
                         at.set(to, value);
                     }
-                    Op::SetGlobal { from, global } if global.is_plain.get() => global.value.set(at.get(from)),
+                    Op::SetGlobal { from, global } if global.is_plain.get() => {
+                        self.last_assigned = Some(global);
+                        global.value.set(at.get(from))
+                    }
                     Op::SetGlobal { from, global } => {
                         let value = at.get(from);
                         outside!(|place| self.above(place).assign(global, value));

@@ -26,6 +26,7 @@ impl Vm {
 
     pub(super) fn assign(&mut self, global: &'static Global, value: Value) -> Result<()> {
         self.value_of(global)?;
+        self.last_assigned = Some(global);
         // An imported variable is the library's own, but nobody may change a built-in for others.
         let exporter = global.imported_from.get().filter(|exporter| exporter.origin != Origin::Library);
         self.environment.define(exporter.unwrap_or(global), value);

@@ -23,7 +23,7 @@ pub use self::call::Transfer;
 use self::continuation::Rest;
 pub(crate) use self::primitive::primitives;
 use self::stack::{Frame, Place, Stack};
-use crate::scheme::code::{Code, Environment, Op};
+use crate::scheme::code::{Code, Environment, Global, Op};
 use crate::scheme::data::heap::{self, Rooted};
 use crate::scheme::data::{Error, Primitive, Record, Result, Shape, Singleton, Singletons, Symbol, Value, fail};
 use crate::scheme::limits::{HEAP_BYTES, NESTED_RUNS, RECURSION, with_stack};
@@ -46,6 +46,8 @@ pub struct Vm {
     numbered_calls: u64,
     /// How many continuations have been captured.
     pub captures: u64,
+    /// The global variable of the latest `set!`, for whoever clears this before a call.
+    pub last_assigned: Option<&'static Global>,
     halt: Box<Op>,
     transfer: Option<Transfer>,
     constructors: FxHashMap<&'static str, &'static Shape>,
@@ -110,6 +112,7 @@ impl Vm {
             outer_levels: Vec::new(),
             numbered_calls: 0,
             captures: 0,
+            last_assigned: None,
             halt: Box::new(Op::Halt),
             transfer: None,
             constructors: FxHashMap::default(),
