@@ -17,6 +17,10 @@ const WEIGHTS: [&[f64]; 6] = [
 ];
 const ERROR_WEIGHTS: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
+/// These give the same sum of the values at the stages. The ratio of the two is the rate of decay of what causes the error.
+const SPREAD_WEIGHTS: [f64; 6] = [611.0 / 230400.0, 0.0, -514.0 / 83475.0, 391.0 / 38400.0, -4617.0 / 1356800.0, -11.0 / 3360.0];
+/// Of the tolerance. A smaller sum may be all rounding.
+const LEAST_SPREAD: f64 = 0.01;
 /// These give what the interpolant adds to the cubic through both ends.
 const QUARTIC_WEIGHTS: [f64; 7] = [
     -12715105075.0 / 11282082432.0,
@@ -32,8 +36,6 @@ const QUARTIC_WEIGHTS: [f64; 7] = [
 pub struct Explicit {
     /// For each variable, its rate at each stage.
     stages: Vec<[f64; 7]>,
-    /// The values of the last stage but one, which is also at the end of the step.
-    other_end: Vec<f64>,
     /// For the latest attempt: its length times the fastest rate of decay that it met.
     pub stiffness: f64,
 }
@@ -51,30 +53,26 @@ impl Explicit {
         from: &Point,
         step: &mut Step,
     ) -> Result<Worst, S::Error> {
-        let (length, end) = (step.unit, &mut step.end);
+        let length = step.unit;
         self.stages.clear();
         self.stages.extend(from.rates.iter().map(|&rate| [rate; 7]));
         for (stage, (node, weights)) in (1..).zip(NODES.into_iter().zip(WEIGHTS)) {
-            if stage == NODES.len() {
-                self.other_end.clone_from(&end.values);
-            }
+            let (time, end) = (step.time_at(node), &mut step.end);
             for ((value, start), rates) in end.values.iter_mut().zip(&from.values).zip(&self.stages) {
                 *value = start + length * weighted(weights, rates);
             }
-            let time = if node == 1.0 { end.time } else { from.time + node * length };
             system.rates(time, &end.values, &mut end.rates)?;
             self.stages.iter_mut().zip(&end.rates).for_each(|(rates, &rate)| rates[stage] = rate);
         }
 
-        let (mut worst, mut rate_spread, mut value_spread) = (Worst::default(), 0.0, 0.0);
+        let (mut worst, mut spread) = (Worst::default(), LEAST_SPREAD);
         step.polynomials.clear();
         for (variable, rates) in self.stages.iter().enumerate() {
-            let (first, last) = (from.values[variable], end.values[variable]);
-            let allowed = tolerance.at(first.abs().max(last.abs()));
+            let (first, last) = (from.values[variable], step.end.values[variable]);
+            let allowed = tolerance.between(first, last);
             let error = if last.is_finite() { length * weighted(&ERROR_WEIGHTS, rates) } else { f64::NAN };
             worst.include(variable, error / allowed);
-            rate_spread += ((rates[6] - rates[5]) / allowed).powi(2);
-            value_spread += ((last - self.other_end[variable]) / allowed).powi(2);
+            spread = spread.max(length * weighted(&SPREAD_WEIGHTS, rates).abs() / allowed);
 
             let (change, first_slope, last_slope) = (last - first, length * rates[0], length * rates[6]);
             let quartic = length * weighted(&QUARTIC_WEIGHTS, rates);
@@ -82,7 +80,7 @@ impl Explicit {
             let cube = first_slope + last_slope - 2.0 * change - 2.0 * quartic;
             step.polynomials.push([first, first_slope, square, cube, quartic]);
         }
-        self.stiffness = if value_spread > 0.0 { length * (rate_spread / value_spread).sqrt() } else { 0.0 };
+        self.stiffness = worst.error / spread;
         Ok(worst)
     }
 }

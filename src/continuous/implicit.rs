@@ -3,10 +3,14 @@
 //! A step is the cubic that satisfies the equations at three nodes. Newton's method finds it, in a basis in which the
 //! three stages come apart into one real and one complex system. See Hairer and Wanner, *Solving Ordinary Differential
 //! Equations II*, section IV.8.
+//!
+//! Elsewhere the slope of the cubic misses the rate by a *defect*, which the real system turns into an error of the values.
+//! The defect at the start makes the cubic a quartic with the same ends, one order more exact between them. The defect of
+//! that near the middle gives the error of the step.
 
 use super::flat::flat;
 use super::jacobian::{Factors, Jacobian, Probe};
-use super::step::{Point, Step, Worst, evaluate};
+use super::step::{Point, Step, Worst, evaluate, slope};
 use super::{System, Tolerance};
 
 type Matrix = [[f64; 3]; 3];
@@ -31,9 +35,10 @@ const TO_COEFFICIENTS: Matrix = [
     [-25.629_591_447_076_64, 10.296_258_113_743_31, -8.0 / 3.0],
     [15.580_782_047_249_224, -8.914_115_380_582_557, 10.0 / 3.0],
 ];
-/// Where the cubic is checked, and how much its error counts there. The check in the middle bounds the error between the
-/// nodes, which in a stiff variable can be far above that at the end. The one at the start sees an early jump of a rate.
-const CHECKS: [(f64, f64); 2] = [(0.0, 0.35), (0.4, 1.0)];
+/// It is 0 at both ends. Its slope is 1 at the start, and 0 at the nodes.
+const REFINEMENT: [f64; 5] = [0.0, 1.0, -4.5, 6.0, -2.5];
+/// Where a step is checked. In a stiff variable, the error there can be far above that at the nodes.
+const MIDDLE: f64 = 0.4;
 const MOST_ITERATIONS: usize = 7;
 
 /// What Newton's method keeps from step to step.
@@ -42,10 +47,10 @@ pub struct Newton {
     /// Where the Jacobian is taken. With no values, it is taken anew.
     time: f64,
     values: Vec<f64>,
-    /// The error that was left after an iteration, as a multiple of its correction.
-    remainder: Option<f64>,
+    /// The evaluations that slow convergence has cost since then.
+    waste: usize,
 }
-flat!(Newton { time, values, remainder });
+flat!(Newton { time, values, waste });
 
 impl Newton {
     pub fn fits(&self, size: usize) -> bool {
@@ -62,8 +67,11 @@ pub struct Implicit {
     /// For each variable: its change at each node, and its rate there.
     changes: Vec<[f64; 3]>,
     node_rates: Vec<[f64; 3]>,
+    /// Those at the end, before the latest correction.
+    earlier_defects: Vec<f64>,
     real: Vec<f64>,
     complex: Vec<f64>,
+    middle: Point,
     probe: Probe,
 }
 
@@ -105,28 +113,24 @@ impl Implicit {
         from: &Point,
         step: &mut Step,
     ) -> Result<Result<Worst, usize>, S::Error> {
-        let iterations = match self.iterate(system, tolerance, newton, from, step)? {
+        let iterations = match self.iterate(system, tolerance, from, step)? {
             Ok(iterations) => iterations,
             Err(variable) => return Ok(Err(variable)),
         };
-        step.polynomials.clear();
-        for (&first, &changes) in from.values.iter().zip(&self.changes) {
-            let [slope, square, cube] = product(&TO_COEFFICIENTS, changes);
-            step.polynomials.push([first, slope, square, cube, 0.0]);
-        }
+        self.refine(from, step);
         let worst = self.error(system, tolerance, from, step)?;
         if worst.error > 1.0 {
             return Ok(Ok(worst));
         }
-        self.place_at_node(2, from, &mut step.end);
-        system.rates(step.end.time, &step.end.values, &mut step.end.rates)?;
-        if let Some(jacobian) = &self.jacobian
+        if let Some(jacobian) = self.jacobian.as_ref().filter(|_| !self.has_each_defect_shrunk(tolerance, step))
             && let Some(variable) = jacobian.find_overstated(system, tolerance, step, &mut self.probe)?
         {
             return Ok(Err(variable));
         }
-        if iterations > 2 && newton.remainder > Some(1e-3) {
-            newton.values.clear();
+        // A new Jacobian costs an evaluation for each variable.
+        newton.waste += NODES.len() * iterations.saturating_sub(2);
+        if newton.waste > from.values.len() {
+            *newton = Newton::default();
         }
         Ok(Ok(worst))
     }
@@ -167,97 +171,125 @@ impl Implicit {
         self.node_rates.resize(self.changes.len(), [0.0; 3]);
     }
 
-    fn place_at_node(&self, node: usize, from: &Point, point: &mut Point) {
-        for ((value, first), changes) in point.values.iter_mut().zip(&from.values).zip(&self.changes) {
+    /// Leaves the point in the end of the step.
+    fn visit_node<S: System>(&mut self, system: &mut S, node: usize, from: &Point, step: &mut Step) -> Result<(), S::Error> {
+        for ((value, first), changes) in step.end.values.iter_mut().zip(&from.values).zip(&self.changes) {
             *value = first + changes[node];
         }
+        system.rates(step.time_at(NODES[node]), &step.end.values, &mut step.end.rates)?;
+        self.node_rates.iter_mut().zip(&step.end.rates).for_each(|(rates, &rate)| rates[node] = rate);
+        Ok(())
     }
 
-    /// Gives the number of iterations, or else the variable that is furthest from converging.
+    /// Finds the cubic and its end. Gives the number of iterations, or else the variable that is furthest from converging.
     fn iterate<S: System>(
         &mut self,
         system: &mut S,
         tolerance: Tolerance,
-        newton: &mut Newton,
         from: &Point,
         step: &mut Step,
     ) -> Result<Result<usize, usize>, S::Error> {
         let enough = (10.0 * f64::EPSILON / tolerance.relative).max(0.01);
-        // What the last step found is trusted less and less, until it is measured again.
-        let mut remainder = newton.remainder.take().map_or(1.0, |remainder| remainder.max(1e-12).sqrt());
-        let mut last = Worst::default();
+        let mut last = Worst { error: f64::INFINITY, variable: 0 };
+        self.visit_node(system, 2, from, step)?;
         for iteration in 1..=MOST_ITERATIONS {
-            for (node, share) in NODES.into_iter().enumerate() {
-                self.place_at_node(node, from, &mut step.end);
-                let time = if share == 1.0 { step.end.time } else { from.time + share * step.unit };
-                system.rates(time, &step.end.values, &mut step.end.rates)?;
-                self.node_rates.iter_mut().zip(&step.end.rates).for_each(|(rates, &rate)| rates[node] = rate);
+            self.visit_node(system, 0, from, step)?;
+            self.visit_node(system, 1, from, step)?;
+            if self.correct().is_none() {
+                break;
             }
-            let Some(correction) = self.correct(tolerance, from) else { break };
-            let before = std::mem::replace(&mut last, correction);
-            if iteration > 1 {
-                let contraction = correction.error / before.error;
-                remainder = if contraction < 1.0 { contraction / (1.0 - contraction) } else { f64::INFINITY };
-            }
-            if correction.error * remainder.min(10.0) <= enough {
-                newton.remainder = Some(remainder.min(1.0));
+            step.polynomials.clear();
+            step.polynomials.extend(from.values.iter().zip(&self.changes).map(|(&first, &changes)| cubic(first, changes)));
+            // The rates at the end tell what is left to correct, and then serve the next iteration or the next step.
+            self.visit_node(system, 2, from, step)?;
+            self.find_errors(step, 1.0, &step.end.rates);
+            let left = self.worst_error(tolerance, from, step);
+            if left.error <= enough {
                 return Ok(Ok(iteration));
-            } else if remainder.max(correction.error).is_infinite() {
+            } else if left.error >= std::mem::replace(&mut last, left).error {
                 break;
             }
         }
         Ok(Err(last.variable))
     }
 
-    /// One iteration. Gives the size of its correction, or `None` if a matrix is singular.
-    fn correct(&mut self, tolerance: Tolerance, from: &Point) -> Option<Worst> {
+    /// One iteration. `None` if a matrix is singular.
+    fn correct(&mut self) -> Option<()> {
         let (length, real_factors, complex_factors) = self.factors.as_mut()?;
         let [gamma, alpha, beta] = [REAL_EIGENVALUE, COMPLEX_EIGENVALUE.0, COMPLEX_EIGENVALUE.1].map(|it| it / *length);
         self.real.clear();
         self.complex.clear();
+        self.earlier_defects.clear();
         for (&changes, &rates) in self.changes.iter().zip(&self.node_rates) {
             let ([u, v, w], [f, g, h]) = (product(&TO_BASIS, changes), product(&TO_BASIS, rates));
-            self.real.push(f - gamma * u);
-            self.complex.extend([g - alpha * v + beta * w, h - beta * v - alpha * w]);
+            let defects = [f - gamma * u, g - alpha * v + beta * w, h - beta * v - alpha * w];
+            self.real.push(defects[0]);
+            self.complex.extend([defects[1], defects[2]]);
+            self.earlier_defects.push(product(&FROM_BASIS, defects)[2]);
         }
         real_factors.solve(&mut self.real);
         complex_factors.solve(&mut self.complex);
-        let mut worst = Worst::default();
-        for (variable, (changes, &[v, w])) in self.changes.iter_mut().zip(self.complex.as_chunks().0).enumerate() {
-            let corrections = product(&FROM_BASIS, [self.real[variable], v, w]);
+        for ((changes, &u), &[v, w]) in self.changes.iter_mut().zip(&self.real).zip(self.complex.as_chunks().0) {
+            let corrections = product(&FROM_BASIS, [u, v, w]);
             changes.iter_mut().zip(corrections).for_each(|(change, correction)| *change += correction);
-            let first = from.values[variable];
-            let allowed = tolerance.at(first.abs().max((first + changes[2]).abs()));
-            worst.include(variable, corrections.iter().map(|it| it.abs()).sum::<f64>() / (2.0 * allowed));
         }
-        Some(worst)
+        Some(())
     }
 
-    /// The slope of the cubic misses the rate by a *defect*. The real system turns that into an error of the values.
+    /// At the end, in the last iteration. That would not be so if the Jacobian overstated the stiffness of a variable.
+    fn has_each_defect_shrunk(&self, tolerance: Tolerance, step: &Step) -> bool {
+        let negligible = step.end.values.iter().map(|&value| 1e-3 * tolerance.at(value) / step.unit);
+        let bounds = self.earlier_defects.iter().zip(negligible).map(|(earlier, least)| least.max(0.1 * earlier.abs()));
+        defects(step, 1.0, &step.end.rates).zip(bounds).all(|(defect, bound)| defect.abs() <= bound)
+    }
+
+    /// Makes the cubic a quartic. The real system keeps that from upsetting a stiff variable.
+    fn refine(&mut self, from: &Point, step: &mut Step) {
+        self.find_errors(step, 0.0, &from.rates);
+        for (polynomial, error) in step.polynomials.iter_mut().zip(&self.real) {
+            polynomial.iter_mut().zip(REFINEMENT).for_each(|(sum, term)| *sum += REAL_EIGENVALUE * error * term);
+        }
+    }
+
     fn error<S: System>(
         &mut self,
         system: &mut S,
         tolerance: Tolerance,
         from: &Point,
-        step: &mut Step,
+        step: &Step,
     ) -> Result<Worst, S::Error> {
-        let (mut worst, Step { unit: length, polynomials, end: probe, .. }) = (Worst::default(), step);
-        for (share, weight) in CHECKS {
-            if share > 0.0 {
-                probe.values.iter_mut().zip(&*polynomials).for_each(|(value, it)| *value = evaluate(it, share));
-                system.rates(from.time + share * *length, &probe.values, &mut probe.rates)?;
-            }
-            let rates = if share > 0.0 { &probe.rates } else { &from.rates };
-            for ((defect, rate), [_, slope, square, cube, _]) in self.real.iter_mut().zip(rates).zip(&*polynomials) {
-                *defect = rate - (slope + share * (2.0 * square + 3.0 * share * cube)) / *length;
-            }
-            self.factors.iter_mut().for_each(|(_, real_factors, _)| real_factors.solve(&mut self.real));
-            for (variable, ((error, first), changes)) in
-                self.real.iter().zip(&from.values).zip(&self.changes).enumerate()
-            {
-                worst.include(variable, weight * error / tolerance.at(first.abs().max((first + changes[2]).abs())));
-            }
-        }
-        Ok(worst)
+        let mut middle = std::mem::take(&mut self.middle);
+        middle.values.clear();
+        middle.values.extend(step.polynomials.iter().map(|polynomial| evaluate(polynomial, MIDDLE)));
+        middle.rates.resize(middle.values.len(), 0.0);
+        system.rates(step.time_at(MIDDLE), &middle.values, &mut middle.rates)?;
+        self.find_errors(step, MIDDLE, &middle.rates);
+        self.middle = middle;
+        Ok(self.worst_error(tolerance, from, step))
     }
+
+    /// Puts into `real` what the defects after this share of the step do to the values.
+    fn find_errors(&mut self, step: &Step, share: f64, rates: &[f64]) {
+        self.real.clear();
+        self.real.extend(defects(step, share, rates));
+        self.factors.iter_mut().for_each(|(_, real_factors, _)| real_factors.solve(&mut self.real));
+    }
+
+    /// Of those that were found last.
+    fn worst_error(&self, tolerance: Tolerance, from: &Point, step: &Step) -> Worst {
+        let mut worst = Worst::default();
+        for (variable, ((error, &first), &last)) in self.real.iter().zip(&from.values).zip(&step.end.values).enumerate() {
+            worst.include(variable, error / tolerance.between(first, last));
+        }
+        worst
+    }
+}
+
+fn cubic(first: f64, changes: [f64; 3]) -> [f64; 5] {
+    let [linear, square, cube] = product(&TO_COEFFICIENTS, changes);
+    [first, linear, square, cube, 0.0]
+}
+
+fn defects(step: &Step, share: f64, rates: &[f64]) -> impl Iterator<Item = f64> {
+    rates.iter().zip(&step.polynomials).map(move |(rate, polynomial)| rate - slope(polynomial, share) / step.unit)
 }

@@ -68,4 +68,10 @@ impl Tolerance {
     pub fn at(self, size: f64) -> f64 {
         self.absolute + self.relative * size.abs()
     }
+
+    /// The same for a number that goes from one value to another.
+    #[inline]
+    fn between(self, first: f64, last: f64) -> f64 {
+        self.at(first.abs().max(last.abs()))
+    }
 }

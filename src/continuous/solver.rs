@@ -85,7 +85,7 @@ impl Solver {
                 true => methods.implicit.attempt(system, tolerance, &mut self.newton, step, attempt),
                 false => methods.explicit.attempt(system, tolerance, &step.end, attempt),
             };
-            let (factor, failure) = match outcome {
+            let (shrinkage, failure) = match outcome {
                 Ok(worst) if worst.error <= 1.0 => {
                     std::mem::swap(step, attempt);
                     self.choose_length(worst, wanted, length, was_rejected);
@@ -94,7 +94,7 @@ impl Solver {
                         .note_struggle(step, was_rejected || step.is_rough(worst.variable))
                         .ok_or(Failure::Chatter(worst.variable));
                 }
-                Ok(worst) => (self.factor(worst), Failure::BlowUp(worst.variable)),
+                Ok(worst) => (factor(worst), Failure::BlowUp(worst.variable)),
                 Err(error) if S::is_fatal(&error) => return Err(Failure::System(error)),
                 Err(error) => (0.25, Failure::System(error)),
             };
@@ -104,18 +104,12 @@ impl Solver {
             if !std::mem::replace(&mut was_rejected, true) {
                 self.ceiling = self.ceiling.map(|ceiling| ceiling / CEILING_FACTOR);
             }
-            self.length = length * factor;
+            self.length = length * shrinkage;
         }
     }
 
-    /// By which a step that had this error should be multiplied.
-    fn factor(&self, Worst { error, .. }: Worst) -> f64 {
-        let root = if self.is_stiff { error.sqrt().sqrt() } else { error.powf(0.2) };
-        (0.9 / root).clamp(0.2, 10.0)
-    }
-
     fn choose_length(&mut self, worst: Worst, wanted: f64, taken: f64, was_rejected: bool) {
-        let factor = self.factor(worst);
+        let factor = factor(worst);
         // An implicit step of the same length needs no new factors.
         let stays = was_rejected && factor > 1.0 || self.is_stiff && (0.95..1.3).contains(&factor);
         self.length = if stays || taken < wanted { wanted } else { wanted * factor };
@@ -126,7 +120,7 @@ impl Solver {
     fn choose_method(&mut self, methods: &Methods, tolerance: Tolerance, step: &Step) {
         let threshold = (25.0 * tolerance.relative.powf(0.2)).min(2.0);
         let (is_for_switch, needed) = match self.is_stiff {
-            true => (step.unit * methods.implicit.radius() < threshold / 8.0, 4 * VOTES_TO_SWITCH),
+            true => (step.unit * methods.implicit.radius() < threshold / 4.0, 2 * VOTES_TO_SWITCH),
             // A Jacobian costs an evaluation for each variable, and an explicit step six.
             false => (methods.explicit.stiffness > threshold, VOTES_TO_SWITCH + step.polynomials.len() / 6),
         };
@@ -145,4 +139,9 @@ impl Solver {
         };
         (self.struggles < MOST_STRUGGLES).then_some(())
     }
+}
+
+/// By which a step that had this error should be multiplied.
+fn factor(Worst { error, .. }: Worst) -> f64 {
+    (0.9 / error.powf(0.2)).clamp(0.2, 10.0)
 }

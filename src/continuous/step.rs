@@ -32,10 +32,15 @@ impl Step {
         self.polynomials.extend(self.end.values.iter().zip(&self.end.rates).map(line));
     }
 
+    /// The time after this share of the step. Rounding does not move its end.
+    pub fn time_at(&self, share: f64) -> f64 {
+        if share == 1.0 { self.end.time } else { self.start + share * self.unit }
+    }
+
     /// Where a solution is smooth, the higher terms are the smaller ones.
     pub fn is_rough(&self, variable: usize) -> bool {
-        let [_, slope, square, cube, quartic] = self.polynomials[variable].map(f64::abs);
-        cube + quartic > slope + square
+        let [_, linear, square, cube, quartic] = self.polynomials[variable].map(f64::abs);
+        cube + quartic > linear + square
     }
 
     pub fn values_at(&self, time: f64, values: &mut Vec<f64>) {
@@ -51,6 +56,11 @@ impl Step {
 #[inline]
 pub fn evaluate(&[c0, c1, c2, c3, c4]: &[f64; 5], x: f64) -> f64 {
     c0 + x * (c1 + x * (c2 + x * (c3 + x * c4)))
+}
+
+#[inline]
+pub fn slope(&[_, c1, c2, c3, c4]: &[f64; 5], x: f64) -> f64 {
+    c1 + x * (2.0 * c2 + x * (3.0 * c3 + x * 4.0 * c4))
 }
 
 /// The largest error of an attempt at a step, as a multiple of what the tolerance allows.
