@@ -35,14 +35,16 @@
 
 ;; A procedure that the solver calls at the start of each flight, with a copy of the state in which it tries out values,
 ;; and the time of the last goto. It gives
-;;   (state number-of-variables tolerances (publication ...) (number-of-phase reads (rate ...) (comparison ...))).
+;;   (state number-of-variables tolerances (publication ...) (number-of-phase reads (jump ...) (rate ...) (comparison ...))).
 ;; A variable is known by its number, and `reads` lists those that the rates mention.
 (define (%equations-code written)
   (define diagram (cons '(is-for-rates) written))
   (define (in-phase phase)
-    (let ((rates (%rates-in diagram phase)))
+    (let* ((rates (%rates-in diagram phase))
+           (expressions (map (lambda (rate) (%part rate 'expression)) rates)))
       (%code (list ,(list-index (lambda (other) (eq? other phase)) (%part diagram 'phases))
-                   ',(%variables-read diagram (map (lambda (rate) (%part rate 'expression)) rates))
+                   ',(%variables-read diagram expressions)
+                   (list ,@(%jumps-code diagram expressions))
                    (list ,@(map (lambda (rate) (%rate-code diagram rate)) rates))
                    (list ,@(map (lambda (edges) (%comparison-code diagram (%part (car edges) 'test)))
                                 (%crossings-in diagram phase)))))))
@@ -65,6 +67,24 @@
          (reads-all (pair? (%parts-such-that unhygienic? code))))
     (filter-map (lambda (name) (and (or reads-all (pair? (%mentions name code))) (%variable-number diagram name)))
                 (%part diagram 'continuous))))
+
+;; A thunk for each time with which the forms compare `(now)` or `e`, if it stays the same throughout a flight. The flight
+;; ends there, so that no step passes over a pulse.
+(define (%jumps-code diagram forms)
+  (define (is-steady? name)
+    (if (memq (%strip name) (%own-names diagram))
+        (not (memq (%strip name) (%part diagram 'continuous)))
+        (and (not (eq? (%strip name) 'e)) (memq (%strip name) (%user-variables)) (not (%user-macro (%strip name))))))
+  (define (origin-of operand)
+    (cond ((equal? (%strip operand) '(now)) 0)
+          (else (and (memq operand (%part diagram 'elapsed-names)) (%code entered)))))
+  (define (jumps comparison)
+    (let ((origin (any origin-of (cdr comparison))))
+      (filter-map (lambda (operand)
+                    (and origin (%plain? operand '(+ - * /) is-steady?) (%code (lambda () (+ ,origin ,operand)))))
+                  (cdr comparison))))
+  (append-map jumps (%parts-such-that (lambda (part) (and (list? part) (memq (%keyword-of part) '(< <= > >=))))
+                                      (%with-called-procedures diagram forms))))
 
 ;; Only an expression that may use `e` asks for the time, since rates that do are not constant.
 (define (%trial-procedure diagram clause parameters expression)

@@ -2,9 +2,10 @@
 //!
 //! Each transition that can change the rates ends one *flight*, and plans the next. The solver's steps and the crossings
 //! are internal events of the model, so the engine knows nothing of them. `model::flow` tells what is in the state.
-//! The `equations` call the model's rates and comparisons, `planning` starts a flight, and `events` follows it.
+//! The `evaluator` calls the model's `equations`, `planning` starts a flight, and `events` follows it.
 
 mod equations;
+mod evaluator;
 mod events;
 mod planning;
 mod publishing;

@@ -1,11 +1,12 @@
 //! Starts a flight from the variables that a transition has left, and schedules the model's next event.
 
 use super::Session;
-use super::equations::{is_fatal, name_of};
+use super::equations::name_of;
+use super::evaluator::is_fatal;
 use super::session::{Solving, Work};
 use crate::bridge::model::flow::{Flow, Hold};
 use crate::bridge::model::{activation, time};
-use crate::continuous::{Event, System, Watch};
+use crate::continuous::{Event, Watch};
 use crate::scheme::data::{Result, Symbol, Value, Vector, fail, printer};
 
 /// A model in no run looks ahead by at most so many of the solver's steps.
@@ -31,7 +32,9 @@ impl Session<'_> {
         let is_entered = std::mem::replace(&mut flow.phase, phase) != phase || has_new_hold;
         flow.flight.watches.truncate(if is_entered { 0 } else { comparisons });
         (flow.origin, flow.horizon) = (now, flow.hold.end);
-        let horizon = self.next_change_of_schedule()?;
+        // No step must pass over a jump, so the flight ends there.
+        let Solving { mut system, values, .. } = self.solving()?;
+        let horizon = system.next_jump(values)?;
         self.work.flow.horizon = horizon;
         self.solve(now, |Solving { flight, mut system, workspace, values }| {
             let tolerance = system.equations.tolerance;
@@ -97,17 +100,6 @@ impl Session<'_> {
         }
         flow.store(self.state, values);
         Ok(())
-    }
-
-    /// Of those that the rates or the comparisons read, or else the horizon. The flight ends there, so that no step
-    /// passes over a change.
-    fn next_change_of_schedule(&mut self) -> Result<f64> {
-        let Solving { mut system, values, .. } = self.solving()?;
-        system.trial.is_probing = true;
-        let outcomes =
-            [system.rates(0.0, values, &mut vec![0.0; values.len()]), system.gaps(0.0, values, &mut Vec::new())];
-        // The flight reports an error only if it needs that very point.
-        outcomes.into_iter().filter_map(Result::err).find(is_fatal).map_or(Ok(system.trial.until), Err)
     }
 
     /// Ends an event of the model, whose flight has looked ahead.

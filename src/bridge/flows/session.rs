@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use super::equations::{Equations, Evaluator, damaged};
+use super::equations::{Equations, damaged};
+use super::evaluator::Evaluator;
 use crate::bridge::kinds;
 use crate::bridge::model::flow::Flow;
 use crate::bridge::model::trial::Trial;
@@ -93,11 +94,8 @@ impl Session<'_> {
         let Work { flow, numbers, .. } = &mut *self.work;
         numbers.clear();
         flow.write(numbers);
-        // Many are 0 or counts, which take less time as integers, and less room in a file.
-        let as_value = |&number: &f64| match number as i32 {
-            whole if f64::from(whole).to_bits() == number.to_bits() => Value::small(whole),
-            _ => number.into(),
-        };
+        // Many are 0, which takes less time as an integer, and less room in a file.
+        let as_value = |&number: &f64| if number.to_bits() == 0 { Value::small(0) } else { number.into() };
         self.cache.source.set(vector(numbers.iter().map(as_value)));
         self.state.flow().inspect(|flow| flow.set(self.cache.source.get()));
     }
