@@ -65,4 +65,4 @@
   (components customers computer)
   (couple (customers out) (computer in)))
 
-(simulate centre 'until 60)
+(simulate centre 'until (parameter 'time 60))

@@ -89,7 +89,7 @@
 
 (define (measure model)
   (let ((root (make-root model))
-        (watch 1200)
+        (watch (parameter 'watch 1200))
         (finish-times '()))
     (send root on-output (lambda (time port job) (set! finish-times (cons time finish-times))))
     (do ((time 0 (+ time 2))) ((>= time watch))

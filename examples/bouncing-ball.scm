@@ -4,11 +4,12 @@
 
 (define-atomic ball
   (outports bounce)
+  (variables (rebound (parameter 'rebound 0.7)))
   (continuous (height 1) (speed 0))
   (phase flying
     (rate height speed)
     (rate speed -9.81)
-    (when (< height 0) (given (< speed -0.15)) (output bounce (- speed)) (set! speed (* -0.7 speed)) (goto flying))
+    (when (< height 0) (given (< speed -0.15)) (output bounce (- speed)) (set! speed (* rebound (- speed))) (goto flying))
     (when (< height 0) else (set! speed 0) (goto resting)))
   (phase resting))
 

@@ -5,10 +5,14 @@
 
 (define-atomic pump
   (outports (flow integer) alive)
-  (variables (strokes 0 integer))
+  (variables (strokes 0 integer) (lifetime (parameter 'lifetime 3) integer))
   (phase working
     (hold 2)
-    (timeout (given (< strokes 3)) (output flow strokes) (output alive) (set! strokes (+ strokes 1)) (goto working))
+    (timeout (given (< strokes lifetime))
+      (output flow strokes)
+      (output alive)
+      (set! strokes (+ strokes 1))
+      (goto working))
     (timeout else (goto failed)))
   (phase failed))
 

@@ -4,7 +4,7 @@
 ;;; The wind blows from the west: heat that travels east arrives on a port of its own, where the delay is shorter.
 
 (define rows 11)
-(define columns 41)
+(define columns (parameter 'columns 41))
 
 (make-pair atomic-models 'plot)
 (send plot set-sv 'phase 'green)
@@ -41,4 +41,4 @@
 (for-each (lambda (time)
             (send root run-until time)
             (show time))
-          '(10 30))
+          (list 10 (parameter 'time 30)))

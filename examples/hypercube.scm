@@ -4,7 +4,7 @@
 ;;; all routers of a node hear it. The one for the first axis on which the address differs passes it on. At the last
 ;;; node, the first router hands it to the other two over the node's bus.
 
-(define dimension 3)
+(define dimension (parameter 'dimension 3))
 (define axes (iota dimension))
 (define (port-along axis) (symbol-append 'axis- axis))
 (define (node-position) (send (send (this-model) get-parent) get-cell-position))
@@ -48,6 +48,6 @@
           axes)
 
 (define root (make-root cube))
-(send root inject 'in '((1 1 1) hello))
-(send root inject 'in '((1 0 1) goodbye))
+(send root inject 'in (list (make-list dimension 1) 'hello))
+(send root inject 'in (list (map (lambda (axis) (if (even? axis) 1 0)) axes) 'goodbye))
 (restart root)

@@ -48,4 +48,4 @@
 (for-each (lambda (generation)
             (send root run-until generation)
             (show generation))
-          '(0 10 30))
+          (list 0 10 (parameter 'generations 30)))

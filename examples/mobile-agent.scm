@@ -59,4 +59,4 @@
 
 (define r (make-root world))
 (send r inject 'in agent)
-(send r run-until 25)
+(send r run-until (parameter 'time 25))

@@ -4,9 +4,12 @@
 ;;; If a neuron starts at its first pulse, the first pulse out of the net has taken the shortest path. If it waits for all
 ;;; of its predecessors, as a task of a project does, the last pulse has taken the critical path.
 
+;; Any further chores go on beside the rest.
+(define (chore number)
+  (let ((name (symbol-append 'chore- number))) `((start ,name 5) (,name end 5))))
 (define edges
-  '((start plan 3) (start order 2) (plan order 1) (plan build 6) (order build 4) (order train 3)
-    (build test 2) (train test 1) (train end 8) (test end 2)))
+  `((start plan 3) (start order 2) (plan order 1) (plan build 6) (order build 4) (order train 3)
+    (build test 2) (train test 1) (train end 8) (test end 2) ,@(append-map chore (iota (parameter 'chores 0)))))
 (define edge-from car)
 (define edge-to cadr)
 (define edge-length caddr)

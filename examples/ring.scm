@@ -30,10 +30,11 @@
 (send station set-outputfn
       (lambda (s) (make-content 'port (if (in-phase? 'elected) 'leader 'next) 'value (state-candidate s))))
 
+(define numbers (append '(31 7 52 18 44 9) (iota (parameter 'newcomers 0) 100)))
 (define ring (make-kernel ring-models (send station make-class 'stations)))
 (for-each (lambda (member number) (send member set-sv 'number number))
-          (send ring make-kernel-members 's 6)
-          '(31 7 52 18 44 9))
+          (send ring make-kernel-members 's (length numbers))
+          numbers)
 
 (define root (make-root ring 'mode 'parallel))
 (send root on-output (lambda (time port name) (writeln "at time " time " the leader is " name)))

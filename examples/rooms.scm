@@ -41,4 +41,4 @@
               (format #t "with a quantum of ~a it is off by ~,3f, after ~a messages~%"
                       quantum (- (send (send row get-child 'room3) get-sv 'degrees) exact-degrees)
                       (send root get-count 'external))))
-          '(0.5 0.05 0.005))
+          (list 0.5 0.05 (parameter 'finest 0.005)))

@@ -40,7 +40,7 @@
 (restart r)
 
 ;; The count has no bound, so both searches stop at their limits, and say so.
-(writeln "violations: " (send buffer check-proper 100))
+(writeln "violations: " (send buffer check-proper (parameter 'states 100)))
 (define graph (cdr (send buffer devs-graph 6)))
 (for-each (lambda (state) (apply format #t "state ~a: ~a for ~a, ~a~%" state)) (cdr (assq 'states graph)))
 (for-each (lambda (edge) (apply format #t "~a -> ~a ~a~%" edge)) (cdr (assq 'edges graph)))

@@ -39,7 +39,7 @@
               (components depot (tank tank 'valve valve))
               (couple (depot inflow) (tank inflow)))
             (let ((root (make-root site 'seed 1)))
-              (send root run-until 10000)
+              (send root run-until (parameter 'time 10000))
               (let ((values (send (send site get-child 'tank) get-vals '(openings spilt received))))
                 (format #t "valve ~,2f: opened ~a times, spilt ~,1f%~%"
                         valve (first values) (* 100 (/ (second values) (third values)))))))

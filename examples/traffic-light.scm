@@ -36,4 +36,4 @@
 (at 55 'button 'late)
 (at 70 'manual 'green)
 (at 200 'release 'now)
-(send r run-until 240)
+(send r run-until (parameter 'time 240))

@@ -5,6 +5,7 @@
 ;; This compares the four designs. The thesis gives no parameters: ours are the attributes in family.scm.
 
 (load "family.scm")
+(set-attribute e:study 'acceptor 'problems (parameter 'problems 500))
 
 (define (show-row . cells)
   (for-each (lambda (cell width) (display (string-pad-right cell width))) (list-head cells 5) '(16 15 15 12 13))

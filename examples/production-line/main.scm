@@ -7,7 +7,7 @@
 (format #t "~a designs are within the budget.~%~%" (count-prunings e:line))
 
 (writeln "cost  parts an hour")
-(do ((tried 0 (+ tried 1))) ((= tried 5))
+(do ((tried 0 (+ tried 1))) ((= tried (parameter 'designs 5)))
   (prune e:line (random-pruning e:line))
   (transform p:line)
   (restart r:line)

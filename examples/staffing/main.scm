@@ -9,7 +9,7 @@
 (define rows (read-table "calls.csv"))
 (define calls-a-second
   (make-schedule (column rows 'hour 'as 'seconds)
-                 (map (lambda (calls) (/ calls hour)) (column rows 'calls))))
+                 (map (lambda (calls) (/ (* (parameter 'growth 1) calls) hour)) (column rows 'calls))))
 
 (define early (parameter 'early 13))
 (define late (parameter 'late 9))

@@ -41,6 +41,24 @@ fn scripts_print_what_their_snapshots_say() {
 }
 
 #[test]
+fn the_benchmark_enlarges_every_example() {
+    let sizes = std::fs::read_to_string(repository().join("tests/bench/example-sizes.txt")).unwrap();
+    let listing = Sandbox::new().devs(&["examples"]).output();
+    let names = |text: &str| text.lines().map(|line| line.split(' ').next().unwrap().to_owned()).collect::<Vec<_>>();
+    assert_eq!(names(&sizes), names(&listing));
+    for line in sizes.lines() {
+        let mut words = line.split_whitespace();
+        let example = repository().join("examples").join(words.next().unwrap());
+        let folders = [example.join("mbase"), example.clone()].into_iter().filter(|folder| folder.is_dir());
+        let files = folders.flat_map(|folder| entries(&folder)).chain([example.with_extension("scm")]);
+        let text: String = files.filter_map(|file| std::fs::read_to_string(file).ok()).collect();
+        for (name, _) in words.map(|word| word.split_once('=').unwrap()) {
+            assert!(text.contains(&format!("(parameter '{name} ")), "{line}: nothing asks for {name}");
+        }
+    }
+}
+
+#[test]
 fn examples_print_what_their_snapshots_say() {
     let listing = Sandbox::new().devs(&["examples"]).output();
     assert_eq!(listing.lines().count(), entries(&repository().join("examples")).len());

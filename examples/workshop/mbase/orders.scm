@@ -1,7 +1,7 @@
 ;; One job a minute. A job is its name and the minutes that it takes at speed 1.
 (define-atomic orders
   (outports out)
-  (variables (jobs '((shaft 8) (flange 6) (pin 2))))
+  (variables (jobs (concatenate (make-list (parameter 'batches 1) '((shaft 8) (flange 6) (pin 2))))))
   (phase ordering
     (hold (given (pair? jobs)) 1)
     (hold else 'inf)

@@ -1,6 +1,7 @@
 //! Times the `devs` command beside its peers. Machines are noisy, so the two sides of a row take turns, each in a
 //! process of its own, and the figure is the ratio of their medians.
 
+mod example_rows;
 mod job;
 mod nexosim_ring;
 mod peers;
@@ -47,6 +48,7 @@ fn main() -> Result<ExitCode> {
     let filters = &arguments.filters;
     let (rows, others): (Vec<_>, Vec<_>) = rows::all()
         .into_iter()
+        .chain(example_rows::all())
         .partition(|row| filters.is_empty() || filters.iter().any(|filter| row.name.contains(filter)));
     let names: Vec<_> = others.iter().map(|row| row.name).collect();
     ensure!(!rows.is_empty(), "no row matches; the rows are {}", names.join(", "));
@@ -65,7 +67,7 @@ fn main() -> Result<ExitCode> {
                 growth.extend(stations.zip(medians.map(|times| times.map(|ms| 1e6 * ms / rows::GROWTH_HOPS))))
             }
             Err(error) => {
-                println!("{:<20} FAILED: {error:#}", row.name);
+                println!("{:<25} FAILED: {error:#}", row.name);
                 status = ExitCode::FAILURE;
             }
         }
@@ -130,7 +132,7 @@ fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<Option<[f64; 2]>> {
 
 fn print_line([row, measure, ours, theirs, peer, figure, first, tuned, goal, meets]: [&str; 10]) {
     println!(
-        "{row:<20} {measure:<11} {ours:>10} {theirs:>10} {peer:<9} {figure:>7} {first:>6} {tuned:>6} {goal:>5}  {meets}"
+        "{row:<25} {measure:<11} {ours:>10} {theirs:>10} {peer:<9} {figure:>7} {first:>6} {tuned:>6} {goal:>5}  {meets}"
     );
 }
 
