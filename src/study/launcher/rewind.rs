@@ -5,10 +5,16 @@
 //! An *image* is a copy of all the memory that the process can write, except its stack, with its handlers of signals and the
 //! numbers of its open files. The allocator's books are in that memory, so they go back with the rest. A process whose
 //! memory is no longer laid out as it was is not rewound.
+//!
+//! A run writes to few of the pages. The others are still those of the process that this one was forked from, and the
+//! kernel tells which they are, so they are not copied back.
 
 use std::ffi::c_int;
+use std::fs::File;
+use std::io::Read;
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::ops::Range;
+use std::os::unix::fs::FileExt;
 use std::{fs, hint, io, ptr};
 
 use nix::libc;
@@ -18,12 +24,18 @@ const ROOM_TO_GROW: usize = 8 << 20;
 /// The start of the heap's free end, which has its size.
 const FREE_END_HEADER: usize = 64;
 const STANDARD_SIGNALS: Range<c_int> = 1..32;
+/// Bits of a page's entry in `/proc/self/pagemap`.
+const IS_PRESENT: u64 = 1 << 63;
+const IS_EXCLUSIVE: u64 = 1 << 56;
+const PAGES_AT_ONCE: usize = 2048;
 
 struct Image {
     layout: String,
     regions: Vec<Range<usize>>,
     /// The regions, one after another. It is a shared mapping, and so in no region itself.
     copy: *mut u8,
+    page_map: Option<File>,
+    page_size: usize,
     open_files: Vec<c_int>,
     handlers: Vec<(c_int, MaybeUninit<libc::sigaction>)>,
 }
@@ -58,6 +70,11 @@ impl Image {
             libc::mallopt(libc::M_MMAP_THRESHOLD, 2 * ROOM_TO_GROW as c_int);
             libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * ROOM_TO_GROW as c_int);
         }
+        // SAFETY: this only keeps the kernel from sharing pages that were written. An older one does not do that anyway.
+        unsafe { libc::prctl(libc::PR_SET_MEMORY_MERGE, 0_usize, 0_usize, 0_usize, 0_usize) };
+        // SAFETY: this only asks.
+        let page_size = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+        let page_map = File::open("/proc/self/pagemap").ok();
         drop(hint::black_box(Vec::<u8>::with_capacity(ROOM_TO_GROW)));
         let length = regions_in(&layout()?).iter().map(Range::len).sum();
         let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_SHARED | libc::MAP_ANONYMOUS);
@@ -65,7 +82,7 @@ impl Image {
         let copy = unsafe { libc::mmap(ptr::null_mut(), length, access, kind, -1, 0) };
         let layout = layout()?;
         let (regions, open_files) = (regions_in(&layout), open_files()?);
-        let mut image = Image { layout, regions, copy: copy.cast(), open_files, handlers: handlers() };
+        let mut image = Image { layout, regions, copy: copy.cast(), page_map, page_size, open_files, handlers: handlers() };
         if copy == libc::MAP_FAILED || image.regions.iter().map(Range::len).sum::<usize>() > length {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
@@ -97,9 +114,28 @@ impl Image {
                 libc::sigaction(*signal, handler.as_ptr(), ptr::null_mut());
             }
             libc::alarm(0);
-            self.for_each_region(|region, copy, length| ptr::copy_nonoverlapping(copy, region, length));
+            self.for_each_region(|region, copy, length| {
+                self.for_each_written_page(region.addr(), length, |offset| {
+                    ptr::copy_nonoverlapping(copy.add(offset), region.add(offset), self.page_size.min(length - offset))
+                })
+            });
         }
         Ok(())
+    }
+
+    /// Gives the offset of each page of a region, unless it is known to be shared, and so has not been written since the fork.
+    fn for_each_written_page(&self, start: usize, length: usize, act: impl Fn(usize)) {
+        let mut room = [[0; size_of::<u64>()]; PAGES_AT_ONCE];
+        for first in (0..length).step_by(PAGES_AT_ONCE * self.page_size) {
+            let entries = &mut room[..PAGES_AT_ONCE.min((length - first).div_ceil(self.page_size))];
+            let place = ((start + first) / self.page_size * size_of::<u64>()) as u64;
+            let is_known = self.page_map.as_ref().is_some_and(|map| map.read_exact_at(entries.as_flattened_mut(), place).is_ok());
+            for (page, &entry) in entries.iter().enumerate() {
+                if !is_known || u64::from_ne_bytes(entry) & (IS_PRESENT | IS_EXCLUSIVE) != IS_PRESENT {
+                    act(first + page * self.page_size);
+                }
+            }
+        }
     }
 
     fn for_each_region(&self, act: impl Fn(*mut u8, *mut u8, usize)) {
@@ -114,7 +150,9 @@ impl Image {
 
 /// A line for each mapping but the stack, which may grow.
 fn layout() -> io::Result<String> {
-    let maps = fs::read("/proc/self/maps")?;
+    // With room, it is read at once.
+    let mut maps = Vec::with_capacity(16 << 10);
+    File::open("/proc/self/maps")?.read_to_end(&mut maps)?;
     Ok(String::from_utf8_lossy(&maps).split_inclusive('\n').filter(|line| !line.ends_with(" [stack]\n")).collect())
 }
 
