@@ -73,9 +73,14 @@
 (define (%model-files folder)
   (let ((files (%set-of (map string-downcase (%folder-files folder)))))
     (lambda (name)
-      (any (lambda (file) (and (%in-set? files (string-downcase file)) (%find-or-join folder file)))
+      (any (lambda (file) (if (%in-set? files (string-downcase file)) (%find-or-join folder file) (%missed folder file)))
            (append-map (lambda (stem) (list (string-append stem ".scm") (string-append stem ".m")))
                        (list (%name->file-stem name) (%name->file-stem (%folded name))))))))
+
+;; A sweep must know, since such a file would change its runs.
+(define (%missed folder file)
+  (%note-missed-file! folder file)
+  #f)
 
 (define (%folded name) (string->symbol (string-downcase (symbol->string name))))
 
@@ -100,6 +105,7 @@
   (define variables (%users-variables))
   (define in-model-base (%model-files (%model-base)))
   (define beside-script (%model-files (%loading-folder)))
+  (define structure-base (%entstr-base))
   (define saved (%set-of (%saved-ses-names)))
   (define loaded (make-hash-table))
 
@@ -138,7 +144,7 @@
   (define (from-structure name avoided)
     (let ((pruned (%pruning-of-leaf name)))
       (and (not (eq? pruned avoided))
-           (or (%ses-in-memory pruned) (%in-set? saved pruned))
+           (or (%ses-in-memory pruned) (%in-set? saved pruned) (%missed structure-base (%ses-file-name pruned)))
            (%make-find (once pruned (lambda () (%as-design (or (%ses-in-memory pruned)
                                                                (%read-saved-ses 'transform pruned)))))
                        name

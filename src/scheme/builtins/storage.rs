@@ -7,7 +7,7 @@ use std::io::ErrorKind;
 use std::path::Path;
 
 use crate::scheme::data::{Result, Symbol, Value, equal, list, printer};
-use crate::scheme::program::files;
+use crate::scheme::program::{files, inputs};
 use crate::scheme::reader::read_data;
 use crate::scheme::vm::primitives;
 
@@ -59,6 +59,7 @@ primitives! {
     "%file-stem->name" (stem: String) { Symbol::transient(&name_of_stem(&stem)) }
     // A folder that does not exist has none.
     "%folder-files" (folder: String) { list(folder_files(folder.as_ref())?) }
+    "%note-missed-file!" (folder: String, name: String) { inputs::note_missed(folder.as_ref(), &name) }
     "%find-folder" (folder: String, name: String) {
         files::find(folder.as_ref(), &name)?.filter(|path| path.is_dir()).map(|path| path.display().to_string())
     }

@@ -1,27 +1,34 @@
-//! Which files a program has read, so that a sweep can tell when its results are out of date.
+//! Which files a program has read or looked for, so that a sweep can tell when its results are out of date.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::encoding::decode;
 
+#[derive(Default)]
+struct Notes {
+    /// The fingerprint of each file that was read, or `None` for one that was written first.
+    touched: BTreeMap<PathBuf, Option<String>>,
+    missed: BTreeMap<PathBuf, BTreeSet<String>>,
+}
+
 thread_local! {
-    /// If anyone has asked: the fingerprint of each file that was read, or `None` for one that was written first.
-    static TOUCHED: RefCell<Option<BTreeMap<PathBuf, Option<String>>>> = const { RefCell::new(None) };
+    /// If anyone has asked.
+    static NOTES: RefCell<Option<Notes>> = const { RefCell::new(None) };
 }
 
 pub fn start_noting() {
-    TOUCHED.set(Some(BTreeMap::new()));
+    NOTES.set(Some(Notes::default()));
 }
 
 fn note(path: &Path, fingerprint: impl FnOnce() -> Option<String>) {
-    TOUCHED.with_borrow_mut(|touched| {
-        if let Some(touched) = touched
+    NOTES.with_borrow_mut(|notes| {
+        if let Some(notes) = notes
             && let Ok(path) = fs::canonicalize(path)
         {
-            touched.entry(path).or_insert_with(fingerprint);
+            notes.touched.entry(path).or_insert_with(fingerprint);
         }
     });
 }
@@ -34,9 +41,38 @@ pub fn note_written(path: &Path) {
     note(path, || None);
 }
 
-/// The files that the program has read, and did not write first, with their fingerprints.
-pub fn take() -> Vec<(PathBuf, String)> {
-    TOUCHED.take().into_iter().flatten().filter_map(|(path, fingerprint)| Some((path, fingerprint?))).collect()
+/// The program would have read this file, in any letter case, if the folder had it.
+pub fn note_missed(folder: &Path, name: &str) {
+    NOTES.with_borrow_mut(|notes| {
+        if let Some(notes) = notes {
+            notes.missed.entry(folder.into()).or_default().insert(name.to_lowercase());
+        }
+    });
+}
+
+/// It leaves out the files that the program has written itself. Paths are absolute.
+pub struct Noted {
+    /// With their fingerprints.
+    pub read: Vec<(PathBuf, String)>,
+    /// For each folder.
+    pub missed: BTreeMap<PathBuf, Vec<String>>,
+}
+
+pub fn take() -> Noted {
+    let Notes { touched, missed: by_given_folder } = NOTES.take().unwrap_or_default();
+    let mut missed = BTreeMap::<_, Vec<_>>::new();
+    for (folder, names) in by_given_folder {
+        let Some(folder) = resolve(&Path::new(".").join(folder)) else { continue };
+        let names = names.into_iter().filter(|name| !touched.contains_key(&folder.join(name)));
+        missed.entry(folder.clone()).or_default().extend(names);
+    }
+    let read = touched.into_iter().filter_map(|(path, fingerprint)| Some((path, fingerprint?))).collect();
+    Noted { read, missed }
+}
+
+/// The folder itself need not exist.
+fn resolve(folder: &Path) -> Option<PathBuf> {
+    fs::canonicalize(folder).ok().or_else(|| Some(resolve(folder.parent()?)?.join(folder.file_name()?)))
 }
 
 /// Such as a workbook.
