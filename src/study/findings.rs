@@ -15,6 +15,9 @@ pub struct Findings {
     pub results: Vec<(String, String)>,
     /// A fingerprint of each file that it read: by its absolute path, and once it is stored, by its portable name.
     pub files: BTreeMap<String, String>,
+    /// The files of models that it looked for in vain, with spaces between them, for each folder. That is named as a file is.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub missed: BTreeMap<String, String>,
     /// Whether it drew random numbers.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_random: bool,
@@ -34,8 +37,10 @@ impl Findings {
     /// What the program in this interpreter has found.
     pub fn of(vm: &Vm) -> Findings {
         let results = vm.singleton::<Results>().as_text();
-        let files = inputs::take().into_iter().map(|(path, fingerprint)| (path.display().to_string(), fingerprint));
-        Findings { results, files: files.collect(), is_random: random::has_drawn(), devs: DEVS_VERSION.to_owned() }
+        let inputs::Noted { read, missed } = inputs::take();
+        let files = read.into_iter().map(|(path, fingerprint)| (path.display().to_string(), fingerprint)).collect();
+        let missed = missed.into_iter().map(|(folder, names)| (folder.display().to_string(), names.join(" "))).collect();
+        Findings { results, files, missed, is_random: random::has_drawn(), devs: DEVS_VERSION.to_owned() }
     }
 
     pub fn result(&self, name: &str) -> Option<&str> {
@@ -44,7 +49,8 @@ impl Findings {
     }
 
     pub fn rename_files(&mut self, new_name: impl Fn(&str) -> String) {
-        let files = std::mem::take(&mut self.files);
-        self.files = files.into_iter().map(|(name, fingerprint)| (new_name(&name), fingerprint)).collect();
+        for named in [&mut self.files, &mut self.missed] {
+            *named = std::mem::take(named).into_iter().map(|(name, value)| (new_name(&name), value)).collect();
+        }
     }
 }

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail, ensure};
 
+use super::inputs::Inputs;
 use super::plan::Plan;
 use super::request::{Observer, Outcome};
-use super::store::{Store, StoredRuns, fingerprints};
+use super::store::{Store, StoredRuns};
 use super::tables;
 
 /// The shards are in the folders, or in the folders within them.
@@ -34,7 +35,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, observer: &mut dyn Observer, stop:
         gathered.extend(shard.runs()?);
         replications = replications.max(shard.plan.replications);
     }
-    fingerprints(&gathered)?;
+    Inputs::agreed_by(gathered.values())?;
 
     let store = Store::for_plan(out, Plan { replications, ..first.plan.clone() })?;
     store.create()?;

@@ -3,8 +3,9 @@
 //! A [`Request`] becomes a `plan`, which numbers the runs. A sweep wants either all of them, or those that its `decision`
 //! asks for round by round. Those that its folder (`store`) lacks go to a `crew`, either here (`local`) or on other
 //! machines (`hosts`, `slurm`), and a `launcher` makes each in another process. Each run's `findings` are stored
-//! as they arrive (`recorder`), so a sweep that is stopped loses only the runs under way. The `summary`, the `tables` and
-//! the report `page` are made from the store alone, so they do not depend on who made the runs, or in what order.
+//! as they arrive (`recorder`), so a sweep that is stopped loses only the runs under way. Runs whose `inputs`
+//! differ are not mixed. The `summary`, the `tables` and the report `page` are made from the store alone, so they do not
+//! depend on who made the runs, or in what order.
 //!
 //! Nothing here prints or catches signals. The caller gives an [`Observer`] for remarks, and a flag that stops the work.
 
@@ -18,6 +19,7 @@ mod factors;
 mod family;
 mod findings;
 mod hosts;
+mod inputs;
 mod keys;
 mod launcher;
 mod local;

@@ -57,9 +57,9 @@ impl Program {
     }
 
     /// The file that a run would now read in place of the one that is stored under this name.
-    pub fn path_of(&self, portable_name: &str) -> PathBuf {
+    pub fn path_of(&self, portable_name: &Path) -> PathBuf {
         for (name, folder) in self.folders() {
-            if let Ok(rest) = Path::new(portable_name).strip_prefix(name) {
+            if let Ok(rest) = portable_name.strip_prefix(name) {
                 return folder.join(rest);
             }
         }

@@ -3,8 +3,6 @@
 //! Every file is written whole or not at all, so a sweep may be killed at any time, and shards may share a folder.
 //! A run's file is not forced to the disk, which would take longer than a short run. If the power fails it may be
 //! blank, and then the run is made again.
-//!
-//! Each run notes a fingerprint of the files that it read. Runs that disagree on one are never put together.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -15,9 +13,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::findings::{DEVS_VERSION, Findings};
+use super::inputs::Inputs;
 use super::plan::{Plan, RunId};
-use super::program::Program;
-use crate::scheme::program::{files, inputs};
+use crate::scheme::program::files;
 
 const VERSION: u64 = 2;
 const MANIFEST: &str = "sweep.json";
@@ -118,34 +116,9 @@ impl Store {
                 }
             }
         }
-        fingerprints(&stored)?;
+        Inputs::agreed_by(stored.values())?;
         Ok(stored)
     }
-
-    /// Refuses to add to runs that read other files than a run of the program would read now.
-    pub fn check_unchanged(&self, stored: &StoredRuns, program: &Program) -> Result<()> {
-        let read = fingerprints(stored)?;
-        let had_base = read.keys().any(|file| file.starts_with("base/"));
-        let new_base = program.base.as_deref().filter(|_| !had_base);
-        for (file, fingerprint) in read {
-            let path = new_base.and_then(|base| counterpart_in(base, file)).unwrap_or_else(|| program.path_of(file));
-            let present = fs::read(&path).map(|bytes| inputs::fingerprint(&bytes));
-            ensure!(
-                present.is_ok_and(|present| present == fingerprint),
-                "{} has changed since the runs in {1} were made; use another --out, or remove {1}",
-                path.display(),
-                self.folder.display()
-            );
-        }
-        Ok(())
-    }
-}
-
-/// The file of a base that takes the place of one that was read while the script's folder was the base.
-fn counterpart_in(base: &Path, portable_name: &str) -> Option<PathBuf> {
-    let rest = portable_name.strip_prefix("script/")?;
-    let is_of_base = rest.starts_with("mbase/") || rest.starts_with("enbase/");
-    Some(base.join(rest)).filter(|path| is_of_base && path.exists())
 }
 
 fn file_of(run: RunId) -> String {
@@ -167,17 +140,4 @@ fn read(path: &Path) -> Result<Vec<u8>> {
 
 fn parse<T: DeserializeOwned>(bytes: &[u8], path: &Path) -> Result<T> {
     serde_json::from_str(&files::decode(bytes)).with_context(|| format!("{} is damaged", path.display()))
-}
-
-/// The files that the runs read, unless they saw different versions of one.
-pub fn fingerprints(stored: &StoredRuns) -> Result<BTreeMap<&str, &str>> {
-    let mut known = BTreeMap::new();
-    for (file, fingerprint) in stored.values().flat_map(|findings| &findings.files) {
-        let first = known.entry(file.as_str()).or_insert(fingerprint.as_str());
-        ensure!(
-            first == fingerprint,
-            "{file} changed between two runs, so their results cannot be mixed; use another --out"
-        );
-    }
-    Ok(known)
 }

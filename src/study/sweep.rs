@@ -14,12 +14,13 @@ use super::experiment::{BrokenOff, Experiment};
 use super::family::{self, Family};
 use super::hosts::Cluster;
 use super::local::LocalCrew;
+use super::inputs::Inputs;
 use super::plan::Plan;
 use super::program::Program;
 use super::recorder::{Recorder, Tally};
 use super::request::{Observer, Outcome, Request, Shard, Subject};
 use super::slurm::{Slurm, SlurmCrew};
-use super::store::{Store, StoredRuns, fingerprints};
+use super::store::{Store, StoredRuns};
 use super::tables;
 
 pub struct Sweep {
@@ -47,7 +48,7 @@ impl Sweep {
         }
         let program = Program::locate(script, base)?;
         let cluster = request.hosts.map(|host_file| Cluster::new(&host_file, &program)).transpose()?;
-        store.check_unchanged(&stored, &program)?;
+        Inputs::agreed_by(stored.values())?.check_unchanged(&program, &store.folder)?;
         let Request { executable, slurm, jobs, timeout, shard, tag, .. } = request;
         Ok(Sweep { executable, program, store, stored, cluster, slurm, jobs, timeout, shard, family, tag })
     }
@@ -76,7 +77,7 @@ impl Sweep {
         let mut outcome =
             Outcome { wanted: tally.wanted, missing: tally.missing(), is_undecided, ..Outcome::default() };
         if shard.is_none() && !is_undecided && !stop.load(Ordering::SeqCst) {
-            fingerprints(&runs)?;
+            Inputs::agreed_by(runs.values())?;
             let summary = outcome.summary.insert(tables::write(&store, &runs, answer.as_ref(), observer)?);
             if let (Some(tag), Some(family), Some(answer)) = (tag, &mut family, &answer) {
                 match save_winners(family, plan, answer, &tag) {

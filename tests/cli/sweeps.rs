@@ -89,6 +89,21 @@ fn results_from_before_a_change_are_not_mixed_in() {
 }
 
 #[test]
+fn a_new_file_that_hides_a_ready_model_is_a_change() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.scm", "(define-family shop (parts processor)) (transform (prune e:shop '())) (record 'one 1)");
+    let sweep = |options: &[&str]| sandbox.devs(&[&["sweep", "s.scm", "--replications", "2"], options].concat());
+    sweep(&["--shard", "1/2", "--out", "shares/a"]).output();
+    sandbox.write("mbase/unused.scm", "");
+    sweep(&["--shard", "1/2", "--out", "shares/a"]).output();
+
+    sandbox.write("mbase/Processor.scm", "(define-atomic processor (phase idle))");
+    sweep(&["--out", "shares/a"]).assert_fails(2, "mbase/Processor.scm, which a run would read, is new since the runs");
+    sweep(&["--shard", "2/2", "--out", "shares/b"]).output();
+    sandbox.devs(&["sweep", "--merge", "shares"]).assert_fails(2, "mbase/Processor.scm changed between two runs");
+}
+
+#[test]
 fn a_refusal_leaves_the_folder_alone_and_another_base_is_a_change() {
     let sandbox = Sandbox::new();
     sandbox.write("a/s.scm", "(load (string-append model-base_directory \"k.m\")) (record 'k k)");

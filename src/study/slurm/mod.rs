@@ -19,6 +19,7 @@ use self::batch::Batch;
 use self::commands::TaskState;
 pub use self::task::work as work_as_task;
 use super::crew::{Brief, Crew};
+use super::inputs::Inputs;
 use super::plan::RunId;
 use super::process::POLL;
 use super::recorder::Recorder;
@@ -126,6 +127,6 @@ fn is_current(outcome: &RunOutcome, recorder: &Recorder) -> bool {
     let RunOutcome::Succeeded { findings, .. } = outcome else { return false };
     let mut findings = findings.clone();
     findings.rename_files(|path| recorder.brief.program.portable_name(path));
-    let run = RunId { combination: 1, replication: 1 };
-    recorder.store.check_unchanged(&[(run, findings)].into(), recorder.brief.program).is_ok()
+    let check = |inputs: Inputs| inputs.check_unchanged(recorder.brief.program, &recorder.store.folder);
+    Inputs::agreed_by([&findings]).and_then(check).is_ok()
 }
