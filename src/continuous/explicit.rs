@@ -18,7 +18,8 @@ const WEIGHTS: [&[f64]; 6] = [
 const ERROR_WEIGHTS: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
 /// These give the same sum of the values at the stages. The ratio of the two is the rate of decay of what causes the error.
-const SPREAD_WEIGHTS: [f64; 6] = [611.0 / 230400.0, 0.0, -514.0 / 83475.0, 391.0 / 38400.0, -4617.0 / 1356800.0, -11.0 / 3360.0];
+const SPREAD_WEIGHTS: [f64; 6] =
+    [611.0 / 230400.0, 0.0, -514.0 / 83475.0, 391.0 / 38400.0, -4617.0 / 1356800.0, -11.0 / 3360.0];
 /// Of the tolerance. A smaller sum may be all rounding.
 const LEAST_SPREAD: f64 = 0.01;
 /// These give what the interpolant adds to the cubic through both ends.

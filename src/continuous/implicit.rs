@@ -172,7 +172,13 @@ impl Implicit {
     }
 
     /// Leaves the point in the end of the step.
-    fn visit_node<S: System>(&mut self, system: &mut S, node: usize, from: &Point, step: &mut Step) -> Result<(), S::Error> {
+    fn visit_node<S: System>(
+        &mut self,
+        system: &mut S,
+        node: usize,
+        from: &Point,
+        step: &mut Step,
+    ) -> Result<(), S::Error> {
         for ((value, first), changes) in step.end.values.iter_mut().zip(&from.values).zip(&self.changes) {
             *value = first + changes[node];
         }
@@ -199,7 +205,8 @@ impl Implicit {
                 break;
             }
             step.polynomials.clear();
-            step.polynomials.extend(from.values.iter().zip(&self.changes).map(|(&first, &changes)| cubic(first, changes)));
+            step.polynomials
+                .extend(from.values.iter().zip(&self.changes).map(|(&first, &changes)| cubic(first, changes)));
             // The rates at the end tell what is left to correct, and then serve the next iteration or the next step.
             self.visit_node(system, 2, from, step)?;
             self.find_errors(step, 1.0, &step.end.rates);
@@ -278,7 +285,8 @@ impl Implicit {
     /// Of those that were found last.
     fn worst_error(&self, tolerance: Tolerance, from: &Point, step: &Step) -> Worst {
         let mut worst = Worst::default();
-        for (variable, ((error, &first), &last)) in self.real.iter().zip(&from.values).zip(&step.end.values).enumerate() {
+        for (variable, ((error, &first), &last)) in self.real.iter().zip(&from.values).zip(&step.end.values).enumerate()
+        {
             worst.include(variable, error / tolerance.between(first, last));
         }
         worst

@@ -107,6 +107,11 @@ fn van_der_pol(_: f64, values: &[f64], rates: &mut [f64]) {
     rates.copy_from_slice(&[values[1], 1000.0 * (1.0 - values[0] * values[0]) * values[1] - values[0]]);
 }
 
+fn robertson(_: f64, y: &[f64], rates: &mut [f64]) {
+    let [first, second, third] = [0.04 * y[0], 3e7 * y[1] * y[1], 1e4 * y[1] * y[2]];
+    rates.copy_from_slice(&[third - first, first - second - third, second]);
+}
+
 #[test]
 fn the_error_falls_with_the_tolerance_in_both_methods() {
     let pulled = |time: f64, values: &[f64], rates: &mut [f64]| rates[0] = time.cos() - 1e6 * (values[0] - time.sin());
@@ -121,10 +126,6 @@ fn the_error_falls_with_the_tolerance_in_both_methods() {
 
 #[test]
 fn stiff_problems_have_their_known_answers() {
-    let robertson = |_: f64, y: &[f64], rates: &mut [f64]| {
-        let [first, second, third] = [0.04 * y[0], 3e7 * y[1] * y[1], 1e4 * y[1] * y[2]];
-        rates.copy_from_slice(&[third - first, first - second - third, second]);
-    };
     let cases: [(Rates, &[f64], f64, f64); 2] =
         [(&robertson, &[1.0, 0.0, 0.0], 40.0, 0.715_827_068_7), (&van_der_pol, &[2.0, 0.0], 3000.0, -1.510_606_936_7)];
     for (rates, start, end, expected) in cases {
@@ -132,6 +133,23 @@ fn stiff_problems_have_their_known_answers() {
         let found = values_at(&fly(&mut system, start, 1e-8, end), end)[0];
         assert!((found - expected).abs() < 1e-6 && system.evaluations < 50_000, "{found}, {}", system.evaluations);
     }
+}
+
+#[test]
+fn a_variable_below_the_absolute_tolerance_does_not_stall_the_steps() {
+    let mut system = system(&robertson);
+    let found = values_at(&fly(&mut system, &[1.0, 0.0, 0.0], 1e-5, 1e7), 1e7)[0];
+    assert!((found - 2.076e-4).abs() < 1e-6 && system.evaluations < 20_000, "{found}, {}", system.evaluations);
+}
+
+#[test]
+fn a_stiff_decay_is_followed_within_the_tolerance_by_few_evaluations() {
+    let decay = |_: f64, y: &[f64], rates: &mut [f64]| rates.copy_from_slice(&[-y[1], y[1] - 1e6 * (y[1] - y[0])]);
+    let mut system = system(&decay);
+    // The slow root of x² + 999,999 x + 1,000,000.
+    const RATE: f64 = 1.000_002_000_006;
+    let error = worst_error(&mut system, &[1.0, RATE], 1e-8, 5.0, |time| (-RATE * time).exp());
+    assert!(error < 1e-8 && system.evaluations < 600, "{error}, {}", system.evaluations);
 }
 
 #[test]

@@ -33,13 +33,13 @@
                 (writeln "the period is within 100 times " relative ": " (< error (* 100 relative))))))
           '(1e-4 1e-6 1e-8 1e-10 1e-12))
 
-(define evaluations 0)
-(define (counted rate) (set! evaluations (+ evaluations 1)) rate)
+(define evaluations (list 0))
+(define (counted rate) (set-car! evaluations (+ (car evaluations) 1)) rate)
 (define-atomic pair
   (continuous (x 0) (y 20))
   (phase moving (rate x (counted (* 0.01 y))) (rate y (+ (* -100 x) (* -100 y) 2020))))
 (send (make-root pair) run-until 500)
-(format #t "~,6f ~,6f ~a~%" (send pair get-sv 'x) (send pair get-sv 'y) (< evaluations 5000))
+(format #t "~,6f ~,6f ~a~%" (send pair get-sv 'x) (send pair get-sv 'y) (< (car evaluations) 5000))
 
 ;; Heat in a rod, which starts as the slowest mode of its 200 cells.
 (define pi (acos -1))
@@ -73,3 +73,17 @@
   (phase draining (rate level (- (sqrt level))) (when (<= level 0) (output empty) (goto dry)))
   (phase dry))
 (format #t "empty at ~,4f, with ~a~%" (car (times-of-outputs funnel 9)) (send funnel get-sv 'level))
+
+;; Each pulse adds 1, and is a million times shorter than the time before it.
+(define late 3000)
+(define-atomic pulsed
+  (variables (width 0.001) (never #f))
+  (continuous (by-clock 0) (by-elapsed 0) (by-procedure 0))
+  (define (dose) (if (and (>= (now) late) (< (now) (+ late width))) (/ width) 0))
+  (phase waiting (hold 7) (timeout (goto going)))
+  (phase going
+    (rate by-clock (if (or (< 1000 (now) 1000.001) (and never (> (now) never))) 1000 0))
+    (rate by-elapsed (if (< 2000 e (+ 2000 width)) 1000 0))
+    (rate by-procedure (dose))))
+(send (make-root pulsed) run-until 5000)
+(apply format #t "~,5f ~,5f ~,5f~%" (send pulsed get-vals '(by-clock by-elapsed by-procedure)))
