@@ -12,6 +12,7 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{ColorMode, CompletionType, Config, Context, Editor};
 
+use super::diagnostics::{report, wants_colour};
 use super::tty::Tty;
 use super::{completion, signals};
 use crate::scheme::code::Environment;
@@ -25,10 +26,6 @@ const NOT_UTF8: &str = "this input is not UTF-8, and is dropped; set the termina
 
 pub fn is_at_terminal() -> bool {
     std::io::stdin().is_terminal()
-}
-
-pub fn wants_colour() -> bool {
-    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// `$DEVS_HISTORY`, or else `.devs_history` in the home folder.
@@ -85,7 +82,7 @@ impl Terminal {
         let mut typed = editor.readline(prompt);
         while matches!(&typed, Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData) {
             // The editor gives up in the middle of the line, and does not tell whether the end had come already.
-            tty.drop_line(|| super::repl::report(vm, &Error::new(NOT_UTF8)));
+            tty.drop_line(|| report(vm, &Error::new(NOT_UTF8)));
             typed = editor.readline(prompt);
         }
         signals::check().inspect_err(|_| tty.restore())?;

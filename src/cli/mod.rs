@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod completion;
+mod diagnostics;
 mod dialogue;
 mod editor;
 mod examples;

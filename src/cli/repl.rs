@@ -1,8 +1,8 @@
 //! The read-eval-print loop, at a terminal or on a pipe.
 
-use std::io::IsTerminal;
 use std::sync::atomic::Ordering;
 
+use super::diagnostics::report;
 use super::editor::{self, Input, Terminal};
 use super::{PROGRAM_FAILED, signals};
 use crate::scheme::data::{Cause, Error, Result, Value, Values, printer};
@@ -89,10 +89,4 @@ pub fn print_result(vm: &Vm, result: Value) -> Result<()> {
         port::print(vm, &(printer::write(value) + "\n"))?;
     }
     Ok(())
-}
-
-pub fn report(vm: &Vm, error: &Error) {
-    let text = error.to_string();
-    let is_coloured = std::io::stderr().is_terminal() && editor::wants_colour();
-    port::warn(vm, &if is_coloured { text.replacen("error:", "\x1b[1;31merror:\x1b[0m", 1) } else { text });
 }

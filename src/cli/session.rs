@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::Context;
 
 use super::arguments::{Mode, Options, Ties, check_spellings};
+use super::diagnostics::report;
 use super::{INTERRUPTED, PROGRAM_FAILED, plain, repl, signals};
 use crate::bridge::run::Runs;
 use crate::continuous::fmi;
@@ -88,7 +89,7 @@ impl<'a> Session<'a> {
         let vm = &mut self.interpreter.vm;
         let mut status = 0;
         if self.options.interactive && !outcome.as_ref().is_err_and(repl::ends_session) {
-            let has_failed = outcome.inspect_err(|error| repl::report(vm, error)).is_err();
+            let has_failed = outcome.inspect_err(|error| report(vm, error)).is_err();
             outcome = repl::run(vm, has_failed).map(|repl_status| status = repl_status);
         }
         signals::start_finishing(vm);
@@ -150,6 +151,6 @@ fn conclude(vm: &Vm, error: &Error) -> u8 {
         Cause::Interrupted => INTERRUPTED,
         Cause::Fault | Cause::Raised(_) => PROGRAM_FAILED,
     };
-    repl::report(vm, error);
+    report(vm, error);
     status
 }

@@ -1,8 +1,9 @@
 //! The table of a race: each combination's mean, how it differs from the best, and the verdict.
 
-use super::decision::{Aim, Answer, Standing, Verdict};
+use super::decision::{Answer, Standing, Verdict};
 use super::page::Marks;
 use super::plan::Plan;
+use super::question::Aim;
 use super::summary::rounded;
 use crate::statistics::Estimate;
 

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::decision::{Aim, Question};
 use super::factors;
 use super::family::Family;
 use super::plan::{CHOICES, Factor, Plan, TOTALS_OPTION, Unlisted};
+use super::question::{Aim, Question};
 use super::request::{Request, Subject};
 
 /// Within the folder of the results.
@@ -76,11 +76,11 @@ fn plan_of(request: &Request, script: &Path, options: Vec<String>, family: Optio
         unlisted: None,
     };
     let question =
-        |plan: &Plan| request.aim.clone().map(|aim| Question::new(aim, request.precision, request.budget, plan));
+        |plan: &Plan| request.aim.clone().map(|aim| plan.question_for(aim, request.precision, request.budget));
     if let Some(family) = family {
         plan.factors.insert(0, Factor { name: CHOICES.to_owned(), values: Vec::new() });
         plan.unlisted = Some(Unlisted::new(family.name()?, family.count()?));
-        if !question(&plan).is_some_and(|it| matches!(it.aim, Aim::Choose(_)) && it.needs_search(&plan)) {
+        if !question(&plan).is_some_and(|it| matches!(it.aim, Aim::Choose(_)) && plan.needs_search(&it)) {
             (plan.factors[0].values, plan.unlisted) = (family.list()?, None);
         }
     }

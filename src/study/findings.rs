@@ -39,7 +39,8 @@ impl Findings {
         let results = vm.singleton::<Results>().as_text();
         let inputs::Noted { read, missed } = inputs::take();
         let files = read.into_iter().map(|(path, fingerprint)| (path.display().to_string(), fingerprint)).collect();
-        let missed = missed.into_iter().map(|(folder, names)| (folder.display().to_string(), names.join(" "))).collect();
+        let missed =
+            missed.into_iter().map(|(folder, names)| (folder.display().to_string(), names.join(" "))).collect();
         Findings { results, files, missed, is_random: random::has_drawn(), devs: DEVS_VERSION.to_owned() }
     }
 

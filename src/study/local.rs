@@ -7,7 +7,8 @@ use std::thread;
 
 use anyhow::{Context, Result};
 
-use super::crew::{Brief, Crew};
+use super::brief::Brief;
+use super::crew::Crew;
 use super::launcher::Launcher;
 use super::plan::RunId;
 use super::recorder::Recorder;

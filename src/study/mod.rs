@@ -10,6 +10,7 @@
 //! Nothing here prints or catches signals. The caller gives an [`Observer`] for remarks, and a flag that stops the work.
 
 mod best;
+mod brief;
 mod columns;
 mod crew;
 mod decision;
@@ -29,6 +30,7 @@ mod plan;
 mod printout;
 mod process;
 mod program;
+mod question;
 mod recorder;
 mod request;
 mod run;
@@ -38,10 +40,10 @@ mod summary;
 mod sweep;
 mod tables;
 
-pub use decision::{Aim, Choice, Goal, Limit, Precision};
 pub use hosts::work;
 pub use launcher::{Handover, serve};
 pub use merge::merge;
-pub use request::{Observer, Outcome, Request, Shard, Subject};
-pub use slurm::{Slurm, work_as_task};
+pub use question::{Aim, Choice, Goal, Limit, Precision};
+pub use request::{Observer, Outcome, Request, Shard, Slurm, Subject};
+pub use slurm::work_as_task;
 pub use sweep::Sweep;

@@ -4,6 +4,7 @@
 //! and it does not matter who makes one, or when.
 
 use std::collections::{HashMap, HashSet};
+use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -12,13 +13,16 @@ use indexmap::IndexSet;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
-use super::decision::Question;
+use super::question::{Aim, Choice, Precision, Question};
 use crate::bridge::run::seed_of_replication;
 use crate::scheme::runtime::random::mix;
 
 pub const MOST_RUNS: usize = 1_000_000;
 /// For a search, which never lists them.
 const MOST_COMBINATIONS: usize = usize::MAX - 1;
+const DEFAULT_PRECISION: Precision = Precision::Percent(1.0);
+const DEFAULT_RUNS_FOR_EACH_COMBINATION: usize = 1000;
+const LEAST_BUDGET_OF_SEARCH: usize = 10;
 /// The parameter that takes the prunings of an entity structure.
 pub const CHOICES: &str = "choices";
 pub const TOTALS_OPTION: &str = "--set=totals=";
@@ -100,7 +104,7 @@ impl Plan {
         let runs = self.combinations().saturating_mul(self.replications);
         ensure!(runs > 0, "a sweep needs at least one run");
         match &self.question {
-            Some(question) => question.check(self)?,
+            Some(question) => self.check_question(question)?,
             None => ensure!(
                 runs <= MOST_RUNS,
                 "a sweep may have at most {MOST_RUNS} runs; --minimize or --maximize can search among more"
@@ -113,6 +117,41 @@ impl Plan {
         let mut names = HashSet::new();
         for Factor { name, .. } in &self.factors {
             ensure!(names.insert(name), "the parameter {name} is set twice");
+        }
+        Ok(())
+    }
+
+    /// With the defaults for what is not given.
+    pub fn question_for(&self, aim: Aim, precision: Option<Precision>, budget: Option<NonZeroUsize>) -> Question {
+        let for_each = DEFAULT_RUNS_FOR_EACH_COMBINATION.max(self.replications);
+        let default_budget = self.combinations().saturating_mul(for_each).min(MOST_RUNS);
+        let budget = budget.map_or(default_budget, NonZeroUsize::get);
+        Question { aim, precision: precision.unwrap_or(DEFAULT_PRECISION), budget }
+    }
+
+    pub fn needs_search(&self, question: &Question) -> bool {
+        self.combinations().saturating_mul(self.replications) > question.budget
+    }
+
+    fn check_question(&self, question: &Question) -> Result<()> {
+        let (budget, combinations, replications) = (question.budget, self.combinations(), self.replications);
+        ensure!(budget <= MOST_RUNS, "a sweep may have at most {MOST_RUNS} runs");
+        if let Aim::Choose(Choice { goals, .. }) = &question.aim {
+            ensure!(
+                (1..=2).contains(&goals.len()),
+                "a sweep takes one goal or two; --subject-to can limit other results"
+            );
+        }
+        if self.needs_search(question) {
+            ensure!(
+                matches!(question.aim, Aim::Choose(_)),
+                "the budget of {budget} runs is too small to start each of {combinations} combinations with \
+                 {replications} replications; only --minimize and --maximize can search"
+            );
+            ensure!(
+                budget >= LEAST_BUDGET_OF_SEARCH,
+                "the budget of {budget} runs is too small: a search needs at least {LEAST_BUDGET_OF_SEARCH}"
+            );
         }
         Ok(())
     }

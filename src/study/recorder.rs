@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::crew::Brief;
+use super::brief::Brief;
 use super::plan::RunId;
 use super::process::quote;
 use super::request::Observer;

@@ -3,8 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use super::decision::{Aim, Precision};
-use super::slurm::Slurm;
+use super::question::{Aim, Precision};
 
 pub struct Request {
     /// The `devs` command, which makes the runs.
@@ -50,6 +49,13 @@ pub enum Subject {
 pub struct Shard {
     pub index: usize,
     pub count: usize,
+}
+
+pub struct Slurm {
+    /// For `sbatch`, each as one word.
+    pub options: Vec<String>,
+    /// The most tasks in an array.
+    pub tasks: Option<NonZeroUsize>,
 }
 
 #[derive(Default)]

@@ -7,19 +7,20 @@ use std::thread;
 
 use anyhow::{Result, ensure};
 
-use super::crew::{Brief, Crew};
+use super::brief::Brief;
+use super::crew::Crew;
 use super::decision::{self, Answer, Prunings, Verdict};
 use super::draft::Draft;
 use super::experiment::{BrokenOff, Experiment};
 use super::family::{self, Family};
 use super::hosts::Cluster;
-use super::local::LocalCrew;
 use super::inputs::Inputs;
+use super::local::LocalCrew;
 use super::plan::Plan;
 use super::program::Program;
 use super::recorder::{Recorder, Tally};
-use super::request::{Observer, Outcome, Request, Shard, Subject};
-use super::slurm::{Slurm, SlurmCrew};
+use super::request::{Observer, Outcome, Request, Shard, Slurm, Subject};
+use super::slurm::SlurmCrew;
 use super::store::{Store, StoredRuns};
 use super::tables;
 

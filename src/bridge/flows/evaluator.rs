@@ -103,7 +103,9 @@ impl Evaluator<'_> {
             (true, false) => self.whole_rate(rate, &mut rates[range]),
             (true, true) => return self.rates_of_items(rate, range.start, &mut rates[range]),
         };
-        outcome.map_err(|error| self.placed(error, format!("the rate of {}", name_of(self.model, rate.variable)), rate.procedure))
+        outcome.map_err(|error| {
+            self.placed(error, format!("the rate of {}", name_of(self.model, rate.variable)), rate.procedure)
+        })
     }
 
     /// `first` is the place of the vector among all the values.

@@ -2,12 +2,13 @@
 
 use super::Answer;
 use super::precision::{Reason, Shortfall};
-use super::question::{Choice, Precision, Question};
-use super::race::{Doubt, GOAL, Standing, Verdict};
+use super::race::GOAL;
 use super::samples::{RUNS_TO_TRUST_A_CONSTANT, Samples};
+use super::standing::{Doubt, Standing, Verdict};
 use crate::statistics::Estimate;
 use crate::study::keys::label;
 use crate::study::plan::Plan;
+use crate::study::question::{Choice, Precision, Question};
 use crate::study::summary::rounded;
 
 /// A list names no more combinations than these.
@@ -68,7 +69,7 @@ pub fn of_race(
     let named = |is_of_kind: &dyn Fn(&Standing) -> bool| {
         listed(standings.iter().filter(|it| is_of_kind(it)).map(|it| name(plan, it.combination)))
     };
-    let is_search = question.needs_search(plan);
+    let is_search = plan.needs_search(question);
     let is_open = standings.iter().any(|standing| standing.doubt.is_some());
     let best = standings.iter().filter(|standing| standing.verdict == Verdict::Best);
     let best: Vec<_> = best.map(|standing| standing.combination).collect();

@@ -3,10 +3,10 @@
 //! One combination *beats* another if, on the replications that both have, its mean is better in one goal and no worse in
 //! the other. The *front* is of those that none beats. A combination races on until it is known how it stands to the front.
 
-use super::question::{Choice, Precision};
-use super::race::{Doubt, Entrant, Feasibility, Side, Standing, Verdict, side_of_difference};
 use super::samples::{Sample, Samples};
+use super::standing::{Doubt, Entrant, Feasibility, Side, Standing, Verdict, side_of_difference};
 use crate::statistics::Estimate;
+use crate::study::question::{Choice, Precision};
 
 pub struct Judge<'a, 'r> {
     pub samples: &'a Samples<'r>,

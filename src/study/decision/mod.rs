@@ -7,21 +7,21 @@
 mod conclusion;
 mod front;
 mod precision;
-mod question;
 mod race;
 mod samples;
 mod search;
+mod standing;
 #[cfg(test)]
 mod tests;
 
 use anyhow::Result;
 
-pub use self::question::{Aim, Choice, Goal, Limit, Precision, Question};
-pub use self::race::{Standing, Verdict};
 pub use self::samples::Runs;
 use self::samples::Samples;
 pub use self::search::{Pruning, Prunings};
+pub use self::standing::{Standing, Verdict};
 use super::plan::Plan;
+use super::question::{Aim, Question};
 
 pub struct Answer {
     /// Those of the question, spelled as the runs have recorded them.
@@ -56,7 +56,7 @@ pub fn answer<'a>(
             let shortfalls = precision::reach(samples, plan, question.precision)?;
             Ok(conclusion::of_estimates(question, plan, samples, &shortfalls))
         }
-        Aim::Choose(choice) if question.needs_search(plan) => {
+        Aim::Choose(choice) if plan.needs_search(question) => {
             let finalists = search::find_finalists(samples, plan, prunings, choice)?;
             let first_fresh_replication = Some(samples.start_afresh());
             let standings =

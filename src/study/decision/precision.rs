@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 
-use super::question::Precision;
 use super::samples::{Sample, Samples};
 use crate::statistics::Estimate;
 use crate::study::plan::Plan;
+use crate::study::question::Precision;
 
 /// A result of one combination that has not reached the precision.
 pub struct Shortfall {

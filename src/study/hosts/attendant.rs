@@ -13,7 +13,7 @@ use super::connection::Connection;
 use super::list::Login;
 use super::protocol::{Job, Reply};
 use super::queue::{HostState, Queue};
-use crate::study::crew::Brief;
+use crate::study::brief::Brief;
 use crate::study::plan::RunId;
 use crate::study::process::POLL;
 use crate::study::run::RunOutcome;

@@ -82,7 +82,8 @@ impl Image {
         let copy = unsafe { libc::mmap(ptr::null_mut(), length, access, kind, -1, 0) };
         let layout = layout()?;
         let (regions, open_files) = (regions_in(&layout), open_files()?);
-        let mut image = Image { layout, regions, copy: copy.cast(), page_map, page_size, open_files, handlers: handlers() };
+        let mut image =
+            Image { layout, regions, copy: copy.cast(), page_map, page_size, open_files, handlers: handlers() };
         if copy == libc::MAP_FAILED || image.regions.iter().map(Range::len).sum::<usize>() > length {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
@@ -129,7 +130,8 @@ impl Image {
         for first in (0..length).step_by(PAGES_AT_ONCE * self.page_size) {
             let entries = &mut room[..PAGES_AT_ONCE.min((length - first).div_ceil(self.page_size))];
             let place = ((start + first) / self.page_size * size_of::<u64>()) as u64;
-            let is_known = self.page_map.as_ref().is_some_and(|map| map.read_exact_at(entries.as_flattened_mut(), place).is_ok());
+            let is_known =
+                self.page_map.as_ref().is_some_and(|map| map.read_exact_at(entries.as_flattened_mut(), place).is_ok());
             for (page, &entry) in entries.iter().enumerate() {
                 if !is_known || u64::from_ne_bytes(entry) & (IS_PRESENT | IS_EXCLUSIVE) != IS_PRESENT {
                     act(first + page * self.page_size);

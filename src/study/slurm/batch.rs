@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::commands::TaskState;
+use super::state::TaskState;
 use crate::study::plan::RunId;
 use crate::study::process::last_lines;
 use crate::study::run::{Order, RunOutcome};

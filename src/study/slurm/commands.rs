@@ -8,10 +8,11 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use wait_timeout::ChildExt;
 
-use super::Slurm;
 use super::batch::Batch;
-use crate::study::crew::Brief;
+use super::state::TaskState;
+use crate::study::brief::Brief;
 use crate::study::process::last_lines;
+use crate::study::request::Slurm;
 
 /// Its arguments are `devs`, the batch's folder, and how many runs go at once if the user has said so.
 const SCRIPT: &str = "#!/bin/sh
@@ -19,21 +20,6 @@ exec \"$1\" sweep --task \"$SLURM_ARRAY_TASK_ID\" --out \"$2\" --jobs \"${3:-${S
 ";
 /// For an answer of Slurm's. `sbatch` would try for ever while the queue is full.
 const PATIENCE: Duration = Duration::from_secs(120);
-const ENDS: [&str; 9] =
-    ["BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"];
-
-pub struct TaskState {
-    pub task: usize,
-    pub state: String,
-    /// Why it waits.
-    reason: String,
-}
-
-impl TaskState {
-    pub fn has_ended(&self) -> bool {
-        ENDS.contains(&self.state.as_str())
-    }
-}
 
 pub fn submit(batch: &Batch, slurm: &Slurm, brief: &Brief) -> Result<()> {
     let script = batch.folder.join("task.sh");

@@ -6,6 +6,7 @@
 
 mod batch;
 mod commands;
+mod state;
 mod task;
 
 use std::collections::BTreeSet;
@@ -16,13 +17,15 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use self::batch::Batch;
-use self::commands::TaskState;
+use self::state::TaskState;
 pub use self::task::work as work_as_task;
-use super::crew::{Brief, Crew};
+use super::brief::Brief;
+use super::crew::Crew;
 use super::inputs::Inputs;
 use super::plan::RunId;
 use super::process::POLL;
 use super::recorder::Recorder;
+use super::request::Slurm;
 use super::run::{Order, RunOutcome};
 
 const USUAL_TASKS: usize = 20;
@@ -33,13 +36,6 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 const DELAY_OF_FILES: Duration = Duration::from_secs(3);
 /// So many failures of `squeue` in a row end the sweep.
 const MOST_UNANSWERED: usize = 8;
-
-pub struct Slurm {
-    /// For `sbatch`, each as one word.
-    pub options: Vec<String>,
-    /// The most tasks in an array.
-    pub tasks: Option<NonZeroUsize>,
-}
 
 pub struct SlurmCrew<'a> {
     pub slurm: &'a Slurm,

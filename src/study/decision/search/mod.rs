@@ -17,10 +17,10 @@ use indexmap::{IndexMap, IndexSet};
 use self::grid::{Grid, Point};
 use self::space::Space;
 pub use self::space::{Pruning, Prunings};
-use super::question::Choice;
 use super::samples::{Sample, Samples};
 use crate::statistics::Estimate;
 use crate::study::plan::Plan;
+use crate::study::question::Choice;
 
 /// The shares of the search's runs after which the scattering ends, no new climb starts, and exploring ends.
 const SCATTERING: f64 = 0.12;

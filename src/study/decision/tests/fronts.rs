@@ -1,7 +1,8 @@
 //! Races and searches with two goals.
 
 use super::{Noise, Trial, count_seeds};
-use crate::study::decision::{Aim, Choice, Goal, Precision, Verdict};
+use crate::study::decision::Verdict;
+use crate::study::question::{Aim, Choice, Goal, Precision};
 
 /// For the least `y` and the greatest `z`.
 fn front(trial: &mut Trial, limits: &[&str], budget: usize) -> Vec<Vec<f64>> {

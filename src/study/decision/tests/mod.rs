@@ -7,10 +7,11 @@ use rand::SeedableRng;
 use rand_distr::{Distribution, Exp1, StandardNormal};
 use rand_pcg::Pcg64Mcg;
 
-use super::{Aim, Answer, Choice, Goal, Precision, Prunings, Question, Runs, Verdict, answer};
+use super::{Answer, Prunings, Runs, Verdict, answer};
 use crate::scheme::runtime::random::mix;
 use crate::statistics::Estimate;
 use crate::study::plan::{Factor, Plan, RunId};
+use crate::study::question::{Aim, Choice, Goal, Precision, Question};
 
 /// The chance in one run.
 struct Noise {

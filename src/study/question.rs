@@ -1,17 +1,10 @@
 //! What a sweep is asked to decide.
 
 use std::fmt;
-use std::num::NonZeroUsize;
 use std::str::FromStr;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use serde::{Deserialize, Serialize};
-
-use crate::study::plan::{MOST_RUNS, Plan};
-
-const DEFAULT_PRECISION: Precision = Precision::Percent(1.0);
-const DEFAULT_RUNS_FOR_EACH_COMBINATION: usize = 1000;
-const LEAST_BUDGET_OF_SEARCH: usize = 10;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Question {
@@ -61,13 +54,6 @@ pub enum Precision {
 impl Question {
     pub const FIRST_REPLICATIONS: usize = 10;
 
-    pub fn new(aim: Aim, precision: Option<Precision>, budget: Option<NonZeroUsize>, plan: &Plan) -> Question {
-        let for_each = DEFAULT_RUNS_FOR_EACH_COMBINATION.max(plan.replications);
-        let default_budget = plan.combinations().saturating_mul(for_each).min(MOST_RUNS);
-        let budget = budget.map_or(default_budget, NonZeroUsize::get);
-        Question { aim, precision: precision.unwrap_or(DEFAULT_PRECISION), budget }
-    }
-
     /// The results, or parameters, that it is about. For a choice, the goals come first, and then the limits.
     pub fn measures(&self) -> Vec<String> {
         match &self.aim {
@@ -81,33 +67,6 @@ impl Question {
     pub fn has_goal(&self, result: &str) -> bool {
         let is_named = |goal: &Goal| goal.result.to_lowercase() == result.to_lowercase();
         matches!(&self.aim, Aim::Choose(choice) if choice.goals.iter().any(is_named))
-    }
-
-    pub fn needs_search(&self, plan: &Plan) -> bool {
-        plan.combinations().saturating_mul(plan.replications) > self.budget
-    }
-
-    pub fn check(&self, plan: &Plan) -> Result<()> {
-        let (budget, combinations, replications) = (self.budget, plan.combinations(), plan.replications);
-        ensure!(budget <= MOST_RUNS, "a sweep may have at most {MOST_RUNS} runs");
-        if let Aim::Choose(Choice { goals, .. }) = &self.aim {
-            ensure!(
-                (1..=2).contains(&goals.len()),
-                "a sweep takes one goal or two; --subject-to can limit other results"
-            );
-        }
-        if self.needs_search(plan) {
-            ensure!(
-                matches!(self.aim, Aim::Choose(_)),
-                "the budget of {budget} runs is too small to start each of {combinations} combinations with \
-                 {replications} replications; only --minimize and --maximize can search"
-            );
-            ensure!(
-                budget >= LEAST_BUDGET_OF_SEARCH,
-                "the budget of {budget} runs is too small: a search needs at least {LEAST_BUDGET_OF_SEARCH}"
-            );
-        }
-        Ok(())
     }
 }
 
