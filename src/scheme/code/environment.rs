@@ -237,14 +237,14 @@ impl Environment {
 
     /// The library's cell, if users may see it.
     pub fn public(&self, name: Symbol) -> Option<&'static Global> {
-        let text = name.name();
-        match library::global(&text) {
-            Some(definition) => definition.is_public().then(|| self.cell(name, Origin::Library)),
-            None => self.existing(name, Origin::Library).filter(|global| {
-                let is_built_in = global.value.get().as_primitive().is_some() || global.syntax.get().is_some();
-                is_built_in && !text.starts_with('%')
-            }),
-        }
+        let Some(global) = self.existing(name, Origin::Library) else {
+            let definition = library::global(&name.name()).filter(|definition| definition.is_public())?;
+            return Some(self.add_cell(name, Origin::Library, Some(definition)));
+        };
+        let is_built_in = || global.value.get().as_primitive().is_some() || global.syntax.get().is_some();
+        let is_public =
+            global.definition.map_or_else(|| is_built_in() && !name.name().starts_with('%'), Definition::is_public);
+        is_public.then_some(global)
     }
 
     pub fn define(&self, global: &'static Global, value: Value) {

@@ -154,8 +154,10 @@ fn first_pc_random(seed: Option<u64>) -> PcRandom {
 
 /// Those of the period streams.
 fn first_states(seed: Option<u64>) -> [u64; 100] {
-    let jump = BigInt::from(PERIOD_MULTIPLIER).modpow(&PERIOD_SPACING.into(), &PERIOD_MODULUS.into());
-    let jump = jump.to_u64().expect("below the modulus");
+    let with_bit = |power: u64, bit: u32| {
+        power * power % PERIOD_MODULUS * PERIOD_MULTIPLIER.pow(PERIOD_SPACING >> bit & 1) % PERIOD_MODULUS
+    };
+    let jump = (0..u32::BITS).rev().fold(1, with_bit);
     let mut z = seed.map_or(PERIOD_FIRST_SEED, |seed| 1 + mix(seed, 0) % (PERIOD_MODULUS - 1));
     std::array::from_fn(|_| {
         let first = z;
