@@ -9,6 +9,8 @@
 //! launcher's standard input and output. The end of its input makes it end the run under way, and quit.
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod pages;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod rewind;
 mod runner;
 mod server;

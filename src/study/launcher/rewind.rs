@@ -4,38 +4,34 @@
 //!
 //! An *image* is a copy of all the memory that the process can write, except its stack, with its handlers of signals and the
 //! numbers of its open files. The allocator's books are in that memory, so they go back with the rest. A process whose
-//! memory is no longer laid out as it was is not rewound.
-//!
-//! A run writes to few of the pages. The others are still those of the process that this one was forked from, and the
-//! kernel tells which they are, so they are not copied back.
+//! memory is no longer laid out as it was is not rewound. Only the `pages` that it has written are copied back.
 
+use std::cell::Cell;
 use std::ffi::c_int;
 use std::fs::File;
 use std::io::Read;
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::{fs, hint, io, ptr};
 
 use nix::libc;
+
+use super::pages::{Footprint, Pages, has_changed, shared_memory};
 
 /// A run may allocate this much without changing the layout.
 const ROOM_TO_GROW: usize = 8 << 20;
 /// The start of the heap's free end, which has its size.
 const FREE_END_HEADER: usize = 64;
 const STANDARD_SIGNALS: Range<c_int> = 1..32;
-/// Bits of a page's entry in `/proc/self/pagemap`.
-const IS_PRESENT: u64 = 1 << 63;
-const IS_EXCLUSIVE: u64 = 1 << 56;
-const PAGES_AT_ONCE: usize = 2048;
 
 struct Image {
     layout: String,
+    /// When the layout was last found to be the same.
+    footprint: Cell<Option<Footprint>>,
     regions: Vec<Range<usize>>,
     /// The regions, one after another. It is a shared mapping, and so in no region itself.
     copy: *mut u8,
-    page_map: Option<File>,
-    page_size: usize,
+    pages: Pages,
     open_files: Vec<c_int>,
     handlers: Vec<(c_int, MaybeUninit<libc::sigaction>)>,
 }
@@ -70,37 +66,34 @@ impl Image {
             libc::mallopt(libc::M_MMAP_THRESHOLD, 2 * ROOM_TO_GROW as c_int);
             libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * ROOM_TO_GROW as c_int);
         }
-        // SAFETY: this only keeps the kernel from sharing pages that were written. An older one does not do that anyway.
-        unsafe { libc::prctl(libc::PR_SET_MEMORY_MERGE, 0_usize, 0_usize, 0_usize, 0_usize) };
-        // SAFETY: this only asks.
-        let page_size = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
-        let page_map = File::open("/proc/self/pagemap").ok();
         drop(hint::black_box(Vec::<u8>::with_capacity(ROOM_TO_GROW)));
+        fill_gaps_of_heap();
         let length = regions_in(&layout()?).iter().map(Range::len).sum();
-        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_SHARED | libc::MAP_ANONYMOUS);
-        // SAFETY: this asks for new memory, anywhere.
-        let copy = unsafe { libc::mmap(ptr::null_mut(), length, access, kind, -1, 0) };
+        let (copy, pages) = (shared_memory(length)?, Pages::new(length)?);
         let layout = layout()?;
         let (regions, open_files) = (regions_in(&layout), open_files()?);
         let mut image =
-            Image { layout, regions, copy: copy.cast(), page_map, page_size, open_files, handlers: handlers() };
-        if copy == libc::MAP_FAILED || image.regions.iter().map(Range::len).sum::<usize>() > length {
+            Image { layout, footprint: None.into(), regions, copy, pages, open_files, handlers: handlers() };
+        if image.regions.iter().map(Range::len).sum::<usize>() > length {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
         // From here on nothing is allocated, so the image has its own lists.
-        // SAFETY: these only ask.
-        let (heap_end, free_end) = unsafe { (libc::sbrk(0).addr(), libc::mallinfo().keepcost as usize) };
-        let unused = heap_end - free_end + FREE_END_HEADER..heap_end;
+        let free_end = free_end_of_heap();
+        let unused = free_end.start + FREE_END_HEADER..free_end.end;
         for region in image.regions.iter_mut().filter(|region| region.start < unused.end && unused.start < region.end) {
             region.end = region.start.max(unused.start);
         }
-        // SAFETY: the regions are mapped, and the copy has room for them.
-        image.for_each_region(|region, copy, length| unsafe { ptr::copy_nonoverlapping(region, copy, length) });
+        let mut offset = 0;
+        for region in &image.regions {
+            // SAFETY: the regions are mapped, and the copy has room for them.
+            unsafe { ptr::copy_nonoverlapping(memory_at(region.start), copy.add(offset), region.len()) };
+            offset += region.len();
+        }
         Ok(image)
     }
 
     fn fits(&self) -> bool {
-        layout().is_ok_and(|layout| layout == self.layout)
+        !has_changed(&self.footprint, self.pages.footprint()) || layout().is_ok_and(|layout| layout == self.layout)
     }
 
     /// # Safety
@@ -115,39 +108,31 @@ impl Image {
                 libc::sigaction(*signal, handler.as_ptr(), ptr::null_mut());
             }
             libc::alarm(0);
-            self.for_each_region(|region, copy, length| {
-                self.for_each_written_page(region.addr(), length, |offset| {
-                    ptr::copy_nonoverlapping(copy.add(offset), region.add(offset), self.page_size.min(length - offset))
-                })
+            self.pages.for_each_written(&self.regions, |page, offset| {
+                ptr::copy_nonoverlapping(self.copy.add(offset), memory_at(page.start), page.len())
             });
         }
+        // The compiler must not take it for granted that any memory has stayed as it was.
+        hint::black_box(self.copy);
         Ok(())
     }
+}
 
-    /// Gives the offset of each page of a region, unless it is known to be shared, and so has not been written since the fork.
-    fn for_each_written_page(&self, start: usize, length: usize, act: impl Fn(usize)) {
-        let mut room = [[0; size_of::<u64>()]; PAGES_AT_ONCE];
-        for first in (0..length).step_by(PAGES_AT_ONCE * self.page_size) {
-            let entries = &mut room[..PAGES_AT_ONCE.min((length - first).div_ceil(self.page_size))];
-            let place = ((start + first) / self.page_size * size_of::<u64>()) as u64;
-            let is_known =
-                self.page_map.as_ref().is_some_and(|map| map.read_exact_at(entries.as_flattened_mut(), place).is_ok());
-            for (page, &entry) in entries.iter().enumerate() {
-                if !is_known || u64::from_ne_bytes(entry) & (IS_PRESENT | IS_EXCLUSIVE) != IS_PRESENT {
-                    act(first + page * self.page_size);
-                }
-            }
-        }
-    }
+fn memory_at(address: usize) -> *mut u8 {
+    hint::black_box(ptr::with_exposed_provenance_mut(address))
+}
 
-    fn for_each_region(&self, act: impl Fn(*mut u8, *mut u8, usize)) {
-        let mut copy = self.copy;
-        for region in &self.regions {
-            // The compiler must not take it for granted that any memory stays as it is.
-            act(hint::black_box(ptr::with_exposed_provenance_mut(region.start)), copy, region.len());
-            copy = hint::black_box(copy).wrapping_add(region.len());
-        }
-    }
+fn free_end_of_heap() -> Range<usize> {
+    // SAFETY: these only ask.
+    let (end, length) = unsafe { (libc::sbrk(0).addr(), libc::mallinfo().keepcost as usize) };
+    end - length..end
+}
+
+/// A run then allocates in the free end, which need not be copied back, and not all over the image.
+fn fill_gaps_of_heap() {
+    let gaps = 1..free_end_of_heap().start;
+    // SAFETY: the memory is never used.
+    while gaps.contains(&hint::black_box(unsafe { libc::malloc(1) }).addr()) {}
 }
 
 /// A line for each mapping but the stack, which may grow.
