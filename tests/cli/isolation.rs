@@ -29,6 +29,21 @@ fn no_run_finds_what_another_has_left() {
     assert_eq!(findings, HashSet::from([["(nothing 1 (3) #f)", &*runs[0][4]]]));
 }
 
+/// Such a run writes to memory that none before it has touched.
+#[test]
+fn a_rare_change_to_the_library_is_undone_too() {
+    let sandbox = Sandbox::new();
+    let script = "(define model (make-model atomic-models 'plain))
+        (record 'name (send model get-name))
+        (when (= (modulo (parameter 'kind 0) 40) 0)
+          (eval '(define-method (atomic-models get-name) () 'changed)))
+        (record 'later (send model get-name))";
+    sandbox.write("s.scm", script).devs(&["sweep", "s.scm", "--set", "kind=1:200:1", "--jobs", "1"]).output();
+    let runs = rows(&sandbox.read("results/runs.csv"));
+    let count = |column: usize| runs.iter().filter(|row| row[column] == "changed").count();
+    assert_eq!([count(3), count(4)], [0, 5]);
+}
+
 /// The first run loads the library, and a busy machine may make any run long. But not all of so many.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[test]

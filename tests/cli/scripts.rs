@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::support::{Sandbox, repository};
+use crate::support::{Sandbox, files_below, repository};
 
 pub fn assert_snapshot(folder: &str, name: &str, transcript: &str) {
     let mut settings = insta::Settings::clone_current();
@@ -49,9 +49,8 @@ fn the_benchmark_enlarges_every_example() {
     for line in sizes.lines() {
         let mut words = line.split_whitespace();
         let example = repository().join("examples").join(words.next().unwrap());
-        let folders = [example.join("mbase"), example.clone()].into_iter().filter(|folder| folder.is_dir());
-        let files = folders.flat_map(|folder| entries(&folder)).chain([example.with_extension("scm")]);
-        let text: String = files.filter_map(|file| std::fs::read_to_string(file).ok()).collect();
+        let files = if example.is_dir() { files_below(&example) } else { vec![example.with_extension("scm")] };
+        let text: String = files.iter().map(|file| std::fs::read_to_string(file).unwrap()).collect();
         for (name, _) in words.map(|word| word.split_once('=').unwrap()) {
             assert!(text.contains(&format!("(parameter '{name} ")), "{line}: nothing asks for {name}");
         }
