@@ -7,19 +7,21 @@ use std::thread;
 
 use anyhow::{Result, ensure};
 
-use super::crew::{Brief, Crew};
+use super::brief::Brief;
+use super::crew::Crew;
 use super::decision::{self, Answer, Prunings, Verdict};
 use super::draft::Draft;
 use super::experiment::{BrokenOff, Experiment};
 use super::family::{self, Family};
 use super::hosts::Cluster;
+use super::inputs::Inputs;
 use super::local::LocalCrew;
 use super::plan::Plan;
 use super::program::Program;
 use super::recorder::{Recorder, Tally};
-use super::request::{Observer, Outcome, Request, Shard, Subject};
-use super::slurm::{Slurm, SlurmCrew};
-use super::store::{Store, StoredRuns, fingerprints};
+use super::request::{Observer, Outcome, Request, Shard, Slurm, Subject};
+use super::slurm::SlurmCrew;
+use super::store::{Store, StoredRuns};
 use super::tables;
 
 pub struct Sweep {
@@ -47,7 +49,7 @@ impl Sweep {
         }
         let program = Program::locate(script, base)?;
         let cluster = request.hosts.map(|host_file| Cluster::new(&host_file, &program)).transpose()?;
-        store.check_unchanged(&stored, &program)?;
+        Inputs::agreed_by(stored.values())?.check_unchanged(&program, &store.folder)?;
         let Request { executable, slurm, jobs, timeout, shard, tag, .. } = request;
         Ok(Sweep { executable, program, store, stored, cluster, slurm, jobs, timeout, shard, family, tag })
     }
@@ -76,7 +78,7 @@ impl Sweep {
         let mut outcome =
             Outcome { wanted: tally.wanted, missing: tally.missing(), is_undecided, ..Outcome::default() };
         if shard.is_none() && !is_undecided && !stop.load(Ordering::SeqCst) {
-            fingerprints(&runs)?;
+            Inputs::agreed_by(runs.values())?;
             let summary = outcome.summary.insert(tables::write(&store, &runs, answer.as_ref(), observer)?);
             if let (Some(tag), Some(family), Some(answer)) = (tag, &mut family, &answer) {
                 match save_winners(family, plan, answer, &tag) {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::support::{Sandbox, repository};
+use crate::support::{Sandbox, files_below, repository};
 
 pub fn assert_snapshot(folder: &str, name: &str, transcript: &str) {
     let mut settings = insta::Settings::clone_current();
@@ -36,6 +36,23 @@ fn scripts_print_what_their_snapshots_say() {
                 _ => continue,
             };
             assert_snapshot(&topic, name, &finished.to_string());
+        }
+    }
+}
+
+#[test]
+fn the_benchmark_enlarges_every_example() {
+    let sizes = std::fs::read_to_string(repository().join("tests/bench/example-sizes.txt")).unwrap();
+    let listing = Sandbox::new().devs(&["examples"]).output();
+    let names = |text: &str| text.lines().map(|line| line.split(' ').next().unwrap().to_owned()).collect::<Vec<_>>();
+    assert_eq!(names(&sizes), names(&listing));
+    for line in sizes.lines() {
+        let mut words = line.split_whitespace();
+        let example = repository().join("examples").join(words.next().unwrap());
+        let files = if example.is_dir() { files_below(&example) } else { vec![example.with_extension("scm")] };
+        let text: String = files.iter().map(|file| std::fs::read_to_string(file).unwrap()).collect();
+        for (name, _) in words.map(|word| word.split_once('=').unwrap()) {
+            assert!(text.contains(&format!("(parameter '{name} ")), "{line}: nothing asks for {name}");
         }
     }
 }

@@ -4,14 +4,19 @@
 //!
 //! An *image* is a copy of all the memory that the process can write, except its stack, with its handlers of signals and the
 //! numbers of its open files. The allocator's books are in that memory, so they go back with the rest. A process whose
-//! memory is no longer laid out as it was is not rewound.
+//! memory is no longer laid out as it was is not rewound. Only the `pages` that it has written are copied back.
 
+use std::cell::Cell;
 use std::ffi::c_int;
+use std::fs::File;
+use std::io::Read;
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::ops::Range;
 use std::{fs, hint, io, ptr};
 
 use nix::libc;
+
+use super::pages::{Footprint, Pages, has_changed, shared_memory};
 
 /// A run may allocate this much without changing the layout.
 const ROOM_TO_GROW: usize = 8 << 20;
@@ -21,9 +26,12 @@ const STANDARD_SIGNALS: Range<c_int> = 1..32;
 
 struct Image {
     layout: String,
+    /// When the layout was last found to be the same.
+    footprint: Cell<Option<Footprint>>,
     regions: Vec<Range<usize>>,
     /// The regions, one after another. It is a shared mapping, and so in no region itself.
     copy: *mut u8,
+    pages: Pages,
     open_files: Vec<c_int>,
     handlers: Vec<(c_int, MaybeUninit<libc::sigaction>)>,
 }
@@ -59,30 +67,33 @@ impl Image {
             libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * ROOM_TO_GROW as c_int);
         }
         drop(hint::black_box(Vec::<u8>::with_capacity(ROOM_TO_GROW)));
+        fill_gaps_of_heap();
         let length = regions_in(&layout()?).iter().map(Range::len).sum();
-        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_SHARED | libc::MAP_ANONYMOUS);
-        // SAFETY: this asks for new memory, anywhere.
-        let copy = unsafe { libc::mmap(ptr::null_mut(), length, access, kind, -1, 0) };
+        let (copy, pages) = (shared_memory(length)?, Pages::new(length)?);
         let layout = layout()?;
         let (regions, open_files) = (regions_in(&layout), open_files()?);
-        let mut image = Image { layout, regions, copy: copy.cast(), open_files, handlers: handlers() };
-        if copy == libc::MAP_FAILED || image.regions.iter().map(Range::len).sum::<usize>() > length {
+        let mut image =
+            Image { layout, footprint: None.into(), regions, copy, pages, open_files, handlers: handlers() };
+        if image.regions.iter().map(Range::len).sum::<usize>() > length {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
         // From here on nothing is allocated, so the image has its own lists.
-        // SAFETY: these only ask.
-        let (heap_end, free_end) = unsafe { (libc::sbrk(0).addr(), libc::mallinfo().keepcost as usize) };
-        let unused = heap_end - free_end + FREE_END_HEADER..heap_end;
+        let free_end = free_end_of_heap();
+        let unused = free_end.start + FREE_END_HEADER..free_end.end;
         for region in image.regions.iter_mut().filter(|region| region.start < unused.end && unused.start < region.end) {
             region.end = region.start.max(unused.start);
         }
-        // SAFETY: the regions are mapped, and the copy has room for them.
-        image.for_each_region(|region, copy, length| unsafe { ptr::copy_nonoverlapping(region, copy, length) });
+        let mut offset = 0;
+        for region in &image.regions {
+            // SAFETY: the regions are mapped, and the copy has room for them.
+            unsafe { ptr::copy_nonoverlapping(memory_at(region.start), copy.add(offset), region.len()) };
+            offset += region.len();
+        }
         Ok(image)
     }
 
     fn fits(&self) -> bool {
-        layout().is_ok_and(|layout| layout == self.layout)
+        !has_changed(&self.footprint, self.pages.footprint()) || layout().is_ok_and(|layout| layout == self.layout)
     }
 
     /// # Safety
@@ -97,24 +108,38 @@ impl Image {
                 libc::sigaction(*signal, handler.as_ptr(), ptr::null_mut());
             }
             libc::alarm(0);
-            self.for_each_region(|region, copy, length| ptr::copy_nonoverlapping(copy, region, length));
+            self.pages.for_each_written(&self.regions, |page, offset| {
+                ptr::copy_nonoverlapping(self.copy.add(offset), memory_at(page.start), page.len())
+            });
         }
+        // The compiler must not take it for granted that any memory has stayed as it was.
+        hint::black_box(self.copy);
         Ok(())
     }
+}
 
-    fn for_each_region(&self, act: impl Fn(*mut u8, *mut u8, usize)) {
-        let mut copy = self.copy;
-        for region in &self.regions {
-            // The compiler must not take it for granted that any memory stays as it is.
-            act(hint::black_box(ptr::with_exposed_provenance_mut(region.start)), copy, region.len());
-            copy = hint::black_box(copy).wrapping_add(region.len());
-        }
-    }
+fn memory_at(address: usize) -> *mut u8 {
+    hint::black_box(ptr::with_exposed_provenance_mut(address))
+}
+
+fn free_end_of_heap() -> Range<usize> {
+    // SAFETY: these only ask.
+    let (end, length) = unsafe { (libc::sbrk(0).addr(), libc::mallinfo().keepcost as usize) };
+    end - length..end
+}
+
+/// A run then allocates in the free end, which need not be copied back, and not all over the image.
+fn fill_gaps_of_heap() {
+    let gaps = 1..free_end_of_heap().start;
+    // SAFETY: the memory is never used.
+    while gaps.contains(&hint::black_box(unsafe { libc::malloc(1) }).addr()) {}
 }
 
 /// A line for each mapping but the stack, which may grow.
 fn layout() -> io::Result<String> {
-    let maps = fs::read("/proc/self/maps")?;
+    // With room, it is read at once.
+    let mut maps = Vec::with_capacity(16 << 10);
+    File::open("/proc/self/maps")?.read_to_end(&mut maps)?;
     Ok(String::from_utf8_lossy(&maps).split_inclusive('\n').filter(|line| !line.ends_with(" [stack]\n")).collect())
 }
 
