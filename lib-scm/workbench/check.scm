@@ -71,16 +71,6 @@
         (when (and (pair? pairs) (%is-a? model cellular-models) (null? (send model get-infl-origin)))
           (note! 'warning path "no cell influences another, as set-infl-origin has given no offsets"))))))
 
-(define (%review-port-pairs model sender pairs note!)
-  (for-each (lambda (pair)
-              (cond ((or (%port-fault sender 'outports (cadr (reverse pair)))
-                         (%port-fault (%member model 0) 'inports (last pair)))
-                     => (lambda (fault) (note! 'error (%model-path model) "the port pair ~a is wrong: ~a" pair fault)))))
-            pairs))
-
-;; A class with a topology of its own may look for more.
-(define-method (kernel-models %review) (note!) #f)
-
 ;; Barros lets an event for the executive go to nobody else.
 (define (%review-executive network couplings note!)
   (define (source coupling) (list (car coupling) (caddr coupling)))

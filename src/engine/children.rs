@@ -68,3 +68,29 @@ impl<M: Copy> Children<M> {
         Some(old)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64Mcg;
+
+    use super::*;
+
+    #[test]
+    fn they_behave_as_an_ordered_map_does() {
+        let (mut children, mut map, mut random) = (Children::new(), BTreeMap::new(), Pcg64Mcg::seed_from_u64(1));
+        for slot in 1..2000 {
+            children.append(slot, &[slot]);
+            map.insert(slot, slot);
+            for _ in 0..random.random_range(0..9) {
+                let other = slot.saturating_sub(random.random_range(0..20));
+                assert_eq!(children.remove(other), map.remove(&other));
+                assert_eq!(children.replace(other + 1, 0), map.get_mut(&(other + 1)).map(std::mem::take));
+            }
+            assert_eq!((children.len(), children.get(slot)), (map.len(), map.get(&slot).copied()));
+            assert!(children.iter().eq(map.iter().map(|(&slot, &model)| (slot, model))));
+        }
+    }
+}

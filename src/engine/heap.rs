@@ -244,3 +244,16 @@ fn earliest_of(children: &[Entry; ARITY]) -> (usize, Key) {
     let [a, b, c, d] = std::array::from_fn(|index| (index, children[index].time));
     earlier(earlier(a, b), earlier(c, d))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_are_in_the_order_of_their_times() {
+        let times = [f64::MIN, -2.5, -1.0, -5e-324, 0.0, 5e-324, 1.0, 2.5, f64::MAX, f64::INFINITY];
+        assert!(times.map(Key::of).is_sorted_by(|a, b| a < b));
+        assert_eq!(times.map(|time| Key::of(time).to_time()), times);
+        assert!(Key::of(-0.0) == Key::of(0.0));
+    }
+}

@@ -192,3 +192,30 @@ fn the_start_up_ends_when_a_backlog_has_gone() {
     let unended = (0..50).filter(|&seed| end(seed, 3000).is_none()).count();
     assert!(unended >= 47, "{unended}");
 }
+
+#[test]
+fn the_short_way_of_an_update_gives_what_the_long_one_does_to_the_last_bit() {
+    let whole = |random: &mut Pcg64Mcg| Exact(random.random_range(-2..300));
+    let sources = SOURCES
+        .map(|source| Box::new(move |random: &mut Pcg64Mcg| Inexact(source(random))) as Box<dyn Fn(&mut _) -> _>);
+    let mut short_ways = 0;
+    for source in sources.into_iter().chain([Box::new(whole) as _]) {
+        for new in [Collector::tally, || Collector::level(None)] {
+            let (mut plain, mut quick, mut random, mut now) = (new(), new(), Pcg64Mcg::seed_from_u64(1), 0.0);
+            for _ in 0..5000 {
+                let value = source(&mut random);
+                now += (random.random::<f64>() - 0.2).max(0.0);
+                plain.add(value, now);
+                match quick.add_usual(value, now) {
+                    Some(()) => short_ways += 1,
+                    None => quick.add(value, now),
+                }
+            }
+            let all = |it: &Collector| {
+                format!("{:?}", (it.count, it.range, it.mean(now), it.variance(now), it.summary.to_numbers()))
+            };
+            assert_eq!(all(&quick), all(&plain));
+        }
+    }
+    assert!(short_ways > 30_000, "{short_ways}");
+}

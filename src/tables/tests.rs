@@ -175,8 +175,22 @@ fn reading_stops_when_it_is_told_to() {
         anyhow::ensure!(polls < 10, "stop");
         Ok(())
     };
-    let stopped = Table::read(Source::Text(&"a\n".repeat(100)), &Options::default(), &mut poll);
+    let text = "a\n".repeat(1000);
+    let stopped = Table::read(Source::Text(&text), &Options::default(), &mut poll);
     assert_eq!((stopped.err().unwrap().to_string(), polls), ("stop".to_owned(), 10));
+}
+
+#[test]
+fn a_quote_in_the_header_changes_nothing_else() {
+    let long = "x".repeat(70_000);
+    let cells = ["", " ", "1", " 2 ", "12345678", "1234567.5", "é\u{a0}", "\u{feff}a b", "\u{b}+", &long];
+    for (first, second) in cells.iter().flat_map(|first| cells.iter().map(move |second| (first, second))) {
+        for end in ["", "\n", ",", ",,z\n", "\n\n,\n7"] {
+            let body = format!("\n{first},{second}\n{first},{second}{end}");
+            assert_eq!(read(&format!("a,b{body}")), read(&format!("\"a\",b{body}")), "{body:.60}");
+        }
+    }
+    assert_eq!(read(&format!("a,b\n{long},1")), format!("a b / {long:?} 1"));
 }
 
 /// The hours for cells that `|` separates.

@@ -148,3 +148,13 @@
 (define-method (kernel-models destroy) ()
   (%forget-members! self)
   ((%find-method models 'destroy) self))
+
+;; `devs check` calls this, so that a class with a topology of its own may look for more.
+(define-method (kernel-models %review) (note!) #f)
+
+(define (%review-port-pairs model sender pairs note!)
+  (for-each (lambda (pair)
+              (cond ((or (%port-fault sender 'outports (cadr (reverse pair)))
+                         (%port-fault (%member model 0) 'inports (last pair)))
+                     => (lambda (fault) (note! 'error (%model-path model) "the port pair ~a is wrong: ~a" pair fault)))))
+            pairs))
