@@ -38,6 +38,8 @@ pub enum Op {
     JumpOnEq { when: bool, a: Register, b: Register, offset: Offset },
     JumpOnPair { when: bool, a: Register, offset: Offset },
     JumpOnFalseOrNil { when: bool, a: Register, offset: Offset },
+    /// For a primitive like that of `Primitive1`.
+    JumpOnPredicate { when: bool, a: Register, primitive: &'static Primitive, offset: Offset },
     JumpOnOrder { orders: Orders, a: Register, b: Register, offset: Offset },
     JumpOnOrderToConstant { orders: Orders, a: Register, b: Value, offset: Offset },
 
@@ -119,6 +121,7 @@ impl Op {
             | Op::JumpOnEq { offset, .. }
             | Op::JumpOnPair { offset, .. }
             | Op::JumpOnFalseOrNil { offset, .. }
+            | Op::JumpOnPredicate { offset, .. }
             | Op::JumpOnOrder { offset, .. }
             | Op::JumpOnOrderToConstant { offset, .. } => Some(offset),
             _ => None,

@@ -80,7 +80,9 @@ impl Compiler<'_> {
     /// Emits nothing, and gives `None`, unless the test calls a predicate that has an instruction.
     fn jump_on_predicate(&mut self, when: bool, test: &Expr) -> Option<Jumps> {
         let Form::Call(parts) = &test.form else { return None };
-        let Known::Primitive(&Primitive { name, .. }) = self.assumptions.know(&parts[0])? else { return None };
+        let Known::Primitive(primitive @ &Primitive { name, .. }) = self.assumptions.know(&parts[0])? else {
+            return None;
+        };
         let identity = |expr: &Expr| match expr.form {
             Form::Constant(value) if name.starts_with(DIALECT_PREFIX) && value.is_false_or_nil() => None,
             Form::Constant(value) if name == "eq?" || !value.is_object() => Some(value),
@@ -105,6 +107,14 @@ impl Compiler<'_> {
             ("eq?", [a, b]) => Op::JumpOnEq { when, a: self.operand(a), b: self.operand(b), offset },
             ("zero?", [a]) => self.order_jump("=", when, a, &Form::Constant(Value::small(0)).at(a.position))?,
             (_, [a, b]) => self.order_jump(name, when, a, b)?,
+            (_, [a])
+                if name.ends_with('?')
+                    && primitive.arity.accepts(1)
+                    && !primitive.uses_vm
+                    && self.origin != Origin::Period =>
+            {
+                Op::JumpOnPredicate { when, a: self.operand(a), primitive, offset }
+            }
             _ => return None,
         };
         Some(vec![self.emit(op)])

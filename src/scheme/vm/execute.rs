@@ -137,6 +137,9 @@ impl Vm {
                     Op::JumpOnEq { when, a, b, offset } => at.jump_if((at.get(a) == at.get(b)) == when, offset),
                     Op::JumpOnPair { when, a, offset } => at.jump_if(at.get(a).as_pair().is_some() == when, offset),
                     Op::JumpOnFalseOrNil { when, a, offset } => at.jump_if(at.get(a).is_false_or_nil() == when, offset),
+                    Op::JumpOnPredicate { when, a, primitive, offset } => {
+                        at.jump_if(attempt!(self.invoke(primitive, at.slice(a, 1))).is_true() == when, offset)
+                    }
                     Op::JumpOnOrder { orders, a, b, offset } => {
                         at.jump_if(attempt!(is_ordered(orders, at.get(a), at.get(b))), offset)
                     }

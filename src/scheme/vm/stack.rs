@@ -5,6 +5,7 @@
 //! current frame by as many registers as an instruction can name.
 
 use std::cell::Cell;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use crate::scheme::code::{Offset, Op, Register};
 use crate::scheme::data::{Record, Value};
@@ -142,6 +143,9 @@ impl Cursor {
             self.jump(offset);
             // Keeps this a branch, which the processor predicts, rather than a conditional move, which it waits for.
             std::hint::black_box(());
+        } else {
+            // Gives this way its own jump to the next instruction too. It makes no code.
+            compiler_fence(Ordering::SeqCst);
         }
     }
 

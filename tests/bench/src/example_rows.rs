@@ -16,7 +16,7 @@ pub fn all() -> impl Iterator<Item = Row> {
             measure: Measure::WholeProcess,
             ours: Job::new(format!("devs examples {example}{settings}"), ""),
             peer: Some(("1/10", Job::new(format!("devs examples {example}"), ""))),
-            targets: Some([MOST_GROWTH; 3]),
+            targets: Some([MOST_GROWTH; 2]),
         }
     })
 }

@@ -18,7 +18,7 @@ use job::Job;
 use rows::Row;
 
 const HERE: &str = env!("CARGO_MANIFEST_DIR");
-const COLUMNS: [&str; 3] = ["first", "tuned", "goal"];
+const COLUMNS: [&str; 2] = ["target", "goal"];
 
 /// Times the devs command beside other simulators, and checks the results.
 #[derive(Parser)]
@@ -57,7 +57,7 @@ fn main() -> Result<ExitCode> {
         None => build_devs()?,
     };
 
-    print_line(["row", "measure", "devs", "peer", "", "figure", COLUMNS[0], COLUMNS[1], COLUMNS[2], "meets"]);
+    print_line(["row", "measure", "devs", "peer", "", "figure", COLUMNS[0], COLUMNS[1], "meets"]);
     let mut status = ExitCode::SUCCESS;
     let mut growth = Vec::new();
     for row in rows {
@@ -120,20 +120,18 @@ fn compare(row: &Row, devs: &Path, rounds: usize) -> Result<Option<[f64; 2]>> {
     let unit = row.measure.unit();
     let amount = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:.1} {unit}"));
     let figure = figure.map_or(String::new(), |figure| format!("{figure:.3}"));
-    let [first, tuned, goal] = row.targets.map_or(Default::default(), |targets| targets.map(|most| most.to_string()));
+    let [target, goal] = row.targets.map_or(Default::default(), |targets| targets.map(|most| most.to_string()));
     let (label, peer) = (row.measure.label(), row.peer.as_ref().map_or("", |(name, _)| name));
-    print_line([row.name, label, &amount(ours), &amount(theirs), peer, &figure, &first, &tuned, &goal, meets]);
+    print_line([row.name, label, &amount(ours), &amount(theirs), peer, &figure, &target, &goal, meets]);
     if let [our_error, .., their_error] = errors[..] {
         let their_error = theirs.map_or(String::new(), |_| format!("{their_error:.1e}"));
-        print_line(["", "error", &format!("{our_error:.1e}"), &their_error, "", "", "", "", "", ""]);
+        print_line(["", "error", &format!("{our_error:.1e}"), &their_error, "", "", "", "", ""]);
     }
     Ok(ours.zip(theirs).map(Into::into))
 }
 
-fn print_line([row, measure, ours, theirs, peer, figure, first, tuned, goal, meets]: [&str; 10]) {
-    println!(
-        "{row:<25} {measure:<11} {ours:>10} {theirs:>10} {peer:<9} {figure:>7} {first:>6} {tuned:>6} {goal:>5}  {meets}"
-    );
+fn print_line([row, measure, ours, theirs, peer, figure, target, goal, meets]: [&str; 9]) {
+    println!("{row:<25} {measure:<11} {ours:>10} {theirs:>10} {peer:<9} {figure:>7} {target:>6} {goal:>5}  {meets}");
 }
 
 fn median(mut values: Vec<f64>) -> Option<f64> {

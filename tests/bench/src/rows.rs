@@ -71,18 +71,25 @@ pub struct Row {
     pub ours: Job,
     /// With a peer the figure is a ratio, and without one it is the measure itself.
     pub peer: Option<(&'static str, Job)>,
-    /// The most that the figure may be: for a first release, when tuned, and as the goal.
-    pub targets: Option<[f64; 3]>,
+    /// The most that the figure may be, and the goal.
+    pub targets: Option<[f64; 2]>,
 }
 
 pub fn all() -> Vec<Row> {
     let large_ring = |name, targets| ring(name, 100_000, 7_588_605_288, targets);
     let pandas = Job::new("python3 table_pandas.py 1000000 SCRATCH/t.csv", "rows=1000000");
-    let dense = [2.0, 1.0, 0.5];
+    let dense = [0.35, 0.15];
     let chained = |size: u64| size * (size - 1) / 2 * (size - 1) + 1;
     vec![
-        ring("ring-1000", 1_000, 802_122_641_835, [8.0, 4.0, 2.0]),
-        large_ring("ring-100000", [10.0, 5.0, 3.0]),
+        twins("processes-queue", "queue", "served=1000000"),
+        twins("processes-centre", "centre", "lost=0.03"),
+        Row {
+            ours: Job::new("devs run ready.scm", "thousands=1001"),
+            targets: Some([0.08, 0.04]),
+            ..twins("ready-queue", "queue", "served=1000000")
+        },
+        ring("ring-1000", 1_000, 802_122_641_835, [2.6, 2.0]),
+        large_ring("ring-100000", [3.2, 2.0]),
         diagram_ring(),
         against("ring-nexosim", "nexosim", "peer nexosim-ring 1000 802122641835", ""),
         against("ring-simpy", "SimPy", "python3 ring_simpy.py 1000 1000000", "clock=802122641835"),
@@ -93,23 +100,21 @@ pub fn all() -> Vec<Row> {
         workload("tandem", "tandem.scm", "steps=2000000"),
         workload("life-300", "life.scm", "steps=51"),
         workload("ties", "ties.scm", "steps=500000"),
-        twins("processes-queue", "queue", "served=1000000"),
-        twins("processes-centre", "centre", "lost=0.03"),
         long_line("processes-line", "line"),
         long_line("processes-room", "room"),
         long_line("processes-preemption", "preemption"),
         long_line("processes-store", "store"),
-        memory("processes-waiting", Job::new("devs run crowd.scm", "waiting=1000000"), Some([300.0; 3])),
+        memory("processes-waiting", Job::new("devs run crowd.scm", "waiting=1000000"), Some([300.0; 2])),
         Row {
             peer: Some(("1/100", passers_by(1_000_000))),
-            ..memory("processes-flat-100m", passers_by(100_000_000), Some([1.1; 3]))
+            ..memory("processes-flat-100m", passers_by(100_000_000), Some([1.1; 2]))
         },
         Row {
             name: "processes-define",
             measure: Measure::Build,
             ours: Job::new("devs run centre.scm", "lost=0.03"),
             peer: None,
-            targets: Some([5.0; 3]),
+            targets: Some([5.0; 2]),
         },
         plain("scheme-calls", "calls", 9_227_465),
         plain("scheme-lists", "lists", 2_250_000_000),
@@ -122,7 +127,7 @@ pub fn all() -> Vec<Row> {
             ..memory(
                 "report-1m-events",
                 Job::new("devs run ring.scm --set hops=250000 --report SCRATCH/r.html", ""),
-                Some([9.5; 3]),
+                Some([9.5; 2]),
             )
         },
         solver("continuous-thermostat", "thermostat", "RK45", 1, 0.1),
@@ -134,7 +139,7 @@ pub fn all() -> Vec<Row> {
             measure: Measure::Printed("calls"),
             ours: Job::new("python3 calls.py DEVS 1000000", "flat=True"),
             peer: None,
-            targets: Some([1000.0; 3]),
+            targets: Some([1000.0; 2]),
         },
         sweep(),
         short_runs(),
@@ -143,27 +148,27 @@ pub fn all() -> Vec<Row> {
         table("memory-table-growth", Measure::PeakMemory, ("1/10", read_table(100_000)), 11.0),
         devstone("devstone-hi-200", "hi", 200, [39_602, chained(200), chained(200)], dense),
         devstone("devstone-ho-200", "ho", 200, [39_602, chained(200), chained(200)], dense),
-        devstone("devstone-homod-20", "homod", 20, [3_972, 689_872, 4_097_389], dense),
+        devstone("devstone-homod-20", "homod", 20, [3_972, 689_872, 4_097_389], [0.75, 0.5]),
         Row {
             measure: Measure::BuildAndSimulation,
-            ..devstone("devstone-li-400", "li", 400, [159_202; 3], [3.0, 1.0, 0.4])
+            ..devstone("devstone-li-400", "li", 400, [159_202; 3], [0.6, 0.4])
         },
-        Row { measure: Measure::PeakMemory, peer: None, ..large_ring("memory-ring-100000", [150.0, 64.0, 40.0]) },
+        Row { measure: Measure::PeakMemory, peer: None, ..large_ring("memory-ring-100000", [56.0, 40.0]) },
         Row {
             name: "cells-build",
             measure: Measure::Build,
             ours: kernel("cellular", 1000, 0, "members=1000000"),
             peer: Some(("xdevs", Job::new("peer xdevs li 400 400", ""))),
-            targets: Some([3.0; 3]),
+            targets: Some([3.0; 2]),
         },
         Row {
             name: "cells-per-event",
             measure: Measure::Simulation,
             ours: kernel("cellular", 1000, 1_000_000, "external=1000000"),
             peer: Some(("100 x 100", kernel("cellular", 100, 1_000_000, "external=1000000"))),
-            targets: Some([3.0; 3]),
+            targets: Some([3.0; 2]),
         },
-        memory("memory-cells", kernel("cellular", 1000, 100_000, "members=1000000"), Some([400.0; 3])),
+        memory("memory-cells", kernel("cellular", 1000, 100_000, "members=1000000"), Some([400.0; 2])),
         memory("memory-broadcast", kernel("broadcast", 10_000, 100, "external=999900"), None),
         memory("memory-hypercube", kernel("hypercube", 16, 100_000, "external=1600000"), None),
         Row {
@@ -171,7 +176,7 @@ pub fn all() -> Vec<Row> {
             measure: Measure::WholeProcess,
             ours: Job::new("devs run isomorphism.scm", "same=#t other=#f"),
             peer: None,
-            targets: Some([5000.0, 2000.0, 1000.0]),
+            targets: Some([2000.0, 1000.0]),
         },
         structures("ses-build", "build"),
         structures("ses-save", "save"),
@@ -183,35 +188,35 @@ pub fn all() -> Vec<Row> {
             measure: Measure::WholeProcess,
             ours: Job::new("devs run family.scm", "digits=88 valid=#t"),
             peer: None,
-            targets: Some([5000.0, 3000.0, 1000.0]),
+            targets: Some([3000.0, 1000.0]),
         },
         Row {
             name: "family-search",
             measure: Measure::Excess,
             ours: Job::new("python3 line_theory.py DEVS SCRATCH", ""),
             peer: None,
-            targets: Some([3.0; 3]),
+            targets: Some([3.0; 2]),
         },
         Row {
             name: "network-change",
             measure: Measure::Simulation,
             ours: network(100_000, 200_000),
             peer: Some(("1,000", network(1_000, 200_000))),
-            targets: Some([3.0; 3]),
+            targets: Some([3.0; 2]),
         },
         Row {
             name: "memory-changes",
             measure: Measure::PeakMemory,
             ours: network(1_000, 1_000_000),
             peer: Some(("10,000", network(1_000, 10_000))),
-            targets: Some([1.1; 3]),
+            targets: Some([1.1; 2]),
         },
         Row {
             name: "start-up",
             measure: Measure::StartUp,
             ours: Job::new("devs eval 1", ""),
             peer: Some(("guile", Job::new("guile -c 1", ""))),
-            targets: Some([4.0, 1.5, 0.5]),
+            targets: Some([0.35, 0.2]),
         },
     ]
 }
@@ -223,7 +228,7 @@ fn against(name: &'static str, peer: &'static str, command: &str, expected: &str
     Row {
         peer: Some((peer, Job::new(command, expected))),
         targets: None,
-        ..ring(name, 1_000, 802_122_641_835, [0.0; 3])
+        ..ring(name, 1_000, 802_122_641_835, [0.0; 2])
     }
 }
 
@@ -252,7 +257,7 @@ fn twins(name: &'static str, model: &str, expected: &str) -> Row {
         measure: Measure::WholeProcess,
         ours: Job::new(format!("devs run {model}.scm"), expected),
         peer: Some(("SimPy", Job::new(format!("python3 processes_simpy.py {model}"), expected))),
-        targets: Some([0.035, 0.035, 0.015]),
+        targets: Some([0.035, 0.015]),
     }
 }
 
@@ -263,7 +268,7 @@ fn solver(name: &'static str, problem: &str, method: &'static str, repeats: u32,
         measure: Measure::Simulation,
         ours: Job::new(format!("devs run continuous.scm --set problem={problem} --set repeats={repeats}"), ""),
         peer: Some((method, Job::new(format!("python3 continuous_scipy.py {problem} {method} {repeats}"), ""))),
-        targets: Some([most; 3]),
+        targets: Some([most; 2]),
     }
 }
 
@@ -275,7 +280,7 @@ fn long_line(name: &'static str, kind: &str) -> Row {
         measure: Measure::Simulation,
         ours: job(100_000),
         peer: Some(("100", job(100))),
-        targets: Some([3.0; 3]),
+        targets: Some([3.0; 2]),
     }
 }
 
@@ -292,7 +297,7 @@ fn plain(name: &'static str, task: &str, result: u64) -> Row {
 /// The memory of a long run, against that of a run a hundredth as long.
 fn flat_memory(name: &'static str, options: &str, hops: u64) -> Row {
     let job = |hops| Job::new(format!("devs run ring.scm --set hops={hops}{options}"), "");
-    Row { peer: Some(("1/100", job(hops / 100))), ..memory(name, job(hops), Some([1.1; 3])) }
+    Row { peer: Some(("1/100", job(hops / 100))), ..memory(name, job(hops), Some([1.1; 2])) }
 }
 
 /// Two cores should be at least 1.7 times as fast as one.
@@ -305,7 +310,7 @@ fn sweep() -> Row {
         measure: Measure::WholeProcess,
         ours: job(2),
         peer: Some(("1 core", job(1))),
-        targets: Some([0.588; 3]),
+        targets: Some([0.588; 2]),
     }
 }
 
@@ -317,7 +322,7 @@ fn short_runs() -> Row {
         measure: Measure::WholeProcess,
         ours: Job::new(format!("devs sweep inventory.scm {factors} --replications 50 --jobs 1 --out SCRATCH"), ""),
         peer: Some(("SimPy", Job::new("python3 processes_simpy.py inventory", ""))),
-        targets: Some([0.5, 0.5, 0.1]),
+        targets: Some([0.5, 0.1]),
     }
 }
 
@@ -327,7 +332,7 @@ fn read_table(rows: u32) -> Job {
 
 /// Reading a million rows. Each job writes its own file first.
 fn table(name: &'static str, measure: Measure, peer: (&'static str, Job), most: f64) -> Row {
-    Row { name, measure, ours: read_table(1_000_000), peer: Some(peer), targets: Some([most; 3]) }
+    Row { name, measure, ours: read_table(1_000_000), peer: Some(peer), targets: Some([most; 2]) }
 }
 
 /// The size is the side of a square of cells, the number of members of a broadcast, or the dimension of a hypercube.
@@ -341,12 +346,12 @@ fn network(size: u32, changes: u32) -> Job {
     Job::new(command, format!("models={size} reports={changes}"))
 }
 
-fn memory(name: &'static str, ours: Job, targets: Option<[f64; 3]>) -> Row {
+fn memory(name: &'static str, ours: Job, targets: Option<[f64; 2]>) -> Row {
     Row { name, measure: Measure::PeakMemory, ours, peer: None, targets }
 }
 
 /// `clock` is the time after a million hops.
-fn ring(name: &'static str, size: u32, clock: u64, targets: [f64; 3]) -> Row {
+fn ring(name: &'static str, size: u32, clock: u64, targets: [f64; 2]) -> Row {
     let expected = format!("clock={clock}");
     Row {
         name,
@@ -365,13 +370,13 @@ fn diagram_ring() -> Row {
         measure: Measure::Simulation,
         ours: job("ring-diagram.scm"),
         peer: Some(("by hand", job("ring.scm"))),
-        targets: Some([1.1, 1.1, 1.0]),
+        targets: Some([1.1, 1.0]),
     }
 }
 
 /// The counts are those of atomic models, of internal (and of external) transitions, and of events. Only `devs` is held
 /// to them: xdevs does not give its counts out.
-fn devstone(name: &'static str, kind: &str, size: u32, counts: [u64; 3], targets: [f64; 3]) -> Row {
+fn devstone(name: &'static str, kind: &str, size: u32, counts: [u64; 3], targets: [f64; 2]) -> Row {
     let [atomics, transitions, events] = counts;
     Row {
         name,
@@ -393,6 +398,6 @@ fn structures(name: &'static str, operation: &'static str) -> Row {
         measure: Measure::Printed(operation),
         ours: job(10_000),
         peer: Some(("1,000", job(1_000))),
-        targets: Some([15.0; 3]),
+        targets: Some([15.0; 2]),
     }
 }
