@@ -3,18 +3,18 @@
 use super::component::Slot;
 
 #[derive(Clone)]
-pub(super) struct Children<M> {
+pub(super) struct Children<T> {
     slots: Vec<Slot>,
-    /// A child that is removed leaves a gap, until half are gaps.
-    models: Vec<Option<M>>,
+    /// A child that is removed leaves a gap, until a fifth are gaps.
+    children: Vec<Option<T>>,
     count: usize,
     /// How many gaps there are before the first child.
     leading_gaps: usize,
 }
 
-impl<M: Copy> Children<M> {
+impl<T> Children<T> {
     pub fn new() -> Self {
-        Self { slots: Vec::new(), models: Vec::new(), count: 0, leading_gaps: 0 }
+        Self { slots: Vec::new(), children: Vec::new(), count: 0, leading_gaps: 0 }
     }
 
     pub fn len(&self) -> usize {
@@ -29,40 +29,39 @@ impl<M: Copy> Children<M> {
     }
 
     #[inline]
-    pub fn get(&self, slot: Slot) -> Option<M> {
-        self.models[self.index_of(slot)?]
+    pub fn get(&self, slot: Slot) -> Option<&T> {
+        self.children[self.index_of(slot)?].as_ref()
     }
 
     #[inline]
-    pub fn iter(&self) -> impl Iterator<Item = (Slot, M)> {
-        let all = self.slots[self.leading_gaps..].iter().zip(&self.models[self.leading_gaps..]);
-        all.filter_map(|(&slot, &model)| Some((slot, model?)))
+    pub fn get_mut(&mut self, slot: Slot) -> Option<&mut T> {
+        self.index_of(slot).and_then(|index| self.children[index].as_mut())
     }
 
-    pub fn models_mut(&mut self) -> impl Iterator<Item = &mut M> {
-        self.models.iter_mut().flatten()
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = (Slot, &T)> {
+        let all = self.slots[self.leading_gaps..].iter().zip(&self.children[self.leading_gaps..]);
+        all.filter_map(|(&slot, child)| Some((slot, child.as_ref()?)))
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.children.iter_mut().flatten()
     }
 
     /// Gives them the slots from `first` on, which is above all others.
-    pub fn append(&mut self, first: Slot, models: &[M]) {
-        self.slots.extend(first..first + models.len() as Slot);
-        self.models.extend(models.iter().copied().map(Some));
-        self.count += models.len();
+    pub fn append(&mut self, first: Slot, children: impl ExactSizeIterator<Item = T>) {
+        self.count += children.len();
+        self.slots.extend(first..first + children.len() as Slot);
+        self.children.extend(children.map(Some));
     }
 
-    /// Returns the child that had the slot. If none had, nothing changes.
-    pub fn replace(&mut self, slot: Slot, new: M) -> Option<M> {
-        let index = self.index_of(slot)?;
-        self.models[index].as_mut().map(|old| std::mem::replace(old, new))
-    }
-
-    pub fn remove(&mut self, slot: Slot) -> Option<M> {
-        let index = self.index_of(slot)?;
-        let old = self.models[index].take()?;
+    pub fn remove(&mut self, slot: Slot) -> Option<T> {
+        let old = self.index_of(slot).and_then(|index| self.children[index].take())?;
         self.count -= 1;
-        self.leading_gaps += self.models[self.leading_gaps..].iter().take_while(|model| model.is_none()).count();
-        if self.models.len() > 2 * self.count {
-            (self.slots, self.models) = self.iter().map(|(slot, model)| (slot, Some(model))).unzip();
+        self.leading_gaps += self.children[self.leading_gaps..].iter().take_while(|child| child.is_none()).count();
+        if self.children.len() > self.count + self.count / 4 {
+            self.slots = self.iter().map(|(slot, _)| slot).collect();
+            self.children.retain(Option::is_some);
             self.leading_gaps = 0;
         }
         Some(old)
@@ -82,15 +81,18 @@ mod tests {
     fn they_behave_as_an_ordered_map_does() {
         let (mut children, mut map, mut random) = (Children::new(), BTreeMap::new(), Pcg64Mcg::seed_from_u64(1));
         for slot in 1..2000 {
-            children.append(slot, &[slot]);
+            children.append(slot, [slot].into_iter());
             map.insert(slot, slot);
             for _ in 0..random.random_range(0..9) {
                 let other = slot.saturating_sub(random.random_range(0..20));
                 assert_eq!(children.remove(other), map.remove(&other));
-                assert_eq!(children.replace(other + 1, 0), map.get_mut(&(other + 1)).map(std::mem::take));
+                assert_eq!(
+                    children.get_mut(other + 1).map(std::mem::take),
+                    map.get_mut(&(other + 1)).map(std::mem::take)
+                );
             }
-            assert_eq!((children.len(), children.get(slot)), (map.len(), map.get(&slot).copied()));
-            assert!(children.iter().eq(map.iter().map(|(&slot, &model)| (slot, model))));
+            assert_eq!((children.len(), children.get(slot)), (map.len(), map.get(&slot)));
+            assert!(children.iter().eq(map.iter().map(|(&slot, child)| (slot, child))));
         }
     }
 }

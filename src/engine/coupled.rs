@@ -43,7 +43,7 @@ impl<M: Model> Coupled<M> {
 
     pub fn first_child(self) -> Option<M> {
         match &self.wiring().layout {
-            Layout::Digraph(digraph) => digraph.children.iter().next().map(|(_, child)| child),
+            Layout::Digraph(digraph) => digraph.children().next().map(|(_, child)| child),
             Layout::Kernel { members, .. } => members.first().copied(),
         }
     }
@@ -55,7 +55,7 @@ impl<M: Model> Coupled<M> {
     /// The members of a kernel model are not found by name: see [`Self::member`].
     pub fn child_named(self, name: M::Name) -> Option<M> {
         let digraph = self.digraph().ok()?;
-        digraph.children.get(digraph.named(name)?)
+        digraph.child(digraph.named(name)?)
     }
 
     /// The children that the model's input reaches, in the order of their first coupling.

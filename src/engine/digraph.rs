@@ -1,14 +1,14 @@
 //! Children and couplings that are stored one by one.
 
 use std::cell::OnceCell;
-use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::children::Children;
 use super::component::{BOUNDARY, Component, Slot};
+use super::outgoing::Outgoing;
 
 /// Source slot and port, destination slot and port.
 pub(super) type Link<P> = (Slot, P, Slot, P);
@@ -22,22 +22,17 @@ fn before<P: Copy>(slot: Slot, port: P) -> Link<P> {
     (slot, port, 0, port)
 }
 
-/// The links at `slot`, given those of an ordered collection on either side of some key with that slot.
-fn around<'a, P: Copy + 'a>(
-    slot: Slot,
-    below: impl DoubleEndedIterator<Item = &'a Link<P>>,
-    above: impl Iterator<Item = &'a Link<P>>,
-) -> impl Iterator<Item = Link<P>> {
-    let at_slot = move |link: &&Link<P>| link.0 == slot;
-    below.rev().take_while(at_slot).chain(above.take_while(at_slot)).copied()
+#[derive(Clone)]
+struct Child<M: Component> {
+    model: M,
+    links: Outgoing<M::Port>,
 }
 
 #[derive(Clone)]
 pub(super) struct Digraph<M: Component> {
-    pub children: Children<M>,
+    children: Children<Child<M>>,
     names: FxHashMap<M::Name, Slot>,
-    /// Each link has the number of its declaration.
-    links: BTreeMap<Link<M::Port>, u32>,
+    input_links: Outgoing<M::Port>,
     /// The links reversed. Most digraphs never lose a child, so this is built on first need.
     incoming: OnceCell<BTreeSet<Link<M::Port>>>,
     next_slot: Slot,
@@ -45,20 +40,33 @@ pub(super) struct Digraph<M: Component> {
 }
 
 impl<M: Component> Digraph<M> {
-    /// Every port of a link, at least once.
-    pub fn each_port(&self, mut visit: impl FnMut(M::Port)) {
-        let mut last = None;
-        for &(_, from, _, to) in self.links.keys() {
-            if last.replace((from, to)) != Some((from, to)) {
-                visit(from);
-                visit(to);
-            }
+    pub fn new() -> Self {
+        Self {
+            children: Children::new(),
+            names: FxHashMap::default(),
+            input_links: Outgoing::NONE,
+            incoming: OnceCell::new(),
+            next_slot: 1,
+            next_link: 0,
         }
     }
 
-    pub fn new() -> Self {
-        let (names, links) = Default::default();
-        Self { children: Children::new(), names, links, incoming: OnceCell::new(), next_slot: 1, next_link: 0 }
+    pub fn child_count(&self) -> usize {
+        self.children.len()
+    }
+
+    #[inline]
+    pub fn child(&self, slot: Slot) -> Option<M> {
+        self.children.get(slot).map(|child| child.model)
+    }
+
+    #[inline]
+    pub fn children(&self) -> impl Iterator<Item = (Slot, M)> {
+        self.children.iter().map(|(slot, child)| (slot, child.model))
+    }
+
+    pub fn children_mut(&mut self) -> impl Iterator<Item = &mut M> {
+        self.children.iter_mut().map(|child| &mut child.model)
     }
 
     pub fn named(&self, name: M::Name) -> Option<Slot> {
@@ -74,7 +82,7 @@ impl<M: Component> Digraph<M> {
     pub fn append(&mut self, children: &[M]) -> Slot {
         let first = self.next_slot;
         self.names.extend(children.iter().map(|child| child.name()).zip(first..));
-        self.children.append(first, children);
+        self.children.append(first, children.iter().map(|&model| Child { model, links: Outgoing::NONE }));
         self.next_slot += children.len() as Slot;
         first
     }
@@ -84,21 +92,22 @@ impl<M: Component> Digraph<M> {
         let old = std::mem::replace(self, Self { next_slot: self.next_slot, next_link: self.next_link, ..Self::new() });
         let first = self.append(children);
         let stays = |(slot, child): (Slot, M)| {
-            self.named(child.name()).filter(|&new| self.children.get(new) == Some(child)).map(|new| (slot, new))
+            self.named(child.name()).filter(|&new| self.child(new) == Some(child)).map(|new| (slot, new))
         };
-        let moved: FxHashMap<_, _> = old.children.iter().filter_map(stays).chain([(BOUNDARY, BOUNDARY)]).collect();
-        let kept = |((source, from, dest, to), number): (Link<M::Port>, u32)| {
-            Some(((*moved.get(&source)?, from, *moved.get(&dest)?, to), number))
-        };
-        self.links = old.links.into_iter().filter_map(kept).collect();
+        let moved: FxHashMap<_, _> = old.children().filter_map(stays).chain([(BOUNDARY, BOUNDARY)]).collect();
+        for ((source, from, dest, to), number) in old.numbered_links() {
+            if let Some((&source, &dest)) = moved.get(&source).zip(moved.get(&dest)) {
+                self.outgoing_mut(source).insert((from, dest, to, number));
+            }
+        }
         (first, moved)
     }
 
     pub fn replace(&mut self, slot: Slot, new: M) {
-        if let Some(old) = self.children.replace(slot, new) {
-            self.names.remove(&old.name());
+        if let Some(child) = self.children.get_mut(slot) {
+            self.names.remove(&std::mem::replace(&mut child.model, new).name());
+            self.names.insert(new.name(), slot);
         }
-        self.names.insert(new.name(), slot);
     }
 
     pub fn remove(&mut self, slot: Slot) {
@@ -106,18 +115,58 @@ impl<M: Component> Digraph<M> {
             self.unlink(link);
         }
         if let Some(old) = self.children.remove(slot) {
-            self.names.remove(&old.name());
+            self.names.remove(&old.model.name());
         }
     }
 
+    #[inline]
+    fn outgoing(&self, source: Slot) -> Option<&Outgoing<M::Port>> {
+        if source == BOUNDARY { Some(&self.input_links) } else { self.children.get(source).map(|child| &child.links) }
+    }
+
+    fn outgoing_mut(&mut self, source: Slot) -> &mut Outgoing<M::Port> {
+        match source {
+            BOUNDARY => &mut self.input_links,
+            _ => &mut self.children.get_mut(source).expect("a link starts at a child").links,
+        }
+    }
+
+    fn sources(&self) -> impl Iterator<Item = (Slot, &Outgoing<M::Port>)> {
+        self.children.iter().map(|(slot, child)| (slot, &child.links)).chain([(BOUNDARY, &self.input_links)])
+    }
+
+    /// Each with the number of its declaration.
+    fn numbered_links(&self) -> impl Iterator<Item = (Link<M::Port>, u32)> {
+        self.sources().flat_map(|(source, links)| {
+            links.iter().map(move |(from, dest, to, number)| ((source, from, dest, to), number))
+        })
+    }
+
+    fn number_of(&self, (source, from, dest, to): Link<M::Port>) -> Option<u32> {
+        self.outgoing(source)?.number_of(from, dest, to)
+    }
+
+    /// Every port of a link, at least once.
+    pub fn each_port(&self, mut visit: impl FnMut(M::Port)) {
+        let mut last = None;
+        self.numbered_links().for_each(|((_, from, _, to), _)| {
+            if last.replace((from, to)) != Some((from, to)) {
+                visit(from);
+                visit(to);
+            }
+        });
+    }
+
     pub fn has_link(&self, link: Link<M::Port>) -> bool {
-        self.links.contains_key(&link)
+        self.number_of(link).is_some()
     }
 
     /// Returns whether the link is new.
-    pub fn link(&mut self, link: Link<M::Port>) -> bool {
-        let Entry::Vacant(entry) = self.links.entry(link) else { return false };
-        entry.insert(self.next_link);
+    pub fn link(&mut self, link @ (source, from, dest, to): Link<M::Port>) -> bool {
+        let number = self.next_link;
+        if !self.outgoing_mut(source).insert((from, dest, to, number)) {
+            return false;
+        }
         self.next_link += 1;
         if let Some(incoming) = self.incoming.get_mut() {
             incoming.insert(reversed(link));
@@ -125,64 +174,62 @@ impl<M: Component> Digraph<M> {
         true
     }
 
-    pub fn unlink(&mut self, link: Link<M::Port>) {
-        self.links.remove(&link);
+    pub fn unlink(&mut self, link @ (source, from, dest, to): Link<M::Port>) {
+        self.outgoing_mut(source).remove(from, dest, to);
         if let Some(incoming) = self.incoming.get_mut() {
             incoming.remove(&reversed(link));
         }
     }
 
     /// The destinations of one port, in the order of declaration.
+    #[inline]
     pub fn each_destination(&self, source: Slot, port: M::Port, mut visit: impl FnMut(Slot, M::Port)) {
-        let links = self.links.range(before(source, port)..);
-        let mut found: SmallVec<[_; 8]> = links
-            .take_while(|(link, _)| (link.0, link.1) == (source, port))
-            .map(|(&(_, _, dest, to), &number)| (number, dest, to))
-            .collect();
-        found.sort_unstable_by_key(|&(number, ..)| number);
-        found.into_iter().for_each(|(_, dest, to)| visit(dest, to));
+        let Some(links) = self.outgoing(source) else { return };
+        let mut found = SmallVec::<[_; 8]>::new();
+        links.at_port(port).for_each(|branch| found.push(branch));
+        found.sort_unstable_by_key(|&(.., number)| number);
+        found.iter().for_each(|&(_, dest, to, _)| visit(dest, to));
     }
 
     /// The links that start at `slot`, in the order of declaration.
     pub fn links_from(&self, slot: Slot) -> Vec<Link<M::Port>> {
-        let Some(key) = self.some_key(slot) else { return Vec::new() };
-        let (below, above) = (self.links.range(..key), self.links.range(key..));
-        self.declared(around(slot, below.map(|(link, _)| link), above.map(|(link, _)| link)).collect())
+        let branches = self.outgoing(slot).into_iter().flat_map(Outgoing::iter);
+        self.declared(branches.map(|(from, dest, to, _)| (slot, from, dest, to)).collect())
     }
 
     /// The links that start or end at `slot`.
     pub fn links_at(&self, slot: Slot) -> Vec<Link<M::Port>> {
-        let Some(key) = self.some_key(slot) else { return Vec::new() };
-        let mut links = self.links_from(slot);
-        let incoming = self.incoming();
-        links.extend(around(slot, incoming.range(..key), incoming.range(key..)).map(reversed));
+        let (mut links, incoming) = (self.links_from(slot), self.incoming());
+        // Ports have no least value, so this starts from any port and looks both ways.
+        if let Some(key) = incoming.first().map(|link| before(slot, link.1)) {
+            let at_slot = |link: &&Link<M::Port>| link.0 == slot;
+            let (below, above) =
+                (incoming.range(..key).rev().take_while(at_slot), incoming.range(key..).take_while(at_slot));
+            links.extend(below.chain(above).copied().map(reversed));
+        }
         links
     }
 
     /// The links that start or end at one port.
     pub fn links_at_port(&self, slot: Slot, port: M::Port) -> Vec<Link<M::Port>> {
+        let branches = self.outgoing(slot).into_iter().flat_map(|links| links.at_port(port));
+        let from = branches.map(|(from, dest, to, _)| (slot, from, dest, to));
         let at_port = |link: &Link<M::Port>| (link.0, link.1) == (slot, port);
-        let from = self.links.range(before(slot, port)..).map(|(&link, _)| link).take_while(at_port);
         let to = self.incoming().range(before(slot, port)..).copied().take_while(at_port).map(reversed);
         self.declared(from.chain(to).collect())
     }
 
     fn incoming(&self) -> &BTreeSet<Link<M::Port>> {
-        self.incoming.get_or_init(|| self.links.keys().copied().map(reversed).collect())
+        self.incoming.get_or_init(|| self.numbered_links().map(|(link, _)| reversed(link)).collect())
     }
 
     /// All links, in the order of declaration.
     pub fn links(&self) -> Vec<Link<M::Port>> {
-        self.declared(self.links.keys().copied().collect())
+        self.declared(self.numbered_links().map(|(link, _)| link).collect())
     }
 
     fn declared(&self, mut links: Vec<Link<M::Port>>) -> Vec<Link<M::Port>> {
-        links.sort_by_cached_key(|link| self.links[link]);
+        links.sort_by_cached_key(|&link| self.number_of(link));
         links
-    }
-
-    /// Ports have no least value, so a search by slot starts from any port and looks both ways.
-    fn some_key(&self, slot: Slot) -> Option<Link<M::Port>> {
-        self.links.keys().next().map(|link| before(slot, link.1))
     }
 }

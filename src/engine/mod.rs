@@ -39,8 +39,8 @@
 //! Each file imports and calls only those before it in this list.
 //!
 //! 1. Plain data: `control`, `events`, `grid`, `rounding`, `labels`, `heap`, `guard`, `topology`.
-//! 2. Containers, which know a model only as a `Component`: `component`, `children`, `digraph`, `wiring`, `interior`, `agenda`,
-//!    `routes`, `bags`, `pending`.
+//! 2. Containers, which know a model only as a `Component`: `component`, `children`, `outgoing`, `digraph`, `wiring`,
+//!    `interior`, `agenda`, `routes`, `bags`, `pending`.
 //! 3. The types that hold those, and what can be asked of them: `model`, `error`, `node`, `run`, `coupled`.
 //! 4. Structure and its changes: `order`, `ownership`, `edits`, `digraph_edits`, `kernel`, `saved`.
 //! 5. The step: `transition`, `settle`, `routing`, `classic`, `parallel`, and the event loop in `simulator`.
@@ -68,6 +68,7 @@ mod model;
 pub mod native;
 mod node;
 mod order;
+mod outgoing;
 mod ownership;
 mod parallel;
 mod pending;

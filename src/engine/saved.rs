@@ -54,7 +54,7 @@ impl<M: Model> Coupled<M> {
         let mut wiring = Wiring::clone(&original.0);
         match &mut wiring.layout {
             Layout::Digraph(digraph) => {
-                for (child, &copy) in digraph.children.models_mut().zip(copies) {
+                for (child, &copy) in digraph.children_mut().zip(copies) {
                     *child = copy;
                 }
             }

@@ -29,7 +29,7 @@ pub(super) enum Ties {
 impl<M: Component> Wiring<M> {
     pub fn len(&self) -> usize {
         match &self.layout {
-            Layout::Digraph(digraph) => digraph.children.len(),
+            Layout::Digraph(digraph) => digraph.child_count(),
             Layout::Kernel { members, .. } => members.len(),
         }
     }
@@ -37,7 +37,7 @@ impl<M: Component> Wiring<M> {
     #[inline]
     pub fn child(&self, slot: Slot) -> Option<M> {
         match &self.layout {
-            Layout::Digraph(digraph) => digraph.children.get(slot),
+            Layout::Digraph(digraph) => digraph.child(slot),
             Layout::Kernel { members, .. } => members.get(slot as usize).copied(),
         }
     }
@@ -57,7 +57,7 @@ impl<M: Component> Wiring<M> {
     #[inline]
     pub fn each_child(&self, mut visit: impl FnMut(Slot, M)) {
         match &self.layout {
-            Layout::Digraph(digraph) => digraph.children.iter().for_each(|(slot, child)| visit(slot, child)),
+            Layout::Digraph(digraph) => digraph.children().for_each(|(slot, child)| visit(slot, child)),
             Layout::Kernel { members, .. } => (0..).zip(members).for_each(|(slot, &member)| visit(slot, member)),
         }
     }
