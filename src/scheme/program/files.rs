@@ -78,13 +78,26 @@ pub fn find(folder: &Path, name: &str) -> Result<Option<PathBuf>> {
 
 /// Whatever happens meanwhile, the file is either as it was or whole.
 pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
-    let write = || {
-        let Some((mut draft, target)) = start_draft(path)? else { return fs::write(path, contents) };
-        draft.as_file_mut().write_all(contents)?;
-        draft.as_file().sync_all()?;
-        draft.persist(target).map(drop).map_err(|failure| failure.error)
-    };
-    write().map(|()| inputs::note_written(path)).map_err(|error| failure("write", path, &error))
+    write_in_pieces(path, |write| write(contents))
+}
+
+/// Like [`write_atomically`], for contents that `produce` hands over a piece at a time. If it fails, the old file stays.
+pub fn write_in_pieces(
+    path: &Path,
+    produce: impl FnOnce(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>,
+) -> Result<()> {
+    let failed = |error| failure("write", path, &error);
+    let fill = |mut file: &fs::File| produce(&mut |piece| file.write_all(piece).map_err(failed));
+    match start_draft(path).map_err(failed)? {
+        None => fill(&fs::File::create(path).map_err(failed)?)?,
+        Some((draft, target)) => {
+            fill(draft.as_file())?;
+            draft.as_file().sync_all().map_err(failed)?;
+            draft.persist(target).map_err(|refusal| failed(refusal.error))?;
+        }
+    }
+    inputs::note_written(path);
+    Ok(())
 }
 
 /// Finds out early whether [`write_atomically`] would refuse the path.

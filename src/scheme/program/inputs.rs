@@ -46,10 +46,34 @@ pub fn is_archive(bytes: &[u8]) -> bool {
 
 /// Tells one version of a file from another. The encoding and the line ends of a text do not count.
 pub fn fingerprint(bytes: &[u8]) -> String {
-    let hash = if is_archive(bytes) { fnv_1a(bytes) } else { fnv_1a(decode(bytes).as_bytes()) };
-    format!("{hash:016x}")
+    let mut fingerprint = Fingerprint::default();
+    if is_archive(bytes) {
+        fingerprint.add(bytes)
+    } else {
+        fingerprint.add(decode(bytes).as_bytes())
+    }
+    fingerprint.text()
 }
 
-fn fnv_1a(bytes: &[u8]) -> u64 {
-    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+/// The FNV-1a hash of the bytes so far.
+pub struct Fingerprint(u64);
+
+impl Default for Fingerprint {
+    fn default() -> Fingerprint {
+        Fingerprint(0xcbf2_9ce4_8422_2325)
+    }
+}
+
+impl Fingerprint {
+    pub fn add(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    }
+
+    pub fn note_read(&self, path: &Path) {
+        note(path, || Some(self.text()));
+    }
+
+    pub fn text(&self) -> String {
+        format!("{:016x}", self.0)
+    }
 }

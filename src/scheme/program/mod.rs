@@ -5,5 +5,6 @@ pub mod files;
 pub mod inputs;
 pub mod library;
 mod loading;
+pub mod pieces;
 
 pub use loading::Loader;

@@ -33,10 +33,15 @@ impl Fault {
 
     /// For a text that is not kept as a source.
     pub fn locate_in(self, text: &str) -> Error {
-        let before = &text[..self.offset];
+        self.locate_after(0, text)
+    }
+
+    /// For a piece of a text, which follows so many lines.
+    pub fn locate_after(self, lines: usize, piece: &str) -> Error {
+        let before = &piece[..self.offset];
         let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
-        Error::new(format!("{}, at line {}, column {column}", self.message, before.matches('\n').count() + 1))
-            .about(Topic::Reading)
+        let line = lines + before.matches('\n').count() + 1;
+        Error::new(format!("{}, at line {line}, column {column}", self.message)).about(Topic::Reading)
     }
 }
 
