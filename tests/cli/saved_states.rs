@@ -51,3 +51,51 @@ fn saving_draws_no_random_number() {
     let draw_after = |action| Sandbox::new().devs(&["eval", script, action, "(random 1000000)"]).output();
     assert_eq!(draw_after("(send firm save-all-state \"firm.state\")"), draw_after(""));
 }
+
+/// Its file has several of the pieces in which one is read. The names of its members need bars, and end in digits.
+const CROWD: &str = "(define-atomic one (variables (n 0) (seen '()))
+      (phase on (hold (random 5)) (timeout (set! n (+ n 1)) (set! seen (list (now) \"é\")) (goto on))))
+    (send one make-class 'ones) (define crowd (make-broadcast ones)) (send crowd make-members (parameter 'stem 'm) 5000)";
+
+fn saved_crowd(stem: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let save = "(simulate crowd 'until 2) (send crowd save-all-state \"first\")";
+    sandbox.devs(&["eval", CROWD, save, "--set", &format!("stem={stem}")]).output();
+    sandbox
+}
+
+#[test]
+fn a_long_file_is_read_whole_however_its_lines_are_broken() {
+    for (stem, layout) in [("m", " ("), ("m0", "\r\n ; note\r\n("), ("|M 7|", " (")] {
+        let sandbox = saved_crowd(stem);
+        let first = sandbox.read("first");
+        assert!(first.len() > 600_000);
+        sandbox.write("edited", first.replace(" (", layout));
+        let again = "(send crowd resume-all-state \"edited\") (send crowd save-all-state \"second\")";
+        sandbox.devs(&["eval", CROWD, again, "--set", &format!("stem={stem}")]).output();
+        assert!(sandbox.read("second") == first, "{stem}");
+    }
+}
+
+#[test]
+fn damage_at_the_end_of_a_long_file_is_placed_and_changes_nothing() {
+    let sandbox = saved_crowd("m");
+    let good = sandbox.read("first");
+    let line = good.lines().position(|line| line.starts_with("(model 5000 ")).unwrap() + 1;
+    let resume = "(guard (fault (#t (writeln (error-object-message fault)))) (send crowd resume-all-state \"bad\"))
+        (send crowd save-all-state \"after\")";
+    sandbox.devs(&["eval", CROWD, "(send crowd save-all-state \"before\")"]).output();
+    for (damage, message) in [
+        ("(model 5000 #!m ", format!("cannot read #!m, at line {line}, column 13")),
+        ("(model 5001 m4999 ", format!("line {line}: expected (model 5000 ...), but got (model 5001 m4999 (kind 1)")),
+        ("(model 5000 m4999 7 ", format!("line {line}: expected fields that start with a name, but got (model 5000")),
+        ("(model 5000 m4999 (state n 1) ", "in the saved m4999: the variable sigma is missing".to_owned()),
+        ("(model 5000 m4999 (stream x) ", "in the saved m4999: expected".to_owned()),
+        ("(model 5000 m4999 (state (", "it is cut short".to_owned()),
+    ] {
+        sandbox.write("bad", good.replace("(model 5000 m4999 ", damage));
+        let printed = sandbox.devs(&["eval", CROWD, resume]).output();
+        assert!(printed.contains(&format!("cannot read bad: {message}")), "{printed}");
+        assert!(sandbox.read("after") == sandbox.read("before"), "{damage}");
+    }
+}

@@ -19,6 +19,7 @@ mod snapshot;
 mod start;
 mod streams;
 pub mod time_advance;
+mod timings;
 mod warm_up;
 
 pub use namesakes::changed_namesake;
@@ -27,6 +28,7 @@ pub use root::{Attachment, Observer, Root, RootObject, SavedAttachments, mode_na
 pub use seeds::{GivenSeeds, as_replication, seed_of_replication};
 pub use settings::Runs;
 pub use snapshot::Snapshot;
-pub use start::{Choices, RunState, StartingPoint, Timings};
+pub use start::{Choices, RunState, StartingPoint};
 pub use streams::{Generations, stream_of_running_model};
+pub use timings::Timings;
 pub use warm_up::WarmUp;

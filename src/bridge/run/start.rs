@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Generations, GivenSeeds, Root, Runs, SavedAttachments, Snapshot, WarmUp, current};
+use super::{Generations, GivenSeeds, Root, Runs, SavedAttachments, Snapshot, Timings, WarmUp, current};
 use crate::bridge::model::{Aliases, Model, kernel};
 use crate::engine::{self, Counts, Coupled, Mode, Options, Run, Status, Timing, preorder};
 use crate::scheme::data::heap::Tracer;
@@ -34,9 +34,6 @@ pub struct RunState {
     pub given_seeds: Option<GivenSeeds>,
     pub generations: Generations,
 }
-
-/// A model that is not here is at the beginning of its time advance.
-pub type Timings = FxHashMap<Model, Timing>;
 
 /// Where a run is to start: at time 0, or where a saved one stood.
 #[derive(Default)]
@@ -129,8 +126,8 @@ impl Root {
         if start.state.options.clock != self.clock() || start.state.options.counts != self.counts() {
             return;
         }
-        for (model, timing) in &start.timings {
-            if let Timing::Elapsed(elapsed) = *timing
+        for (model, timing) in start.timings.iter() {
+            if let Timing::Elapsed(elapsed) = timing
                 && model.initial_elapsed() == 0.0
             {
                 model.extras().elapsed.set(elapsed);

@@ -3,8 +3,25 @@
 use super::forms::{Fields, Natural, field, written};
 use crate::bridge::isomorphism::{SETTINGS, TOPOLOGY_METHODS, Texts, Traits, atomic_texts};
 use crate::bridge::model::rule::topology_name;
+use crate::bridge::model::{Behaviour, Model};
 use crate::engine::Topology;
 use crate::scheme::data::{Result, Symbol, Value, fail};
+
+/// All that the traits of an atomic model follow from. It is far quicker to get, and the members of a kernel model share it.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Definition {
+    shape: u32,
+    functions: [Value; 6],
+    takes_bags: bool,
+    properties: Value,
+}
+
+impl Definition {
+    pub fn of(model: Model) -> Option<Definition> {
+        let &Behaviour { functions, takes_bags, properties, .. } = model.behaviour();
+        Some(Definition { shape: model.try_state()?.0.shape.id, functions, takes_bags, properties })
+    }
+}
 
 pub fn write(text: &mut String, traits: &Traits) {
     let sources = |text: &mut String, texts: &Texts| {

@@ -1,7 +1,7 @@
 //! Where a run stood when it was saved. A resumed model holds this until its next run starts from there.
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
@@ -33,7 +33,8 @@ impl SavedRun {
 
 pub struct Resumption {
     pub run: SavedRun,
-    pub timings: Timings,
+    /// The run that starts from here takes them.
+    pub timings: RefCell<Timings>,
     /// The fields that held the saved run's root.
     pub root_fields: Vec<(&'static Record, usize)>,
     /// The states of the models with a time-advance function. That may draw random numbers, so it is not asked.
@@ -49,7 +50,7 @@ impl Resumption {
     pub fn allocate(run: SavedRun, timings: Timings, root_fields: Vec<(&'static Record, usize)>) -> Value {
         let with_function = timings.keys().filter(|model| model.function(Function::TimeAdvance).is_some());
         let states = with_function.map(|&model| (model, values_of(model))).collect();
-        allocate(Resumption { run, timings, root_fields, states }).into()
+        allocate(Resumption { run, timings: timings.into(), root_fields, states }).into()
     }
 
     pub fn of(model: Model) -> Option<&'static Resumption> {
@@ -64,8 +65,8 @@ impl Resumption {
     }
 
     /// Whether the model's time advance may have been changed since it was resumed.
-    fn is_changed(&self, model: Model) -> bool {
-        match (self.states.get(&model), self.timings[&model]) {
+    fn is_changed(&self, model: Model, timing: Timing) -> bool {
+        match (self.states.get(&model), timing) {
             (Some(values), _) => *values != values_of(model),
             (None, Timing::Saved { advance, .. }) => {
                 model.try_state().and_then(|state| time::from_value(state.sigma().get())) != Some(advance)
@@ -83,8 +84,15 @@ pub fn take_resumptions(vm: &Vm, root: Root, models: &[Model]) -> Result<Option<
     let mut point =
         StartingPoint { state: first.run.state.clone(), timings: Timings::default(), changed: Default::default() };
     for resumption in resumptions {
-        point.timings.extend(&resumption.timings);
-        point.changed.extend(resumption.timings.keys().filter(|&&model| resumption.is_changed(model)));
+        let timings = resumption.timings.take();
+        let changed = timings.iter().filter(|&(model, timing)| resumption.is_changed(model, timing));
+        point.changed.extend(changed.map(|(model, _)| model));
+        // The first are moved, since a copy would be as large as they are.
+        if point.timings.keys().len() == 0 {
+            point.timings = timings;
+        } else {
+            point.timings.extend(timings.iter());
+        }
     }
     models.iter().for_each(|model| model.extras().resumption.set(None));
     Ok(Some(point))
@@ -93,13 +101,13 @@ pub fn take_resumptions(vm: &Vm, root: Root, models: &[Model]) -> Result<Option<
 impl Object for Resumption {
     fn visit(&self, tracer: &mut Tracer) {
         tracer.visit(self.run.shared_streams);
-        tracer.visit_all(self.timings.keys().copied());
+        tracer.visit_all(self.timings.borrow().keys().copied());
         tracer.visit_all(self.root_fields.iter().map(|&(record, _)| record));
         tracer.visit_all(self.states.values().flatten().copied());
     }
 
     fn extra_bytes(&self) -> usize {
-        self.timings.len() * size_of::<(Model, Timing)>()
+        self.timings.borrow().keys().len() * size_of::<(Model, Timing)>()
     }
 
     fn label(&self) -> Cow<'static, str> {

@@ -46,7 +46,7 @@ pub fn write_run(text: &mut String, run: &SavedRun) {
 
 pub fn read_run(vm: &Vm, fields: Fields) -> Result<SavedRun> {
     let natural = |value: Value| value.to().map(|Natural(number)| number);
-    let [internal, external, confluent, steps] = exactly(fields.all("counts")?)?.map(|count| count.to::<usize>());
+    let [internal, external, confluent, steps] = fields.exactly("counts")?.map(|count| count.to::<usize>());
     let counts = Counts {
         internal: internal? as u64,
         external: external? as u64,
@@ -59,7 +59,7 @@ pub fn read_run(vm: &Vm, fields: Fields) -> Result<SavedRun> {
     } else if let Some(bad) = resolution.filter(|&tick| !(tick > 0.0 && tick.is_finite())) {
         return Err(engine::Error::<Model>::BadResolution(bad).into());
     }
-    let [instant, overflows] = exactly(fields.all("joined")?)?;
+    let [instant, overflows] = fields.exactly("joined")?;
     let namesake = |form| exactly(form).and_then(|[name, count]| Ok((name.to()?, count.to::<usize>()? as u64)));
     let generations = Generations {
         instant: instant.to::<Time>()?.0,

@@ -3,7 +3,8 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::forms::{field, written};
+use super::forms::{field, is_spelled_alike, push, push_atom, push_name, written};
+use super::kinds::Definition;
 use super::origins::{Origin, Origins, variables_by_value};
 use super::resumption::{Resumption, SavedRun};
 use super::run::write_run;
@@ -17,6 +18,8 @@ use crate::scheme::code::Closure;
 use crate::scheme::data::{Error, Result, Symbol, Value, fail, heap, list, printer};
 use crate::scheme::program::files;
 use crate::scheme::vm::Vm;
+
+const PIECE_BYTES: usize = 64 << 10;
 
 pub fn save(vm: &mut Vm, top: Model, file: &str) -> Result<()> {
     if let Some(root) = top.node.run() {
@@ -33,28 +36,18 @@ pub fn save(vm: &mut Vm, top: Model, file: &str) -> Result<()> {
     let mut values = ValueWriter::default();
     values.variables = variables_by_value(vm);
     values.awaiting_root = resumption.iter().flat_map(|it| &it.root_fields).map(|&(it, at)| (it.into(), at)).collect();
-    let (models, init_cells, is_init_cell, kinds, origins) = Default::default();
+    let (models, init_cells, is_init_cell, kinds, kind_numbers, origins) = Default::default();
     let comparison = Comparison::for_resuming(vm, FxHashMap::default());
-    let mut saver = Saver { comparison, models, init_cells, is_init_cell, kinds, origins, values, resumption };
+    let mut saver =
+        Saver { comparison, models, init_cells, is_init_cell, kinds, kind_numbers, origins, values, resumption };
     saver.gather(top)?;
-
-    let mut lines = String::new();
-    (0..saver.models.len()).try_for_each(|number| saver.write_model(&mut lines, number))?;
-    saver.values.write_objects(&mut lines);
-    let mut text = format!("({HEADING} {VERSION})\n");
-    run.inspect(|run| write_run(&mut text, run));
-    for (number, traits) in saver.kinds.iter().enumerate() {
-        text += &format!("(kind {number} ");
-        kinds::write(&mut text, traits);
-        text += ")\n";
-    }
-    text.extend([&lines, "(end)\n"]);
-    files::write_atomically(&files::destination(file)?, text.as_bytes())
+    saver.find_kinds()?;
+    files::write_in_pieces(&files::destination(file)?, |write| saver.write(run.as_ref(), write))
 }
 
 /// Those that hold a procedure are part of the model's definition, like its functions.
 fn slots(model: Model) -> Named {
-    let mut slots = write_values::slots(&model.behaviour().instance);
+    let mut slots = model.slots().map(|_| write_values::slots(&model.behaviour().instance)).unwrap_or_default();
     slots.retain(|(_, value)| !value.is_procedure());
     slots
 }
@@ -77,6 +70,8 @@ struct Saver<'vm> {
     init_cells: FxHashMap<usize, usize>,
     is_init_cell: FxHashSet<usize>,
     kinds: IndexSet<Traits, FxBuildHasher>,
+    /// By the numbers of the models.
+    kind_numbers: Vec<u32>,
     origins: Option<Origins>,
     values: ValueWriter,
     resumption: Option<&'static Resumption>,
@@ -132,6 +127,8 @@ impl Saver<'_> {
         let tree = preorder(top)?;
         if tree.iter().all(|model| !self.models.contains_key(model)) {
             let first = self.models.len();
+            // An init-cell or two may follow, and must not make the table double.
+            self.models.reserve(tree.len() + tree.len() / 64);
             self.models.extend(tree.iter().map(|&model| (model, None)));
             for (number, coupled) in (first..).zip(tree).filter_map(|(number, it)| Some((number, Coupled::of(it)?))) {
                 coupled.children().into_iter().for_each(|child| self.models[&child] = Some(number));
@@ -176,11 +173,50 @@ impl Saver<'_> {
         Ok(Some(format!("(model {})", self.number(model))))
     }
 
+    fn find_kinds(&mut self) -> Result<()> {
+        let mut known = FxHashMap::default();
+        for &model in self.models.keys() {
+            let definition = Definition::of(model);
+            let kind = match definition.as_ref().and_then(|definition| known.get(definition)) {
+                Some(&kind) => kind,
+                None => {
+                    let kind = self.kinds.insert_full(self.comparison.traits(model)?).0 as u32;
+                    known.extend(definition.map(|definition| (definition, kind)));
+                    kind
+                }
+            };
+            self.kind_numbers.push(kind);
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, run: Option<&SavedRun>, write: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let mut text = format!("({HEADING} {VERSION})\n");
+        run.inspect(|run| write_run(&mut text, run));
+        for (number, traits) in self.kinds.iter().enumerate() {
+            push(&mut text, format_args!("(kind {number} "));
+            kinds::write(&mut text, traits);
+            text += ")\n";
+        }
+        for number in 0usize.. {
+            match number.checked_sub(self.models.len()) {
+                None => self.write_model(&mut text, number)?,
+                Some(object) if self.values.write_apart(&mut text, object) => {}
+                Some(_) => break,
+            }
+            if text.len() >= PIECE_BYTES {
+                write(text.as_bytes())?;
+                text.clear();
+            }
+        }
+        write((text + "(end)\n").as_bytes())
+    }
+
     fn write_model(&mut self, text: &mut String, number: usize) -> Result<()> {
         let (&model, &parent) = self.models.get_index(number).expect("a model's number");
-        let traits = self.comparison.traits(model)?;
-        *text += &format!("(model {number} {}", written(model.name()));
-        field(text, "kind", [self.kinds.insert_full(traits).0]);
+        push(text, format_args!("(model {number} "));
+        push_name(text, model.lazy_name());
+        field(text, "kind", [self.kind_numbers[number]]);
         parent.inspect(|&parent| field(text, "parent", [parent]));
         for (name, values) in [("state", state(model)), ("slots", slots(model))] {
             if !values.is_empty() {
@@ -195,8 +231,9 @@ impl Saver<'_> {
             Some(digraph) => self.write_links(text, digraph)?,
         }
         write_stream(text, model, number == 0);
-        let network = parent.and_then(|parent| Coupled::of(*self.models.get_index(parent)?.0));
-        let is_in_network = network.is_some_and(|it| it.model().is_network() && it.first_child() != Some(model));
+        let network = parent.filter(|&parent| self.kinds[self.kind_numbers[parent] as usize] == Traits::Network);
+        let network = network.and_then(|number| Coupled::of(*self.models.get_index(number)?.0));
+        let is_in_network = network.is_some_and(|network| network.first_child() != Some(model));
         let is_loose = parent.is_none() && number > 0 && !self.is_init_cell.contains(&number);
         if is_in_network || is_loose {
             self.write_origin(text, model, is_loose)?;
@@ -206,10 +243,17 @@ impl Saver<'_> {
     }
 
     fn write_timing(&self, text: &mut String, model: Model) {
-        let resumed = || self.resumption?.timings.get(&model).copied();
+        let resumed = || self.resumption?.timings.borrow().get(&model).copied();
         let elapsed = Timing::Elapsed(model.initial_elapsed());
         match model.node.run().map(|_| model.node.timing()).or_else(resumed).unwrap_or(elapsed) {
-            Timing::Saved { last, advance, next } => field(text, "times", [last, advance, next].map(time::to_string)),
+            Timing::Saved { last, advance, next } => {
+                *text += " (times";
+                for time in [last, advance, next] {
+                    text.push(' ');
+                    push_atom(text, time::to_value(time));
+                }
+                text.push(')');
+            }
             Timing::Elapsed(0.0) => {}
             Timing::Elapsed(elapsed) => field(text, "elapsed", [time::to_string(elapsed)]),
         }
@@ -278,9 +322,9 @@ impl Saver<'_> {
 }
 
 fn write_stream(text: &mut String, model: Model, is_top: bool) {
-    let stream_name = if is_top { model.stream_path() } else { model.stream_name().to_string() };
-    if stream_name != model.lazy_name().to_string() {
-        field(text, "stream-name", [written(stream_name)]);
+    let stream_name = if is_top { Symbol::transient(&model.stream_path()).into() } else { model.stream_name() };
+    if !is_spelled_alike(stream_name, model.lazy_name()) {
+        field(text, "stream-name", [written(stream_name.to_string())]);
     }
     let Some(extras) = model.existing_extras() else { return };
     extras.stream.get().inspect(|&stream| field(text, "stream", [written(stream)]));

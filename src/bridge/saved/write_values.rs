@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::collectors;
-use super::forms::written;
+use super::forms::{push, push_atom, written};
 use crate::bridge::collectors::CollectorObject;
 use crate::bridge::collectors::record::FAMILY;
 use crate::bridge::model::{Model, ModelObject, data};
@@ -104,19 +104,19 @@ impl ValueWriter {
     /// Appends ` name value` for each.
     pub fn write_named(&mut self, text: &mut String, named: Named, depth: usize) {
         for (name, value) in named {
-            text.extend([" ", &written(name)]);
+            text.push(' ');
+            push_atom(text, name);
             self.write(text, value, depth);
         }
     }
 
-    /// Appends the lines of the objects that have been set apart.
-    pub fn write_objects(&mut self, text: &mut String) {
-        for number in 0.. {
-            let Some(&object) = self.apart.get_index(number) else { break };
-            *text += &format!("(object {number} ");
-            self.write_object(text, object, 0);
-            text.push_str(")\n");
-        }
+    /// Appends the line of an object that has been set apart. Returns whether there are so many.
+    pub fn write_apart(&mut self, text: &mut String, number: usize) -> bool {
+        let Some(&object) = self.apart.get_index(number) else { return false };
+        push(text, format_args!("(object {number} "));
+        self.write_object(text, object, 0);
+        text.push_str(")\n");
+        true
     }
 
     fn write(&mut self, text: &mut String, value: Value, depth: usize) {
@@ -124,7 +124,7 @@ impl ValueWriter {
         match self.is_shared.get(&value) {
             Some(false) if depth < DEEPEST => self.write_object(text, value, depth + 1),
             Some(_) => *text += &format!("(object {})", self.apart.insert_full(value).0),
-            None if is_atom(value) => *text += &written(value),
+            None if is_atom(value) => push_atom(text, value),
             None if value == Value::UNSPECIFIED => text.push_str("(unspecified)"),
             None if value == Value::EOF => text.push_str("(eof)"),
             None if let Some(class) = value.get::<Class>() => {
