@@ -2,6 +2,8 @@
 (define kind (parameter 'kind 'cellular))
 (define size (parameter 'size 1000))
 (define steps (parameter 'steps 1000000))
+(define file-to-resume (parameter 'resume #f))
+(define file-to-save (parameter 'save #f))
 
 (define ports '#(north west east south))
 
@@ -51,8 +53,13 @@
 (do ((token 0 (+ token 1))) ((= token 1000))
   (send (send model get-member (modulo (* token 7919) members)) set-pairs
         `((tokens 1) (sigma ,token) (x ,(* token 2654435)))))
+(when file-to-resume (send model resume-all-state file-to-resume))
 (define r (make-root model))
 (define built (seconds))
 (send r run-steps steps)
 (writeln "build=" (- built began) " sim=" (- (seconds) built) " members=" members
          " external=" (send r get-count 'external))
+(when file-to-save
+  (let ((began (seconds)))
+    (send model save-all-state file-to-save)
+    (writeln "save=" (- (seconds) began))))

@@ -6,6 +6,7 @@ mod nexosim_ring;
 mod peers;
 mod plot;
 mod rows;
+mod saved_rows;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
@@ -47,6 +48,7 @@ fn main() -> Result<ExitCode> {
     let filters = &arguments.filters;
     let (rows, others): (Vec<_>, Vec<_>) = rows::all()
         .into_iter()
+        .chain(saved_rows::all())
         .partition(|row| filters.is_empty() || filters.iter().any(|filter| row.name.contains(filter)));
     let names: Vec<_> = others.iter().map(|row| row.name).collect();
     ensure!(!rows.is_empty(), "no row matches; the rows are {}", names.join(", "));
