@@ -24,6 +24,7 @@ use anyhow::{Result, ensure};
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command, Options};
+pub use self::serve::serve_between;
 use self::session::Session;
 use crate::scheme::data::{self, Primitive};
 use crate::scheme::program::files;

@@ -25,14 +25,18 @@ pub struct Replies(Rc<File>);
 pub type Received = Result<Vec<u8>>;
 
 /// From now on standard input is empty, and standard output leads to standard error.
-pub fn take() -> io::Result<(Requests, Replies)> {
+pub fn take() -> io::Result<(File, File)> {
     let [input, output] = [io::stdin().as_fd().try_clone_to_owned()?, io::stdout().as_fd().try_clone_to_owned()?];
     dup2_stdin(File::open("/dev/null")?)?;
     dup2_stdout(io::stderr())?;
-    Ok((Requests(BufReader::new(input.into())), Replies(Rc::new(output.into()))))
+    Ok((input.into(), output.into()))
 }
 
 impl Requests {
+    pub fn new(input: File) -> Requests {
+        Requests(BufReader::new(input))
+    }
+
     /// `None` at the end of the input.
     pub fn next(&mut self) -> Result<Option<Received>> {
         let (mut line, mut length) = (Vec::new(), 0);
@@ -64,6 +68,10 @@ impl Requests {
 }
 
 impl Replies {
+    pub fn new(output: File) -> Replies {
+        Replies(Rc::new(output))
+    }
+
     pub fn send(&self, reply: &Json) -> Result<()> {
         let mut line = serde_json::to_vec(reply).expect("it is JSON already");
         line.push(b'\n');

@@ -8,6 +8,7 @@ mod line;
 mod notebook;
 mod values;
 
+use std::fs::File;
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
@@ -61,7 +62,13 @@ struct Server<'a> {
 
 /// Returns at the end of the input.
 pub fn serve(interpreter: &mut Interpreter) -> Result<()> {
-    let (mut requests, replies) = line::take().map_err(|error| Error::new(format!("cannot serve: {error}")))?;
+    let (input, output) = line::take().map_err(|error| Error::new(format!("cannot serve: {error}")))?;
+    serve_between(interpreter, input, output)
+}
+
+/// Apart from [`serve`], so that a fuzzer can give it files.
+pub fn serve_between(interpreter: &mut Interpreter, input: File, output: File) -> Result<()> {
+    let (mut requests, replies) = (Requests::new(input), Replies::new(output));
     let (console, ports) = (Rc::new(Console::new(replies.clone())), interpreter.vm.singleton::<Ports>());
     interpreter.vm.singleton::<Runs>().shows_progress.set(false);
     ports.diversion.replace(Some(console.clone()));
