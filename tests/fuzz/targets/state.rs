@@ -7,3 +7,4 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                     (send (make-root world) run-steps 20))";
     devs_fuzz::open("input.state", bytes, setting, action);
 });
+devs_fuzz::mutate_forms!();
