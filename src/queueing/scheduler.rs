@@ -79,9 +79,15 @@ impl<H: Host> Scheduler<H> {
         self.processes.len() - self.free.len()
     }
 
+    pub fn interrupts_waiting(&self) -> usize {
+        self.interrupts.len()
+    }
+
     /// About how much memory it takes, without what the processes' bodies own.
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.processes[..]) + self.wake_ups.bytes() + self.deadlines.bytes()
+        let further_holdings = self.processes.iter().filter(|process| process.holdings.spilled());
+        let holdings: usize = further_holdings.map(|process| size_of_val(&process.holdings[..])).sum();
+        size_of_val(&self.processes[..]) + holdings + self.wake_ups.bytes() + self.deadlines.bytes()
     }
 
     /// All, in no order.

@@ -13,6 +13,7 @@ mod initialization;
 mod isolation;
 mod layers;
 mod library;
+mod limits;
 mod period_tools;
 mod pictures;
 mod process_tools;

@@ -9,10 +9,12 @@ use super::{Amount, Capacity, Handle, ResourceRef, StoreRef, description};
 use crate::bridge::model::time;
 use crate::bridge::run::current;
 use crate::queueing::{Id, Request, Wait};
-use crate::scheme::data::{Error, Result, Symbol, Value, fail, printer};
+use crate::scheme::data::{Error, Result, Symbol, Value, fail, heap, printer};
 use crate::scheme::vm::Vm;
 
 const MOST_PROCESSES: usize = 4_000_000;
+const MOST_HOLDINGS: usize = 1_000_000;
+const MOST_INTERRUPTS: usize = 4_000_000;
 
 #[inline(always)]
 fn duration(value: Value, what: &str) -> Result<f64> {
@@ -83,6 +85,10 @@ impl Running {
 
     pub fn interrupt(&mut self, other: &Handle, cause: Value) -> Result<()> {
         if let Some(id) = self.id_of(other)? {
+            if self.scheduler.interrupts_waiting() >= MOST_INTERRUPTS {
+                let hint = "look for a process that is interrupted, but never waits in an interruptible";
+                fail!("a model may have at most {MOST_INTERRUPTS} interrupts that are not taken yet; {hint}");
+            }
             self.note(|world, _| format!("interrupts {}", description::name(world.scheduler.process(id))));
             self.scheduler.interrupt(id, cause);
         }
@@ -183,6 +189,9 @@ impl Running {
         is_scoped: bool,
     ) -> Result {
         self.check_owner(resource.0.owner.get(), resource.into())?;
+        if self.scheduler.running_mut().holdings.spilled() {
+            self.allow_further_holding()?;
+        }
         let mut request = Request { resource, amount: 1, priority: 0.0, patience: f64::INFINITY, is_scoped, place };
         for option in options.chunks(2) {
             match (option[0].peek_symbol(), option.get(1).copied()) {
@@ -200,6 +209,19 @@ impl Running {
             }
         }
         Ok(if self.scheduler.request(vm, request) { Value::TRUE } else { WAITS })
+    }
+
+    /// Only the first holding lies in the process itself.
+    #[cold]
+    fn allow_further_holding(&mut self) -> Result<()> {
+        let Process { holdings, body, .. } = self.scheduler.running_mut();
+        if holdings.len() >= MOST_HOLDINGS {
+            let hint = "look for a seize that is never released";
+            fail!("{} may hold the units of at most {MOST_HOLDINGS} requests at once; {hint}", body.name);
+        } else if holdings.len() == holdings.capacity() {
+            heap::charge(size_of_val(&holdings[..]));
+        }
+        Ok(())
     }
 
     pub fn release(&mut self, vm: &Vm, resource: ResourceRef) -> Result<()> {

@@ -1,0 +1,21 @@
+//! Sizes that would fill the memory, or take minutes to, are refused with the name of their limit.
+
+use crate::support::Sandbox;
+
+fn assert_refused(program: &str, message: &str) {
+    Sandbox::new().devs(&["eval", program]).assert_fails(1, message);
+}
+
+#[test]
+fn units_that_are_never_released_and_interrupts_that_are_never_taken() {
+    assert_refused(
+        "(define-processes m (resources (r 'inf)) (process (hoard) (seize r) (wait 1) (hoard)) (start (hoard)))
+         (simulate m)",
+        "may hold the units of at most 1000000 requests at once",
+    );
+    assert_refused(
+        "(define-processes m (process (deaf) (wait 1)) (start (do ((p (spawn (deaf)))) (#f) (interrupt p))))
+         (simulate m)",
+        "at most 4000000 interrupts that are not taken yet",
+    );
+}
