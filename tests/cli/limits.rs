@@ -19,3 +19,8 @@ fn units_that_are_never_released_and_interrupts_that_are_never_taken() {
         "at most 4000000 interrupts that are not taken yet",
     );
 }
+
+#[test]
+fn the_edges_of_a_histogram() {
+    assert_refused("(stat-histogram (make-tally) (iota 10001))", "at most 10000 edges, but got 10001");
+}

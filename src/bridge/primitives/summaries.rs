@@ -9,6 +9,8 @@ use crate::statistics::{Collector, Distribution};
 
 /// A share that may be wrong by more than this gets a warning.
 const MOST_DOUBT: f64 = 0.01;
+/// Each takes a pass over the summary.
+const MOST_EDGES: usize = 10_000;
 
 const PARTIAL: &str = "knows only the values since this collector was resumed, as its file had no summary of the earlier \
     ones; use stat-reset! or 'warm-up, so that all its statistics cover one period";
@@ -68,6 +70,8 @@ primitives! {
         let edges: Vec<_> = edges.to_list_of()?.into_iter().map(|Edge(edge)| edge).collect();
         if edges.is_empty() {
             fail!("the list of edges is empty");
+        } else if edges.len() > MOST_EDGES {
+            fail!("a histogram may have at most {MOST_EDGES} edges, but got {}", edges.len());
         } else if let Some(pair) = edges.windows(2).find(|pair| pair[0] >= pair[1]) {
             fail!("the edges must rise, but {} follows {}", time::to_string(pair[1]), time::to_string(pair[0]));
         }
