@@ -24,3 +24,11 @@ fn units_that_are_never_released_and_interrupts_that_are_never_taken() {
 fn the_edges_of_a_histogram() {
     assert_refused("(stat-histogram (make-tally) (iota 10001))", "at most 10000 edges, but got 10001");
 }
+
+#[test]
+fn the_numbers_of_continuous_variables() {
+    assert_refused(
+        "(define-atomic a (continuous (x (make-vector 1000000 1)) (y 1)) (phase p (rate y 1))) (simulate a)",
+        "the continuous variables of a have more than the limit of 1000000 numbers",
+    );
+}

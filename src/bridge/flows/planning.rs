@@ -10,6 +10,8 @@ use crate::scheme::data::{Result, Symbol, Value, Vector, fail, printer};
 
 /// A model in no run looks ahead by at most so many of the solver's steps.
 const MOST_STEPS_AHEAD: usize = 2000;
+/// The solver takes about 400 bytes for each.
+const MOST_NUMBERS: usize = 1_000_000;
 
 impl Session<'_> {
     /// A sigma that is not pending is a new hold. `is_from_outside` asks for an event at once, by which a trace or a
@@ -85,7 +87,10 @@ impl Session<'_> {
                 Some(items) => values.extend(items.items().map(number)),
                 None => values.push(number(value)),
             }
-            if !values[first..].iter().all(|value| value.is_finite()) {
+            if values.len() > MOST_NUMBERS {
+                let path = self.model.brief_path();
+                fail!("the continuous variables of {path} have more than the limit of {MOST_NUMBERS} numbers");
+            } else if !values[first..].iter().all(|value| value.is_finite()) {
                 fail!(
                     "the continuous variable {} of {} must be a finite number or a vector of them, but is {}",
                     name_of(self.model, index),
