@@ -119,12 +119,14 @@ fn a_unit_works_with_every_tool_that_it_allows() {
 fn wrong_and_damaged_units_are_refused() {
     let Some(workshop) = Workshop::new() else { return };
     let deep = format!("{}<ModelVariables>", "<a>".repeat(200_000));
+    let crowded = format!("{}<ModelVariables>", "=".repeat(10_000_000));
     for (old, new, message) in [
         ("\"2.0\"", "\"3.0\"", "cannot use bad.fmu: it is for FMI 3.0"),
         ("CoSimulation", "ModelExchange", "for Model Exchange only"),
         ("=\"Cistern\" can", "=\"Tank\" can", "no binary for this platform, which would be binaries/linux64/Tank.so"),
         ("</ModelVariables>", "", "modelDescription.xml is damaged"),
         ("<ModelVariables>", &deep, "modelDescription.xml is damaged"),
+        ("<ModelVariables>", &crowded, "more than the limit of 10000000 tags and attributes"),
         ("valueReference=\"6\"", "valueReference=\"-6\"", "the variable sigma has no valid valueReference"),
         ("name=\"K\"", "name=\"k\"", "two variables are named k"),
         ("stepSize=\"0.1\"", "", "has no step of its own"),

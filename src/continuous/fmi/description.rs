@@ -4,6 +4,9 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use roxmltree::{Document, Node};
 use rustc_hash::FxHashSet;
 
+/// The parser sets aside some 70 bytes for each `<` and each `=`.
+const MOST_MARKS: usize = 10_000_000;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Scalar {
     Real(f64),
@@ -50,6 +53,10 @@ fn boolean(text: &str) -> Option<bool> {
 
 impl Description {
     pub fn parse(text: &str) -> Result<Description> {
+        ensure!(
+            text.bytes().filter(|byte| b"<=".contains(byte)).count() <= MOST_MARKS,
+            "its modelDescription.xml has more than the limit of {MOST_MARKS} tags and attributes"
+        );
         let document =
             Document::parse(text).map_err(|error| anyhow!("its modelDescription.xml is damaged: {error}"))?;
         let top = document.root_element();
