@@ -3,11 +3,13 @@
 use serde_json::{Value as Json, json};
 
 use super::event::{gauges, plain_text};
-use crate::scheme::data::{Queue, Table, Value, Vector};
+use crate::scheme::data::{Queue, Table, Text, Value, Vector};
 
 const MOST_DEPTH: usize = 64;
 const MOST_PARTS: usize = 1_000_000;
 const MOST_EXACT_PARTS: usize = 10_000_000;
+/// A long text counts as many parts.
+const CHARACTERS_IN_PART: usize = 32;
 
 /// Lists, vectors and queues are arrays, and records and tables are objects. What JSON has no form for is text, and so
 /// is a value that is circular or very deep.
@@ -22,7 +24,9 @@ pub fn to_exact_json(value: Value) -> Option<Json> {
 }
 
 fn convert(value: Value, is_exact: bool, depth: usize, parts: &mut usize) -> Option<Json> {
-    *parts += 1;
+    let characters = value.get::<Text>().map(|text| text.0.borrow().len());
+    let characters = characters.or_else(|| Some(value.peek_symbol()?.name().len()));
+    *parts += 1 + characters.unwrap_or(0) / CHARACTERS_IN_PART;
     (depth < MOST_DEPTH && *parts < if is_exact { MOST_EXACT_PARTS } else { MOST_PARTS }).then_some(())?;
     let mut inner = |part| convert(part, is_exact, depth + 1, parts);
     let tagged = |tag: &str| if is_exact { json!({tag: plain_text(value)}) } else { plain_text(value).into() };
@@ -59,4 +63,17 @@ fn convert(value: Value, is_exact: bool, depth: usize, parts: &mut usize) -> Opt
         }
         _ => plain_text(value).into(),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scheme::data::list;
+
+    #[test]
+    fn a_long_text_counts_each_time_that_it_is_reached() {
+        let text = Value::from("x".repeat(1000 * CHARACTERS_IN_PART));
+        let parts = |count, mut parts| convert(list(vec![text; count]), false, 0, &mut parts).map(|_| parts);
+        assert_eq!((parts(2, 0), parts(2, MOST_PARTS - 2000)), (Some(2003), None));
+    }
 }

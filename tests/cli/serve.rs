@@ -75,6 +75,8 @@ fn what_is_no_request_and_what_would_hang_gets_an_error_and_the_server_goes_on()
         (b"{\"eval\": \"\xff\"}".to_vec(), "the line is no request: invalid unicode"),
         (format!("{{\"call\": \"list\", \"arguments\": {}}}", "[".repeat(100_000)).into(), "recursion limit"),
         (vec![b' '; 65 << 20], "a request may have at most 64 MiB"),
+        (format!("{{\"call\": \"list\", \"arguments\": [{}1]}}", "{},".repeat(2_000_000)).into(), "2000000 arrays and"),
+        (eval(&format!("(car \"{}\")", "[".repeat(2_000_001))), "expected a pair"),
         (br#"{"evil": "1"}"#.to_vec(), "unknown field `evil`"),
         (br#"{"eval": 1}"#.to_vec(), "expected a string"),
         (br#"{"eval": "1", "call": "car"}"#.to_vec(), "a request has one of"),

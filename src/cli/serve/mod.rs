@@ -163,11 +163,30 @@ fn variable(name: &str) -> Symbol {
 /// The id is null unless the line has one.
 fn parse(received: Received) -> (Json, Result<Request>) {
     let refusal = |error: serde_json::Error| Error::new(format!("the line is no request: {error}"));
-    let mut fields = match received.and_then(|line| serde_json::from_slice::<Reply>(&line).map_err(refusal)) {
-        Ok(fields) => fields,
-        Err(error) => return (Json::Null, Err(error)),
-    };
+    let mut fields =
+        match received.and_then(check_size).and_then(|line| serde_json::from_slice::<Reply>(&line).map_err(refusal)) {
+            Ok(fields) => fields,
+            Err(error) => return (Json::Null, Err(error)),
+        };
     (fields.remove("id").unwrap_or_default(), serde_json::from_value(fields.into()).map_err(refusal))
+}
+
+/// The parser takes up to a hundred times the room of their text for small arrays and objects.
+fn check_size(line: Vec<u8>) -> Result<Vec<u8>> {
+    const MOST_CONTAINERS: usize = 2_000_000;
+    let (mut bytes, mut is_in_string, mut containers) = (line.iter(), false, 0);
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => is_in_string = !is_in_string,
+            b'[' | b'{' if !is_in_string => containers += 1,
+            _ => {}
+        }
+    }
+    if containers > MOST_CONTAINERS {
+        fail!("a request may have at most {MOST_CONTAINERS} arrays and objects");
+    }
+    Ok(line)
 }
 
 /// The requests that help with typing.
