@@ -139,6 +139,8 @@
                         (string-join (map (lambda (name) (%with-file name (third (assoc name %libraries-under-way))))
                                           (member name (reverse (cons name (map car %libraries-under-way)))))
                                      " -> ")))
+        ((>= (length %libraries-under-way) %most-nested-loads)
+         (%import-error position "libraries import one another more than ~a deep, at ~a" %most-nested-loads name))
         ((hash-table-ref/default %library-forms name #f) => (lambda (form) (%run-library form #f position)))
         ((%standard-exports name))
         ((%folder-with-library name position)

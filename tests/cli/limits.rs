@@ -32,3 +32,11 @@ fn the_numbers_of_continuous_variables() {
         "the continuous variables of a have more than the limit of 1000000 numbers",
     );
 }
+
+#[test]
+fn libraries_that_import_one_another() {
+    assert_refused(
+        "(do ((i 0 (+ i 1))) ((= i 300)) (eval `(define-library (l ,i) (import (l ,(+ i 1)))))) (import (l 0))",
+        "libraries import one another more than 200 deep, at (l 200)",
+    );
+}
