@@ -6,9 +6,9 @@
 ;;
 ;; The sums are a list, in the order of the totalled attributes. A sum is #f if it is unknown, or no longer matters.
 
-(define-record-type %graph (%make-graph totalled floors constrained? candidates-of nodes) #f
+(define-record-type %graph (%make-graph totalled floors constrained? candidates-of nodes spend!) #f
   (totalled %graph-totalled) (floors %graph-floors) (constrained? %graph-constrained?)
-  (candidates-of %graph-candidates-of) (nodes %graph-nodes))
+  (candidates-of %graph-candidates-of) (nodes %graph-nodes) (spend! %graph-spend!))
 
 ;; `limits` are the open constraints that have totals, each as (constraint attribute ...). `ways` and `viable` are
 ;; tables by sums.
@@ -20,9 +20,25 @@
 (define (%first-position en given asking? candidates-of)
   (let* ((totalled (%totalled-attributes en))
          (floors (map (lambda (name) (if (%never-negative? en name) 0 -inf.0)) totalled))
-         (graph (%make-graph totalled floors (pair? (%ses-constraints en)) candidates-of (make-hash-table)))
+         (graph (%make-graph totalled floors (pair? (%ses-constraints en)) candidates-of (make-hash-table)
+                             (%allowance-for en)))
          (fork (%start-search en given asking?)))
     (cons (%node-for graph fork) (%fork-gains fork))))
+
+(define %most-positions 3000000)
+
+;; A node takes about as long to work out as so many positions.
+(define %cost-of-node 50)
+
+;; A procedure that counts the positions which are worked out.
+(define (%allowance-for en)
+  (let ((spent 0))
+    (lambda (positions)
+      (set! spent (+ spent positions))
+      (when (> spent %most-positions)
+        (error (format #f "in ~a, the prunings pass through more than the limit of ~a partial designs; ~a"
+                       (%ses-name en) %most-positions
+                       "round the numbers that are totalled, or have fewer constraints that join distant choices"))))))
 
 ;; Whether a member more can only add to the total.
 (define (%never-negative? en name)
@@ -38,6 +54,7 @@
                           (map (lambda (constraint) (cons constraint (%mentioned 'total (list constraint))))
                                (%conjuncts (%fork-open fork)))))))
     (unless (hash-table-exists? (%graph-nodes graph) signature)
+      ((%graph-spend! graph) %cost-of-node)
       (hash-table-set! (%graph-nodes graph) signature
                        (%make-node graph fork (limits) #f #f (make-hash-table) (make-hash-table))))
     (hash-table-ref (%graph-nodes graph) signature)))
@@ -107,6 +124,7 @@
 ;; (combine result-by-edge edges). (table-of node) keeps the results.
 (define (%over-positions table-of none one combine)
   (define (work-out node sums)
+    ((%graph-spend! (%node-graph node)) 1)
     (let ((sums (and (%fork-open (%node-fork node)) (%sums-that-matter node sums))))
       (cond ((not sums) none)
             ((%fork-point (%node-fork node))

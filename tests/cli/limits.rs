@@ -40,3 +40,15 @@ fn libraries_that_import_one_another() {
         "libraries import one another more than 200 deep, at (l 200)",
     );
 }
+
+#[test]
+fn a_family_whose_constraints_are_all_open_at_once() {
+    assert_refused(
+        "(define (part name) `(,name (kinds ,(symbol-append name '&x) ,(symbol-append name '&y))))
+         (define (names stem) (map (lambda (i) (symbol-append stem i)) (iota 18)))
+         (define (tie a b) `(constraint (implies (chosen ,(symbol-append a '&x)) (chosen ,(symbol-append b '&x)))))
+         (eval `(define-family f (parts ,@(map part (append (names 'a) (names 'b)))) ,@(map tie (names 'a) (names 'b))))
+         (count-prunings e:f)",
+        "in e:f, the prunings pass through more than the limit of 3000000 partial designs",
+    );
+}
