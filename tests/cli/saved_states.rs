@@ -99,3 +99,19 @@ fn damage_at_the_end_of_a_long_file_is_placed_and_changes_nothing() {
         assert!(sandbox.read("after") == sandbox.read("before"), "{damage}");
     }
 }
+
+#[test]
+fn members_that_are_coupled_models_are_resumed() {
+    let models =
+        "(define-atomic one (variables (n 0)) (phase on (hold (random 5)) (timeout (set! n (+ n 1)) (goto on))))
+        (define-coupled two (components (a one) (b one))) (send two make-class 'twos)
+        (define crowd (make-broadcast twos)) (send crowd make-members 'm 3)";
+    let sandbox = Sandbox::new();
+    let whole = "(define r (simulate crowd 'until 5)) (send crowd save-all-state \"early\") (send r run-until 50)
+        (send crowd save-all-state \"late\")";
+    let rest =
+        "(send crowd resume-all-state \"early\") (simulate crowd 'until 50) (send crowd save-all-state \"again\")";
+    sandbox.devs(&["eval", models, whole]).output();
+    sandbox.devs(&["eval", models, rest]).output();
+    assert_eq!(sandbox.read("again"), sandbox.read("late"));
+}

@@ -225,7 +225,11 @@ impl<'a> Pairer<'a, '_> {
         }
         self.pairing.rules.extend((!is_as_it_is).then_some((number, rule)));
         match entry.init_cell().zip(init_cell).filter(|&(saved, _)| self.found[saved].is_none()) {
-            Some((saved, cell)) => self.place(saved, cell.copy(self.comparison.vm, cell.lazy_name())?),
+            Some((saved, cell)) => {
+                // It is known to fit, but its components can be paired only after they have been compared.
+                let copy = cell.copy(self.comparison.vm, cell.lazy_name())?;
+                self.place_or_fail(saved, copy)
+            }
             None => Ok(()),
         }
     }
