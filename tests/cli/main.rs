@@ -14,6 +14,7 @@ mod isolation;
 mod kinds;
 mod layers;
 mod library;
+mod limits;
 mod period_tools;
 mod pictures;
 mod process_tools;

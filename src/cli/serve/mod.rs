@@ -8,6 +8,7 @@ mod line;
 mod notebook;
 mod values;
 
+use std::fs::File;
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
@@ -61,7 +62,13 @@ struct Server<'a> {
 
 /// Returns at the end of the input.
 pub fn serve(interpreter: &mut Interpreter) -> Result<()> {
-    let (mut requests, replies) = line::take().map_err(|error| Error::new(format!("cannot serve: {error}")))?;
+    let (input, output) = line::take().map_err(|error| Error::new(format!("cannot serve: {error}")))?;
+    serve_between(interpreter, input, output)
+}
+
+/// Apart from [`serve`], so that a fuzzer can give it files.
+pub fn serve_between(interpreter: &mut Interpreter, input: File, output: File) -> Result<()> {
+    let (mut requests, replies) = (Requests::new(input), Replies::new(output));
     let (console, ports) = (Rc::new(Console::new(replies.clone())), interpreter.vm.singleton::<Ports>());
     interpreter.vm.singleton::<Runs>().shows_progress.set(false);
     ports.diversion.replace(Some(console.clone()));
@@ -156,11 +163,30 @@ fn variable(name: &str) -> Symbol {
 /// The id is null unless the line has one.
 fn parse(received: Received) -> (Json, Result<Request>) {
     let refusal = |error: serde_json::Error| Error::new(format!("the line is no request: {error}"));
-    let mut fields = match received.and_then(|line| serde_json::from_slice::<Reply>(&line).map_err(refusal)) {
-        Ok(fields) => fields,
-        Err(error) => return (Json::Null, Err(error)),
-    };
+    let mut fields =
+        match received.and_then(check_size).and_then(|line| serde_json::from_slice::<Reply>(&line).map_err(refusal)) {
+            Ok(fields) => fields,
+            Err(error) => return (Json::Null, Err(error)),
+        };
     (fields.remove("id").unwrap_or_default(), serde_json::from_value(fields.into()).map_err(refusal))
+}
+
+/// The parser takes up to a hundred times the room of their text for small arrays and objects.
+fn check_size(line: Vec<u8>) -> Result<Vec<u8>> {
+    const MOST_CONTAINERS: usize = 2_000_000;
+    let (mut bytes, mut is_in_string, mut containers) = (line.iter(), false, 0);
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => is_in_string = !is_in_string,
+            b'[' | b'{' if !is_in_string => containers += 1,
+            _ => {}
+        }
+    }
+    if containers > MOST_CONTAINERS {
+        fail!("a request may have at most {MOST_CONTAINERS} arrays and objects");
+    }
+    Ok(line)
 }
 
 /// The requests that help with typing.
