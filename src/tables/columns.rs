@@ -5,7 +5,7 @@ use anyhow::{Error, Result, anyhow, bail};
 use super::grid::{Cell, Grid};
 use super::layout::{Column, Layout, may_be_header, unguarded};
 use super::numbers::{self, Evidence, Mark, Numeral};
-use super::{Entry, Options, Poll, quoted};
+use super::{Entry, Options, Poll, ROWS_BETWEEN_POLLS, quoted};
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -81,17 +81,24 @@ impl<'a> Survey<'a> {
     }
 }
 
+/// On the way, it checks that every row fits the layout.
 pub fn kinds(grid: &Grid, layout: &Layout, options: &Options, poll: Poll) -> Result<Vec<Kind>> {
+    let mut surveys = vec![Survey::default(); layout.width()];
+    for (index, row) in grid.rows_from(layout.first_row).enumerate() {
+        if index.is_multiple_of(ROWS_BETWEEN_POLLS) {
+            poll()?;
+        }
+        let mut cells = row.cells();
+        for cell in &mut cells {
+            if let Some(survey) = surveys.get_mut(cell.column) {
+                survey.add(row.line, cell);
+            }
+        }
+        layout.check_fit(grid, row, cells.fields())?;
+    }
     let keys = || layout.columns.iter().map(|column| column.key.as_str());
     if let Some(unknown) = options.text.iter().find(|&name| !keys().any(|key| key == name)) {
         bail!("'text names {unknown}, but the columns are {:.400}", keys().collect::<Vec<_>>().join(", "));
-    }
-    let mut surveys = vec![Survey::default(); layout.columns.last().map_or(0, |last| last.index + 1)];
-    for row in grid.rows_from(layout.first_row) {
-        poll()?;
-        for cell in row.cells() {
-            surveys[cell.column].add(row.line, cell);
-        }
     }
     for column in layout.columns.iter().filter(|column| options.text.contains(&column.key)) {
         surveys[column.index] = Survey::default();

@@ -4,16 +4,14 @@ use std::borrow::Cow;
 
 use anyhow::{Result, bail, ensure};
 use csv::{Reader, ReaderBuilder, StringRecord, Terminator};
-use memchr::memchr;
+use memchr::{memchr, memchr_iter};
 
-use super::grid::{Cell, Grid, MOST_COLUMNS, MOST_TEXT_BYTES, trimmed};
+use super::grid::{Cell, Grid, MOST_COLUMNS, MOST_TEXT_BYTES, NO_SEPARATOR, trimmed};
 use super::numbers::Numeral;
-use super::{Options, Poll};
+use super::{Options, Poll, ROWS_BETWEEN_POLLS};
 
 /// Of two that split as many lines, the later wins, since it is less likely to be part of a cell.
 const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
-/// Stands for the separator of a single column. No text has it.
-const NO_SEPARATOR: u8 = 0;
 const SAMPLE_RECORDS: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
 
@@ -27,54 +25,29 @@ pub fn read<'a>(text: &'a str, options: &Options, poll: Poll) -> Result<Grid<'a>
     let body = text.splitn(lines_before + 1, '\n').nth(lines_before).unwrap_or_default();
     let separator = declared.or_else(|| likeliest_separator(body));
     if body.len() <= MOST_TEXT_BYTES && memchr(b'"', body.as_bytes()).is_none() {
-        split_in_place(body, separator, lines_before, poll)
+        split_into_lines(body, separator, lines_before, poll)
     } else {
         split_with_quotes(body, separator, lines_before, poll)
     }
 }
 
 /// A text with no quotes needs no parser, and its cells no copy.
-fn split_in_place<'a>(body: &'a str, separator: Option<u8>, lines_before: usize, poll: Poll) -> Result<Grid<'a>> {
-    const LINES_BETWEEN_POLLS: usize = 16;
-    let (mut grid, separator) = (Grid::of_text(separator, body), separator.unwrap_or(NO_SEPARATOR));
-    let (mut line, mut column, mut start) = (lines_before + 1, 0, 0);
-    poll()?;
-    while start <= body.len() {
-        let rest = &body.as_bytes()[start..];
-        let length = cell_length(rest, separator);
-        grid.add_part(line, column, start..start + length)?;
-        (column, start) = (column + 1, start + length + 1);
-        if rest.get(length) != Some(&separator) {
-            grid.end_line(line, column);
-            (line, column) = (line + 1, 0);
-            if line.is_multiple_of(LINES_BETWEEN_POLLS) {
-                poll()?;
-            }
+fn split_into_lines<'a>(body: &'a str, separator: Option<u8>, lines_before: usize, poll: Poll) -> Result<Grid<'a>> {
+    let (mut grid, mut start) = (Grid::of_plain_text(separator, body), 0);
+    for (index, end) in memchr_iter(b'\n', body.as_bytes()).chain([body.len()]).enumerate() {
+        if index.is_multiple_of(ROWS_BETWEEN_POLLS) {
+            poll()?;
         }
+        let line = lines_before + index + 1;
+        check_width(&body.as_bytes()[start..end], separator.unwrap_or(NO_SEPARATOR), line)?;
+        grid.add_line(line, start..end)?;
+        start = end + 1;
     }
     Ok(grid)
 }
 
-/// Looks at eight bytes at once. Most cells are too short for `memchr` to pay.
-#[inline(always)]
-fn cell_length(text: &[u8], separator: u8) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    // The lowest bit that is set is in the first byte that matches.
-    let matches = |word: u64, byte: u8| {
-        let differences = word ^ (ONES * u64::from(byte));
-        differences.wrapping_sub(ONES) & !differences & (ONES << 7)
-    };
-    let (words, rest) = text.as_chunks();
-    for (index, word) in words.iter().map(|&bytes| u64::from_le_bytes(bytes)).enumerate() {
-        if let ends @ 1.. = matches(word, separator) | matches(word, b'\n') {
-            return 8 * index + ends.trailing_zeros() as usize / 8;
-        }
-    }
-    8 * words.len() + rest.iter().take_while(|&&byte| byte != separator && byte != b'\n').count()
-}
-
 fn split_with_quotes(body: &str, separator: Option<u8>, lines_before: usize, poll: Poll) -> Result<Grid<'static>> {
-    let mut grid = Grid::of_text(separator, "");
+    let mut grid = Grid::of_text(separator);
     let separator = separator.unwrap_or(NO_SEPARATOR);
     let body = with_plain_quotes(body, separator, lines_before)?;
     let (mut reader, mut record) = (reader(&body, separator), StringRecord::new());
@@ -89,13 +62,13 @@ fn split_with_quotes(body: &str, separator: Option<u8>, lines_before: usize, pol
             return Ok(grid);
         }
         for (column, text) in record.iter().enumerate() {
-            grid.add(line, Cell { column, text, is_number: false })?;
+            grid.add(line, Some(record.len()), Cell { column, text, is_number: false })?;
         }
-        grid.end_line(line, record.len());
     }
 }
 
 /// The reader takes eight bytes for each cell of a line, even an empty one.
+#[inline]
 fn check_width(rest: &[u8], separator: u8, line: usize) -> Result<()> {
     let is_long = rest.get(..MOST_COLUMNS).is_some_and(|start| !start.contains(&b'\n'));
     if is_long {

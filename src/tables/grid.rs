@@ -1,8 +1,8 @@
 //! The cells of a file. Only those that hold something are kept, so a far cell costs no more than a near one.
+//!
+//! Providing memory takes much of the time of reading. So of a *plain* text, which has no quotes, only the places of the
+//! lines are kept, and a line is split whenever its cells are needed.
 
-use std::borrow::Cow;
-use std::collections::BTreeMap;
-use std::num::NonZeroU32;
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
@@ -12,6 +12,8 @@ pub const MOST_COLUMNS: usize = 16_384;
 /// More would not fit in the memory that a program may use.
 pub const MOST_CELLS: usize = 30_000_000;
 pub const MOST_TEXT_BYTES: usize = 512 << 20;
+/// Stands for the separator of a single column. No text has it.
+pub const NO_SEPARATOR: u8 = 0;
 
 #[derive(Default)]
 pub struct Grid<'a> {
@@ -19,31 +21,26 @@ pub struct Grid<'a> {
     pub sheet: Option<String>,
     /// What stands between the cells of a text.
     pub separator: Option<u8>,
-    /// The file itself, or else the cells one after another.
-    text: Cow<'a, str>,
+    plain_text: Option<&'a str>,
+    /// That of the stored cells.
+    text: String,
     cells: Vec<StoredCell>,
-    /// By the index of the cell.
-    long_lengths: BTreeMap<usize, usize>,
     rows: Vec<StoredRow>,
 }
 
-/// It is small, since providing memory takes much of the time of reading.
-#[derive(Clone, Copy)]
+/// Its text ends where that of the next one starts.
 struct StoredCell {
-    /// With [`IS_NUMBER`] added for a number.
     start: u32,
-    /// For a text of [`LONG`] bytes or more it is that.
-    length: u16,
     column: u16,
+    is_number: bool,
 }
-
-const IS_NUMBER: u32 = 1 << 31;
-const LONG: u16 = u16::MAX;
 
 struct StoredRow {
     line: u32,
-    first_cell: u32,
-    fields: Option<NonZeroU32>,
+    /// The index of its first cell, or its offset in a plain text.
+    start: u32,
+    /// How many cells a stored line has, with the empty ones. Else 0.
+    fields: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -60,11 +57,17 @@ pub struct Cell<'a> {
 pub struct Row<'a> {
     /// Counted from 1.
     pub line: usize,
-    /// How many cells a line of text has, with the empty ones.
-    pub fields: Option<usize>,
     grid: &'a Grid<'a>,
-    first_cell: usize,
-    end_cell: usize,
+    index: usize,
+}
+
+/// Those of a row that hold something.
+pub struct Cells<'a> {
+    grid: &'a Grid<'a>,
+    stored: Range<usize>,
+    /// A plain text from the next cell on, until the line has ended.
+    rest: Option<&'a str>,
+    fields: usize,
 }
 
 fn is_blank(character: char) -> bool {
@@ -80,89 +83,95 @@ pub fn trimmed(text: &str) -> &str {
     }
 }
 
+/// Looks at eight bytes at once. Most cells are too short for `memchr` to pay.
+#[inline(always)]
+fn cell_length(text: &[u8], separator: u8) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    // The lowest bit that is set is in the first byte that matches.
+    let matches = |word: u64, byte: u8| {
+        let differences = word ^ (ONES * u64::from(byte));
+        differences.wrapping_sub(ONES) & !differences & (ONES << 7)
+    };
+    let (words, rest) = text.as_chunks();
+    for (index, word) in words.iter().map(|&bytes| u64::from_le_bytes(bytes)).enumerate() {
+        if let ends @ 1.. = matches(word, separator) | matches(word, b'\n') {
+            return 8 * index + ends.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + rest.iter().take_while(|&&byte| byte != separator && byte != b'\n').count()
+}
+
 impl<'a> Grid<'a> {
     pub fn of_sheet(name: &str) -> Grid<'a> {
         Grid { sheet: Some(name.to_owned()), ..Grid::default() }
     }
 
-    /// `text` is for [`Grid::add_part`], and is at most [`MOST_TEXT_BYTES`] long.
-    pub fn of_text(separator: Option<u8>, text: &'a str) -> Grid<'a> {
-        Grid { separator, text: text.into(), ..Grid::default() }
+    pub fn of_text(separator: Option<u8>) -> Grid<'a> {
+        Grid { separator, ..Grid::default() }
     }
 
-    /// Cells must come in the order of reading.
-    pub fn add(&mut self, line: usize, cell: Cell) -> Result<()> {
-        let (start, text) = (self.text.len(), trimmed(cell.text));
-        let fits = start + text.len() <= MOST_TEXT_BYTES;
-        ensure!(fits, "its cells hold more than the limit of {} MiB", MOST_TEXT_BYTES >> 20);
-        self.text.to_mut().push_str(text);
-        self.store(line, cell.column, start..start + text.len(), cell.is_number)
+    /// The text is at most [`MOST_TEXT_BYTES`] long. The grid takes [`Grid::add_line`], and not [`Grid::add`].
+    pub fn of_plain_text(separator: Option<u8>, text: &'a str) -> Grid<'a> {
+        Grid { separator, plain_text: Some(text), ..Grid::default() }
     }
 
-    /// The same for a cell that is a part of the grid's text.
+    /// Lines must come in order.
     #[inline(always)]
-    pub fn add_part(&mut self, line: usize, column: usize, mut part: Range<usize>) -> Result<()> {
-        let is_bare = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
-        let bytes = &self.text.as_bytes()[part.clone()];
-        if !(is_bare(bytes.first()) && is_bare(bytes.last())) {
-            let rest = self.text[part.clone()].trim_start_matches(is_blank);
-            part.start = part.end - rest.len();
-            part.end = part.start + rest.trim_end_matches(is_blank).len();
+    pub fn add_line(&mut self, line: usize, part: Range<usize>) -> Result<()> {
+        let first_byte = self.plain_text.and_then(|text| text.as_bytes()[part.clone()].first());
+        let is_usual = first_byte.is_some_and(u8::is_ascii_alphanumeric) && part.len() < MOST_COLUMNS;
+        self.rows.push(StoredRow { line: line as u32, start: part.start as u32, fields: 0 });
+        if !is_usual {
+            match self.row(self.rows.len() - 1).cells().last() {
+                Some(cell) => self.check_column(line, cell.column)?,
+                None => drop(self.rows.pop()),
+            }
         }
-        self.store(line, column, part, false)
-    }
-
-    #[inline(always)]
-    fn store(&mut self, line: usize, column: usize, part: Range<usize>, is_number: bool) -> Result<()> {
-        if part.is_empty() {
-            return Ok(());
-        }
-        ensure!(column < MOST_COLUMNS, "{} has more than the limit of {MOST_COLUMNS} columns", self.place(line));
-        ensure!(self.cells.len() < MOST_CELLS, "it has more than the limit of {MOST_CELLS} cells");
-        if self.rows.last().is_none_or(|row| row.line as usize != line) {
-            self.rows.push(StoredRow { line: line as u32, first_cell: self.cells.len() as u32, fields: None });
-        }
-        let length = part.len().min(LONG.into()) as u16;
-        if length == LONG {
-            self.long_lengths.insert(self.cells.len(), part.len());
-        }
-        let start = part.start as u32 + if is_number { IS_NUMBER } else { 0 };
-        self.cells.push(StoredCell { start, length, column: column as u16 });
+        ensure!(self.rows.len() <= MOST_CELLS, "it has more than the limit of {MOST_CELLS} cells");
         Ok(())
     }
 
-    /// Notes how many cells a line of text has had, with the empty ones.
     #[inline(always)]
-    pub fn end_line(&mut self, line: usize, fields: usize) {
-        if let Some(row) = self.rows.last_mut().filter(|row| row.line as usize == line) {
-            row.fields = NonZeroU32::new(fields as u32);
+    fn check_column(&self, line: usize, column: usize) -> Result<()> {
+        ensure!(column < MOST_COLUMNS, "{} has more than the limit of {MOST_COLUMNS} columns", self.place(line));
+        Ok(())
+    }
+
+    /// Cells must come in the order of reading.
+    #[inline(always)]
+    pub fn add(&mut self, line: usize, fields: Option<usize>, cell: Cell) -> Result<()> {
+        let text = trimmed(cell.text);
+        if text.is_empty() {
+            return Ok(());
         }
+        self.check_column(line, cell.column)?;
+        ensure!(self.cells.len() < MOST_CELLS, "it has more than the limit of {MOST_CELLS} cells");
+        let fits = self.text.len() + text.len() <= MOST_TEXT_BYTES;
+        ensure!(fits, "its cells hold more than the limit of {} MiB", MOST_TEXT_BYTES >> 20);
+        if self.rows.last().is_none_or(|row| row.line as usize != line) {
+            let fields = fields.unwrap_or(0) as u32;
+            self.rows.push(StoredRow { line: line as u32, start: self.cells.len() as u32, fields });
+        }
+        let (start, column) = (self.text.len() as u32, cell.column as u16);
+        self.cells.push(StoredCell { start, column, is_number: cell.is_number });
+        self.text.push_str(text);
+        Ok(())
     }
 
     pub fn rows_from(&self, first: usize) -> impl DoubleEndedIterator<Item = Row<'_>> + ExactSizeIterator {
-        (first..self.rows.len()).map(|index| {
-            let StoredRow { line, first_cell, fields } = self.rows[index];
-            Row {
-                line: line as usize,
-                fields: fields.map(|count| count.get() as usize),
-                grid: self,
-                first_cell: first_cell as usize,
-                end_cell: self.rows.get(index + 1).map_or(self.cells.len(), |next| next.first_cell as usize),
-            }
-        })
+        (first..self.rows.len()).map(|index| self.row(index))
+    }
+
+    #[inline(always)]
+    fn row(&self, index: usize) -> Row<'_> {
+        Row { line: self.rows[index].line as usize, grid: self, index }
     }
 
     #[inline(always)]
     fn cell(&self, index: usize) -> Cell<'_> {
-        let StoredCell { start, length, column } = self.cells[index];
-        let (is_number, start) = (start >= IS_NUMBER, (start % IS_NUMBER) as usize);
-        let length = if length == LONG { self.long_length(index) } else { length.into() };
-        Cell { column: column.into(), text: &self.text[start..start + length], is_number }
-    }
-
-    #[cold]
-    fn long_length(&self, index: usize) -> usize {
-        self.long_lengths[&index]
+        let StoredCell { start, column, is_number } = self.cells[index];
+        let end = self.cells.get(index + 1).map_or(self.text.len(), |next| next.start as usize);
+        Cell { column: column.into(), text: &self.text[start as usize..end], is_number }
     }
 
     /// A line, as its author would call it.
@@ -184,29 +193,62 @@ impl<'a> Grid<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// The columns of its cells.
-    pub fn columns(self) -> impl Iterator<Item = usize> {
-        self.grid.cells[self.first_cell..self.end_cell].iter().map(|cell| cell.column.into())
+    #[inline(always)]
+    pub fn cells(self) -> Cells<'a> {
+        let Row { grid, index, .. } = self;
+        let (start, fields) = (grid.rows[index].start as usize, grid.rows[index].fields as usize);
+        let end = || grid.rows.get(index + 1).map_or(grid.cells.len(), |next| next.start as usize);
+        let rest = grid.plain_text.map(|text| &text[start..]);
+        Cells { grid, stored: if rest.is_some() { 0..0 } else { start..end() }, rest, fields }
     }
 
     /// Its cell in each of these columns, which must rise and include all of its own.
     #[inline(always)]
     pub fn cells_in(self, columns: impl Iterator<Item = usize>) -> impl Iterator<Item = Option<Cell<'a>>> {
-        let mut next = self.first_cell;
+        let (mut cells, mut waiting) = (self.cells(), None::<Cell>);
         columns.map(
             #[inline(always)]
             move |column| {
-                let is_there = next < self.end_cell && usize::from(self.grid.cells[next].column) == column;
-                next += usize::from(is_there);
-                is_there.then(|| self.grid.cell(next - 1))
+                let cell = match waiting.take() {
+                    None => cells.next()?,
+                    Some(cell) => cell,
+                };
+                if cell.column != column {
+                    waiting = Some(cell);
+                    return None;
+                }
+                Some(cell)
             },
         )
     }
+}
 
-    pub fn cells(self) -> impl ExactSizeIterator<Item = Cell<'a>> {
-        (self.first_cell..self.end_cell).map(
-            #[inline(always)]
-            move |index| self.grid.cell(index),
-        )
+impl Cells<'_> {
+    /// How many cells a line of text has, with the empty ones. It is quick once they have all been taken.
+    #[inline(always)]
+    pub fn fields(mut self) -> Option<usize> {
+        if self.rest.is_some() {
+            self.by_ref().for_each(drop);
+        }
+        (self.fields > 0).then_some(self.fields)
+    }
+}
+
+impl<'a> Iterator for Cells<'a> {
+    type Item = Cell<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Cell<'a>> {
+        let separator = self.grid.separator.unwrap_or(NO_SEPARATOR);
+        while let Some(rest) = self.rest {
+            let (text, after) = rest.split_at(cell_length(rest.as_bytes(), separator));
+            self.rest = after.get(1..).filter(|_| after.as_bytes()[0] == separator);
+            self.fields += 1;
+            let text = trimmed(text);
+            if !text.is_empty() {
+                return Some(Cell { column: self.fields - 1, text, is_number: false });
+            }
+        }
+        Some(self.grid.cell(self.stored.next()?))
     }
 }

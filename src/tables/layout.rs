@@ -1,4 +1,4 @@
-//! Finds the header below any titles, and checks that every row fits it.
+//! Finds the header below any titles, and checks that a row fits it.
 
 use std::collections::HashMap;
 
@@ -22,6 +22,35 @@ pub struct Layout {
     pub columns: Vec<Column>,
     /// The index in the grid of the row below the header.
     pub first_row: usize,
+    header_line: usize,
+}
+
+impl Layout {
+    /// Up to the last column that has a name.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.columns.last().map_or(0, |last| last.index + 1)
+    }
+
+    /// `fields` is how many cells the row has with the empty ones, if it is a line of text.
+    #[inline(always)]
+    pub fn check_fit(&self, grid: &Grid, row: Row, fields: Option<usize>) -> Result<()> {
+        let is_full = self.columns.len() == self.width() && fields == Some(self.width());
+        if is_full { Ok(()) } else { self.check_each_cell(grid, row, fields) }
+    }
+
+    fn check_each_cell(&self, grid: &Grid, row: Row, fields: Option<usize>) -> Result<()> {
+        let advice = || format!("if {} is not the header, give 'header LINE", grid.place(self.header_line));
+        if let Some(fields) = fields.filter(|&fields| fields < self.width()) {
+            bail!("line {} has only {fields} of the header's {} cells; {}", row.line, self.width(), advice());
+        }
+        let mut named = self.columns.iter().map(|column| column.index);
+        if let Some(cell) = row.cells().find(|cell| !named.any(|index| index == cell.column)) {
+            let (place, column, text) = (grid.place(row.line), grid.column_label(cell.column), quoted(cell.text));
+            bail!("{place} has {text} in column {column}, for which the header has no name; {}", advice());
+        }
+        Ok(())
+    }
 }
 
 /// The name in lower case, with hyphens for blanks.
@@ -43,16 +72,12 @@ pub fn find(grid: &Grid, header_line: Option<usize>) -> Result<Layout> {
     let Some((index, header)) = found else {
         bail!("{} is empty, so it cannot be the header", grid.place(header_line.unwrap_or(1)));
     };
-    let layout = Layout { columns: named_columns(grid, header)?, first_row: index + 1 };
-    let (rows, columns) = (grid.rows_from(layout.first_row), layout.columns.len());
-    let count = rows.len();
+    let layout = Layout { columns: named_columns(grid, header)?, first_row: index + 1, header_line: header.line };
+    let (count, columns) = (grid.rows_from(layout.first_row).len(), layout.columns.len());
     ensure!(
         count * columns <= MOST_CELLS,
         "{count} rows of {columns} columns are more than the limit of {MOST_CELLS} cells"
     );
-    for row in rows {
-        check_fit(grid, row, header, &layout.columns)?;
-    }
     Ok(layout)
 }
 
@@ -77,7 +102,7 @@ pub fn may_be_header(grid: &Grid, line: usize) -> bool {
 fn likeliest_header<'a>(grid: &'a Grid) -> Result<(usize, Row<'a>)> {
     let rows: Vec<_> = grid.rows_from(0).take(SAMPLE_ROWS).collect();
     ensure!(!rows.is_empty(), "it is empty");
-    let filled = |row: &Row| row.cells().len();
+    let filled = |row: &Row| row.cells().count();
     let mut lower_half: Vec<_> = rows[rows.len() / 2..].iter().map(filled).collect();
     lower_half.sort_unstable();
     // A row of one cell among wider ones is a title, however sparse the data are.
@@ -119,23 +144,4 @@ fn named_columns(grid: &Grid, header: Row) -> Result<Vec<Column>> {
         }
     }
     Ok(columns)
-}
-
-fn check_fit(grid: &Grid, row: Row, header: Row, columns: &[Column]) -> Result<()> {
-    let advice = || format!("if {} is not the header, give 'header LINE", grid.place(header.line));
-    let needed = columns.last().map_or(0, |last| last.index + 1);
-    if let Some(fields) = row.fields.filter(|&fields| fields < needed) {
-        bail!("line {} has only {fields} of the header's {needed} cells; {}", row.line, advice());
-    }
-    // With a name for each column up to the last, a row that is no longer needs no search.
-    if columns.len() == needed && row.fields == Some(needed) {
-        return Ok(());
-    }
-    let mut named = columns.iter().map(|column| column.index);
-    let unnamed = row.columns().position(|column| !named.any(|index| index == column));
-    if let Some(cell) = unnamed.and_then(|position| row.cells().nth(position)) {
-        let (place, column, text) = (grid.place(row.line), grid.column_label(cell.column), quoted(cell.text));
-        bail!("{place} has {text} in column {column}, for which the header has no name; {}", advice());
-    }
-    Ok(())
 }

@@ -40,6 +40,7 @@ pub struct Options {
 
 /// Is called again and again during long work, which ends if it fails.
 pub type Poll<'a> = &'a mut dyn FnMut() -> Result<()>;
+const ROWS_BETWEEN_POLLS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Entry<'a> {

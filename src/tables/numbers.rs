@@ -106,8 +106,13 @@ fn short_value(text: &str, mark: Mark) -> Option<Number> {
             _ => return None,
         }
     }
-    let digits = sign * digits;
-    Some(if decimals == 0 { Number::Whole(digits.into()) } else { (digits as f64 / POWERS_OF_TEN[decimals]).into() })
+    let (last_digit, digits) = (unsigned.bytes().last(), sign * digits);
+    let quotient = || digits as f64 / POWERS_OF_TEN[decimals];
+    Some(match last_digit {
+        _ if decimals == 0 => Number::Whole(digits.into()),
+        Some(b'0') => quotient().into(),
+        _ => Number::Real(quotient()),
+    })
 }
 
 struct Parts<'a> {

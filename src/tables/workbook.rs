@@ -40,7 +40,7 @@ pub fn read(bytes: &[u8], sheet: Option<&str>, poll: Poll) -> Result<Grid<'stati
     let grids = visible.map(|sheet| read_sheet(&mut workbook, &sheet.name, poll));
     let mut filled = grids.filter(|grid| !grid.as_ref().is_ok_and(|grid| grid.rows_from(0).len() == 0));
     let first = filled.next().unwrap_or_else(|| Ok(Grid::default()))?;
-    let may_be_notes = first.rows_from(0).all(|row| row.cells().len() == 1 && !row.cells().any(|it| it.is_number));
+    let may_be_notes = first.rows_from(0).all(|row| row.cells().count() == 1 && !row.cells().any(|it| it.is_number));
     if may_be_notes && filled.next().transpose()?.is_some() {
         bail!("its first sheet holds only lines of text; choose among {names:.400} with 'sheet NAME");
     }
@@ -108,7 +108,7 @@ fn read_sheet(workbook: &mut Workbook, name: &str, poll: Poll) -> Result<Grid<'s
             DataRef::SharedString(text) => text.to_owned(),
             DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text,
         };
-        grid.add(line, Cell { column, text: &text, is_number })?;
+        grid.add(line, None, Cell { column, text: &text, is_number })?;
     }
     Ok(grid)
 }

@@ -63,7 +63,7 @@ impl From<&str> for Value {
         }
         let mut characters = ['\0'; SHORT];
         characters.iter_mut().zip(string.bytes()).for_each(|(character, byte)| *character = byte.into());
-        Characters::from_buf_and_len(characters, string.len()).into()
+        allocate(Text(Characters::from_buf_and_len(characters, string.len()).into())).into()
     }
 }
 
