@@ -4,10 +4,10 @@ use anyhow::{Error, Result, anyhow, bail};
 
 use super::grid::{Cell, Grid};
 use super::layout::{Column, Layout, may_be_header, unguarded};
-use super::numbers::{self, Evidence, Mark, Numeral};
-use super::{Entry, Options, Poll, ROWS_BETWEEN_POLLS, quoted};
+use super::numbers::{self, Evidence, Mark, Numeral, ShortNumeral};
+use super::{Entry, Options, Poll, quoted};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Text,
     Numbers(Mark),
@@ -15,11 +15,12 @@ pub enum Kind {
 
 impl Kind {
     #[inline(always)]
-    pub fn entry(self, cell: Cell<'_>) -> Entry<'_> {
-        let number = match self {
-            Kind::Text => None,
-            Kind::Numbers(_) if cell.is_number => cell.text.parse::<f64>().ok().map(Into::into),
-            Kind::Numbers(mark) => numbers::value(cell.text, mark),
+    pub fn entry(self, cell: Cell<'_>, short: Option<ShortNumeral>) -> Entry<'_> {
+        let number = match (self, short) {
+            (Kind::Text, _) => None,
+            _ if cell.is_number => cell.text.parse::<f64>().ok().map(Into::into),
+            (Kind::Numbers(mark), Some(short)) => Some(short.value(mark)),
+            (Kind::Numbers(mark), None) => numbers::value(cell.text, mark),
         };
         number.map_or_else(|| Entry::Text(unguarded(cell.text)), Entry::Number)
     }
@@ -30,7 +31,7 @@ type Example<'a> = Option<(usize, &'a str)>;
 
 /// What the cells of a column look like.
 #[derive(Clone, Default)]
-struct Survey<'a> {
+pub struct Survey<'a> {
     numbers: usize,
     others: usize,
     other: Example<'a>,
@@ -52,11 +53,12 @@ fn is_spreadsheet_error(text: &str) -> bool {
 
 impl<'a> Survey<'a> {
     #[inline(always)]
-    fn add(&mut self, line: usize, cell: Cell<'a>) {
+    pub fn add(&mut self, line: usize, cell: Cell<'a>, short: Option<ShortNumeral>) {
         let note = |example: &mut Example<'a>| _ = example.get_or_insert((line, cell.text));
+        let plain = |short: ShortNumeral| Numeral { is_percent: false, evidence: short.evidence };
         if cell.is_number {
             self.numbers += 1;
-        } else if let Some(numeral) = Numeral::scan(cell.text) {
+        } else if let Some(numeral) = short.map(plain).or_else(|| Numeral::scan(cell.text)) {
             self.numbers += 1;
             match numeral.evidence {
                 Evidence::None => {}
@@ -81,34 +83,39 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// On the way, it checks that every row fits the layout.
-pub fn kinds(grid: &Grid, layout: &Layout, options: &Options, poll: Poll) -> Result<Vec<Kind>> {
-    let mut surveys = vec![Survey::default(); layout.width()];
-    for (index, row) in grid.rows_from(layout.first_row).enumerate() {
-        if index.is_multiple_of(ROWS_BETWEEN_POLLS) {
-            poll()?;
-        }
-        let mut cells = row.cells();
-        for cell in &mut cells {
-            if let Some(survey) = surveys.get_mut(cell.column) {
-                survey.add(row.line, cell);
-            }
-        }
-        layout.check_fit(grid, row, cells.fields())?;
-    }
+/// A guess from the surveys of some rows.
+pub fn likely_kinds(layout: &Layout, surveys: &[Survey], options: &Options) -> Vec<Kind> {
+    let kind = |(column, survey): (&Column, &Survey)| {
+        let is_numbers = survey.is_mostly_numbers() && !options.text.contains(&column.key);
+        let two_ways = [Mark::Point, Mark::Comma].into_iter().find(|&mark| survey.two_ways[mark as usize].is_some());
+        let mark = survey.shown_marks().next().or(two_ways.map(|mark| options.decimal.unwrap_or(mark)));
+        if is_numbers { Kind::Numbers(mark.unwrap_or(Mark::Point)) } else { Kind::Text }
+    };
+    layout.columns.iter().zip(surveys).map(kind).collect()
+}
+
+/// There is a survey for each column of the layout.
+pub fn kinds(
+    grid: &Grid,
+    layout: &Layout,
+    mut surveys: Vec<Survey>,
+    options: &Options,
+    poll: Poll,
+) -> Result<Vec<Kind>> {
     let keys = || layout.columns.iter().map(|column| column.key.as_str());
     if let Some(unknown) = options.text.iter().find(|&name| !keys().any(|key| key == name)) {
         bail!("'text names {unknown}, but the columns are {:.400}", keys().collect::<Vec<_>>().join(", "));
     }
-    for column in layout.columns.iter().filter(|column| options.text.contains(&column.key)) {
-        surveys[column.index] = Survey::default();
+    for (_, survey) in layout.columns.iter().zip(&mut surveys).filter(|(column, _)| options.text.contains(&column.key))
+    {
+        *survey = Survey::default();
     }
 
     let mut marks: Vec<_> = surveys.iter().filter(|it| it.is_mostly_numbers()).flat_map(Survey::shown_marks).collect();
     marks.dedup();
     let file_mark = (marks.len() == 1).then(|| marks[0]);
-    let decide = |column: &Column| {
-        let verdict = Verdict { grid, key: &column.key, survey: &surveys[column.index] };
+    let decide = |(column, survey): (&Column, &Survey)| {
+        let verdict = Verdict { grid, key: &column.key, survey };
         let kind = verdict.kind(options.decimal, file_mark)?;
         let cells = grid.rows_from(layout.first_row).filter_map(|row| {
             row.cells()
@@ -119,7 +126,7 @@ pub fn kinds(grid: &Grid, layout: &Layout, options: &Options, poll: Poll) -> Res
         poll()?;
         verdict.check_percents(kind, cells).map(|()| kind)
     };
-    layout.columns.iter().map(decide).collect()
+    layout.columns.iter().zip(&surveys).map(decide).collect()
 }
 
 struct Verdict<'a> {
@@ -196,7 +203,7 @@ impl Verdict<'_> {
 
     /// Beside `5%`, `0.07` is a share too, but `7` has probably lost its sign.
     fn check_percents<'a>(&self, kind: Kind, mut cells: impl Iterator<Item = (Cell<'a>, usize)>) -> Result<()> {
-        let is_beyond_one = |cell| matches!(kind.entry(cell), Entry::Number(number) if number.real().abs() > 1.0);
+        let is_beyond_one = |cell| matches!(kind.entry(cell, None), Entry::Number(number) if number.real().abs() > 1.0);
         if let Some(percent) = self.survey.percent
             && let Some((cell, line)) = cells.find(|&(cell, _)| !cell.text.ends_with('%') && is_beyond_one(cell))
         {

@@ -8,7 +8,7 @@ use memchr::{memchr, memchr_iter};
 
 use super::grid::{Cell, Grid, MOST_COLUMNS, MOST_TEXT_BYTES, NO_SEPARATOR, trimmed};
 use super::numbers::Numeral;
-use super::{Options, Poll, ROWS_BETWEEN_POLLS};
+use super::{Options, Poll};
 
 /// Of two that split as many lines, the later wins, since it is less likely to be part of a cell.
 const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
@@ -33,9 +33,10 @@ pub fn read<'a>(text: &'a str, options: &Options, poll: Poll) -> Result<Grid<'a>
 
 /// A text with no quotes needs no parser, and its cells no copy.
 fn split_into_lines<'a>(body: &'a str, separator: Option<u8>, lines_before: usize, poll: Poll) -> Result<Grid<'a>> {
+    const LINES_BETWEEN_POLLS: usize = 16;
     let (mut grid, mut start) = (Grid::of_plain_text(separator, body), 0);
     for (index, end) in memchr_iter(b'\n', body.as_bytes()).chain([body.len()]).enumerate() {
-        if index.is_multiple_of(ROWS_BETWEEN_POLLS) {
+        if index.is_multiple_of(LINES_BETWEEN_POLLS) {
             poll()?;
         }
         let line = lines_before + index + 1;

@@ -201,16 +201,18 @@ impl<'a> Row<'a> {
         let rest = grid.plain_text.map(|text| &text[start..]);
         Cells { grid, stored: if rest.is_some() { 0..0 } else { start..end() }, rest, fields }
     }
+}
 
-    /// Its cell in each of these columns, which must rise and include all of its own.
+impl<'a> Cells<'a> {
+    /// The one in each of these columns, which must rise. A cell in another column hides those after it.
     #[inline(always)]
-    pub fn cells_in(self, columns: impl Iterator<Item = usize>) -> impl Iterator<Item = Option<Cell<'a>>> {
-        let (mut cells, mut waiting) = (self.cells(), None::<Cell>);
+    pub fn in_columns(&mut self, columns: impl Iterator<Item = usize>) -> impl Iterator<Item = Option<Cell<'a>>> {
+        let mut waiting = None::<Cell>;
         columns.map(
             #[inline(always)]
             move |column| {
                 let cell = match waiting.take() {
-                    None => cells.next()?,
+                    None => self.next()?,
                     Some(cell) => cell,
                 };
                 if cell.column != column {
@@ -221,9 +223,7 @@ impl<'a> Row<'a> {
             },
         )
     }
-}
 
-impl Cells<'_> {
     /// How many cells a line of text has, with the empty ones. It is quick once they have all been taken.
     #[inline(always)]
     pub fn fields(mut self) -> Option<usize> {

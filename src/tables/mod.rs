@@ -15,9 +15,10 @@ mod workbook;
 
 use anyhow::Result;
 
-use self::columns::Kind;
+use self::columns::{Kind, Survey};
 use self::grid::Grid;
 pub use self::layout::{FORMULA_STARTS, key};
+use self::numbers::ShortNumeral;
 pub use self::numbers::{Mark, Number};
 
 #[derive(Clone, Copy)]
@@ -40,7 +41,6 @@ pub struct Options {
 
 /// Is called again and again during long work, which ends if it fails.
 pub type Poll<'a> = &'a mut dyn FnMut() -> Result<()>;
-const ROWS_BETWEEN_POLLS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Entry<'a> {
@@ -49,10 +49,22 @@ pub enum Entry<'a> {
     Text(&'a str),
 }
 
+/// Takes the rows of a table.
+pub trait Rows {
+    /// There is an entry for each key, and all must be taken.
+    fn add<'a>(&mut self, entries: impl Iterator<Item = Entry<'a>>);
+    /// Forgets the rows so far.
+    fn clear(&mut self);
+    /// As a [`Poll`].
+    fn poll(&mut self) -> Result<()>;
+}
+
+/// So many rows give a first idea of what the columns hold.
+const SAMPLE_ROWS: usize = 100;
+
 pub struct Table<'a> {
     grid: Grid<'a>,
     layout: layout::Layout,
-    kinds: Vec<Kind>,
 }
 
 impl<'a> Table<'a> {
@@ -62,26 +74,48 @@ impl<'a> Table<'a> {
             Source::Workbook(bytes) => workbook::read(bytes, options.sheet.as_deref(), poll)?,
         };
         let layout = layout::find(&grid, options.header)?;
-        let kinds = columns::kinds(&grid, &layout, options, poll)?;
-        Ok(Table { grid, layout, kinds })
+        Ok(Table { grid, layout })
     }
 
     pub fn keys(&self) -> impl Iterator<Item = &str> {
         self.layout.columns.iter().map(|column| column.key.as_str())
     }
 
-    /// Each has an entry for each key.
-    pub fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = Entry<'_>>> {
-        self.grid.rows_from(self.layout.first_row).map(|row| {
-            let cells = row.cells_in(self.layout.columns.iter().map(|column| column.index));
-            cells.zip(&self.kinds).map(
+    /// Only all its cells tell what a column holds, but the first few mostly do. So the rows are given as these suggest,
+    /// while all are surveyed, and given again if that shows otherwise.
+    pub fn give_rows(&self, options: &Options, rows: &mut impl Rows) -> Result<()> {
+        let as_texts = vec![Kind::Text; self.layout.columns.len()];
+        let sample = self.survey_and_give(SAMPLE_ROWS, &as_texts, rows)?;
+        let guess = columns::likely_kinds(&self.layout, &sample, options);
+        let surveys = self.survey_and_give(usize::MAX, &guess, rows)?;
+        let kinds = columns::kinds(&self.grid, &self.layout, surveys, options, &mut || rows.poll())?;
+        if kinds != guess {
+            self.survey_and_give(usize::MAX, &kinds, rows)?;
+        }
+        Ok(())
+    }
+
+    /// Replaces the rows by the first so many. It also checks that they fit the header.
+    #[inline(never)]
+    fn survey_and_give(&self, count: usize, kinds: &[Kind], rows: &mut impl Rows) -> Result<Vec<Survey<'_>>> {
+        let (Table { grid, layout }, mut surveys) = (self, vec![Survey::default(); kinds.len()]);
+        rows.clear();
+        for row in grid.rows_from(layout.first_row).take(count) {
+            rows.poll()?;
+            let mut cells = row.cells();
+            let in_columns = cells.in_columns(layout.columns.iter().map(|column| column.index));
+            rows.add(in_columns.zip(kinds.iter().zip(&mut surveys)).map(
                 #[inline(always)]
-                |(cell, kind)| match cell {
-                    Some(cell) => kind.entry(cell),
-                    None => Entry::Empty,
+                |(cell, (kind, survey))| {
+                    let Some(cell) = cell else { return Entry::Empty };
+                    let short = ShortNumeral::scan(cell.text);
+                    survey.add(row.line, cell, short);
+                    kind.entry(cell, short)
                 },
-            )
-        })
+            ));
+            layout.check_fit(grid, row, cells.fields())?;
+        }
+        Ok(surveys)
     }
 
     /// Where the last row is, if its label says that it sums up the others.

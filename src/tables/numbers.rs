@@ -68,51 +68,79 @@ pub struct Numeral {
 impl Numeral {
     #[inline(always)]
     pub fn scan(text: &str) -> Option<Numeral> {
-        match ungrouped_evidence(text.strip_prefix('-').unwrap_or(text)) {
-            Some(evidence) => Some(Numeral { is_percent: false, evidence }),
-            // Only the names of what is not finite start with a letter.
-            None if text.starts_with(|first: char| first.is_ascii_alphabetic()) && !is_not_finite(text) => None,
-            None => Parts::of(text)?.numeral(),
-        }
+        // Only the names of what is not finite start with a letter.
+        let is_word = text.starts_with(|first: char| first.is_ascii_alphabetic()) && !is_not_finite(text);
+        if is_word { None } else { Parts::of(text)?.numeral() }
     }
 }
 
 /// Of a text that [`Numeral::scan`] accepts, with a mark that its evidence allows.
-#[inline(always)]
-pub fn value(text: &str, mark: Mark) -> Option<Number> {
-    short_value(text, mark).or_else(|| long_value(text, mark))
-}
-
 #[inline(never)]
-fn long_value(text: &str, mark: Mark) -> Option<Number> {
+pub fn value(text: &str, mark: Mark) -> Option<Number> {
     let as_rust_spells_it = text.parse::<f64>().ok().filter(|_| mark == Mark::Point && text.contains('.'));
     as_rust_spells_it.map(Number::from).or_else(|| Parts::of(text)?.value(mark))
 }
 
-/// For most cells. Up to 15 digits and their power of ten are exact as doubles, so their quotient is rounded rightly.
-#[inline(always)]
-fn short_value(text: &str, mark: Mark) -> Option<Number> {
+/// What most numbers are: up to 15 digits, with at most a minus before them and one mark between them. One look at such a
+/// text gives both its evidence and its value.
+#[derive(Clone, Copy)]
+pub struct ShortNumeral {
+    digits: i64,
+    /// How many follow the mark.
+    decimals: u8,
+    mark: Mark,
+    ends_in_zero: bool,
+    pub evidence: Evidence,
+}
+
+impl ShortNumeral {
+    /// These and the digits are exact as doubles, so their quotient is rounded rightly.
     const POWERS_OF_TEN: [f64; 16] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let (sign, unsigned) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
-    if unsigned.len() >= POWERS_OF_TEN.len() {
-        return None;
-    }
-    let (mut digits, mut decimals) = (0, 0);
-    for (at, byte) in unsigned.bytes().enumerate() {
-        match byte {
-            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
-            _ if byte == mark.character() as u8 => decimals = unsigned.len() - at - 1,
+
+    #[inline(always)]
+    pub fn scan(text: &str) -> Option<ShortNumeral> {
+        let (sign, unsigned) = text.as_bytes().strip_prefix(b"-").map_or((1, text.as_bytes()), |rest| (-1, rest));
+        if unsigned.len() >= Self::POWERS_OF_TEN.len() {
+            return None;
+        }
+        let mut digits = 0;
+        let (mark, fraction) = match take_digits(unsigned, &mut digits)? {
+            [] => (Mark::Point, &[][..]),
+            [b'.', fraction @ ..] if take_digits(fraction, &mut digits)?.is_empty() => (Mark::Point, fraction),
+            [b',', fraction @ ..] if take_digits(fraction, &mut digits)?.is_empty() => (Mark::Comma, fraction),
             _ => return None,
+        };
+        let evidence = match fraction.len() {
+            0 => Evidence::None,
+            3 if unsigned.len() <= "999,999".len() && unsigned[0] != b'0' => Evidence::TwoWays(mark),
+            _ => Evidence::Shows(mark),
+        };
+        let ends_in_zero = fraction.last() == Some(&b'0');
+        Some(ShortNumeral { digits: sign * digits, decimals: fraction.len() as u8, mark, ends_in_zero, evidence })
+    }
+
+    /// In a column with this decimal mark. Any other mark separates thousands.
+    #[inline(always)]
+    pub fn value(self, decimal: Mark) -> Number {
+        let quotient = || self.digits as f64 / Self::POWERS_OF_TEN[usize::from(self.decimals)];
+        match self {
+            _ if self.decimals == 0 || self.mark != decimal => Number::Whole(self.digits.into()),
+            ShortNumeral { ends_in_zero: true, .. } => quotient().into(),
+            _ => Number::Real(quotient()),
         }
     }
-    let (last_digit, digits) = (unsigned.bytes().last(), sign * digits);
-    let quotient = || digits as f64 / POWERS_OF_TEN[decimals];
-    Some(match last_digit {
-        _ if decimals == 0 => Number::Whole(digits.into()),
-        Some(b'0') => quotient().into(),
-        _ => Number::Real(quotient()),
-    })
+}
+
+/// Appends the digits that a text starts with to a number, and gives the rest. `None` if there are none.
+#[inline(always)]
+fn take_digits<'a>(text: &'a [u8], number: &mut i64) -> Option<&'a [u8]> {
+    let mut rest = text;
+    while let [digit @ b'0'..=b'9', later @ ..] = rest {
+        *number = 10 * *number + i64::from(digit - b'0');
+        rest = later;
+    }
+    (rest.len() < text.len()).then_some(rest)
 }
 
 struct Parts<'a> {
@@ -176,7 +204,6 @@ fn may_lead_groups(digits: &str) -> bool {
 }
 
 /// For digits with at most one mark among them.
-#[inline(always)]
 fn ungrouped_evidence(text: &str) -> Option<Evidence> {
     let Some(at) = text.bytes().position(|byte| !byte.is_ascii_digit()) else {
         return (!text.is_empty()).then_some(Evidence::None);

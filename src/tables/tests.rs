@@ -9,17 +9,34 @@ use super::*;
 
 /// The keys and the rows, or the error.
 fn outcome(source: Source, options: &Options) -> String {
-    let shown = |entry: Entry| match entry {
-        Entry::Empty => "_".to_owned(),
-        Entry::Number(Number::Whole(whole)) => whole.to_string(),
-        Entry::Number(Number::Real(real)) => format!("{real:?}"),
-        Entry::Text(text) => format!("{text:?}"),
-    };
     let lines = |table: Table| {
-        let rows = table.rows().map(|row| row.map(shown).collect::<Vec<_>>().join(" "));
-        [table.keys().collect::<Vec<_>>().join(" ")].into_iter().chain(rows).collect::<Vec<_>>().join(" / ")
+        let mut lines = Lines(vec![table.keys().collect::<Vec<_>>().join(" ")]);
+        table.give_rows(options, &mut lines).map(|()| lines.0.join(" / "))
     };
-    Table::read(source, options, &mut || Ok(())).map_or_else(|error| format!("error: {error}"), lines)
+    Table::read(source, options, &mut || Ok(())).and_then(lines).unwrap_or_else(|error| format!("error: {error}"))
+}
+
+/// The keys, and then each row.
+struct Lines(Vec<String>);
+
+impl Rows for Lines {
+    fn add<'a>(&mut self, entries: impl Iterator<Item = Entry<'a>>) {
+        let shown = |entry: Entry| match entry {
+            Entry::Empty => "_".to_owned(),
+            Entry::Number(Number::Whole(whole)) => whole.to_string(),
+            Entry::Number(Number::Real(real)) => format!("{real:?}"),
+            Entry::Text(text) => format!("{text:?}"),
+        };
+        self.0.push(entries.map(shown).collect::<Vec<_>>().join(" "));
+    }
+
+    fn clear(&mut self) {
+        self.0.truncate(1);
+    }
+
+    fn poll(&mut self) -> Result<()> {
+        Ok(())
+    }
 }
 
 fn read(text: &str) -> String {
@@ -178,6 +195,36 @@ fn reading_stops_when_it_is_told_to() {
     let text = "a\n".repeat(1000);
     let stopped = Table::read(Source::Text(&text), &Options::default(), &mut poll);
     assert_eq!((stopped.err().unwrap().to_string(), polls), ("stop".to_owned(), 10));
+}
+
+#[test]
+fn late_rows_decide_a_column_as_early_ones_do() {
+    let late = |early: &str, late: &str, count| {
+        read(&format!("a;b\n{}{}", format!("{early};x\n").repeat(150), format!("{late};x\n").repeat(count)))
+    };
+    assert!(late("1,050", "2.5", 1).starts_with("a b / 1050 \"x\" / 1050 "));
+    assert!(late("1.050", "2,5", 1).starts_with("a b / 1050 \"x\" / 1050 "));
+    assert!(late("1.050", "2.5", 1).starts_with("a b / 1.05 \"x\" / 1.05 "));
+    assert!(late("007", "n/a", 151).starts_with("a b / \"007\" \"x\" / \"007\" "));
+    assert!(late("", "7", 1).ends_with(" / _ \"x\" / 7 \"x\""));
+    assert_error(&late("7", "n/a", 1), "line 152, column a: \"n/a\" is not a number");
+}
+
+#[test]
+fn a_short_numeral_is_read_as_any_other_is() {
+    let (wholes, fractions) =
+        (["0", "7", "07", "120", "1200", "99999999999"], ["", "0", "5", "50", "000", "050", "0001"]);
+    for (whole, fraction) in wholes.iter().flat_map(|whole| fractions.map(|fraction| (whole, fraction))) {
+        for (sign, mark) in [("", "."), ("-", "."), ("", ","), ("-", ",")] {
+            let text = format!("{sign}{whole}{}{fraction}", if fraction.is_empty() { "" } else { mark });
+            let Some(short) = ShortNumeral::scan(&text) else { continue };
+            assert_eq!(Some(short.evidence), numbers::Numeral::scan(&text).map(|it| it.evidence), "{text}");
+            for decimal in [Mark::Point, Mark::Comma] {
+                assert_eq!(Some(short.value(decimal)), numbers::value(&text, decimal), "{text}");
+            }
+        }
+    }
+    assert!(["", "-", "1.", ".5", "1.2.3", "1e3", "5%"].iter().all(|text| ShortNumeral::scan(text).is_none()));
 }
 
 #[test]

@@ -10,5 +10,6 @@
               i (* 3 i) (+ 10 (modulo i 89)) (vector-ref kinds (modulo i 3)) (modulo (* 7 i) 600) (modulo i 10) (modulo i 40)))))
 
 (let* ((began (current-jiffy))
-       (rows (length (read-table file))))
-  (writeln "read=" (/ (- (current-jiffy) began) (jiffies-per-second)) " rows=" rows))
+       (rows (read-table file))
+       (ended (current-jiffy)))
+  (writeln "read=" (/ (- ended began) (jiffies-per-second)) " rows=" (length rows)))

@@ -13,7 +13,7 @@ use crate::scheme::program::{files, inputs};
 use crate::scheme::runtime::port::Ports;
 use crate::scheme::runtime::warnings::warn_once;
 use crate::scheme::vm::{Vm, primitives};
-use crate::tables::{self, Entry, Mark, Number, Options, Poll, Source, Table, times};
+use crate::tables::{self, Entry, Mark, Number, Options, Poll, Rows, Source, Table, times};
 
 /// A symbol or a string.
 struct Name(String);
@@ -70,15 +70,17 @@ fn reading_options(mut given: &[Value]) -> Result<Options> {
     Ok(options)
 }
 
+/// An error of Scheme cannot pass through the code of tables, so it waits here.
+#[cold]
+fn keep_as_cause(stop: &mut Option<Error>, error: Error) -> anyhow::Error {
+    *stop = Some(error);
+    anyhow::anyhow!("stopped")
+}
+
 /// Lets Ctrl-C stop the work. The subject goes in front of any other error.
 fn polled<T>(vm: &mut Vm, subject: &str, work: impl FnOnce(Poll) -> anyhow::Result<T>) -> Result<T> {
     let mut stop = None;
-    let outcome = work(&mut || {
-        vm.poll().map_err(|error| {
-            stop = Some(error);
-            anyhow::anyhow!("stopped")
-        })
-    });
+    let outcome = work(&mut || vm.poll().map_err(|error| keep_as_cause(&mut stop, error)));
     outcome.map_err(|error| stop.unwrap_or_else(|| Error::new(format!("{subject}: {error}"))))
 }
 
@@ -96,22 +98,45 @@ fn read_table(vm: &mut Vm, path: &Path, options: Value) -> Result {
     let text = (!is_workbook).then(|| files::decode_checked(&bytes, path)).transpose()?;
     let source = text.as_deref().map_or(Source::Workbook(&bytes), Source::Text);
     let table = polled(vm, &subject, |poll| Table::read(source, &options, poll))?;
+    let mut rows = AssociationLists::new(vm, &table);
+    let given = table.give_rows(&options, &mut rows);
+    let AssociationLists { head, stop, .. } = rows;
+    given.map_err(|error| stop.unwrap_or_else(|| Error::new(format!("{subject}: {error}"))))?;
     if let Some(place) = table.row_of_totals() {
         let remedy = "it is read as a row like the others, so leave it out of sums";
         let fact = format!("{}: {place} seems to hold totals", path.display());
         warn_once(vm, &fact, Position::NONE, &format!("{fact}; {remedy}"));
     }
-    association_lists(vm, &table)
+    Ok(cdr(head.get()).get())
 }
 
-fn association_lists(vm: &mut Vm, table: &Table) -> Result {
-    let keys: Vec<Value> = table.keys().map(|key| Symbol::transient(key).into()).collect();
-    // The rows follow a first pair, which keeps them and the keys while garbage is collected.
-    let head = Rooted::new(cons(list(keys.iter().copied()), Value::NIL));
-    let cdr = |pair: Value| -> &Cell<Value> { &pair.as_pair().expect("just made").cdr };
-    let mut last = head.get();
-    for row in table.rows() {
-        let cells = keys.iter().zip(row).map(
+struct AssociationLists<'a> {
+    vm: &'a mut Vm,
+    keys: Vec<Value>,
+    /// The rows follow a first pair, which keeps them and the keys while garbage is collected.
+    head: Rooted,
+    last: Value,
+    /// Why polling has failed.
+    stop: Option<Error>,
+}
+
+#[inline(always)]
+fn cdr(pair: Value) -> &'static Cell<Value> {
+    &pair.as_pair().expect("made as a pair").cdr
+}
+
+impl<'a> AssociationLists<'a> {
+    fn new(vm: &'a mut Vm, table: &Table) -> Self {
+        let keys: Vec<Value> = table.keys().map(|key| Symbol::transient(key).into()).collect();
+        let head = Rooted::new(cons(list(keys.iter().copied()), Value::NIL));
+        AssociationLists { vm, keys, last: head.get(), head, stop: None }
+    }
+}
+
+impl Rows for AssociationLists<'_> {
+    #[inline(always)]
+    fn add<'a>(&mut self, entries: impl Iterator<Item = Entry<'a>>) {
+        let cells = self.keys.iter().zip(entries).map(
             #[inline(always)]
             |(&key, entry)| match entry {
                 Entry::Empty => cons(key, Value::FALSE),
@@ -120,11 +145,18 @@ fn association_lists(vm: &mut Vm, table: &Table) -> Result {
             },
         );
         let next = cons(list(cells), Value::NIL);
-        cdr(last).set(next);
-        last = next;
-        vm.poll_without_garbage()?;
+        cdr(std::mem::replace(&mut self.last, next)).set(next);
     }
-    Ok(cdr(head.get()).get())
+
+    fn clear(&mut self) {
+        self.last = self.head.get();
+        cdr(self.last).set(Value::NIL);
+    }
+
+    #[inline(always)]
+    fn poll(&mut self) -> anyhow::Result<()> {
+        self.vm.poll_without_garbage().map_err(|error| keep_as_cause(&mut self.stop, error))
+    }
 }
 
 /// A string may be the name as the file has it.

@@ -51,11 +51,13 @@ pub fn placed(form: Value, position: Position) -> Value {
     cons_at(form, position.into(), Position::NONE, position)
 }
 
+#[inline]
 pub fn list<V: Into<Value>>(items: impl IntoIterator<Item = V>) -> Value {
     list_onto(items, Value::NIL)
 }
 
 /// A list of the items that ends in `tail`.
+#[inline]
 pub fn list_onto<V: Into<Value>>(items: impl IntoIterator<Item = V>, tail: Value) -> Value {
     let head = Cell::new(tail);
     let mut end = &head;
