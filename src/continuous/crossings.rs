@@ -161,14 +161,16 @@ impl<S: System> Search<'_, S> {
         let mut found = Found { time: end, comparison: None };
         for comparison in (0..watches.len()).filter(|&comparison| watches[comparison].is_armed()) {
             let [first, last] = [0, LAST].map(|index| self.samples.gaps[index][comparison]);
-            if !has_moved_in(first, last) || self.is_overshoot(comparison, start, end, last)? {
+            if !has_moved_in(first, last) {
                 continue;
             }
             let time = match first.excess < 0.0 {
                 true => self.root(comparison, (start, first.excess), (end, last.excess))?,
                 false => start,
             };
-            if found.comparison.is_none() || time < found.time {
+            let is_real = !self.leads_back(comparison, start, end, last)?
+                || self.leads_in(comparison, time, end - start, last)?;
+            if is_real && (found.comparison.is_none() || time < found.time) {
                 found = Found { time, comparison: Some(comparison) };
             }
         }
@@ -176,7 +178,7 @@ impl<S: System> Search<'_, S> {
     }
 
     /// A solution that only approaches a bound may pass it by its error. The rates then lead back.
-    fn is_overshoot(&mut self, comparison: usize, start: f64, end: f64, gap: Gap) -> Result<bool, S::Error> {
+    fn leads_back(&mut self, comparison: usize, start: f64, end: f64, gap: Gap) -> Result<bool, S::Error> {
         if self.is_exact || gap.excess > 10.0 * gap.tolerance {
             return Ok(false);
         }
@@ -190,6 +192,16 @@ impl<S: System> Search<'_, S> {
             }
         }
         Ok(false)
+    }
+
+    /// They also lead back just after a real peak. But then they carry it well in from the bound, within one window.
+    fn leads_in(&mut self, comparison: usize, time: f64, window: f64, gap: Gap) -> Result<bool, S::Error> {
+        const SHARE: f64 = 1e-3;
+        match self.excess_along_rates(comparison, time, SHARE * window) {
+            Ok(excess) => Ok(excess - self.gaps_at(time)?[comparison].excess > SHARE * 10.0 * gap.tolerance),
+            Err(error) if S::is_fatal(&error) => Err(error),
+            Err(_) => Ok(false),
+        }
     }
 
     /// After going straight on from a time, as the rates there point.

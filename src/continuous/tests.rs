@@ -188,8 +188,8 @@ fn a_crossing_there_and_back_within_a_step_is_found() {
         let flight = fly(&mut Equations { excess: Some(&missed), ..system(&thrown) }, &[0.0, speed], 1e-8, 1e4);
         assert_eq!(flight.event, Event::Horizon);
 
-        // At a kink, the comparison must hold by more than ten times the tolerance.
-        let margin = margin.max(2e-7);
+        // At a kink, the comparison must hold by ten times the tolerance.
+        let margin = margin.max(1e-7);
         let near = |values: &[f64]| margin - (values[0] - speed).abs();
         let flight =
             fly(&mut Equations { excess: Some(&near), ..system(&|_, _, rates| rates[0] = 1.0) }, &[0.0], 1e-8, 1e4);
