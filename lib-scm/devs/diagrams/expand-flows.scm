@@ -78,13 +78,34 @@
   (define (origin-of operand)
     (cond ((equal? (%strip operand) '(now)) 0)
           (else (and (memq operand (%part diagram 'elapsed-names)) (%code entered)))))
+  (define code (%with-called-procedures diagram forms))
+  (define timed-names (%names-that-follow-time diagram code))
   (define (jumps comparison)
-    (let ((origin (any origin-of (cdr comparison))))
-      (filter-map (lambda (operand)
-                    (and origin (%plain? operand '(+ - * /) is-steady?) (%code (lambda () (+ ,origin ,operand)))))
-                  (cdr comparison))))
-  (append-map jumps (%parts-such-that (lambda (part) (and (list? part) (memq (%keyword-of part) '(< <= > >=))))
-                                      (%with-called-procedures diagram forms))))
+    (let* ((origin (any origin-of (cdr comparison)))
+           (bounds (if origin (filter (lambda (operand) (%plain? operand '(+ - * /) is-steady?)) (cdr comparison)) '())))
+      (when (any (lambda (operand) (and (not (origin-of operand)) (%mentions-any? timed-names operand))) (cdr comparison))
+        (%warn-of-unforeseen-jump comparison))
+      (map (lambda (bound) (%code (lambda () (+ ,origin ,bound)))) bounds)))
+  (append-map jumps (%parts-such-that (lambda (part) (and (list? part) (memq (%keyword-of part) '(< <= > >=)))) code)))
+
+(define (%mentions-any? names form) (any (lambda (name) (pair? (%mentions name (list form)))) names))
+
+;; `now`, `e`, and the local variables and procedures of the code that are made from those.
+(define (%names-that-follow-time diagram code)
+  (define (bindings-of keyword)
+    (append-map (lambda (form) (if (and (pair? (cdr form)) (list? (cadr form))) (filter pair? (cadr form)) '()))
+                (%parts-headed keyword code)))
+  (define definitions (append (%optional-part diagram 'procedures) (%parts-headed 'define code)))
+  (define (name-of binding) (%strip (if (pair? (car binding)) (caar binding) (car binding))))
+  (let next ((names (if (%counts-elapsed? diagram) '(now e) '(now)))
+             (bindings (append (append-map bindings-of '(let let*)) (filter pair? (map cdr definitions)))))
+    (receive (timed others) (partition (lambda (binding) (%mentions-any? names (cdr binding))) bindings)
+      (if (null? timed) names (next (append (map name-of timed) names) others)))))
+
+(define (%warn-of-unforeseen-jump comparison)
+  (%warn-once (list 'jump (%position comparison)) (%position comparison)
+              (format #f "the solver cannot foresee when ~a changes in a rate, and may step over a pulse; ~a"
+                      (%brief comparison) "use a schedule, or give each side a phase")))
 
 ;; Only an expression that may use `e` asks for the time, since rates that do are not constant.
 (define (%trial-procedure diagram clause parameters expression)

@@ -87,3 +87,13 @@
     (rate by-procedure (dose))))
 (send (make-root pulsed) run-until 5000)
 (apply format #t "~,5f ~,5f ~,5f~%" (send pulsed get-vals '(by-clock by-elapsed by-procedure)))
+
+;; The solver cannot tell when these pulses come, and says so.
+(define-atomic periodic
+  (continuous (direct 0) (by-variable 0) (by-procedure 0) (smooth 0))
+  (define (hour) (- (now) (* 24 (floor (/ (now) 24)))))
+  (phase going
+    (rate direct (if (> (sin (now)) 0.999) 1 0))
+    (rate by-variable (let* ((day (/ (now) 24)) (share (- day (floor day)))) (if (< share 0.01) 1 0)))
+    (rate by-procedure (if (< 8 (hour) 8.1) 1 0))
+    (rate smooth (if (> smooth 1) 0 (cos (now))))))
