@@ -6,6 +6,8 @@
             (lst (%computed (lambda (entity) (%entities-of (%class-of entity))) #f)))
   (options (gettable-variables name lst) (inittable-variables name)))
 
+(set! %known-instances (lambda (class) (and (%subclass? class entities) (%entities-and-members-of class))))
+
 ;;> The class of atomic and coupled models.
 (define-class models
   (mixins entities)

@@ -1,14 +1,5 @@
 ;;; What a subclass of atomic-models gives in its instvars
 
-;; The inherited computed variable, with the initial value of this one.
-(define (%redeclared variable inherited)
-  (let* ((name (%variable-name variable))
-         (original (find (lambda (other) (eq? (%variable-name other) name)) inherited)))
-    (if (and original (eq? (%variable-kind original) 'computed))
-        (%make-record %variable name 'computed (%variable-initial variable)
-                      (%variable-get-hook original) (%variable-set-hook original))
-        variable)))
-
 ;; The thunk that gives an instance variable its initial value, or #f.
 (define (%initializer class name)
   (any (lambda (variable) (and (eq? (%variable-name variable) name) (%variable-initial variable)))

@@ -44,7 +44,7 @@
     (%refuse-by-axiom who en "alternating mode" "the root is ~a" (%item-in-words (%ses-root en))))
   (let visit ((item (%ses-root en)))
     (hash-table-set! open? item #t)
-    (let ((twice (%repeated (map car (%item-attributes item)))))
+    (let ((twice (%first-repeated (map car (%item-attributes item)))))
       (when twice (%refuse-second-attribute who en item twice)))
     (when (and (%item-multiple? item) (> (length (%item-child-names item)) 1))
       (%refuse-second-member who en item))
@@ -56,7 +56,7 @@
     (hash-table-set! open? item #f)))
 
 ;; A name that is in the list twice, or #f.
-(define (%repeated names)
+(define (%first-repeated names)
   (and (pair? names)
        (pair? (cdr names))
        (let ((seen (make-hash-table eq?)))

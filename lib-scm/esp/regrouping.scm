@@ -106,7 +106,7 @@
           (%ses-error 'make-flat en "behaviour would change: ~a arrives by two paths, which would become one coupling"
                       (%coupling-in-words link)))))
     (unless (zero? (hash-table-size (%scope-inner top)))
-      (let ((twin (%repeated (parts %item-child-names))))
+      (let ((twin (%first-repeated (parts %item-child-names))))
         (when twin (%refuse-twin 'make-flat en aspect twin)))
       (%set-item-children! flat (parts %item-child-names))
       (%set-item-couplings! flat '())

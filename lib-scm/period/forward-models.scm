@@ -25,8 +25,6 @@
 (define %state-after-output-buffer (%make-accessor 'state-after-output-buffer 'state 'after-output-buffer))
 (define %state-action-buffer (%make-accessor 'state-action-buffer 'state 'action-buffer))
 (define %state-saved-sigma (%make-accessor 'state-saved-sigma 'state 'saved-sigma))
-(define %state-e (%make-accessor 'state-e 'state '%e))
-(define %state-x (%make-accessor 'state-x 'state '%x))
 (define %state-origin-of-rule (%make-accessor 'state-origin-of-rule 'state '%origin-of-rule))
 
 ;;;; Rules
@@ -117,11 +115,6 @@
   (%set-elapsed! (%latest-elapsed s))
   (%evaluate-in-rule model s action)
   (set! (%state-interpreter-phase s) 'doing))
-
-(define (%latest-elapsed s) (if (null? (%state-e s)) 0 (%state-e s)))
-
-;; Before the first input, x is a content with no port.
-(define (%latest-content s) (if (null? (%state-x s)) (make-content) (%state-x s)))
 
 ;; By (origin . form), so that a form is compiled once for all the models that have it.
 (define %compiled-forms (make-hash-table))

@@ -80,6 +80,15 @@
 ;;> The list of `(key . value)`, the newest first.
 (define (get-table table) (%table-pairs table))
 
+;;> What goes with a key in a `table`, or in a list of `(key . value)` such as `get-corresp-tab` gives, or `#f`.
+;;> A model's name as the key gives the name of its counterpart.
+(define (table-look-up table key)
+  (define (named-by-key? entry) (and (%is-a? (car entry) models) (eq? (%model-name (car entry)) key)))
+  (define pairs (if (%record? table) (get-table table) table))
+  (cond ((assoc key pairs) => cdr)
+        ((find named-by-key? pairs) => (lambda (entry) (%model-name (cdr entry))))
+        (else #f)))
+
 ;;> Replaces the pairs.
 (define (set-table table pairs)
   (%check-list pairs 'set-table)

@@ -28,8 +28,7 @@
     ((_ class name) (%class-variable-value class 'name))))
 
 (define (%class-variable-value class name)
-  (if (and (eq? name 'lst) (%subclass? class entities) (not (memq name (all-classvars class))))
-      (%entities-and-members-of class)
+  (or (and (eq? name 'lst) (not (memq name (all-classvars class))) (%known-instances class))
       (%through-hook %variable-get-hook class name (%class-variable class name))))
 
 ;;> (setcv class variable value)

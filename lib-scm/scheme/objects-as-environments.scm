@@ -1,24 +1,12 @@
 ;;; Evaluating and loading
 
+;; A class may give the form more names to see.
 (define (%evaluate-in-object form object origin)
-  (define (input-variable name)
-    `(,name (,(%fresh-identifier '%place) (,(%fresh-identifier '%latest-input) self ,(%quoted name)) new
-                                          (,(%fresh-identifier 'send) self ,(symbol-append 'set- name) new))))
-  (let ((body (if (%is-a? object atomic-models)
-                  `(,(%fresh-identifier 'let-syntax) ,(map input-variable '(e x)) ,form)
-                  form)))
-    ((%method-from-form '() body origin) object)))
+  ((%method-from-form '() (or (send-if-handles object %form-to-evaluate form) form) origin) object))
 
 ;; A procedure of an object and the parameters, which evaluates the form as a method would.
 (define (%method-from-form parameters form origin)
   (%evaluate-all (list (cons (list (%fresh-identifier '%method) 'eval parameters form) 0)) origin #f))
-
-;; A run gives its input to the external function alone, and only a model of rules keeps it.
-(define (%latest-input model name)
-  (cond ((%rule-model? model) ((if (eq? name 'e) %latest-elapsed %latest-content) (%state model)))
-        ((and (%within-run?) (eq? (%running-model) model))
-         (error "in a run, only the external function knows e and x, so put their values into the form for" model))
-        (else (%send model (symbol-append 'get- name)))))
 
 ;;> (access variable object)
 ;;> The value of the variable as `eval` sees it in a model or another object. `set!` can write through it.

@@ -22,6 +22,9 @@
 ;; Every class by its name, the latest first.
 (define %classes '())
 
+;; Gives the instances of a class, or #f. Only entities are kept track of, and their class sets this.
+(define %known-instances (lambda (class) #f))
+
 ;;> (define-class name (classvars variable ...) (instvars variable ...) (mixins class ...) (options option ...))
 ;;> Defines a class. A variable is a name, `(name initial)` or `(name (active initial on-get on-set))`. The options are
 ;;> `gettable-variables`, `settable-variables` and `inittable-variables`, alone or in a list with the variables.
@@ -50,6 +53,15 @@
 
 ;; A subclass that declares one of these again gives it an initial value. Any other name gets a slot of its own.
 (define %initializable-computed-variables '(ind-vars ext-transfn int-transfn confluentfn outputfn time-advancefn))
+
+;; The inherited computed variable, with the initial value of this one.
+(define (%redeclared variable inherited)
+  (let* ((name (%variable-name variable))
+         (original (find (lambda (other) (eq? (%variable-name other) name)) inherited)))
+    (if (and original (eq? (%variable-kind original) 'computed))
+        (%make-record %variable name 'computed (%variable-initial variable)
+                      (%variable-get-hook original) (%variable-set-hook original))
+        variable)))
 
 (define (%no-hook object value) value)
 

@@ -1,4 +1,4 @@
-//! `devs ses`: the entity structure base from the shell. The work is done in `lib-scm/esp/commands.scm`.
+//! `devs ses`: the entity structure base from the shell. The work is done in `lib-scm/workbench/ses-commands.scm`.
 
 use anyhow::Result;
 

@@ -1,4 +1,4 @@
-//! The entity structure of a sweep over prunings. The work is done in `lib-scm/esp/sweeping.scm`.
+//! The entity structure of a sweep over prunings. The work is done in `lib-scm/workbench/ses-sweeps.scm`.
 
 use std::path::Path;
 

@@ -1,6 +1,8 @@
 //! Each folder of the source uses only those below it.
 
+use std::collections::HashMap;
 use std::fs;
+use std::iter::repeat;
 
 use crate::support::{files_below, repository};
 
@@ -104,4 +106,29 @@ fn no_module_uses_one_above_it() {
         }
     }
     assert!(checked > 1000);
+}
+
+/// The folders of `lib-scm`, from the bottom up.
+const LIBRARY_LAYERS: [&str; 6] = ["scheme", "devs", "models", "period", "esp", "workbench"];
+
+/// Public names are left out, since a local variable may have the same.
+#[test]
+fn no_library_file_uses_an_internal_name_from_above_it() {
+    let files_of = |(layer, name)| files_below(&repository().join("lib-scm").join(name)).into_iter().zip(repeat(layer));
+    let files = LIBRARY_LAYERS.into_iter().enumerate().flat_map(files_of);
+    let files: Vec<_> = files.map(|(path, layer)| (fs::read_to_string(&path).unwrap(), path, layer)).collect();
+    let is_delimiter = |character: char| character.is_whitespace() || "()'`,@".contains(character);
+    let words = |line| str::split(line, is_delimiter).filter(|word| !word.is_empty());
+    let mut layers = HashMap::new();
+    for (text, _, layer) in &files {
+        let definitions = text.lines().filter(|line| line.starts_with("(define"));
+        let names = definitions.filter_map(|line| words(line).nth(1)).filter(|name| name.starts_with('%'));
+        layers.extend(names.zip(repeat(layer)));
+    }
+    assert!(layers.len() > 1000);
+    for (text, path, layer) in &files {
+        for word in text.lines().filter_map(|line| line.split(';').next()).flat_map(words) {
+            assert!(layers.get(word).is_none_or(|&used| used <= layer), "{} uses {word}", path.display());
+        }
+    }
 }
