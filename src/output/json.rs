@@ -24,7 +24,7 @@ pub fn to_exact_json(value: Value) -> Option<Json> {
 }
 
 fn convert(value: Value, is_exact: bool, depth: usize, parts: &mut usize) -> Option<Json> {
-    let characters = value.get::<Text>().map(|text| text.0.borrow().len());
+    let characters = value.get::<Text>().map(Text::length);
     let characters = characters.or_else(|| Some(value.peek_symbol()?.name().len()));
     *parts += 1 + characters.unwrap_or(0) / CHARACTERS_IN_PART;
     (depth < MOST_DEPTH && *parts < if is_exact { MOST_EXACT_PARTS } else { MOST_PARTS }).then_some(())?;

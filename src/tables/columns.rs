@@ -15,12 +15,12 @@ pub enum Kind {
 
 impl Kind {
     #[inline(always)]
-    pub fn entry(self, cell: Cell<'_>, short: Option<ShortNumeral>) -> Entry<'_> {
-        let number = match (self, short) {
-            (Kind::Text, _) => None,
+    pub fn entry(self, cell: Cell<'_>) -> Entry<'_> {
+        let number = match self {
+            Kind::Text => None,
             _ if cell.is_number => cell.text.parse::<f64>().ok().map(Into::into),
-            (Kind::Numbers(mark), Some(short)) => Some(short.value(mark)),
-            (Kind::Numbers(mark), None) => numbers::value(cell.text, mark),
+            Kind::Numbers(mark) if let Some(short) = ShortNumeral::scan(cell.text) => Some(short.value(mark)),
+            Kind::Numbers(mark) => numbers::value(cell.text, mark),
         };
         number.map_or_else(|| Entry::Text(unguarded(cell.text)), Entry::Number)
     }
@@ -53,24 +53,32 @@ fn is_spreadsheet_error(text: &str) -> bool {
 
 impl<'a> Survey<'a> {
     #[inline(always)]
-    pub fn add(&mut self, line: usize, cell: Cell<'a>, short: Option<ShortNumeral>) {
-        let note = |example: &mut Example<'a>| _ = example.get_or_insert((line, cell.text));
-        let plain = |short: ShortNumeral| Numeral { is_percent: false, evidence: short.evidence };
-        if cell.is_number {
+    pub fn add(&mut self, line: usize, Cell { text, is_number, .. }: Cell<'a>) {
+        if is_number {
             self.numbers += 1;
-        } else if let Some(numeral) = short.map(plain).or_else(|| Numeral::scan(cell.text)) {
-            self.numbers += 1;
-            match numeral.evidence {
-                Evidence::None => {}
-                Evidence::Shows(mark) => note(&mut self.shows[mark as usize]),
-                Evidence::TwoWays(mark) => note(&mut self.two_ways[mark as usize]),
-            }
+        } else if let Some(numeral) = Numeral::scan(text) {
+            self.add_number(line, text.as_bytes(), numeral.evidence);
             if numeral.is_percent {
-                note(&mut self.percent);
+                self.percent.get_or_insert((line, text));
             }
         } else {
             self.others += 1;
-            note(if is_spreadsheet_error(cell.text) { &mut self.failed_formula } else { &mut self.other });
+            let example = if is_spreadsheet_error(text) { &mut self.failed_formula } else { &mut self.other };
+            example.get_or_insert((line, text));
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_number(&mut self, line: usize, text: &'a [u8], evidence: Evidence) {
+        self.numbers += 1;
+        let example = match evidence {
+            Evidence::None => return,
+            Evidence::Shows(mark) => &mut self.shows[mark as usize],
+            Evidence::TwoWays(mark) => &mut self.two_ways[mark as usize],
+        };
+        if example.is_none() {
+            std::hint::cold_path();
+            *example = str::from_utf8(text).ok().map(|text| (line, text));
         }
     }
 
@@ -203,7 +211,7 @@ impl Verdict<'_> {
 
     /// Beside `5%`, `0.07` is a share too, but `7` has probably lost its sign.
     fn check_percents<'a>(&self, kind: Kind, mut cells: impl Iterator<Item = (Cell<'a>, usize)>) -> Result<()> {
-        let is_beyond_one = |cell| matches!(kind.entry(cell, None), Entry::Number(number) if number.real().abs() > 1.0);
+        let is_beyond_one = |cell| matches!(kind.entry(cell), Entry::Number(number) if number.real().abs() > 1.0);
         if let Some(percent) = self.survey.percent
             && let Some((cell, line)) = cells.find(|&(cell, _)| !cell.text.ends_with('%') && is_beyond_one(cell))
         {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use anyhow::{Result, bail, ensure};
 use csv::{Reader, ReaderBuilder, StringRecord, Terminator};
-use memchr::{memchr, memchr_iter};
+use memchr::{memchr, memchr_iter, memchr2};
 
 use super::grid::{Cell, Grid, MOST_COLUMNS, MOST_TEXT_BYTES, NO_SEPARATOR, trimmed};
 use super::numbers::Numeral;
@@ -17,14 +17,15 @@ const SAMPLE_BYTES: usize = 1 << 20;
 
 pub fn read<'a>(text: &'a str, options: &Options, poll: Poll) -> Result<Grid<'a>> {
     ensure!(options.sheet.is_none(), "it is text, which has no sheets; leave out 'sheet");
-    if let Some(offset) = memchr(0, text.as_bytes()) {
+    let is_plain = memchr2(0, b'"', text.as_bytes()).is_none();
+    if !is_plain && let Some(offset) = memchr(0, text.as_bytes()) {
         bail!("line {} has a zero byte, so it is neither text nor an .xlsx workbook", line_at(text, offset));
     }
     let declared = declared_separator(text);
     let lines_before = options.header.map_or(usize::from(declared.is_some()), |line| line - 1);
     let body = text.splitn(lines_before + 1, '\n').nth(lines_before).unwrap_or_default();
     let separator = declared.or_else(|| likeliest_separator(body));
-    if body.len() <= MOST_TEXT_BYTES && memchr(b'"', body.as_bytes()).is_none() {
+    if body.len() <= MOST_TEXT_BYTES && (is_plain || memchr(b'"', body.as_bytes()).is_none()) {
         split_into_lines(body, separator, lines_before, poll)
     } else {
         split_with_quotes(body, separator, lines_before, poll)

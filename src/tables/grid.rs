@@ -7,6 +7,8 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 
+use super::numbers::ShortNumeral;
+
 /// As many as a worksheet has.
 pub const MOST_COLUMNS: usize = 16_384;
 /// More would not fit in the memory that a program may use.
@@ -62,12 +64,38 @@ pub struct Row<'a> {
 }
 
 /// Those of a row that hold something.
-pub struct Cells<'a> {
+pub enum Cells<'a> {
+    Plain(PlainCells<'a>),
+    Stored(StoredCells<'a>),
+}
+
+pub struct PlainCells<'a> {
+    text: &'a str,
+    /// Where the next cell starts, or [`ENDED`].
+    start: usize,
+    separator: u8,
+    taken: usize,
+}
+
+/// After the last cell of a line.
+const ENDED: usize = usize::MAX;
+
+pub struct StoredCells<'a> {
     grid: &'a Grid<'a>,
-    stored: Range<usize>,
-    /// A plain text from the next cell on, until the line has ended.
-    rest: Option<&'a str>,
+    indices: Range<usize>,
     fields: usize,
+}
+
+/// The quick way through a row, which is compiled for each kind of [`Cells`].
+pub trait ByColumn<'a> {
+    /// The columns must rise. A cell in a column that is passed over may hide those after it.
+    fn take_column(&mut self, column: usize) -> Option<Cell<'a>>;
+
+    /// The same if that cell is easily seen to be a short numeral, which comes with its text. Else nothing is taken.
+    fn take_short_numeral(&mut self, column: usize) -> Option<(ShortNumeral, &'a [u8])>;
+
+    /// How many cells a line of text has, with the empty ones.
+    fn fields(self) -> Option<usize>;
 }
 
 fn is_blank(character: char) -> bool {
@@ -196,40 +224,83 @@ impl<'a> Row<'a> {
     #[inline(always)]
     pub fn cells(self) -> Cells<'a> {
         let Row { grid, index, .. } = self;
-        let (start, fields) = (grid.rows[index].start as usize, grid.rows[index].fields as usize);
-        let end = || grid.rows.get(index + 1).map_or(grid.cells.len(), |next| next.start as usize);
-        let rest = grid.plain_text.map(|text| &text[start..]);
-        Cells { grid, stored: if rest.is_some() { 0..0 } else { start..end() }, rest, fields }
+        let StoredRow { start, fields, .. } = grid.rows[index];
+        if let Some(text) = grid.plain_text {
+            let separator = grid.separator.unwrap_or(NO_SEPARATOR);
+            return Cells::Plain(PlainCells { text, start: start as usize, separator, taken: 0 });
+        }
+        let end = grid.rows.get(index + 1).map_or(grid.cells.len(), |next| next.start as usize);
+        Cells::Stored(StoredCells { grid, indices: start as usize..end, fields: fields as usize })
     }
 }
 
-impl<'a> Cells<'a> {
-    /// The one in each of these columns, which must rise. A cell in another column hides those after it.
+impl<'a> PlainCells<'a> {
+    /// The next one, even if it is empty.
     #[inline(always)]
-    pub fn in_columns(&mut self, columns: impl Iterator<Item = usize>) -> impl Iterator<Item = Option<Cell<'a>>> {
-        let mut waiting = None::<Cell>;
-        columns.map(
-            #[inline(always)]
-            move |column| {
-                let cell = match waiting.take() {
-                    None => self.next()?,
-                    Some(cell) => cell,
-                };
-                if cell.column != column {
-                    waiting = Some(cell);
-                    return None;
-                }
-                Some(cell)
-            },
-        )
+    fn take_text(&mut self) -> Option<&'a str> {
+        let (start, rest) = (self.start, self.text.as_bytes().get(self.start..)?);
+        let length = cell_length(rest, self.separator);
+        self.start = if rest.get(length) == Some(&self.separator) { start + length + 1 } else { ENDED };
+        self.taken += 1;
+        Some(&self.text[start..start + length])
+    }
+}
+
+impl<'a> ByColumn<'a> for PlainCells<'a> {
+    #[inline(always)]
+    fn take_column(&mut self, column: usize) -> Option<Cell<'a>> {
+        let mut text = self.take_text()?;
+        while self.taken <= column {
+            std::hint::cold_path();
+            text = self.take_text()?;
+        }
+        let text = trimmed(text);
+        (!text.is_empty()).then_some(Cell { column, text, is_number: false })
     }
 
-    /// How many cells a line of text has, with the empty ones. It is quick once they have all been taken.
+    /// Reading the digits finds the end of the cell too.
     #[inline(always)]
-    pub fn fields(mut self) -> Option<usize> {
-        if self.rest.is_some() {
-            self.by_ref().for_each(drop);
-        }
+    fn take_short_numeral(&mut self, column: usize) -> Option<(ShortNumeral, &'a [u8])> {
+        // A file may declare a separator that could be part of a number.
+        let is_usual = self.taken == column && self.separator != b'.' && self.separator != b'-';
+        let rest = self.text.as_bytes().get(self.start..).filter(|_| is_usual)?;
+        let (short, length) = ShortNumeral::scan_start(rest, self.separator != b',')?;
+        self.start = match *rest.get(length)? {
+            end if end == self.separator => self.start + length + 1,
+            b'\n' => ENDED,
+            _ => return None,
+        };
+        self.taken += 1;
+        Some((short, &rest[..length]))
+    }
+
+    #[inline(always)]
+    fn fields(mut self) -> Option<usize> {
+        while self.take_text().is_some() {}
+        Some(self.taken)
+    }
+}
+
+impl<'a> StoredCells<'a> {
+    #[inline(always)]
+    fn next_in(&self, column: usize) -> Option<Cell<'a>> {
+        self.indices.clone().next().map(|index| self.grid.cell(index)).filter(|cell| cell.column == column)
+    }
+}
+
+impl<'a> ByColumn<'a> for StoredCells<'a> {
+    #[inline(always)]
+    fn take_column(&mut self, column: usize) -> Option<Cell<'a>> {
+        self.next_in(column).inspect(|_| self.indices.start += 1)
+    }
+
+    #[inline(always)]
+    fn take_short_numeral(&mut self, column: usize) -> Option<(ShortNumeral, &'a [u8])> {
+        let cell = self.next_in(column).filter(|cell| !cell.is_number)?;
+        ShortNumeral::scan(cell.text).inspect(|_| self.indices.start += 1).zip(Some(cell.text.as_bytes()))
+    }
+
+    fn fields(self) -> Option<usize> {
         (self.fields > 0).then_some(self.fields)
     }
 }
@@ -237,18 +308,13 @@ impl<'a> Cells<'a> {
 impl<'a> Iterator for Cells<'a> {
     type Item = Cell<'a>;
 
-    #[inline(always)]
     fn next(&mut self) -> Option<Cell<'a>> {
-        let separator = self.grid.separator.unwrap_or(NO_SEPARATOR);
-        while let Some(rest) = self.rest {
-            let (text, after) = rest.split_at(cell_length(rest.as_bytes(), separator));
-            self.rest = after.get(1..).filter(|_| after.as_bytes()[0] == separator);
-            self.fields += 1;
-            let text = trimmed(text);
-            if !text.is_empty() {
-                return Some(Cell { column: self.fields - 1, text, is_number: false });
+        match self {
+            Cells::Stored(StoredCells { grid, indices, .. }) => Some(grid.cell(indices.next()?)),
+            Cells::Plain(cells) => {
+                let mut texts = std::iter::from_fn(|| Some((cells.taken, trimmed(cells.take_text()?))));
+                texts.find(|(_, text)| !text.is_empty()).map(|(column, text)| Cell { column, text, is_number: false })
             }
         }
-        Some(self.grid.cell(self.stored.next()?))
     }
 }

@@ -16,9 +16,9 @@ mod workbook;
 use anyhow::Result;
 
 use self::columns::{Kind, Survey};
-use self::grid::Grid;
+use self::grid::{ByColumn, Cell, Cells, Grid};
+use self::layout::Column;
 pub use self::layout::{FORMULA_STARTS, key};
-use self::numbers::ShortNumeral;
 pub use self::numbers::{Mark, Number};
 
 #[derive(Clone, Copy)]
@@ -51,8 +51,11 @@ pub enum Entry<'a> {
 
 /// Takes the rows of a table.
 pub trait Rows {
-    /// There is an entry for each key, and all must be taken.
-    fn add<'a>(&mut self, entries: impl Iterator<Item = Entry<'a>>);
+    type Value;
+
+    fn value_of(entry: Entry) -> Self::Value;
+    /// There is a value for each key, and all must be taken.
+    fn add(&mut self, values: impl Iterator<Item = Self::Value>);
     /// Forgets the rows so far.
     fn clear(&mut self);
     /// As a [`Poll`].
@@ -98,24 +101,19 @@ impl<'a> Table<'a> {
     /// Replaces the rows by the first so many. It also checks that they fit the header.
     #[inline(never)]
     fn survey_and_give(&self, count: usize, kinds: &[Kind], rows: &mut impl Rows) -> Result<Vec<Survey<'_>>> {
-        let (Table { grid, layout }, mut surveys) = (self, vec![Survey::default(); kinds.len()]);
+        let Table { grid, layout } = self;
+        let reading = |(column, &kind): (&Column, _)| Reading { column: column.index, kind, survey: Survey::default() };
+        let mut readings: Vec<_> = layout.columns.iter().zip(kinds).map(reading).collect();
         rows.clear();
         for row in grid.rows_from(layout.first_row).take(count) {
             rows.poll()?;
-            let mut cells = row.cells();
-            let in_columns = cells.in_columns(layout.columns.iter().map(|column| column.index));
-            rows.add(in_columns.zip(kinds.iter().zip(&mut surveys)).map(
-                #[inline(always)]
-                |(cell, (kind, survey))| {
-                    let Some(cell) = cell else { return Entry::Empty };
-                    let short = ShortNumeral::scan(cell.text);
-                    survey.add(row.line, cell, short);
-                    kind.entry(cell, short)
-                },
-            ));
-            layout.check_fit(grid, row, cells.fields())?;
+            let fields = match row.cells() {
+                Cells::Plain(cells) => give_row(row.line, cells, &mut readings, rows),
+                Cells::Stored(cells) => give_row(row.line, cells, &mut readings, rows),
+            };
+            layout.check_fit(grid, row, fields)?;
         }
-        Ok(surveys)
+        Ok(readings.into_iter().map(|reading| reading.survey).collect())
     }
 
     /// Where the last row is, if its label says that it sums up the others.
@@ -125,6 +123,52 @@ impl<'a> Table<'a> {
         let label = key(last.cells().next()?.text.trim_end_matches(':'));
         LABELS.contains(&label.as_str()).then(|| self.grid.place(last.line))
     }
+}
+
+/// How a column is being read, and what has been seen of it.
+struct Reading<'a> {
+    column: usize,
+    kind: Kind,
+    survey: Survey<'a>,
+}
+
+impl<'a> Reading<'a> {
+    /// Each sort of entry becomes a value where it is found, which spares looking at its sort again.
+    #[inline(always)]
+    fn take_value<R: Rows>(&mut self, line: usize, cells: &mut impl ByColumn<'a>) -> R::Value {
+        if let Kind::Numbers(mark) = self.kind
+            && let Some((short, text)) = cells.take_short_numeral(self.column)
+        {
+            self.survey.add_number(line, text, short.evidence());
+            return match short.plain_whole() {
+                Some(whole) => R::value_of(Entry::Number(Number::Whole(whole.into()))),
+                None => R::value_of(Entry::Number(short.value(mark))),
+            };
+        }
+        self.value_of_other::<R>(line, cells.take_column(self.column))
+    }
+
+    #[inline(never)]
+    fn value_of_other<R: Rows>(&mut self, line: usize, cell: Option<Cell<'a>>) -> R::Value {
+        let Some(cell) = cell else { return R::value_of(Entry::Empty) };
+        self.survey.add(line, cell);
+        R::value_of(self.kind.entry(cell))
+    }
+}
+
+/// Returns the row's [`ByColumn::fields`].
+#[inline(always)]
+fn give_row<'a, R: Rows>(
+    line: usize,
+    mut cells: impl ByColumn<'a>,
+    readings: &mut [Reading<'a>],
+    rows: &mut R,
+) -> Option<usize> {
+    rows.add(readings.iter_mut().map(
+        #[inline(always)]
+        |reading| reading.take_value::<R>(line, &mut cells),
+    ));
+    cells.fields()
 }
 
 /// A cell in quotes, short enough for a message.

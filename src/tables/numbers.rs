@@ -87,10 +87,10 @@ pub fn value(text: &str, mark: Mark) -> Option<Number> {
 pub struct ShortNumeral {
     digits: i64,
     /// How many follow the mark.
-    decimals: u8,
+    decimals: usize,
     mark: Mark,
-    ends_in_zero: bool,
-    pub evidence: Evidence,
+    /// Whether the digits before the mark could be those before a thousands separator.
+    may_lead_groups: bool,
 }
 
 impl ShortNumeral {
@@ -100,47 +100,64 @@ impl ShortNumeral {
 
     #[inline(always)]
     pub fn scan(text: &str) -> Option<ShortNumeral> {
-        let (sign, unsigned) = text.as_bytes().strip_prefix(b"-").map_or((1, text.as_bytes()), |rest| (-1, rest));
-        if unsigned.len() >= Self::POWERS_OF_TEN.len() {
-            return None;
-        }
-        let mut digits = 0;
-        let (mark, fraction) = match take_digits(unsigned, &mut digits)? {
-            [] => (Mark::Point, &[][..]),
-            [b'.', fraction @ ..] if take_digits(fraction, &mut digits)?.is_empty() => (Mark::Point, fraction),
-            [b',', fraction @ ..] if take_digits(fraction, &mut digits)?.is_empty() => (Mark::Comma, fraction),
-            _ => return None,
+        Self::scan_start(text.as_bytes(), true).filter(|&(_, length)| length == text.len()).map(|(short, _)| short)
+    }
+
+    /// The one that a text starts with, and its length.
+    #[inline(always)]
+    pub fn scan_start(text: &[u8], may_have_comma: bool) -> Option<(ShortNumeral, usize)> {
+        let (start, mut digits) = (usize::from(text.first() == Some(&b'-')), 0);
+        let at_mark = take_digits(text, start, &mut digits)?;
+        let (mark, end) = match text.get(at_mark) {
+            Some(b'.') => (Mark::Point, take_digits(text, at_mark + 1, &mut digits)?),
+            Some(b',') if may_have_comma => (Mark::Comma, take_digits(text, at_mark + 1, &mut digits)?),
+            _ => (Mark::Point, at_mark),
         };
-        let evidence = match fraction.len() {
+        let short = ShortNumeral {
+            digits: if start == 0 { digits } else { digits.wrapping_neg() },
+            decimals: (end - at_mark).saturating_sub(1),
+            mark,
+            may_lead_groups: at_mark - start <= 3 && text[start] != b'0',
+        };
+        (end - start < Self::POWERS_OF_TEN.len()).then_some((short, end))
+    }
+
+    #[inline(always)]
+    pub fn evidence(self) -> Evidence {
+        match self.decimals {
             0 => Evidence::None,
-            3 if unsigned.len() <= "999,999".len() && unsigned[0] != b'0' => Evidence::TwoWays(mark),
-            _ => Evidence::Shows(mark),
-        };
-        let ends_in_zero = fraction.last() == Some(&b'0');
-        Some(ShortNumeral { digits: sign * digits, decimals: fraction.len() as u8, mark, ends_in_zero, evidence })
+            3 if self.may_lead_groups => Evidence::TwoWays(self.mark),
+            _ => Evidence::Shows(self.mark),
+        }
+    }
+
+    /// Its value, if it has no mark.
+    #[inline(always)]
+    pub fn plain_whole(self) -> Option<i64> {
+        (self.decimals == 0).then_some(self.digits)
     }
 
     /// In a column with this decimal mark. Any other mark separates thousands.
     #[inline(always)]
     pub fn value(self, decimal: Mark) -> Number {
-        let quotient = || self.digits as f64 / Self::POWERS_OF_TEN[usize::from(self.decimals)];
-        match self {
+        let quotient = || self.digits as f64 / Self::POWERS_OF_TEN[self.decimals];
+        match self.digits % 10 {
             _ if self.decimals == 0 || self.mark != decimal => Number::Whole(self.digits.into()),
-            ShortNumeral { ends_in_zero: true, .. } => quotient().into(),
+            0 => quotient().into(),
             _ => Number::Real(quotient()),
         }
     }
 }
 
-/// Appends the digits that a text starts with to a number, and gives the rest. `None` if there are none.
+/// Appends the digits from `start` on to a number, and gives their end. `None` if there are none.
 #[inline(always)]
-fn take_digits<'a>(text: &'a [u8], number: &mut i64) -> Option<&'a [u8]> {
-    let mut rest = text;
-    while let [digit @ b'0'..=b'9', later @ ..] = rest {
-        *number = 10 * *number + i64::from(digit - b'0');
-        rest = later;
+fn take_digits(text: &[u8], start: usize, number: &mut i64) -> Option<usize> {
+    let mut end = start;
+    while let Some(digit @ 0..10) = text.get(end).map(|&byte| u64::from(byte).wrapping_sub(b'0'.into())) {
+        *number = number.wrapping_mul(10).wrapping_add_unsigned(digit);
+        end += 1;
     }
-    (rest.len() < text.len()).then_some(rest)
+    (end > start).then_some(end)
 }
 
 struct Parts<'a> {

@@ -5,6 +5,7 @@ use std::io::{Cursor, Write};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
+use super::numbers::ShortNumeral;
 use super::*;
 
 /// The keys and the rows, or the error.
@@ -20,14 +21,19 @@ fn outcome(source: Source, options: &Options) -> String {
 struct Lines(Vec<String>);
 
 impl Rows for Lines {
-    fn add<'a>(&mut self, entries: impl Iterator<Item = Entry<'a>>) {
-        let shown = |entry: Entry| match entry {
+    type Value = String;
+
+    fn value_of(entry: Entry) -> String {
+        match entry {
             Entry::Empty => "_".to_owned(),
             Entry::Number(Number::Whole(whole)) => whole.to_string(),
             Entry::Number(Number::Real(real)) => format!("{real:?}"),
             Entry::Text(text) => format!("{text:?}"),
-        };
-        self.0.push(entries.map(shown).collect::<Vec<_>>().join(" "));
+        }
+    }
+
+    fn add(&mut self, values: impl Iterator<Item = String>) {
+        self.0.push(values.collect::<Vec<_>>().join(" "));
     }
 
     fn clear(&mut self) {
@@ -218,7 +224,7 @@ fn a_short_numeral_is_read_as_any_other_is() {
         for (sign, mark) in [("", "."), ("-", "."), ("", ","), ("-", ",")] {
             let text = format!("{sign}{whole}{}{fraction}", if fraction.is_empty() { "" } else { mark });
             let Some(short) = ShortNumeral::scan(&text) else { continue };
-            assert_eq!(Some(short.evidence), numbers::Numeral::scan(&text).map(|it| it.evidence), "{text}");
+            assert_eq!(Some(short.evidence()), numbers::Numeral::scan(&text).map(|it| it.evidence), "{text}");
             for decimal in [Mark::Point, Mark::Comma] {
                 assert_eq!(Some(short.value(decimal)), numbers::value(&text, decimal), "{text}");
             }
@@ -238,6 +244,19 @@ fn a_quote_in_the_header_changes_nothing_else() {
         }
     }
     assert_eq!(read(&format!("a,b\n{long},1")), format!("a b / {long:?} 1"));
+}
+
+#[test]
+fn a_number_ends_where_its_cell_does() {
+    let cells =
+        ["-3", "1,5", "1.5", "1.", "1.5x", "1.050", "7 ", "-", "", "123456789012345678901234", "12345678901234.5"];
+    for separator in [',', ';', '\t', '.', '-'] {
+        for (first, second) in cells.iter().flat_map(|first| cells.iter().map(move |second| (first, second))) {
+            let body = format!("{separator}b\n1{separator}2\n3{separator}4\n{first}{separator}{second}");
+            let [plain, quoted] = ["a", "\"a\""].map(|name| read(&format!("sep={separator}\n{name}{body}")));
+            assert_eq!(plain, quoted, "{body}");
+        }
+    }
 }
 
 /// The hours for cells that `|` separates.

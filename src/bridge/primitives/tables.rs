@@ -134,15 +134,22 @@ impl<'a> AssociationLists<'a> {
 }
 
 impl Rows for AssociationLists<'_> {
+    type Value = Value;
+
     #[inline(always)]
-    fn add<'a>(&mut self, entries: impl Iterator<Item = Entry<'a>>) {
-        let cells = self.keys.iter().zip(entries).map(
+    fn value_of(entry: Entry) -> Value {
+        match entry {
+            Entry::Empty => Value::FALSE,
+            Entry::Number(number) => number_value(number),
+            Entry::Text(text) => text.into(),
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, values: impl Iterator<Item = Value>) {
+        let cells = self.keys.iter().zip(values).map(
             #[inline(always)]
-            |(&key, entry)| match entry {
-                Entry::Empty => cons(key, Value::FALSE),
-                Entry::Number(number) => cons(key, number_value(number)),
-                Entry::Text(text) => cons(key, text.into()),
-            },
+            |(&key, value)| cons(key, value),
         );
         let next = cons(list(cells), Value::NIL);
         cdr(std::mem::replace(&mut self.last, next)).set(next);

@@ -300,6 +300,9 @@ primitives! {
     /// The number as text.
     "number->string" (x: Value, radix: Option<Radix>) {
         let radix = radix.map_or(10, |radix| radix.0);
+        if let (Some(whole), 10) = (x.as_fixnum(), radix) {
+            return Ok(itoa::Buffer::new().format(whole).into());
+        }
         match number::to_string(x, radix) {
             Some(_) if radix != 10 && !x.is_exact_integer() => fail!("a double can only be written in radix 10"),
             Some(text) => text,

@@ -82,8 +82,7 @@ primitives! {
     }
     /// Prints a string, or a part of it.
     "write-string" [&vm] (string: &Text, port: Option<Target>, start: Option<usize>, end: Option<usize>) {
-        let characters = string.0.borrow();
-        put(vm, port, &String::from_iter(&characters[checked_range(start, end, characters.len())?]))?
+        string.with_part(checked_range(start, end, string.length())?, |part| put(vm, port, part))?
     }
     /// Prints a character.
     "write-char" [&vm] (character: char, port: Option<Target>) { put(vm, port, character.encode_utf8(&mut [0; 4]))? }

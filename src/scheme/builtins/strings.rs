@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::characters::is_chain;
 use super::vectors::{checked_index, checked_range, checked_target};
-use crate::scheme::data::{Characters, Length, Result, Text, Value, from_value, list, text, vector};
+use crate::scheme::data::{Length, Result, Text, Value, from_value, list, text, vector};
 use crate::scheme::vm::primitives;
 
 /// A string that compares without regard to case.
@@ -20,21 +20,22 @@ from_value!(Separator, "a character, or a string that is not empty", |value| {
     value.as_char().map(String::from).or_else(|| value.as_string()).filter(|it| !it.is_empty()).map(Separator)
 });
 
-fn part(string: &Text, start: Option<usize>, end: Option<usize>) -> Result<Characters> {
-    let characters = string.0.borrow();
-    Ok(Characters::from_slice(&characters[checked_range(start, end, characters.len())?]))
+fn part(string: &Text, start: Option<usize>, end: Option<usize>) -> Result<impl ExactSizeIterator<Item = char>> {
+    Ok(string.characters(checked_range(start, end, string.length())?))
+}
+
+fn substring(string: &Text, start: Option<usize>, end: Option<usize>) -> Result {
+    Ok(string.with_part(checked_range(start, end, string.length())?, |part| part.into()))
 }
 
 /// Looks at ever longer pieces, so that an early match does not cost a copy of all the rest.
 fn search(string: &Text, pattern: &str, start: usize) -> Result<Option<usize>> {
-    let characters = string.0.borrow();
-    let rest = &characters[checked_range(Some(start), None, characters.len())?];
+    let rest = checked_range(Some(start), None, string.length())?;
     let mut lengths = std::iter::successors(Some(rest.len().min(64)), |&length| {
         (length < rest.len()).then(|| rest.len().min(4 * length))
     });
     Ok(lengths.find_map(|length| {
-        let piece = String::from_iter(&rest[..length]);
-        piece.find(pattern).map(|offset| start + piece[..offset].chars().count())
+        string.with_part(start..start + length, |piece| Some(start + piece[..piece.find(pattern)?].chars().count()))
     }))
 }
 
@@ -46,46 +47,42 @@ primitives! {
     /// A string of so many characters, all the same.
     "make-string" (length: Length, character: Option<char>) { text(std::iter::repeat_n(character.unwrap_or(' '), length.0)) }
     /// The number of characters.
-    "string-length" (string: &Text) { string.0.borrow().len() }
+    "string-length" (string: &Text) { string.length() }
     /// Whether the string is empty.
-    "string-null?" (string: &Text) { string.0.borrow().is_empty() }
+    "string-null?" (string: &Text) { string.length() == 0 }
     /// The character at an index, counted from 0.
-    "string-ref" (string: &Text, index: usize) {
-        let characters = string.0.borrow();
-        characters[checked_index(index, characters.len())?]
-    }
+    "string-ref" (string: &Text, index: usize) { string.character(checked_index(index, string.length())?) }
     /// Changes the character at an index.
     "string-set!" (string: &Text, index: usize, character: char) {
-        let index = checked_index(index, string.0.borrow().len())?;
-        string.0.borrow_mut()[index] = character;
+        let index = checked_index(index, string.length())?;
+        string.characters_mut()[index] = character;
     }
     /// Changes every character, or some of them.
     "string-fill!" (string: &Text, character: char, start: Option<usize>, end: Option<usize>) {
-        let range = checked_range(start, end, string.0.borrow().len())?;
-        string.0.borrow_mut()[range].fill(character);
+        let range = checked_range(start, end, string.length())?;
+        string.characters_mut()[range].fill(character);
     }
     /// Copies the characters of `from`, or some of them, into `to` from the index `at` on.
     "string-copy!" (to: &Text, at: usize, from: &Text, start: Option<usize>, end: Option<usize>) {
-        let characters = part(from, start, end)?;
-        let range = checked_target(at, characters.len(), to.0.borrow().len())?;
-        to.0.borrow_mut()[range].copy_from_slice(&characters);
+        let characters: Vec<_> = part(from, start, end)?.collect();
+        let range = checked_target(at, characters.len(), to.length())?;
+        to.characters_mut()[range].copy_from_slice(&characters);
     }
     /// The characters from `start` up to, but not including, `end`.
-    "substring" (string: &Text, start: usize, end: Option<usize>) { part(string, Some(start), end)? }
+    "substring" (string: &Text, start: usize, end: Option<usize>) { substring(string, Some(start), end)? }
     /// A new string of the same characters, or of some of them.
-    "string-copy" (string: &Text, start: Option<usize>, end: Option<usize>) { part(string, start, end)? }
+    "string-copy" (string: &Text, start: Option<usize>, end: Option<usize>) { substring(string, start, end)? }
     /// The strings joined.
     "string-append" (strings: &[Value]) {
-        let length = strings.iter().map(|string| Ok(string.to::<&Text>()?.0.borrow().len())).sum::<Result<_>>()?;
-        let mut joined = Characters::with_capacity(Length::new(length)?.0);
-        strings.iter().filter_map(|string| string.get::<Text>()).for_each(|string| joined.extend_from_slice(&string.0.borrow()));
-        joined
+        let length = strings.iter().map(|string| Ok(string.to::<&Text>()?.length())).sum::<Result<_>>()?;
+        Length::new(length)?;
+        Text::joined(strings.iter().filter_map(|string| string.get()))
     }
     /// The strings of a list joined, with a space or the separator between them.
     "string-join" (strings: Value, separator: Option<String>) {
         let (strings, separator) = (strings.to_list_of::<&Text>()?, separator.unwrap_or(" ".into()));
         let separators = strings.len().saturating_sub(1) * separator.chars().count();
-        Length::new(separators + strings.iter().map(|string| string.0.borrow().len()).sum::<usize>())?;
+        Length::new(separators + strings.iter().map(|string| string.length()).sum::<usize>())?;
         strings.into_iter().map(Text::string).collect::<Vec<_>>().join(&separator)
     }
     /// The pieces between the occurrences of a character or a string.
@@ -101,7 +98,7 @@ primitives! {
     }
     /// The characters, or some of them, as a vector.
     "string->vector" (string: &Text, start: Option<usize>, end: Option<usize>) {
-        vector(part(string, start, end)?.into_iter().map(Value::from))
+        vector(part(string, start, end)?.map(Value::from))
     }
     /// A new string of the characters in the opposite order.
     "string-reverse" (string: String) { text(string.chars().rev()) }
@@ -115,7 +112,7 @@ primitives! {
     "string-foldcase" (string: Caseless) { string.0 }
     /// The string, cut or filled on the left to a length.
     "string-pad" (string: &Text, length: Length, fill: Option<char>) {
-        let filled = part(string, None, None)?.into_iter().rev().chain(std::iter::repeat(fill.unwrap_or(' ')));
+        let filled = string.characters(0..string.length()).rev().chain(std::iter::repeat(fill.unwrap_or(' ')));
         text(filled.take(length.0).collect::<Vec<_>>().into_iter().rev())
     }
     /// The string, cut or filled on the right to a length.

@@ -45,7 +45,7 @@ impl Singleton for Symbols {
 
 /// The name of a symbol, which can still be freed afterwards.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Name(smol_str::SmolStr);
+struct Name(SmolStr);
 
 from_value!(Name, "a symbol", |value| value.peek_symbol().map(|symbol| Name(symbol.name())));
 
@@ -71,7 +71,7 @@ primitives! {
     /// The name of the symbol.
     "symbol->string" (symbol: Name) { &*symbol.0 }
     /// The symbol of exactly this name, in its letter case.
-    "string->symbol" (name: &Text) { Symbol::transient(&SmolStr::from_iter(name.0.borrow().iter().copied())) }
+    "string->symbol" (name: &Text) { name.with_str(Symbol::transient) }
     /// A new symbol of this name, which is `eq?` to no other.
     "string->uninterned-symbol" (name: String) { Symbol::uninterned(&name) }
     /// Whether the symbols are the same.

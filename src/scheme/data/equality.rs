@@ -65,7 +65,7 @@ fn equal_objects<const IS_NIL_FALSE: bool>(a: Value, b: Value) -> bool {
             pending.extend(a.items().zip(b.items()).filter(|(a, b)| a != b));
         } else if let Some((a, b)) = a.as_record().zip(b.as_record()).filter(|(a, b)| a.shape.id == b.shape.id) {
             pending.extend(a.values().zip(b.values()));
-        } else if a.get::<Text>().zip(b.get::<Text>()).is_none_or(|(a, b)| a.0 != b.0) {
+        } else if a.get::<Text>().zip(b.get::<Text>()).is_none_or(|(a, b)| a != b) {
             return false;
         }
     }
@@ -102,7 +102,7 @@ pub fn equal_hash(value: Value) -> u64 {
         } else if let Some(record) = part.as_record() {
             pending.extend(record.values());
         } else if let Some(text) = part.get::<Text>() {
-            text.0.borrow().hash(&mut hasher);
+            text.hash(&mut hasher);
         } else {
             hash_identity(part, &mut hasher);
         }

@@ -14,6 +14,11 @@ pub trait Object: 'static {
         0
     }
 
+    /// Whether dropping it does anything. Most garbage need not be touched again if it says no.
+    fn owns_memory(&self) -> bool {
+        true
+    }
+
     /// How the object prints: `#<label part ...>`.
     fn label(&self) -> Cow<'static, str>;
 

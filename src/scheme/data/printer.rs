@@ -190,7 +190,7 @@ impl Printer {
             }
             _ if let Some(text) = value.get::<Text>() => {
                 if self.is_writing {
-                    quoted(text.0.borrow().iter().copied().take(self.most), '"')
+                    quoted(text.characters(0..text.length().min(self.most)), '"')
                 } else {
                     text.string()
                 }

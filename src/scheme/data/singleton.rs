@@ -20,12 +20,22 @@ typed!(Singletons, kind::SINGLETONS, "an interpreter's state");
 impl Singletons {
     /// The one `T`, made on first use.
     pub fn get<T: Singleton + Default>(&self) -> Rc<T> {
-        let known = self.0.borrow().iter().find(|known| known.0 == TypeId::of::<T>()).map(|known| known.1.clone());
-        known.and_then(|known| (known as Rc<dyn Any>).downcast().ok()).unwrap_or_else(|| {
+        self.find(TypeId::of::<T>()).and_then(|known| (known as Rc<dyn Any>).downcast().ok()).unwrap_or_else(|| {
             let made = Rc::new(T::default());
             self.0.borrow_mut().push((TypeId::of::<T>(), made.clone()));
             made
         })
+    }
+
+    /// Each use moves one a place toward the front, so those in a hot loop are found at once.
+    fn find(&self, id: TypeId) -> Option<Rc<dyn Singleton>> {
+        let mut all = self.0.borrow_mut();
+        let index = all.iter().position(|known| known.0 == id)?;
+        let found = all[index].1.clone();
+        if index > 0 {
+            all.swap(index - 1, index);
+        }
+        Some(found)
     }
 
     pub fn replace<T: Singleton>(&self, singleton: Rc<T>) {

@@ -1,12 +1,12 @@
 //! Interned symbols. Those that are only data are freed when nothing refers to them.
 
 use std::fmt;
-use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
+use super::hashing::hash_in_row;
 use super::heap::{self, HEAP};
 
 /// The order of symbols is arbitrary; sort by [`Symbol::name`] what users see.
@@ -40,6 +40,9 @@ enum Life {
 /// About what the table takes for each symbol with a short name.
 const SYMBOL_BYTES: usize = 40;
 
+/// Below so many symbols, the table grows fourfold, and so is filled anew less often.
+const LARGE: usize = 1 << 20;
+
 pub struct SymbolTable {
     names: Vec<SmolStr>,
     lives: Vec<Life>,
@@ -66,7 +69,8 @@ fn with_table<T>(work: impl FnOnce(&mut SymbolTable) -> T) -> T {
 }
 
 fn hash(name: &str) -> u64 {
-    FxBuildHasher.hash_one(name)
+    let (&last, start) = name.as_bytes().split_last().unwrap_or((&0, &[]));
+    hash_in_row(start, last)
 }
 
 impl SymbolTable {
@@ -94,7 +98,7 @@ impl SymbolTable {
             by_name.insert_unique(hash(name), index, rehash);
         } else {
             // Left to grow by itself, the table would read the names in no order, and miss the cache for each.
-            *by_name = HashTable::with_capacity(names.len() * 3 / 2);
+            *by_name = HashTable::with_capacity(names.len() * if names.len() < LARGE { 6 } else { 3 } / 2);
             for (index, _) in (0..).zip(&*lives).filter(|&(_, &life)| life != Life::Free) {
                 by_name.insert_unique(rehash(&index), index, rehash);
             }

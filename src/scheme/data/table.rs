@@ -7,6 +7,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use super::hashing::hash_in_row;
 use super::heap::{Tracer, allocate, charge};
 use super::{Object, Value, kind, typed};
 
@@ -53,7 +54,11 @@ pub struct Equivalence {
 impl Equivalence {
     #[inline(always)]
     fn hash_of(&self, key: Value) -> u64 {
-        if self.is_eqv_off_heap && !key.is_object() { FxBuildHasher.hash_one(key) } else { (self.hash)(key) }
+        match key.as_fixnum() {
+            _ if !self.is_eqv_off_heap || key.is_object() => (self.hash)(key),
+            Some(whole) => hash_in_row(whole >> 3, whole as u8 & 7),
+            None => FxBuildHasher.hash_one(key),
+        }
     }
 
     #[inline(always)]
@@ -75,6 +80,9 @@ impl Entries {
 
     #[inline(always)]
     fn push(&mut self, entry: Entry) {
+        if self.indices.len() == self.indices.capacity() {
+            self.grow_index();
+        }
         let Entries { ordered, indices, .. } = self;
         indices.insert_unique(entry.hash, ordered.len(), |&index| ordered[index].hash);
         if ordered.len() == ordered.capacity() {
@@ -94,7 +102,19 @@ impl Entries {
         ordered.shrink_to(room);
         indices.clear();
         indices.shrink_to(room, |&index| ordered[index].hash);
-        for (index, entry) in ordered.iter().enumerate() {
+        self.fill_index();
+    }
+
+    /// Left to grow by itself, it would read the entries in no order, and miss the cache for each.
+    #[cold]
+    fn grow_index(&mut self) {
+        self.indices = HashTable::with_capacity(self.indices.len() * 3 / 2 + 1);
+        self.fill_index();
+    }
+
+    fn fill_index(&mut self) {
+        let Entries { ordered, indices, .. } = self;
+        for (index, entry) in ordered.iter().enumerate().filter(|(_, entry)| !entry.is_gap()) {
             indices.insert_unique(entry.hash, index, |&index| ordered[index].hash);
         }
     }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use memchr::memchr;
+use memchr::{memchr, memchr3};
 
 use crate::scheme::data::{Result, fail};
 
@@ -60,8 +60,13 @@ fn with_plain_ends(text: &str) -> Cow<'_, str> {
 
 /// Like [`decode`], but refuses a text that is only partly UTF-8. The path is for the message.
 pub fn decode_checked<'a>(bytes: &'a [u8], path: &Path) -> Result<Cow<'a, str>> {
-    if str::from_utf8(bytes).is_err() {
-        MixtureCheck::default().add(bytes, path)?;
+    match str::from_utf8(bytes) {
+        // A large table is mostly plain already, and each pass over it takes time.
+        Ok(text) if !text.starts_with('\u{feff}') && memchr3(0, CTRL_Z, b'\r', bytes).is_none() => {
+            return Ok(text.into());
+        }
+        Ok(_) => {}
+        Err(_) => MixtureCheck::default().add(bytes, path)?,
     }
     Ok(decode(bytes))
 }

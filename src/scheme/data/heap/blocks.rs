@@ -10,12 +10,15 @@ use std::mem::needs_drop;
 use std::ops::Range;
 use std::ptr;
 
-use super::{HEAP, at};
+use super::{HEAP, at, pages};
 use crate::scheme::data::{Typed, kind};
 
 const BLOCK_BYTES: usize = 32 << 10;
 /// A block leaves this much for the allocator's own header, so that the next one can follow with no gap.
 const ALLOCATORS_BYTES: usize = 16;
+/// A heap of so many blocks takes new ones in batches.
+const LEAST_FOR_BATCHES: usize = 256;
+const BATCH: usize = 16;
 const WORD_BYTES: usize = 8;
 /// Up to so many words, each size has a class of its own. Beyond, only the powers of two have.
 const MOST_EXACT_WORDS: usize = 32;
@@ -23,7 +26,7 @@ const CLASSES: usize = kind::COUNT + MOST_EXACT_WORDS + usize::BITS as usize;
 
 thread_local! {
     /// For each class, where its present run of free slots starts and ends.
-    static FREE: [Cell<(usize, usize)>; CLASSES] = const { [const { Cell::new((0, 0)) }; CLASSES] };
+    static FREE: [[Cell<usize>; 2]; CLASSES] = const { [const { [Cell::new(0), Cell::new(0)] }; CLASSES] };
 }
 
 /// The objects that may share a block: those of one type that must be dropped, or plain data of one size.
@@ -60,22 +63,21 @@ impl Class {
     /// The address of a slot, which the caller must fill at once.
     #[inline(always)]
     pub fn take_slot(self) -> usize {
-        let (mut slot, mut end) = FREE.with(|free| free[self.number].get());
+        let [mut slot, end] = FREE.with(|free| free[self.number].each_ref().map(Cell::get));
         if slot == end {
-            Range { start: slot, end } = next_free_run(self.number, self.slot_bytes, self.drop_object);
+            slot = begin_free_run(self.number, self.slot_bytes, self.drop_object);
         }
-        FREE.with(|free| free[self.number].set((slot + self.slot_bytes, end)));
-        if self.drop_object.is_some() {
-            block_of(slot).occupied.insert(slot);
-        }
+        FREE.with(|free| free[self.number][0].set(slot + self.slot_bytes));
         slot
     }
 }
 
-/// It takes a class in parts, which spares the usual allocation from storing them.
+/// Returns its start. It takes a class in parts, which spares the usual allocation from storing them.
 #[cold]
-fn next_free_run(number: usize, slot_bytes: usize, drop_object: Option<unsafe fn(usize)>) -> Range<usize> {
-    HEAP.with(|heap| heap.blocks.borrow_mut().next_free_run(Class { number, slot_bytes, drop_object }))
+fn begin_free_run(number: usize, slot_bytes: usize, drop_object: Option<unsafe fn(usize)>) -> usize {
+    let run = HEAP.with(|heap| heap.blocks.borrow_mut().next_free_run(Class { number, slot_bytes, drop_object }));
+    FREE.with(|free| free[number][1].set(run.end));
+    run.start
 }
 
 /// Some slots of one block. Each word of the block has a bit.
@@ -129,7 +131,7 @@ struct Block {
     unseen: Cell<usize>,
     reached: SlotSet,
     /// Those whose objects are yet to be dropped.
-    occupied: SlotSet,
+    to_drop: SlotSet,
 }
 
 #[inline(always)]
@@ -143,6 +145,17 @@ fn layout(slot_bytes: usize) -> Layout {
 }
 
 impl Block {
+    /// The memory must be new, or that of a spare block.
+    fn new_at(address: usize, class: Class) -> &'static Block {
+        let count = (layout(class.slot_bytes).size() - size_of::<Block>()) / class.slot_bytes;
+        let start = address + size_of::<Block>();
+        let slots = start..start + count * class.slot_bytes;
+        let block = Block { class, unseen: slots.end.into(), slots, reached: SlotSet::new(), to_drop: SlotSet::new() };
+        // SAFETY: nothing refers to that memory.
+        unsafe { ptr::with_exposed_provenance_mut::<Block>(address).write(block) };
+        at(address)
+    }
+
     fn layout(&self) -> Layout {
         layout(self.class.slot_bytes)
     }
@@ -156,12 +169,12 @@ impl Block {
 
     fn drop_unreached(&self) {
         let Some(drop_object) = self.class.drop_object else { return };
-        for (index, (occupied, reached)) in self.occupied.0.iter().zip(&self.reached.0).enumerate() {
-            let mut dead = occupied.replace(occupied.get() & reached.get()) & !reached.get();
+        for (index, (to_drop, reached)) in self.to_drop.0.iter().zip(&self.reached.0).enumerate() {
+            let mut dead = to_drop.replace(to_drop.get() & reached.get()) & !reached.get();
             while dead != 0 {
                 let word = 64 * index + dead.trailing_zeros() as usize;
                 dead &= dead - 1;
-                // SAFETY: the slot is occupied, and was not reached.
+                // SAFETY: the slot holds an object, and was not reached.
                 unsafe { drop_object(ptr::from_ref(self).addr() + word * WORD_BYTES) };
             }
         }
@@ -200,26 +213,19 @@ impl Blocks {
 
     fn add_block(&mut self, class: Class) -> &'static Block {
         let layout = layout(class.slot_bytes);
-        let address = match self.spare.pop_if(|spare| spare.layout() == layout) {
-            Some(spare) => ptr::from_ref(spare).addr(),
-            // SAFETY: the size is not 0.
-            None => unsafe { alloc::alloc(layout) }.expose_provenance(),
-        };
-        if address == 0 {
-            alloc::handle_alloc_error(layout);
+        if self.spare.is_empty() && self.in_use.len() >= LEAST_FOR_BATCHES && layout.size() < BLOCK_BYTES {
+            let batch = pages::allocate_batch::<BATCH>(layout);
+            self.spare.extend(batch.into_iter().rev().map(|address| Block::new_at(address, class)));
         }
-        let (start, count) = (address + size_of::<Block>(), (layout.size() - size_of::<Block>()) / class.slot_bytes);
-        let slots = start..start + count * class.slot_bytes;
-        let block = Block { class, unseen: slots.end.into(), slots, reached: SlotSet::new(), occupied: SlotSet::new() };
-        // SAFETY: the memory is new, or that of a spare block, to which nothing refers.
-        unsafe { ptr::with_exposed_provenance_mut::<Block>(address).write(block) };
-        self.in_use.push(at(address));
-        at(address)
+        let spare = self.spare.pop_if(|spare| spare.layout() == layout).map(|spare| ptr::from_ref(spare).addr());
+        let block = Block::new_at(spare.unwrap_or_else(|| pages::allocate(layout)), class);
+        self.in_use.push(block);
+        block
     }
 
     /// From here on, a slot is free unless it is marked.
     pub fn clear_marks(&mut self) {
-        FREE.with(|free| free.iter().for_each(|run| run.set((0, 0))));
+        FREE.with(|free| free.as_flattened().iter().for_each(|bound| bound.set(0)));
         self.with_room.iter_mut().for_each(Vec::clear);
         self.in_use.iter().flat_map(|block| &block.reached.0).for_each(|bits| bits.set(0));
     }
@@ -262,4 +268,10 @@ pub fn slot_bytes(slot: usize) -> usize {
 #[inline(always)]
 pub fn mark(slot: usize) -> bool {
     block_of(slot).reached.insert(slot)
+}
+
+/// Has the object in this slot dropped when it is no longer reached.
+#[inline(always)]
+pub fn drop_when_unreached(slot: usize) {
+    block_of(slot).to_drop.insert(slot);
 }

@@ -8,6 +8,8 @@ use crate::scheme::data::{Kind, Object, Pair, Position, Value, kind};
 
 /// The least that is allocated between two collections.
 const NURSERY_BYTES: usize = 1 << 20;
+/// While the data grows, collections free little. Then so much more may be allocated between two of them.
+const MOST_EXTRA_WHILE_GROWING: usize = 32 << 20;
 const MOST_BETWEEN_COLLECTIONS: usize = 512 << 20;
 
 thread_local! {
@@ -98,8 +100,10 @@ pub fn collect(roots: impl FnOnce() -> Vec<Value>) -> usize {
     } else {
         mark_and_sweep(roots())
     };
-    LIVE_BYTES.set(live);
-    ALLOWANCE.set(allowance(live) as isize);
+    let earlier = LIVE_BYTES.replace(live);
+    let is_growing = !(is_paused || is_first || is_stressed()) && live > earlier + allowance(earlier) / 2;
+    let extra = if is_growing { (2 * live).min(MOST_EXTRA_WHILE_GROWING) } else { 0 };
+    ALLOWANCE.set((allowance(live) + extra) as isize);
     live
 }
 
@@ -133,6 +137,10 @@ fn mark_and_sweep(roots: Vec<Value>) -> usize {
     // Last, since the `gc` crate may run the host's finalizers, which must find the heap in order.
     boxes::sweep();
     tracer.bytes + table_bytes
+}
+
+fn is_stressed() -> bool {
+    STRESS.with(Option::is_some)
 }
 
 fn allowance(live: usize) -> usize {

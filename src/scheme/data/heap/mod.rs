@@ -15,6 +15,7 @@ mod blocks;
 mod boxes;
 mod collection;
 mod owner;
+mod pages;
 
 use std::any::TypeId;
 use std::cell::Cell;
@@ -105,9 +106,19 @@ fn allocate_in<T: Typed>(class: Class, object: T) -> &'static T {
     register::<T>();
     charge(object.extra_bytes() + class.slot_bytes);
     let slot = class.take_slot();
+    if std::mem::needs_drop::<T>() && object.owns_memory() {
+        blocks::drop_when_unreached(slot);
+    }
     // SAFETY: the slot is free, and its class has room for a `T`.
     unsafe { ptr::with_exposed_provenance_mut::<T>(slot).write(object) };
     at(slot)
+}
+
+/// For an object in a block that has come to [own memory](Object::owns_memory).
+pub fn note_owner<T: Typed>(object: &T) {
+    const { assert!(T::IS_IN_BLOCK && std::mem::needs_drop::<T>()) };
+    charge(object.extra_bytes());
+    blocks::drop_when_unreached(ptr::from_ref(object).addr());
 }
 
 /// Like [`allocate`], for plain data that is followed by a *tail* of so many values. Those not given are unspecified.
