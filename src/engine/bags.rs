@@ -1,36 +1,31 @@
 //! The models of one parallel step, and the contents that reach each of them.
 //!
 //! All bags share one array, which keeps a dense step within the processor's caches. Each starts with as much room as
-//! its owner has needed before. What does not fit waits aside until the size of every bag is known.
+//! its owner has needed before, and the owner's node says where the next content goes. What does not fit waits aside
+//! until the size of every bag is known.
 
-use super::component::Component;
+use super::component::{BagCursor, Component};
 use super::routes::Arrival;
 
 type Content<M> = (<M as Component>::Port, <M as Component>::Value);
 
-/// The most room that a bag is given in advance.
-const MAX_ROOM: u32 = 64;
-
 /// A model that makes a transition in this step.
 struct Bag<M> {
-    /// The owner's label in preorder.
-    order: u64,
     owner: M,
     start: u32,
     room: u32,
-    size: u32,
 }
 
 pub(super) struct Bags<M: Component> {
-    /// Until they are closed, those of imminent models come first, and each owner's node has the index of its own.
     bags: Vec<Bag<M>>,
-    imminent: u32,
+    /// Whether the bags may be out of preorder.
+    needs_sorting: bool,
     /// Each step writes over those of the one before.
     contents: Vec<Content<M>>,
     /// How much of `contents` the bags have taken.
     taken: u32,
-    /// In the order of sending, each with the index of its bag.
-    overflow: Vec<(u32, M::Port, M::Value)>,
+    /// In the order of sending, each with its receiver.
+    overflow: Vec<(M, M::Port, M::Value)>,
     pub top_outputs: Vec<Content<M>>,
     /// How many contents this step has posted, and how many the steps before it.
     posted: usize,
@@ -38,34 +33,29 @@ pub(super) struct Bags<M: Component> {
 }
 
 impl<M: Component> Bag<M> {
-    /// Takes room from `taken` on, if the array is long enough.
+    /// Takes room from `taken` on, if an array of that length has it.
     #[inline(always)]
-    fn new(owner: M, index: u32, taken: &mut u32, length: usize) -> Self {
-        let start = *taken;
-        let wanted = u32::from(owner.bag_room().get());
-        let room = if (start + wanted) as usize <= length { wanted } else { 0 };
-        *taken += room;
-        owner.bag_index().set(index);
-        Bag { order: owner.order_label(), owner, start, room, size: 0 }
+    fn new(owner: M, is_imminent: bool, taken: &mut u32, length: usize) -> Self {
+        let (start, wanted) = (*taken, owner.bag_room().get());
+        let room = if start as usize + wanted as usize <= length.min(BagCursor::REACH) { wanted } else { 0 };
+        *taken += u32::from(room);
+        owner.bag_cursor().set(BagCursor::new(start, room, is_imminent));
+        Bag { owner, start, room: room.into() }
     }
 }
 
 /// Posts to receivers that have a bag with room, up to the first that has not. Returns the arrivals from there on.
 #[inline(always)]
 fn post_while_room<'a, M: Component>(
-    bags: &mut [Bag<M>],
     contents: &mut [Content<M>],
     mut arrivals: &'a [Arrival<M>],
-    value: &M::Value,
+    value: M::Value,
 ) -> &'a [Arrival<M>] {
-    // The node's index is never reset: it counts if it leads back to the node.
     while let [Arrival { receiver: Some(receiver), port }, later @ ..] = arrivals
-        && let Some(bag) = bags.get_mut(receiver.bag_index().get() as usize)
-        && bag.owner == *receiver
-        && bag.size < bag.room
+        && let Some((index, cursor)) = receiver.bag_cursor().get().advance()
     {
-        contents[(bag.start + bag.size) as usize] = (*port, value.clone());
-        bag.size += 1;
+        receiver.bag_cursor().set(cursor);
+        contents[index] = (*port, value.clone());
         arrivals = later;
     }
     arrivals
@@ -74,7 +64,7 @@ fn post_while_room<'a, M: Component>(
 impl<M: Component> Bags<M> {
     pub fn new() -> Self {
         let (bags, contents, overflow, top_outputs) = Default::default();
-        Self { bags, imminent: 0, contents, taken: 0, overflow, top_outputs, posted: 0, delivered: 0 }
+        Self { bags, needs_sorting: false, contents, taken: 0, overflow, top_outputs, posted: 0, delivered: 0 }
     }
 
     pub fn owners(&self) -> impl Iterator<Item = M> {
@@ -89,14 +79,11 @@ impl<M: Component> Bags<M> {
         self.contents.iter().chain(&self.top_outputs).for_each(visit);
     }
 
-    pub fn refresh_labels(&mut self) {
-        self.bags.iter_mut().for_each(|bag| bag.order = bag.owner.order_label());
-    }
-
+    /// After a step that has failed, the cursors of some nodes are still open. Joining a run closes them.
     #[inline]
     pub fn clear(&mut self) {
         self.delivered += self.posted as u64;
-        (self.imminent, self.taken, self.posted) = (0, 0, 0);
+        (self.needs_sorting, self.taken, self.posted) = (false, 0, 0);
         self.bags.clear();
         self.overflow.clear();
         self.top_outputs.clear();
@@ -106,15 +93,15 @@ impl<M: Component> Bags<M> {
     #[inline]
     pub fn open(&mut self, imminent: &mut [M]) {
         let (mut taken, length) = (0, self.contents.len());
-        let bag = |(index, &owner): (usize, &M)| Bag::new(owner, index as u32, &mut taken, length);
-        self.bags.extend(imminent.iter().enumerate().map(bag));
-        (self.imminent, self.taken) = (imminent.len() as u32, taken);
-        if !self.bags.is_sorted_by_key(|bag| bag.order) {
+        let (mut last_label, mut is_sorted) = (0, true);
+        self.bags.extend(imminent.iter().map(|&owner| {
+            is_sorted &= std::mem::replace(&mut last_label, owner.order_label()) <= last_label;
+            Bag::new(owner, true, &mut taken, length)
+        }));
+        self.taken = taken;
+        if !is_sorted {
             self.sort();
-            for ((index, bag), model) in (0..).zip(&self.bags).zip(imminent) {
-                bag.owner.bag_index().set(index);
-                *model = bag.owner;
-            }
+            imminent.iter_mut().zip(self.owners()).for_each(|(model, owner)| *model = owner);
         }
     }
 
@@ -122,9 +109,7 @@ impl<M: Component> Bags<M> {
     #[inline(always)]
     pub fn post(&mut self, arrivals: &[Arrival<M>], value: &M::Value) -> usize {
         let mut rest = arrivals;
-        while let [Arrival { receiver, port }, later @ ..] =
-            post_while_room(&mut self.bags, &mut self.contents, rest, value)
-        {
+        while let [Arrival { receiver, port }, later @ ..] = post_while_room(&mut self.contents, rest, value.clone()) {
             self.post_slow(*receiver, *port, value.clone());
             rest = later;
         }
@@ -136,59 +121,72 @@ impl<M: Component> Bags<M> {
     #[cold]
     fn post_slow(&mut self, receiver: Option<M>, port: M::Port, value: M::Value) {
         let Some(receiver) = receiver else { return self.top_outputs.push((port, value)) };
-        let index = receiver.bag_index();
-        if self.bags.get(index.get() as usize).is_none_or(|bag| bag.owner != receiver) {
-            self.bags.push(Bag::new(receiver, self.bags.len() as u32, &mut self.taken, self.contents.len()));
+        if !receiver.bag_cursor().get().is_open() {
+            self.needs_sorting |=
+                self.bags.last().is_some_and(|last| last.owner.order_label() > receiver.order_label());
+            receiver.bag_room().update(|room| room.max(1));
+            self.bags.push(Bag::new(receiver, false, &mut self.taken, usize::MAX));
+            if self.contents.len() < self.taken as usize {
+                self.contents.resize(self.taken as usize, (port, value.clone()));
+            }
         }
-        let bag = &mut self.bags[index.get() as usize];
-        if bag.size < bag.room {
-            self.contents[(bag.start + bag.size) as usize] = (port, value);
-        } else {
-            self.overflow.push((index.get(), port, value));
+        if !post_while_room(&mut self.contents, &[Arrival { receiver: Some(receiver), port }], value.clone()).is_empty()
+        {
+            self.overflow.push((receiver, port, value));
         }
-        bag.size += 1;
     }
 
     /// Ends the posting, and puts the bags in preorder.
     #[inline]
     pub fn close(&mut self) {
         self.contents.truncate(self.taken as usize);
-        self.merge_overflow();
-        if self.bags.len() > self.imminent as usize {
+        if !self.overflow.is_empty() {
+            self.merge_overflow();
+        }
+        if self.needs_sorting {
             self.sort();
         }
     }
 
     /// Moves each bag that has run over to the end of the array, and completes it there.
-    #[inline]
+    #[cold]
     fn merge_overflow(&mut self) {
-        let Some((_, port, value)) = self.overflow.first() else { return };
-        for bag in self.bags.iter_mut().filter(|bag| bag.size > bag.room) {
-            let (old, new) = (bag.start as usize, self.contents.len());
-            self.contents.extend_from_within(old..old + bag.room as usize);
-            self.contents.resize(new + bag.size as usize, (*port, value.clone()));
+        let Bags { bags, contents, overflow, .. } = self;
+        // Meanwhile a cursor has the index of its bag, which is all that a receiver needs.
+        let cursors: Vec<_> =
+            (0..).zip(&*bags).map(|(index, bag)| bag.owner.bag_cursor().replace(BagCursor(index))).collect();
+        let index_of = |receiver: M| receiver.bag_cursor().get().0 as usize;
+        let mut extra_counts = vec![0; bags.len()];
+        overflow.iter().for_each(|&(receiver, ..)| extra_counts[index_of(receiver)] += 1);
+        let filler = (overflow[0].1, overflow[0].2.clone());
+        for (bag, extra) in bags.iter_mut().zip(extra_counts).filter(|&(_, extra)| extra > 0) {
+            let (old, new, size) = (bag.start as usize, contents.len(), bag.room as usize + extra);
+            contents.extend_from_within(old..old + bag.room as usize);
+            contents.resize(new + size, filler.clone());
             bag.start = new as u32;
-            bag.owner.bag_room().update(|room| room.max(bag.size.min(MAX_ROOM) as u8));
+            bag.owner.bag_room().update(|room| room.max(size.min(BagCursor::MOST_ROOM) as u8));
         }
-        for (index, port, value) in self.overflow.drain(..) {
-            let bag = &mut self.bags[index as usize];
-            self.contents[(bag.start + bag.room) as usize] = (port, value);
+        for (receiver, port, value) in overflow.drain(..) {
+            let bag = &mut bags[index_of(receiver)];
+            contents[(bag.start + bag.room) as usize] = (port, value);
             bag.room += 1;
         }
+        bags.iter().zip(cursors).for_each(|(bag, cursor)| bag.owner.bag_cursor().set(cursor));
     }
 
     /// The bags come in a few long runs, which the stable sort merges.
     #[inline]
     fn sort(&mut self) {
-        self.bags.sort_by_key(|bag| bag.order);
+        self.bags.sort_by_key(|bag| bag.owner.order_label());
     }
 
-    /// Once they are closed: each model, whether it is imminent, and its contents.
+    /// Once they are closed, hands over each bag once: its owner, whether that is imminent, and its contents.
     #[inline(always)]
-    pub fn iter(&self) -> impl Iterator<Item = (M, bool, &[Content<M>])> {
-        self.bags.iter().map(|&Bag { owner, start, size, .. }| {
-            let start = start as usize;
-            (owner, owner.bag_index().get() < self.imminent, &self.contents[start..start + size as usize])
+    pub fn hand_over(&self) -> impl Iterator<Item = (M, bool, &[Content<M>])> {
+        self.bags.iter().map(|&Bag { owner, start, room }| {
+            let cursor = owner.bag_cursor().take();
+            let (start, size) = (start as usize, (room - cursor.room_left()) as usize);
+            (owner, cursor.is_imminent(), &self.contents[start..start + size])
         })
     }
 }

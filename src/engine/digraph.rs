@@ -4,7 +4,6 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::children::Children;
 use super::component::{BOUNDARY, Component, Slot};
@@ -31,7 +30,8 @@ struct Child<M: Component> {
 #[derive(Clone)]
 pub(super) struct Digraph<M: Component> {
     children: Children<Child<M>>,
-    names: FxHashMap<M::Name, Slot>,
+    /// Built on first need.
+    names: OnceCell<FxHashMap<M::Name, Slot>>,
     input_links: Outgoing<M::Port>,
     /// The links reversed. Most digraphs never lose a child, so this is built on first need.
     incoming: OnceCell<BTreeSet<Link<M::Port>>>,
@@ -43,7 +43,7 @@ impl<M: Component> Digraph<M> {
     pub fn new() -> Self {
         Self {
             children: Children::new(),
-            names: FxHashMap::default(),
+            names: OnceCell::new(),
             input_links: Outgoing::NONE,
             incoming: OnceCell::new(),
             next_slot: 1,
@@ -70,7 +70,8 @@ impl<M: Component> Digraph<M> {
     }
 
     pub fn named(&self, name: M::Name) -> Option<Slot> {
-        self.names.get(&name).copied()
+        let names = self.names.get_or_init(|| self.children().map(|(slot, child)| (child.name(), slot)).collect());
+        names.get(&name).copied()
     }
 
     /// Whether there are numbers left for so many more children and for a link.
@@ -81,7 +82,9 @@ impl<M: Component> Digraph<M> {
     /// Gives the children consecutive slots, and returns the first.
     pub fn append(&mut self, children: &[M]) -> Slot {
         let first = self.next_slot;
-        self.names.extend(children.iter().map(|child| child.name()).zip(first..));
+        if let Some(names) = self.names.get_mut() {
+            names.extend(children.iter().map(|child| child.name()).zip(first..));
+        }
         self.children.append(first, children.iter().map(|&model| Child { model, links: Outgoing::NONE }));
         self.next_slot += children.len() as Slot;
         first
@@ -104,9 +107,10 @@ impl<M: Component> Digraph<M> {
     }
 
     pub fn replace(&mut self, slot: Slot, new: M) {
-        if let Some(child) = self.children.get_mut(slot) {
-            self.names.remove(&std::mem::replace(&mut child.model, new).name());
-            self.names.insert(new.name(), slot);
+        let old = self.children.get_mut(slot).map(|child| std::mem::replace(&mut child.model, new));
+        if let Some((old, names)) = old.zip(self.names.get_mut()) {
+            names.remove(&old.name());
+            names.insert(new.name(), slot);
         }
     }
 
@@ -114,8 +118,8 @@ impl<M: Component> Digraph<M> {
         for link in self.links_at(slot) {
             self.unlink(link);
         }
-        if let Some(old) = self.children.remove(slot) {
-            self.names.remove(&old.model.name());
+        if let Some((old, names)) = self.children.remove(slot).zip(self.names.get_mut()) {
+            names.remove(&old.model.name());
         }
     }
 
@@ -149,11 +153,13 @@ impl<M: Component> Digraph<M> {
     /// Every port of a link, at least once.
     pub fn each_port(&self, mut visit: impl FnMut(M::Port)) {
         let mut last = None;
-        self.numbered_links().for_each(|((_, from, _, to), _)| {
-            if last.replace((from, to)) != Some((from, to)) {
-                visit(from);
-                visit(to);
-            }
+        self.sources().for_each(|(_, links)| {
+            links.each(|&(from, _, to, _)| {
+                if last.replace((from, to)) != Some((from, to)) {
+                    visit(from);
+                    visit(to);
+                }
+            });
         });
     }
 
@@ -185,9 +191,10 @@ impl<M: Component> Digraph<M> {
     #[inline]
     pub fn each_destination(&self, source: Slot, port: M::Port, mut visit: impl FnMut(Slot, M::Port)) {
         let Some(links) = self.outgoing(source) else { return };
-        let mut found = SmallVec::<[_; 8]>::new();
-        links.at_port(port).for_each(|branch| found.push(branch));
-        found.sort_unstable_by_key(|&(.., number)| number);
+        let mut found = links.at_port(port);
+        if !found.is_sorted_by_key(|&(.., number)| number) {
+            found.to_mut().sort_unstable_by_key(|&(.., number)| number);
+        }
         found.iter().for_each(|&(_, dest, to, _)| visit(dest, to));
     }
 
@@ -212,8 +219,8 @@ impl<M: Component> Digraph<M> {
 
     /// The links that start or end at one port.
     pub fn links_at_port(&self, slot: Slot, port: M::Port) -> Vec<Link<M::Port>> {
-        let branches = self.outgoing(slot).into_iter().flat_map(|links| links.at_port(port));
-        let from = branches.map(|(from, dest, to, _)| (slot, from, dest, to));
+        let branches = self.outgoing(slot).map(|links| links.at_port(port)).unwrap_or_default();
+        let from = branches.iter().map(|&(from, dest, to, _)| (slot, from, dest, to));
         let at_port = |link: &Link<M::Port>| (link.0, link.1) == (slot, port);
         let to = self.incoming().range(before(slot, port)..).copied().take_while(at_port).map(reversed);
         self.declared(from.chain(to).collect())

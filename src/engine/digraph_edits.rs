@@ -108,7 +108,7 @@ impl<M: Model> Coupled<M> {
         for &model in children {
             let name = model.name();
             let is_repeated = !names.insert(name);
-            if is_repeated || digraph.named(name).is_some_and(|slot| !vacated(slot)) {
+            if is_repeated || digraph.child_count() > 0 && digraph.named(name).is_some_and(|slot| !vacated(slot)) {
                 return Err(Error::DuplicateName { coupled: self.0, model });
             }
         }

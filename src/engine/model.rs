@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::agenda::Agenda;
 use super::bags::Bags;
-use super::component::{self, Slot};
+use super::component::{self, BagCursor, Slot};
 use super::control::{Mode, Phase};
 use super::events::{Change, Transition};
 use super::grid::Grid;
@@ -160,8 +160,7 @@ pub struct Node<M: Model> {
     pub(super) route: Cell<Option<FirstRoute<M>>>,
     /// Where the agenda has it.
     pub(super) place: Cell<u32>,
-    /// The index of its bag in a parallel step.
-    pub(super) bag_index: Cell<u32>,
+    pub(super) bag_cursor: Cell<BagCursor>,
     pub(super) slot: Cell<Slot>,
     pub(super) flags: Cell<u8>,
     /// For how many contents its next bag has room.
@@ -261,8 +260,8 @@ impl<M: Model> component::Component for M {
     }
 
     #[inline(always)]
-    fn bag_index(&self) -> &Cell<u32> {
-        &self.node().bag_index
+    fn bag_cursor(&self) -> &Cell<BagCursor> {
+        &self.node().bag_cursor
     }
 
     #[inline(always)]

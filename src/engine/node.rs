@@ -37,7 +37,7 @@ impl<M: Model> Node<M> {
             advance: Cell::new(f64::INFINITY),
             route: Cell::new(None),
             place: Cell::new(NOWHERE),
-            bag_index: Cell::new(NOWHERE),
+            bag_cursor: Cell::default(),
             slot: Cell::new(0),
             flags: Cell::new(0),
             bag_room: Cell::new(0),

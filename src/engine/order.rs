@@ -37,7 +37,6 @@ impl<M: Model> Run<M> {
     pub(super) fn label_all(&self) {
         if let Some(top) = self.top() {
             self.label(top, Labels { order: 0, tie: 0, width: u64::MAX });
-            self.bags.borrow_mut().refresh_labels();
         }
     }
 

@@ -1,5 +1,6 @@
 //! The links that start at one child of a digraph, or at its own inputs.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::slice;
 
@@ -45,10 +46,25 @@ impl<P: Copy + Ord> Outgoing<P> {
         later.iter().chain(tree.into_iter().flat_map(move |tree| tree.range(least..))).copied()
     }
 
-    #[inline]
-    pub fn at_port(&self, port: P) -> impl Iterator<Item = Branch<P>> {
+    #[cold]
+    fn gathered_at_port(&self, port: P) -> Vec<Branch<P>> {
         // No child has slot 0.
-        self.starting_at((port, 0, port, 0)).take_while(move |branch| branch.0 == port)
+        self.starting_at((port, 0, port, 0)).take_while(|branch| branch.0 == port).collect()
+    }
+
+    #[inline(always)]
+    pub fn at_port(&self, port: P) -> Cow<'_, [Branch<P>]> {
+        let (array, None) = self.parts() else { return self.gathered_at_port(port).into() };
+        let later = &array[array.partition_point(|branch| branch.0 < port)..];
+        later[..later.partition_point(|branch| branch.0 == port)].into()
+    }
+
+    /// As [`Self::iter`], but quicker.
+    #[inline]
+    pub fn each(&self, mut visit: impl FnMut(&Branch<P>)) {
+        let (array, tree) = self.parts();
+        array.iter().for_each(&mut visit);
+        tree.inspect(|tree| tree.iter().for_each(visit));
     }
 
     /// The number of the link's declaration, if there is such a link.
@@ -114,7 +130,7 @@ mod tests {
             }
             let expected = map.iter().map(|(&(from, dest, to), &number)| (from, dest, to, number));
             assert!(outgoing.iter().eq(expected.clone()));
-            assert!(outgoing.at_port(ports - 1).eq(expected.filter(|branch| branch.0 == ports - 1)));
+            assert!(outgoing.at_port(ports - 1).iter().copied().eq(expected.filter(|branch| branch.0 == ports - 1)));
             assert_eq!(matches!(outgoing, Outgoing::Many(_)), slots == 600);
         }
     }

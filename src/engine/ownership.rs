@@ -185,6 +185,7 @@ impl<M: Model> Run<M> {
                 None => self.atomics.update(|atomics| atomics + 1),
             }
             model.node().route.set(None);
+            model.node().bag_cursor.take();
             model.node().set(Flag::Joined, true);
         }
     }

@@ -45,7 +45,7 @@ impl<M: Model> Run<M> {
         for content in &bags.top_outputs {
             self.top_output(host, content)?;
         }
-        for (model, is_imminent, bag) in bags.iter() {
+        for (model, is_imminent, bag) in bags.hand_over() {
             match bag {
                 [] => self.internal::<NOTIFY>(host, model)?,
                 _ if is_imminent => self.confluent::<NOTIFY>(host, model, bag)?,

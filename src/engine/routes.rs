@@ -32,7 +32,8 @@ pub(super) struct FirstRoute<M: Component> {
     pub span: Span,
 }
 
-/// A content at a port that faces the inside of `within`: an output of the child in `slot`, or an input.
+/// A content at a port that faces the inside of `within`: an output of the child in `slot`, or an input. If `within`
+/// is atomic, the content has arrived.
 #[derive(Clone, Copy)]
 pub(super) struct Hop<M: Component> {
     pub within: M,
@@ -43,6 +44,8 @@ pub(super) struct Hop<M: Component> {
 /// A route that is being followed. Its models are all in the run, which keeps them alive.
 pub(super) struct Search<M: Component> {
     pub hops: Vec<Hop<M>>,
+    /// How many of them were found before the hop that is being taken.
+    pub earlier_hops: usize,
     pub arrivals: Vec<Arrival<M>>,
     /// It went through a rule, and would take memory for each pair of members, or may differ the next time.
     pub by_rule: bool,
@@ -58,18 +61,18 @@ pub(super) struct Routes<M: Component> {
     bounds: Vec<u32>,
     arrivals: Vec<Arrival<M>>,
     /// Kept for its storage.
-    pub spare: Search<M>,
+    pub spare: Option<Box<Search<M>>>,
 }
 
 impl<M: Component> Default for Search<M> {
     fn default() -> Self {
-        Self { hops: Vec::new(), arrivals: Vec::new(), by_rule: false, has_fresh_links: false }
+        Self { hops: Vec::new(), earlier_hops: 0, arrivals: Vec::new(), by_rule: false, has_fresh_links: false }
     }
 }
 
 impl<M: Component> Default for Routes<M> {
     fn default() -> Self {
-        Self { spans: FxHashMap::default(), bounds: vec![0, 0], arrivals: Vec::new(), spare: Search::default() }
+        Self { spans: FxHashMap::default(), bounds: vec![0, 0], arrivals: Vec::new(), spare: None }
     }
 }
 

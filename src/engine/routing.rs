@@ -9,7 +9,7 @@ use super::error::Error;
 use super::model::{Model, Run};
 use super::node::Flag;
 use super::routes::{Arrival, FirstRoute, Hop, Search, Span};
-use super::topology::Reach;
+use super::topology::{Reach, Rule};
 use super::wiring::Layout;
 
 /// The most ports that one content may reach or pass. Couplings that fork at every level double this at every level.
@@ -19,9 +19,10 @@ pub const MAX_ARRIVALS: usize = 1 << 25;
 pub const MAX_MESSAGES: usize = 1 << 27;
 
 impl<M: Model> Search<M> {
+    /// An arrival waits its turn behind the hops that were found before it. So arrivals mostly come in preorder.
     #[inline]
     fn enter(&mut self, model: M, port: M::Port) {
-        if model.node().is_atomic() {
+        if self.hops.len() == self.earlier_hops && model.node().is_atomic() {
             self.arrivals.push(Arrival { receiver: Some(model), port });
         } else {
             self.hops.push(Hop { within: model, slot: BOUNDARY, port });
@@ -47,49 +48,55 @@ impl<M: Model> Search<M> {
 
     /// Takes one hop, or says what the host must supply first.
     #[inline]
-    fn follow(&mut self, Hop { within, slot, port }: Hop<M>) -> Result<(), Unresolved> {
+    fn follow(&mut self, hop @ Hop { within, slot, port }: Hop<M>) -> Result<(), Unresolved> {
         let within = Coupled(within);
-        let interior = within.interior();
-        let wiring = interior.running();
+        let wiring = within.interior().running();
         match &wiring.layout {
             Layout::Digraph(digraph) => {
-                digraph.each_destination(slot, port, |dest, to| self.pass(within, wiring.child(dest), to));
+                digraph.each_destination(slot, port, |dest, to| self.pass(within, digraph.child(dest), to));
+                Ok(())
             }
-            Layout::Kernel { rule, .. } if rule.asks_host() => {
-                if rule.controller() == Some(slot as usize) {
-                    self.by_rule = true;
-                    self.has_fresh_links.then_some(()).ok_or(Unresolved::Links)?;
-                }
-                let custom_links = interior.custom_links.borrow();
-                let links = custom_links.get(&(slot, port)).ok_or(Unresolved::Links)?;
-                if interior.has_new_cells.get() {
-                    return Err(Unresolved::Cells(Vec::new()));
-                }
-                links.iter().for_each(|&(dest, to)| self.pass(within, wiring.child(dest), to));
-            }
-            Layout::Kernel { members, rule } => {
-                self.by_rule = true;
-                let mut missing = Vec::new();
-                // A cell space that was removed earlier in this step starts no more cells.
-                let mut reach = |reach: Reach<'_>, to| match reach {
-                    Reach::Member(index) if members[index].node().is(Flag::Joined) => self.enter(members[index], to),
-                    Reach::Missing(position) if within.0.node().is(Flag::Claimed) => missing.push(position.to_vec()),
-                    _ => {}
-                };
-                if slot == BOUNDARY {
-                    rule.each_receiver(members.len(), |receiver| reach(receiver, port));
-                } else {
-                    rule.each_destination(members.len(), slot as usize, port, reach);
-                    if rule.is_receiver(slot as usize) {
-                        self.leave(within.0, port);
-                    }
-                }
-                if interior.has_new_cells.get() || !missing.is_empty() {
-                    return Err(Unresolved::Cells(missing));
-                }
+            Layout::Kernel { members, rule } if rule.asks_host() => self.follow_custom_links(hop, members, rule),
+            Layout::Kernel { members, rule } => self.follow_rule(hop, members, rule),
+        }
+    }
+
+    #[inline(never)]
+    fn follow_custom_links(&mut self, hop: Hop<M>, members: &[M], rule: &Rule<M::Port>) -> Result<(), Unresolved> {
+        let within = Coupled(hop.within);
+        if rule.controller() == Some(hop.slot as usize) {
+            self.by_rule = true;
+            self.has_fresh_links.then_some(()).ok_or(Unresolved::Links)?;
+        }
+        let custom_links = within.interior().custom_links.borrow();
+        let links = custom_links.get(&(hop.slot, hop.port)).ok_or(Unresolved::Links)?;
+        if within.interior().has_new_cells.get() {
+            return Err(Unresolved::Cells(Vec::new()));
+        }
+        links.iter().for_each(|&(dest, to)| self.pass(within, members.get(dest as usize).copied(), to));
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn follow_rule(&mut self, hop: Hop<M>, members: &[M], rule: &Rule<M::Port>) -> Result<(), Unresolved> {
+        let (Hop { within, slot, port }, mut missing) = (hop, Vec::new());
+        self.by_rule = true;
+        // A cell space that was removed earlier in this step starts no more cells.
+        let mut reach = |reach: Reach<'_>, to| match reach {
+            Reach::Member(index) if members[index].node().is(Flag::Joined) => self.enter(members[index], to),
+            Reach::Missing(position) if within.node().is(Flag::Claimed) => missing.push(position.to_vec()),
+            _ => {}
+        };
+        if slot == BOUNDARY {
+            rule.each_receiver(members.len(), |receiver| reach(receiver, port));
+        } else {
+            rule.each_destination(members.len(), slot as usize, port, reach);
+            if rule.is_receiver(slot as usize) {
+                self.leave(within, port);
             }
         }
-        Ok(())
+        let has_new_cells = Coupled(within).interior().has_new_cells.get();
+        if has_new_cells || !missing.is_empty() { Err(Unresolved::Cells(missing)) } else { Ok(()) }
     }
 }
 
@@ -131,7 +138,7 @@ impl<M: Model> Run<M> {
         if let Some(&span) = routes.spans.get(&(sender.node().address(), port)) {
             return Ok(take(routes.arrivals_in(span)));
         }
-        let mut search = std::mem::take(&mut routes.spare);
+        let mut search = routes.spare.take().unwrap_or_default();
         drop(routes);
         search.leave(sender, port);
         self.search(host, &mut search, sender, port)?;
@@ -140,7 +147,7 @@ impl<M: Model> Run<M> {
             self.cache_route(sender, port, &search.arrivals);
         }
         search.arrivals.clear();
-        self.routes.borrow_mut().spare = search;
+        self.routes.borrow_mut().spare = Some(search);
         Ok(taken)
     }
 
@@ -157,12 +164,17 @@ impl<M: Model> Run<M> {
         Ok(search.arrivals)
     }
 
-    /// Follows all hops, depth first. A content that has left a coupled model never comes back into it, so arrivals at
-    /// atomic children need not wait their turn among the hops.
+    /// Follows all hops, depth first.
     fn search(&self, host: &mut M::Host, search: &mut Search<M>, model: M, port: M::Port) -> Result<(), Error<M>> {
         let mut passed = 0;
         while let Some(hop) = search.hops.pop() {
+            if hop.within.node().is_atomic() {
+                search.arrivals.push(Arrival { receiver: Some(hop.within), port: hop.port });
+                passed -= 1;
+                continue;
+            }
             let (hops, arrivals) = (search.hops.len(), search.arrivals.len());
+            search.earlier_hops = hops;
             while let Err(unresolved) = search.follow(hop) {
                 search.hops.truncate(hops);
                 search.arrivals.truncate(arrivals);

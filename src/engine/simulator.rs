@@ -28,14 +28,17 @@ impl<M: Model> Run<M> {
         options: Options,
         timing: impl FnMut(&mut M::Host, M) -> Timing,
     ) -> Result<(), Error<M>> {
-        Self::initialize_listed(run, host, &preorder(top)?, options, timing)
+        let models = preorder(top)?;
+        Self::initialize_listed(run, host, &models, &models, options, timing)
     }
 
-    /// The same, for a caller that has the [`preorder`] of the top model already.
+    /// The same, for a caller that has the [`preorder`] of the top model already. All of those that some run owns must
+    /// be among the `used`.
     pub(crate) fn initialize_listed(
         run: M::Run,
         host: &mut M::Host,
         models: &[M],
+        used: &[M],
         options: Options,
         mut timing: impl FnMut(&mut M::Host, M) -> Timing,
     ) -> Result<(), Error<M>> {
@@ -50,7 +53,7 @@ impl<M: Model> Run<M> {
             None => None,
         };
         let top = models[0];
-        run.check_free(models)?;
+        run.check_free(used)?;
 
         run.release();
         Self::claim_and_join(run, models);

@@ -31,7 +31,11 @@ impl<M: Model> Run<M> {
             Timing::Saved { last, next, .. } => return Err(Error::BadSavedTimes { model, last, next }),
         };
         self.schedule(model, last, advance, next);
-        self.notify(model, |listener, time| listener.init(host, time, model))
+        if self.has_listeners() {
+            self.notify(model, |listener, time| listener.init(host, time, model))
+        } else {
+            Ok(())
+        }
     }
 
     /// Schedules a touched model from its last event.
@@ -106,12 +110,13 @@ impl<M: Model> Run<M> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_exact_time(&self, model: M, advance: f64) -> Option<ExactTime> {
+        if self.exact_times.borrow().is_empty() { None } else { self.remove_exact_time(model, advance) }
+    }
+
+    fn remove_exact_time(&self, model: M, advance: f64) -> Option<ExactTime> {
         let mut times = self.exact_times.borrow_mut();
-        if times.is_empty() {
-            return None;
-        }
         let exact = times.remove(&model.node().address());
         self.adjusts_times.set(self.grid.get().is_some() || !times.is_empty());
         exact.filter(|exact| exact.advance == advance && exact.time >= self.clock())

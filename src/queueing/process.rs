@@ -106,7 +106,10 @@ impl<H: Host> Process<H> {
     /// The holding that was requested with this ticket.
     #[inline]
     pub(super) fn holding(&mut self, ticket: u64) -> &mut Holding<H::Resource> {
-        let index = self.holdings.binary_search_by_key(&ticket, |holding| holding.ticket);
+        let index = match &self.holdings[..] {
+            [earlier @ .., latest] if latest.ticket == ticket => Ok(earlier.len()),
+            all => all.binary_search_by_key(&ticket, |holding| holding.ticket),
+        };
         &mut self.holdings[index.expect("a line holds only what its processes have requested")]
     }
 

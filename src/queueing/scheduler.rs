@@ -86,7 +86,8 @@ impl<H: Host> Scheduler<H> {
     /// About how much memory it takes, without what the processes' bodies own.
     pub fn bytes(&self) -> usize {
         let further_holdings = self.processes.iter().filter(|process| process.holdings.spilled());
-        let holdings: usize = further_holdings.map(|process| size_of_val(&process.holdings[..])).sum();
+        let room: usize = further_holdings.map(|process| process.holdings.capacity()).sum();
+        let holdings = room * size_of::<Holding<H::Resource>>();
         size_of_val(&self.processes[..]) + holdings + self.wake_ups.bytes() + self.deadlines.bytes()
     }
 

@@ -158,7 +158,7 @@ fn transform_from_the_base(kind: &Kind) -> String {
 fn sweep(kind: &Kind) -> String {
     kind.devs("sweep", "(try it)", &["--set", "start=0.5,1", "--jobs", "1"]);
     let runs = rows(&kind.folder.read("results/runs.csv"));
-    let [earlier, usual] = [0, 1].map(|row| runs[row][3].clone());
+    let [earlier, usual] = [0, 1].map(|row| runs[row].last().unwrap().clone());
     assert_eq!(earlier, kind.devs("run", "(try it)", &["--set", "start=0.5"]));
     assert_ne!(earlier, usual);
     usual

@@ -57,6 +57,7 @@ pub fn from_keywords(mut arguments: &[Value]) -> Result<(Value, Value)> {
 pub fn collect_output(output: Value, contents: &mut Vec<Content>) -> Result<()> {
     match parts(output) {
         Some((port, value)) if let Some(port) = port.peek_symbol() => contents.push((port, value)),
+        None if output.is_false_or_nil() || output == Value::UNSPECIFIED => {}
         _ => collect_unusual_output(output, contents)?,
     }
     Ok(())

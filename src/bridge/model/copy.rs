@@ -27,17 +27,17 @@ impl Model {
     /// An isomorphic model with the same present states. Its components keep their names. A phase diagram that is at its
     /// start is copied as it was before, so that the copy takes its own first hold.
     pub fn copy(self, vm: &Vm, name: ModelName) -> Result<Model> {
-        let mut duplicator = Duplicator::detaching();
         if self.node.is_atomic() {
             let copy = self.shallow_copy(name);
             if copy.holds_objects() {
+                let mut duplicator = Duplicator::detaching();
                 duplicator.substitute(self.into(), copy.into());
                 copy.duplicate_data(&mut duplicator);
                 self.check_copy(copy.first_variable(), "copy")?;
             }
             return Ok(copy);
         }
-        let originals = preorder(self)?;
+        let (originals, mut duplicator) = (preorder(self)?, Duplicator::detaching());
         let copy_of =
             |&original: &Model| original.shallow_copy(if original == self { name } else { original.lazy_name() });
         let copies: Copies = originals.iter().copied().zip(originals.iter().map(copy_of)).collect();

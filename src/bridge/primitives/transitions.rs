@@ -28,21 +28,25 @@ fn hold_until(model: Model, time: Value, is_fixed: bool) -> Result<()> {
 }
 
 #[cold]
-fn store_window(model: Model, window: Value) -> Result<()> {
+#[inline(never)]
+fn hold_with_window(phase: Value, sigma: Value, window: Value) -> Result<()> {
+    let model = activation::model()?;
     if !model.is_of_library_class("table-models") {
         fail!("only a table model takes a third argument, and {} is none", model.brief_path());
     } else if !window.is_false_or_nil() {
         model.state()?.variable(Symbol::new("window"))?.set(window);
     }
+    model.state()?.hold_in(phase, sigma);
     Ok(())
 }
 
 primitives! {
     /// Sets the phase and sigma of the model whose function is running. Only a table model takes a window.
     "hold-in" (phase: Value, sigma: Value, window: Option<Value>) {
-        let model = activation::model()?;
-        window.map_or(Ok(()), |window| store_window(model, window))?;
-        model.state()?.hold_in(phase, sigma)
+        match window {
+            None => activation::model()?.state()?.hold_in(phase, sigma),
+            Some(window) => hold_with_window(phase, sigma, window)?,
+        }
     }
 
     /// Enters the phase `passive`, with no event scheduled.

@@ -36,7 +36,7 @@ impl engine::Model for Model {
 
     #[inline(always)]
     fn output(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result<()> {
-        self.output_value(vm, contents).map(drop)
+        self.add_output(vm, contents)
     }
 
     #[inline(always)]

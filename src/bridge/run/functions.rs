@@ -2,25 +2,20 @@
 
 use std::hint::cold_path;
 
-use super::reuse::ReusableContents;
-use super::{Root, current, notation};
+use super::{current, notation};
 use crate::bridge::model::{Content, Function, Model, activation, content, time};
 use crate::scheme::code::ArgumentUses;
 use crate::scheme::data::{Duplicator, Error, Result, Symbol, Value, list, printer};
 use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
-/// Those of the run that is under way, if the function is known not to keep its input.
+/// The run that is under way lends a list to a function that is known not to keep it.
 #[inline(always)]
-fn reusable_contents(uses: ArgumentUses) -> Option<&'static ReusableContents> {
-    current::root().filter(|_| uses.only_reads_last).map(Root::reusable_contents)
-}
-
-#[inline(always)]
-fn bag_value(reusable: Option<&ReusableContents>, bag: &[Content]) -> Value {
-    match reusable {
-        Some(reusable) => reusable.bag(bag),
-        None => content::allocate_bag(bag),
+fn bag_value(uses: ArgumentUses, bag: &[Content]) -> Value {
+    match current::root() {
+        Some(root) if uses.only_counts_last => root.reusable_contents().bag_of_size(bag.len()),
+        Some(root) if uses.only_reads_last => root.reusable_contents().bag(bag),
+        _ => content::allocate_bag(bag),
     }
 }
 
@@ -43,6 +38,19 @@ impl Model {
         arguments: [Value; COUNT],
     ) -> Result {
         vm.call_within(procedure, arguments).map_err(|error| self.place_error(function, error))
+    }
+
+    /// Adds what the output function gives to `contents`.
+    #[inline(always)]
+    pub(super) fn add_output(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result<()> {
+        let procedure = self.behaviour().functions[Function::Output as usize];
+        if let Some(state) = self.try_state()
+            && let Some(content) = vm.foreseen_result(procedure, state.0, content::shape())
+        {
+            contents.push(content);
+            return Ok(());
+        }
+        self.output_value(vm, contents).map(drop)
     }
 
     /// What the output function returns, once that is known to be well formed and has been added to `contents`.
@@ -150,7 +158,7 @@ impl Model {
         };
         let uses = vm.argument_uses(procedure);
         let input = match bag {
-            [_, ..] if self.takes_bags() => bag_value(reusable_contents(uses), bag),
+            [_, ..] if self.takes_bags() => bag_value(uses, bag),
             &[content]
                 if uses.only_reads_last
                     && let Some(root) = current::root() =>
@@ -187,7 +195,7 @@ impl Model {
         self.set_at_start(false);
         let state = self.state()?;
         activation::enter_with_elapsed(self, state, elapsed);
-        let bag = bag_value(reusable_contents(vm.argument_uses(procedure)), bag);
+        let bag = bag_value(vm.argument_uses(procedure), bag);
         if procedure.arity().is_some_and(|arity| !arity.accepts(2)) {
             self.call(vm, Function::Confluent, procedure, [state.0.into(), time::to_value(elapsed), bag])?;
         } else {

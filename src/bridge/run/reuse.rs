@@ -39,17 +39,28 @@ impl ReusableContents {
         input.into()
     }
 
+    /// Its contents are left over from earlier bags.
     #[inline(always)]
-    pub fn bag(&self, bag: &[Content]) -> Value {
+    pub fn bag_of_size(&self, size: usize) -> Value {
+        let known = self.bags.borrow().get(size.wrapping_sub(1)).map(|&(list, _)| list);
+        known.unwrap_or_else(|| self.new_bag_of_size(size))
+    }
+
+    #[cold]
+    fn new_bag_of_size(&self, size: usize) -> Value {
         let mut bags = self.bags.borrow_mut();
-        while bags.len() < bag.len() {
-            std::hint::cold_path();
+        while bags.len() < size {
             let (content, rest) = (blank(), bags.last().map_or(Value::NIL, |&(list, _)| list));
             bags.push((cons(content.into(), rest), content));
         }
-        let used = &bags[..bag.len()];
-        used.iter().rev().zip(bag).for_each(|(&(_, record), &content)| fill(record, content));
-        used.last().map_or(Value::NIL, |&(list, _)| list)
+        bags[..size].last().map_or(Value::NIL, |&(list, _)| list)
+    }
+
+    #[inline(always)]
+    pub fn bag(&self, bag: &[Content]) -> Value {
+        let (list, bags) = (self.bag_of_size(bag.len()), self.bags.borrow());
+        bags[..bag.len()].iter().rev().zip(bag).for_each(|(&(_, record), &content)| fill(record, content));
+        list
     }
 
     pub fn visit(&self, tracer: &mut Tracer) {

@@ -1,6 +1,7 @@
 //! The states, structure and random streams of a model at one time, which can be put back any number of times.
 
 use std::cell::OnceCell;
+use std::ptr;
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +9,7 @@ use crate::bridge::model::data::Walk;
 use crate::bridge::model::{Behaviour, Model, ModelName, State};
 use crate::engine::{Coupled, SavedWiring, preorder};
 use crate::scheme::data::heap::Tracer;
-use crate::scheme::data::{Duplicator, FromValue, Result, Shape, Symbol, Value};
+use crate::scheme::data::{Duplicator, FromValue, Record, Result, Shape, Symbol, Value};
 use crate::scheme::runtime::port::{Channel, Port};
 use crate::scheme::runtime::random::{self, Stream};
 use crate::scheme::runtime::warnings::warn_once;
@@ -19,11 +20,12 @@ const MOST_NAMESAKES: usize = 100;
 
 /// Every run keeps one for `reset`, so it is flat and small.
 pub struct Snapshot {
-    atomics: Vec<(Model, &'static Shape)>,
+    /// Each with the shape of its state, unless that state is just like the one before, as those of copies mostly are.
+    atomics: Vec<(Model, Option<&'static Shape>)>,
     /// The phase diagrams that have taken their first hold, and made no transition.
     at_start: Vec<Model>,
     in_transit: Vec<Model>,
-    /// The variables of one state after another.
+    /// The variables of each state that has a shape above.
     values: Vec<Value>,
     /// The behaviour has the select function and the declared ports.
     wirings: Vec<(Coupled<Model>, SavedWiring<Model>, &'static Behaviour)>,
@@ -31,8 +33,16 @@ pub struct Snapshot {
     streams: Vec<(Model, Option<Stream>, u64)>,
     shared_streams: Value,
     size: usize,
-    /// For the stem of each name, indices in `atomics`, each with that of its first value. Made when first needed.
-    by_name: OnceCell<FxHashMap<Symbol, Vec<(usize, usize)>>>,
+    /// By the stem of the name. Made when first needed.
+    by_name: OnceCell<FxHashMap<Symbol, Vec<SavedState>>>,
+}
+
+#[derive(Clone, Copy)]
+struct SavedState {
+    model: Model,
+    shape: &'static Shape,
+    /// Where its variables start among the values.
+    start: usize,
 }
 
 impl Snapshot {
@@ -41,24 +51,36 @@ impl Snapshot {
         let mut duplicator = Duplicator::default();
         let (mut atomics, mut values) = (Vec::with_capacity(models.len()), Vec::new());
         let (mut wirings, mut streams, mut at_start) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut previous, mut variable_count) = (None::<&Record>, 0);
         let mut take = |model: Model| {
             if let Some(State(state)) = model.try_state() {
-                atomics.push((model, state.shape));
-                values.extend(state.values().map(|value| duplicator.copy(value)));
+                let is_like = |other: &Record| ptr::eq(other.shape, state.shape) && other.values().eq(state.values());
+                let is_repeated = previous.replace(state).is_some_and(is_like);
+                atomics.push((model, (!is_repeated).then_some(state.shape)));
+                variable_count += state.shape.fields.len();
+                if !is_repeated {
+                    values.extend(state.values().map(|value| duplicator.copy(value)));
+                }
             }
-            wirings.extend(Coupled::of(model).map(|coupled| (coupled, coupled.save(), model.behaviour())));
-            streams.extend(model.existing_extras().map(|it| (model, it.stream.get(), it.generation.get())));
+            if let Some(coupled) = Coupled::of(model) {
+                wirings.push((coupled, coupled.save(), model.behaviour()));
+            }
+            if let Some(extras) = model.existing_extras() {
+                streams.push((model, extras.stream.get(), extras.generation.get()));
+            }
         };
         let mut has_network = false;
         for &model in models {
             take(model);
-            at_start.extend(model.is_at_start().then_some(model));
+            if model.is_at_start() {
+                at_start.push(model);
+            }
             has_network |= model.is_network();
         }
         let in_transit = if has_network { models_in_transit(models) } else { Vec::new() };
         in_transit.iter().copied().for_each(take);
         values.shrink_to_fit();
-        let size = 128 + 4 * (models.len() + duplicator.count()) + values.len();
+        let size = 128 + 4 * (models.len() + duplicator.count()) + variable_count;
         Snapshot {
             atomics,
             at_start,
@@ -74,19 +96,18 @@ impl Snapshot {
 
     /// The run that has the models must be initialized again afterwards.
     pub fn restore(&self, vm: &Vm) -> Result<()> {
-        let mut values = &self.values[..];
-        for &(model, shape) in &self.atomics {
-            let own = values.split_off(..shape.fields.len()).expect("a value for each variable");
-            own.get(2)
-                .map_or(Ok(()), |&first_variable| model.check_copy(first_variable, "go back to an earlier state of"))?;
+        for state in self.states() {
+            if let Some(&first_variable) = self.variables(state).get(2) {
+                state.model.check_copy(first_variable, "go back to an earlier state of")?;
+            }
         }
         for (coupled, wiring, behaviour) in &self.wirings {
             coupled.restore(wiring)?;
             coupled.model().restore_behaviour(behaviour);
         }
-        let (mut duplicator, mut values) = (Duplicator::default(), &self.values[..]);
-        for &(model, shape) in &self.atomics {
-            let own = values.split_off(..shape.fields.len()).expect("a value for each variable");
+        let mut duplicator = Duplicator::default();
+        for state @ SavedState { model, shape, .. } in self.states() {
+            let own = self.variables(state);
             model.set_at_start(false);
             model.state()?.fill(shape, |index| {
                 let copy = duplicator.copy(own[index]);
@@ -112,27 +133,39 @@ impl Snapshot {
         name: ModelName,
         variable: Symbol,
     ) -> impl Iterator<Item = (Model, Value)> {
-        let places = self.by_name.get_or_init(|| self.index_names()).get(&name.stem);
-        places.into_iter().flatten().filter_map(move |&(index, first_value)| {
-            let (model, shape) = self.atomics[index];
-            let value = self.values[first_value + shape.index_of(variable)?];
-            (model.lazy_name() == name).then_some((model, value))
+        let states = self.by_name.get_or_init(|| self.index_names()).get(&name.stem);
+        let namesakes = states.into_iter().flatten().filter(move |state| state.model.lazy_name() == name);
+        namesakes.filter_map(move |&state| Some((state.model, self.variables(state)[state.shape.index_of(variable)?])))
+    }
+
+    fn states(&self) -> impl Iterator<Item = SavedState> {
+        let (mut latest, mut end) = (None, 0);
+        self.atomics.iter().map(move |&(model, shape)| {
+            if let Some(shape) = shape {
+                latest = Some((shape, end));
+                end += shape.fields.len();
+            }
+            let (shape, start) = latest.expect("the first state has its shape");
+            SavedState { model, shape, start }
         })
     }
 
-    fn index_names(&self) -> FxHashMap<Symbol, Vec<(usize, usize)>> {
-        let (mut by_name, mut first_value) = (FxHashMap::<_, Vec<_>>::default(), 0);
-        for (index, (model, shape)) in self.atomics.iter().enumerate() {
-            let places = by_name.entry(model.lazy_name().stem).or_default();
-            if places.len() < MOST_NAMESAKES {
-                places.push((index, first_value));
+    fn variables(&self, SavedState { shape, start, .. }: SavedState) -> &[Value] {
+        &self.values[start..start + shape.fields.len()]
+    }
+
+    fn index_names(&self) -> FxHashMap<Symbol, Vec<SavedState>> {
+        let mut by_name = FxHashMap::<_, Vec<_>>::default();
+        for state in self.states() {
+            let namesakes = by_name.entry(state.model.lazy_name().stem).or_default();
+            if namesakes.len() < MOST_NAMESAKES {
+                namesakes.push(state);
             }
-            first_value += shape.fields.len();
         }
         by_name
     }
 
-    /// About how many values it holds.
+    /// About how many values it stands for.
     pub fn size(&self) -> usize {
         self.size
     }

@@ -71,16 +71,21 @@ impl Root {
     ) -> Result<()> {
         let models = preorder(top)?;
         // In a large model these are few, and each pass over all would miss the cache.
-        let is_used =
-            |model: &Model| model.node.run().is_some() || model.is_at_start() || model.existing_extras().is_some();
-        let used: Vec<_> = models.iter().copied().filter(is_used).collect();
+        let (mut used, mut coupled) = (Vec::new(), Vec::new());
+        for &model in &models {
+            if model.node.run().is_some() || model.is_at_start() || model.existing_extras().is_some() {
+                used.push(model);
+            }
+            coupled.extend(Coupled::of(model));
+        }
         take_from_earlier_runs(vm, top, &used)?;
         // Only these can have been resumed, or have a stream or an elapsed time.
         let with_extras: Vec<_> = used.iter().copied().filter(|model| model.existing_extras().is_some()).collect();
         let resumed = find_resumed(vm, &with_extras)?;
         let is_resumed = resumed.is_some();
         let StartingPoint { mut state, mut timings, changed } = resumed.unwrap_or_default();
-        self.choose_options(vm, &models, &with_extras, choices, is_resumed, &mut state);
+        let default_mode = || default_mode(vm, &models, &with_extras, &coupled);
+        self.choose_options(vm, choices, default_mode, is_resumed, &mut state);
         self.choose_seed(vm, &with_extras, GivenSeeds::new(vm, choices.seed), is_resumed, &mut state);
         Model::undo_earlier_starts(vm, &used, state.seed);
         timings.extend(take_elapsed_times(&with_extras));
@@ -90,24 +95,23 @@ impl Root {
             timings,
             changed: models.iter().copied().filter(|model| changed.contains(model)).collect(),
         });
-        drop((used, with_extras));
+        drop((with_extras, coupled));
         self.0.start.replace(Some(start.clone()));
-        self.begin_at_start(vm, &models, &start, start.state.clone())
+        self.begin_at_start(vm, &models, &used, &start, start.state.clone())
     }
 
     /// The script's choice comes first, then the command line's, then that of the resumed run.
     fn choose_options(
         self,
         vm: &Vm,
-        models: &[Model],
-        with_extras: &[Model],
         choices: Choices,
+        default_mode: impl FnOnce() -> Mode,
         is_resumed: bool,
         state: &mut RunState,
     ) {
         let (runs, options) = (vm.singleton::<Runs>(), &mut state.options);
         let asked_mode = choices.mode.or(runs.mode.get()).or(is_resumed.then_some(options.mode));
-        options.mode = asked_mode.unwrap_or_else(|| default_mode(vm, models, with_extras));
+        options.mode = asked_mode.unwrap_or_else(default_mode);
         self.0.is_classic_by_default.set(asked_mode.is_none() && options.mode == Mode::Classic);
         options.resolution = choices.resolution.or(runs.resolution.get()).or(options.resolution);
         state.reverses_ties = choices.reverses_ties.or(runs.reverses_ties.get()).unwrap_or(state.reverses_ties);
@@ -188,7 +192,7 @@ impl Root {
             self.with_own_streams(vm, |vm| random::restart_streams(vm, state.seed));
             models.iter().for_each(|model| model.forget_stream());
         }
-        self.begin_at_start(vm, &models, &start, state)?;
+        self.begin_at_start(vm, &models, &models, &start, state)?;
         self.announce_rewind(vm)
     }
 
@@ -204,7 +208,8 @@ impl Root {
         let top = self.top().ok_or(engine::Error::<Model>::NotInitialized)?;
         self.restore_models(vm, snapshot)?;
         self.attachments().iter().try_for_each(|attachment| attachment.restored(self, saved))?;
-        self.begin(vm, &preorder(top)?, state.clone(), timings)?;
+        let models = preorder(top)?;
+        self.begin(vm, &models, &models, state.clone(), timings)?;
         self.announce_rewind(vm)
     }
 
@@ -219,15 +224,22 @@ impl Root {
         self.attachments().iter().try_for_each(|attachment| attachment.rewound(vm))
     }
 
-    fn begin_at_start(self, vm: &mut Vm, models: &[Model], start: &Start, state: RunState) -> Result<()> {
+    fn begin_at_start(
+        self,
+        vm: &mut Vm,
+        models: &[Model],
+        used: &[Model],
+        start: &Start,
+        state: RunState,
+    ) -> Result<()> {
         self.attachments().iter().try_for_each(|attachment| attachment.starting(vm, self, models[0], &state))?;
-        self.begin(vm, models, state, &start.timings)?;
+        self.begin(vm, models, used, state, &start.timings)?;
         start.changed.iter().for_each(|model| model.touch());
         Ok(())
     }
 
-    /// Has the engine schedule every model. They are given in preorder.
-    fn begin(self, vm: &mut Vm, models: &[Model], state: RunState, timings: &Timings) -> Result<()> {
+    /// Has the engine schedule every model. They are given in preorder, and those that have a run are among the `used`.
+    fn begin(self, vm: &mut Vm, models: &[Model], used: &[Model], state: RunState, timings: &Timings) -> Result<()> {
         self.0.seed.set(state.seed);
         self.0.given_seeds.set(state.given_seeds);
         self.0.warm_up.set(state.warm_up);
@@ -242,7 +254,7 @@ impl Root {
             }
             timings.get(&model).copied().unwrap_or(Timing::Elapsed(0.0))
         };
-        self.with_engine(vm, |vm| Run::initialize_listed(self, vm, models, state.options, timing))?;
+        self.with_engine(vm, |vm| Run::initialize_listed(self, vm, models, used, state.options, timing))?;
         self.0.shared_states.borrow_mut().extend(shared_states);
         self.0.generations.replace(state.generations);
         Ok(())
@@ -276,12 +288,11 @@ fn take_elapsed_times(models: &[Model]) -> impl Iterator<Item = (Model, Timing)>
 }
 
 /// Parallel if any model takes bags.
-fn default_mode(vm: &Vm, models: &[Model], with_extras: &[Model]) -> Mode {
+fn default_mode(vm: &Vm, models: &[Model], with_extras: &[Model], coupled: &[Coupled<Model>]) -> Mode {
     if !models.iter().chain(&kernel::within_init_cells(with_extras)).any(|model| model.takes_bags()) {
         return Mode::Classic;
     }
-    let mut coupled = models.iter().filter_map(|&model| Coupled::of(model));
-    if let Some(ordered) = coupled.find(|coupled| coupled.selects() || coupled.priority().is_some()) {
+    if let Some(ordered) = coupled.iter().find(|coupled| coupled.selects() || coupled.priority().is_some()) {
         let ignored = if ordered.selects() { "select function" } else { "priority" };
         let path = ordered.model().brief_path();
         let cause = "the run is parallel, as it holds a parallel model";

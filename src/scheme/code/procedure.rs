@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{Bytecode, Environment, Expr, Form, Op, Variable};
+use super::{Bytecode, Environment, Expr, Form, Op, Selection, Variable};
 use crate::scheme::data::heap::{Tracer, allocate};
 use crate::scheme::data::{
     Arity, Error, HeldSources, Object, Origin, Position, Symbol, Value, from_value, kind, typed,
@@ -32,10 +32,13 @@ pub struct Lambda {
 
 /// What lets a caller in Rust save the work of making arguments.
 #[derive(Clone, Copy, Default)]
+#[repr(align(4))]
 pub struct ArgumentUses {
     pub ignores_second: bool,
     /// It keeps no part of the last, a record or a list of records, once it has returned.
     pub only_reads_last: bool,
+    /// Nor does it look at the items of that list.
+    pub only_counts_last: bool,
 }
 
 /// A lambda and its bytecode, which is made at the first call, and again when a global that it relied on changes.
@@ -50,6 +53,8 @@ pub struct Code {
     pub takes_any_shape: Cell<bool>,
     /// An epoch, and what it does with its arguments in that epoch.
     pub argument_uses: Cell<(u64, ArgumentUses)>,
+    /// Of the latest version.
+    pub selection: RefCell<Option<Selection>>,
     pub lambda: Lambda,
     /// Where its global variables are, whichever interpreter calls it.
     pub environment: &'static Environment,
@@ -79,6 +84,7 @@ impl Code {
             keeps_caller: (lambda.origin == Origin::Library).into(),
             takes_any_shape: false.into(),
             argument_uses: Cell::default(),
+            selection: RefCell::default(),
             lambda,
             environment,
             versions: RefCell::default(),
@@ -162,6 +168,11 @@ impl Object for Closure {
     fn visit(&self, tracer: &mut Tracer) {
         tracer.visit(self.code);
         tracer.visit_all(self.captured_values());
+    }
+
+    #[inline]
+    fn owns_memory(&self) -> bool {
+        self.captured.spilled()
     }
 
     fn label(&self) -> Cow<'static, str> {

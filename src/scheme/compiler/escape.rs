@@ -19,12 +19,18 @@ struct Analysis<'a> {
     aliases: FxHashSet<Variable>,
     loops: Vec<(Variable, Vec<Variable>)>,
     calls: u32,
+    /// Whether more is asked of the argument than its length.
+    looks_inside: bool,
 }
 
 pub fn argument_uses(code: &Code, assumptions: &mut dyn Assumptions) -> ArgumentUses {
     let Lambda { parameters, body, has_rest, .. } = &code.lambda;
     let ignores_second = !has_rest && parameters.get(1).is_some_and(|second| !mentions(body, second));
-    ArgumentUses { ignores_second, only_reads_last: only_reads_last_argument(code, assumptions) }
+    let arguments: Vec<_> = (1..=parameters.len()).map(|number| number == parameters.len()).collect();
+    let mut analysis =
+        Analysis { assumptions, aliases: FxHashSet::default(), loops: Vec::new(), calls: 0, looks_inside: false };
+    let only_reads_last = analysis.enter(code, &arguments).is_some();
+    ArgumentUses { ignores_second, only_reads_last, only_counts_last: only_reads_last && !analysis.looks_inside }
 }
 
 fn mentions(expr: &Expr, wanted: &Variable) -> bool {
@@ -39,14 +45,6 @@ fn mentions(expr: &Expr, wanted: &Variable) -> bool {
         }
     });
     is_mentioned
-}
-
-fn only_reads_last_argument(code: &Code, assumptions: &mut dyn Assumptions) -> bool {
-    let count = code.lambda.parameters.len();
-    let arguments: Vec<_> = (1..=count).map(|number| number == count).collect();
-    Analysis { assumptions, aliases: FxHashSet::default(), loops: Vec::new(), calls: 0 }
-        .enter(code, &arguments)
-        .is_some()
 }
 
 impl Analysis<'_> {
@@ -103,6 +101,7 @@ impl Analysis<'_> {
             return self.flow(operator).filter(|is_alias| !is_alias);
         }
         if let (Some(Known::Library(name)), [procedure, others @ ..]) = (self.assumptions.know(operator), operands) {
+            self.looks_inside = true;
             // These hand the procedure one item at a time, and keep no more than what that returns.
             let each = match (name, &arguments[1..]) {
                 ("for-each" | "map" | "any" | "every", [_]) => &[true][..],
@@ -127,17 +126,19 @@ impl Analysis<'_> {
             }
             _ => {}
         }
-        match self.assumptions.know(operator) {
-            Some(Known::Accessor(_)) => Some(false),
+        let gives_part = match self.assumptions.know(operator) {
+            Some(Known::Accessor(_)) => false,
             Some(Known::Primitive(primitive)) => match primitive.name.trim_start_matches("%period-") {
-                "length" | "null?" | "pair?" | "not" => Some(false),
-                "car" | "cdr" | "cadr" | "cddr" | "first" | "second" | "last" => Some(true),
-                _ => None,
+                "length" | "null?" | "pair?" | "not" => return Some(false),
+                "car" | "cdr" | "cadr" | "cddr" | "first" | "second" | "last" => true,
+                _ => return None,
             },
             _ => {
                 let callee = self.assumptions.users_procedure(operator)?.get::<Closure>()?;
-                self.enter(callee.code, arguments)
+                return self.enter(callee.code, arguments);
             }
-        }
+        };
+        self.looks_inside = true;
+        Some(gives_part)
     }
 }

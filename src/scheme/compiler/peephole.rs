@@ -5,8 +5,8 @@ use crate::scheme::code::{Offset, Op};
 pub(super) fn improve(ops: &mut [Op]) {
     for index in (0..ops.len()).rev() {
         shorten_jump(&mut ops[index..]);
-        if let Some(step) = checked_step(&ops[index..]) {
-            ops[index] = step;
+        if let Some(op) = checked_step(&ops[index..]).or_else(|| field_comparison(&ops[index..])) {
+            ops[index] = op;
         }
     }
 }
@@ -40,4 +40,13 @@ fn checked_step(ops: &[Op]) -> Option<Op> {
     let is_step = [sum, operand, *checked, *from] == [*to; 4] && (stored_record, stored_index) == (record, index);
     let step = step.try_into().ok().filter(|_| is_step)?;
     Some(Op::StepFixnumField { to: *to, step, record: *record, index: *index, offset: store })
+}
+
+/// For code that compares a field with a whole number, as a model does with the length of its queue.
+fn field_comparison(ops: &[Op]) -> Option<Op> {
+    let [Op::KnownField { to, record, index }, Op::JumpOnOrderToConstant { orders, a, b, offset }, ..] = *ops else {
+        return None;
+    };
+    let b = b.as_fixnum().filter(|_| a == to)?.try_into().ok()?;
+    Some(Op::CompareFixnumField { to, record, index, orders, b, offset })
 }

@@ -7,9 +7,9 @@ use smallvec::SmallVec;
 use super::Vm;
 use super::continuation::Continuation;
 use super::stack::{Frame, Place};
-use crate::scheme::code::{Closure, Code, Op};
+use crate::scheme::code::{Closure, Code, Op, Selection};
 use crate::scheme::compiler::compile;
-use crate::scheme::data::{Arity, Error, Origin, Result, Value, fail, list, printer};
+use crate::scheme::data::{Arity, Error, Origin, Record, Result, Value, fail, list, printer};
 use crate::scheme::limits::{HEAP_BYTES, RECURSION};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -160,6 +160,10 @@ impl Vm {
         let bytecode = compile(code, &arguments, self, epoch)?;
         code.entry.set(bytecode.ops.as_ptr());
         code.entry_key.set(if code.lambda.has_rest { 0 } else { epoch + code.lambda.parameters.len() as u64 });
+        code.selection.replace(match arguments[..] {
+            [argument] => argument.get::<Record>().and_then(|record| Selection::of(&bytecode.ops, record.shape)),
+            _ => None,
+        });
         code.versions.borrow_mut().push(bytecode);
         Ok(())
     }

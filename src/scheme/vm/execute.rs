@@ -208,6 +208,14 @@ impl Vm {
                         }
                         at.set(to, field.get());
                     }
+                    Op::CompareFixnumField { to, record, index, orders, b, offset } => {
+                        let a = at.field(record, index).get();
+                        at.set(to, a);
+                        if let Some(a) = a.as_fixnum() {
+                            at.jump(1);
+                            at.jump_if(orders.holds_between(a, b.into()), offset);
+                        }
+                    }
                     Op::SetKnownField { from, record, index } => at.field(record, index).set(at.get(from)),
                     Op::SetKnownFieldToConstant { value, record, index } => at.field(record, index).set(value),
                     Op::JumpIfFieldIs { record, index, value, offset } => {
@@ -236,6 +244,9 @@ impl Vm {
                     Op::TailCall { window, count, is_users } => match self.ready_code(at.get(window), count.into()) {
                         Some(code) if !(is_users && code.keeps_caller.get()) => {
                             at.replace(window, count, code.entry.get())
+                        }
+                        Some(code) if self.frames.len() < self.frame_limit && self.stack.has_room(at, window) => {
+                            self.frames.push(at.enter(window, code.entry.get()))
                         }
                         _ => {
                             cold_path();

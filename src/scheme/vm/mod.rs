@@ -201,6 +201,13 @@ impl Vm {
         result
     }
 
+    /// The two fields of what a procedure would return for a record, if that is known to be a new record of this shape,
+    /// and the call to do nothing else.
+    #[inline(always)]
+    pub fn foreseen_result(&self, procedure: Value, argument: &Record, shape: &Shape) -> Option<(Symbol, Value)> {
+        self.compiled_code(procedure, 1)?.selection.borrow().as_ref()?.pick(argument, shape)
+    }
+
     /// Makes the call whose window is at the bottom of the level.
     #[cold]
     fn call_from_bottom(&mut self, count: usize) -> Result {

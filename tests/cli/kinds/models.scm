@@ -50,6 +50,17 @@
 ;;; ready buffer: (1 2)
 (define it (ready 'fifo-buffer))
 
+;;; ready stack: (1 2)
+(define it (ready 'lifo-buffer))
+
+;;; ready acceptor: (5 ())
+(define it (ready 'acceptor '(limit 2)))
+(define out 'stop)
+
+;;; ready frame: (0 1) (0.4 2) (0.8 3)
+(define it (make-frame 'it 0.4 20))
+(send (send it get-child 'acceptor) set-sv 'limit 1)
+
 ;;; ready processor: (5.5 2)
 (define it (ready 'processor '(service 4.5)))
 

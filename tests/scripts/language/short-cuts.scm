@@ -56,3 +56,24 @@
         (do ((i 0 (+ i 1))) ((= i 10000) (hash-table->alist table))
           (hash-table-set! table (if (even? i) i (list i)) i)
           (hash-table-delete! table (if (odd? i) (- i 3) (list (- i 3)))))))
+
+(define (against-two s) (list (if (< (state-a s) 2) '< '-) (if (= (state-a s) 2) '= '-) (if (>= (state-a s) 2) '>= '-)))
+(show "a field against a whole number"
+      (map (lambda (a) (against-two (make-state 'a a))) (list 1 2 -3 2. 2.5 (expt 2 70) 'inf +nan.0)))
+(show "a field that is no number" (against-two (make-state 'a "2")))
+
+(show "a table that grows while it has gaps"
+      (let ((table (make-hash-table)))
+        (do ((i -5000 (+ i 1))) ((= i 5000))
+          (hash-table-set! table i (- i))
+          (when (zero? (modulo i 3)) (hash-table-delete! table (- i 1))))
+        (list (hash-table-count table)
+              (every (lambda (i) (eqv? (hash-table-ref/default table i #f) (and (or (= i 4999) (< (modulo i 3) 2)) (- i))))
+                     (iota 10000 -5000)))))
+
+(show "strings that are short, long, beyond ASCII and changed"
+      (let* ((changed (string-copy "sixteen letters!"))
+             (before (string-append changed "")))
+        (string-set! changed 0 #\é)
+        (list before changed (string-append before "x") (string-append "a" changed) (substring changed 1 7)
+              (equal? (substring changed 1) (substring before 1)) (string-contains changed "letters"))))
