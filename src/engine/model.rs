@@ -57,6 +57,11 @@ pub trait Model: Copy + Eq {
     /// Pushes the output to `contents`, which [`Run::visit`] does not see until this returns.
     fn output(self, host: &mut Self::Host, contents: &mut Vec<Content<Self>>) -> Result<(), Self::Error>;
 
+    /// The one content that [`Model::output`] would give, if the host knows that without a call, and nothing else would happen.
+    fn foreseen_output(self, _host: &Self::Host) -> Option<Content<Self>> {
+        None
+    }
+
     fn internal(self, host: &mut Self::Host) -> Result<f64, Self::Error>;
 
     /// In classic mode the bag holds one content.

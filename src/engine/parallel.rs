@@ -12,19 +12,33 @@ impl<M: Model> Run<M> {
         self.agenda.borrow_mut().take_imminent(self.clock(), &mut senders);
         self.bags.borrow_mut().open(&mut senders);
         for &sender in senders.iter() {
-            self.output::<NOTIFY>(host, sender)?;
-            for (port, value) in self.outbox.borrow().iter() {
-                let posted = self.route_output(
-                    host,
-                    sender,
-                    *port,
-                    #[inline(always)]
-                    move |arrivals| self.bags.borrow_mut().post(arrivals, value),
-                )?;
-                self.check_messages(posted)?;
+            if !NOTIFY
+                && let Some((port, value)) = sender.foreseen_output(host)
+                && let Some(route) = self.first_route(sender, port)
+            {
+                self.guard.note_imminent(sender);
+                self.check_messages(self.with_arrivals(route, self.poster(&value)))?;
+            } else {
+                self.post_output::<NOTIFY>(host, sender)?;
             }
         }
         self.run_transitions::<NOTIFY>(host)
+    }
+
+    #[inline(always)]
+    fn post_output<const NOTIFY: bool>(&self, host: &mut M::Host, sender: M) -> Result<(), Error<M>> {
+        self.output::<NOTIFY>(host, sender)?;
+        for (port, value) in self.outbox.borrow().iter() {
+            self.check_messages(self.route_output(host, sender, *port, self.poster(value))?)?;
+        }
+        Ok(())
+    }
+
+    /// What posts a value to some arrivals, and gives the number of contents in this step so far.
+    #[inline(always)]
+    fn poster(&self, value: &M::Value) -> impl FnOnce(&[Arrival<M>]) -> usize {
+        #[inline(always)]
+        move |arrivals: &[Arrival<M>]| self.bags.borrow_mut().post(arrivals, value)
     }
 
     /// Delivers an input to the top model.

@@ -120,9 +120,16 @@ impl<M: Model> Run<M> {
         take: impl FnOnce(&[Arrival<M>]) -> T,
     ) -> Result<T, Error<M>> {
         match self.first_route(sender, port) {
-            Some(FirstRoute { receiver: None, span, .. }) => Ok(take(self.routes.borrow().arrivals_in(span))),
-            Some(FirstRoute { receiver, to, .. }) => Ok(take(&[Arrival { receiver, port: to }])),
+            Some(route) => Ok(self.with_arrivals(route, take)),
             None => self.other_route(host, sender, port, take),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn with_arrivals<T>(&self, route: FirstRoute<M>, take: impl FnOnce(&[Arrival<M>]) -> T) -> T {
+        match route.receiver {
+            None => take(self.routes.borrow().arrivals_in(route.span)),
+            receiver => take(&[Arrival { receiver, port: route.to }]),
         }
     }
 

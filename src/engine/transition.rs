@@ -139,7 +139,10 @@ impl<M: Model> Run<M> {
         self.guard.note_imminent(model);
         let mut contents = self.outbox.borrow_mut();
         contents.clear();
-        model.output(host, &mut contents).map_err(Error::of(model))?;
+        match model.foreseen_output(host) {
+            Some(content) => contents.push(content),
+            None => model.output(host, &mut contents).map_err(Error::of(model))?,
+        }
         drop(contents);
         if NOTIFY {
             for content in self.outbox.borrow().iter() {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::{Observer, Root, current};
-use crate::bridge::model::{Content, Function, Model, activation, time};
+use crate::bridge::model::{Content, Function, Model, activation, content, time};
 use crate::engine::{self, Advance, Node, Visitor};
 use crate::scheme::data::heap::{self, Tracer};
 use crate::scheme::data::{Error, Result, Symbol, Value};
@@ -36,7 +36,13 @@ impl engine::Model for Model {
 
     #[inline(always)]
     fn output(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result<()> {
-        self.add_output(vm, contents)
+        self.output_value(vm, contents).map(drop)
+    }
+
+    #[inline(always)]
+    fn foreseen_output(self, vm: &Vm) -> Option<Content> {
+        let procedure = self.behaviour().functions[Function::Output as usize];
+        vm.foreseen_result(procedure, self.try_state()?.0, content::shape())
     }
 
     #[inline(always)]

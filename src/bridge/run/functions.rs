@@ -40,19 +40,6 @@ impl Model {
         vm.call_within(procedure, arguments).map_err(|error| self.place_error(function, error))
     }
 
-    /// Adds what the output function gives to `contents`.
-    #[inline(always)]
-    pub(super) fn add_output(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result<()> {
-        let procedure = self.behaviour().functions[Function::Output as usize];
-        if let Some(state) = self.try_state()
-            && let Some(content) = vm.foreseen_result(procedure, state.0, content::shape())
-        {
-            contents.push(content);
-            return Ok(());
-        }
-        self.output_value(vm, contents).map(drop)
-    }
-
     /// What the output function returns, once that is known to be well formed and has been added to `contents`.
     #[inline(always)]
     pub fn output_value(self, vm: &mut Vm, contents: &mut Vec<Content>) -> Result {

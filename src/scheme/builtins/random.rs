@@ -3,6 +3,7 @@
 use num_bigint::{BigInt, Sign};
 use rand::{Rng, RngExt};
 use rand_distr::{Beta, Binomial, Distribution, Exp1, Gamma, LogNormal, Poisson, StandardNormal, Triangular, Weibull};
+use smallvec::SmallVec;
 
 use crate::scheme::data::{Error, List, Result, Value, fail, from_value};
 use crate::scheme::runtime::random::{PERIOD_MODULUS, PERIOD_MULTIPLIER, Sources, draw, note_draw};
@@ -78,21 +79,20 @@ fn below(vm: &Vm, bound: Value) -> Result {
 }
 
 fn discrete(vm: &Vm, items: Value, weights: Value) -> Result {
-    let (item_count, weight_count) = (items.items().count(), weights.items().count());
+    let [item_count, weight_count] = [items, weights].map(|list| list.list_length().unwrap_or(0));
     if item_count != weight_count {
         fail!("each item needs one weight, but the lists have {item_count} and {weight_count} items");
     }
-    let total: f64 = weights.items().map(|weight| Ok(weight.to::<Weight>()?.0)).sum::<Result<_>>()?;
+    let (mut total, mut totals) = (0.0, SmallVec::<[f64; 16]>::new());
+    for weight in weights.items() {
+        total += weight.to::<Weight>()?.0;
+        totals.push(total);
+    }
     if total == 0.0 || total.is_infinite() {
         return Err(Error::expected("weights with a finite sum above 0", weights));
     }
     let point = (total * draw(vm, |generator| generator.random::<f64>())).min(total.next_down());
-    let mut gathered = 0.0;
-    let chosen = items.items().zip(weights.items()).find(|(_, weight)| {
-        gathered += weight.as_real().unwrap_or(0.0);
-        gathered > point
-    });
-    Ok(chosen.expect("the point is below the total").0)
+    Ok(items.items().nth(totals.partition_point(|&total| total <= point)).expect("the point is below the total"))
 }
 
 /// The number that lies this share of the way from `low` to `high`.

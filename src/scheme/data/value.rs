@@ -94,6 +94,12 @@ impl Value {
         Value::from_bits((n as i64 * 2 + 1) as u64)
     }
 
+    /// A number of things in memory, which always fits.
+    #[inline(always)]
+    pub fn count(n: usize) -> Value {
+        Value::from_bits((n as u64) << 1 | 1)
+    }
+
     #[inline(always)]
     pub fn as_fixnum(self) -> Option<i64> {
         (self.0 & 1 == 1).then_some(self.0 as i64 >> 1)

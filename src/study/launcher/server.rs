@@ -25,6 +25,8 @@ const SHORT_RUN: Duration = Duration::from_millis(20);
 /// Works until its input ends. The process must have no other thread.
 pub fn serve(mut interpreter: Interpreter, run: impl Run) -> Result<()> {
     SigSet::from_iter(STOPPING_SIGNALS).thread_block()?;
+    // The first search asks the processor what it can do, which is slow in a virtual machine. No run should have to.
+    std::hint::black_box(memchr::memchr(0, std::hint::black_box(&[])));
     let errors = tempfile::tempfile();
     let (mut needed_files, mut are_runs_short, mut idle_runner) = (Vec::new(), false, None);
     for text in io::stdin().lines() {
