@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use csv::QuoteStyle;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
@@ -47,7 +48,14 @@ fn cells(header: &Header, entries: &[(Value, Value)]) -> Result<Vec<String>> {
 }
 
 /// The text of a file, or of a part of it.
-struct Lines(csv::Writer<Vec<u8>>);
+struct Lines {
+    writer: csv::Writer<Vec<u8>>,
+    separator: u8,
+}
+
+fn writer(bytes: Vec<u8>, separator: u8, style: QuoteStyle) -> csv::Writer<Vec<u8>> {
+    csv::WriterBuilder::new().delimiter(separator).quote_style(style).buffer_capacity(1024).from_writer(bytes)
+}
 
 impl Lines {
     fn for_file(path: &Path) -> Result<Lines> {
@@ -58,19 +66,32 @@ impl Lines {
             "tsv" => b'\t',
             _ => b',',
         };
-        Ok(Lines(csv::WriterBuilder::new().delimiter(separator).buffer_capacity(1024).from_writer(Vec::new())))
+        Ok(Lines { writer: writer(Vec::new(), separator, QuoteStyle::Necessary), separator })
+    }
+
+    fn set_quoting(&mut self, style: QuoteStyle) {
+        let earlier = std::mem::replace(&mut self.writer, csv::Writer::from_writer(Vec::new()));
+        self.writer = writer(earlier.into_inner().expect("the rows go to memory"), self.separator, style);
     }
 
     fn add(&mut self, cells: &[impl AsRef<str>]) -> Result<()> {
-        write_row(&mut self.0, cells).expect("the rows are equally long, and go to memory");
-        if self.0.get_ref().len() as u64 > FILE_BYTES {
+        // A single column shows no separator, so a reader would take any for it.
+        let may_be_split = matches!(cells, [only] if only.as_ref().contains([',', ';', '\t']));
+        if may_be_split {
+            self.set_quoting(QuoteStyle::Always);
+        }
+        write_row(&mut self.writer, cells).expect("the rows are equally long, and go to memory");
+        if may_be_split {
+            self.set_quoting(QuoteStyle::Necessary);
+        }
+        if self.writer.get_ref().len() as u64 > FILE_BYTES {
             fail!("the table is longer than the limit of {} MiB; write it with log-row", FILE_BYTES >> 20);
         }
         Ok(())
     }
 
     fn into_bytes(self) -> Vec<u8> {
-        self.0.into_inner().expect("the rows go to memory")
+        self.writer.into_inner().expect("the rows go to memory")
     }
 }
 

@@ -23,6 +23,8 @@ pub struct Layout {
     /// The index in the grid of the row below the header.
     pub first_row: usize,
     header_line: usize,
+    /// Why another line may be the header, if this one was not given.
+    pub doubt: Option<String>,
 }
 
 impl Layout {
@@ -72,7 +74,12 @@ pub fn find(grid: &Grid, header_line: Option<usize>) -> Result<Layout> {
     let Some((index, header)) = found else {
         bail!("{} is empty, so it cannot be the header", grid.place(header_line.unwrap_or(1)));
     };
-    let layout = Layout { columns: named_columns(grid, header)?, first_row: index + 1, header_line: header.line };
+    let doubt = rival_of(grid, index, header).filter(|_| header_line.is_none()).map(|rival| {
+        let (taken, dropped) = (grid.place(header.line), grid.place(rival.line));
+        format!("{taken} is taken for the header, and {dropped} for a title, but that may be the header")
+    });
+    let layout =
+        Layout { columns: named_columns(grid, header)?, first_row: index + 1, header_line: header.line, doubt };
     let (count, columns) = (grid.rows_from(layout.first_row).len(), layout.columns.len());
     ensure!(
         count * columns <= MOST_CELLS,
@@ -131,6 +138,16 @@ fn likeliest_header<'a>(grid: &'a Grid) -> Result<(usize, Row<'a>)> {
         bail!("{place} has values where the names of the columns should be; add a header, or give 'header {line}");
     }
     Ok((index, header))
+}
+
+/// A row above the header that could as well be it: one as full, or one just above it with only texts below.
+fn rival_of<'a>(grid: &'a Grid, index: usize, header: Row) -> Option<Row<'a>> {
+    let (above, width) = (|| grid.rows_from(0).take(index), header.cells().count());
+    let as_full = above().find(|row| width > 1 && row.cells().count() >= width && !has_values(row));
+    let has_only_texts = || !grid.rows_from(index).take(SAMPLE_ROWS).any(|row| has_values(&row));
+    // In a workbook, no cell is split.
+    let may_be_split = |row: &Row| grid.sheet.is_none() && row.line + 1 == header.line && has_only_texts();
+    as_full.or_else(|| above().next_back().filter(may_be_split))
 }
 
 fn named_columns(grid: &Grid, header: Row) -> Result<Vec<Column>> {

@@ -116,6 +116,11 @@ impl<'a> Table<'a> {
         Ok(readings.into_iter().map(|reading| reading.survey).collect())
     }
 
+    /// Why the header may be another line than it was taken to be.
+    pub fn doubt_about_header(&self) -> Option<&str> {
+        self.layout.doubt.as_deref()
+    }
+
     /// Where the last row is, if its label says that it sums up the others.
     pub fn row_of_totals(&self) -> Option<String> {
         const LABELS: [&str; 8] = ["total", "totals", "grand-total", "sum", "summe", "gesamt", "totale", "totaal"];

@@ -94,6 +94,24 @@ fn odd_tables_keep_their_header() {
 }
 
 #[test]
+fn a_header_that_may_be_a_row_of_data_is_doubted() {
+    let doubt = |text, header| {
+        let table = Table::read(Source::Text(text), &Options { header, ..Options::default() }, &mut || Ok(())).unwrap();
+        table.doubt_about_header().map(str::to_owned)
+    };
+    let stray = "Shift,Calls\n\nEarly,n/a\nLate,7\nNight,8\n";
+    let expected = "line 3 is taken for the header, and line 1 for a title, but that may be the header";
+    assert_eq!(doubt(stray, None).as_deref(), Some(expected));
+    assert!(doubt("Name\nSmith, John\nDoe, Jane\n", None).is_some_and(|it| it.starts_with("line 2 is taken")));
+    assert_eq!(doubt(stray, Some(3)), None);
+    for sure in
+        ["a,b\nx,y\n", "Calls\na,b\nx,1\n", "Staff\n\na,b\nx,y\n", "Year,2024\n\na,b\nx,1\n", "Waits\n\nwait\n1\n"]
+    {
+        assert_eq!(doubt(sure, None), None, "{sure}");
+    }
+}
+
+#[test]
 fn a_column_shows_how_its_numbers_are_written() {
     let cases = [
         ("1,050|2.5", "1050 / 2.5"),

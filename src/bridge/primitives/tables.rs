@@ -102,10 +102,15 @@ fn read_table(vm: &mut Vm, path: &Path, options: Value) -> Result {
     let given = table.give_rows(&options, &mut rows);
     let AssociationLists { head, stop, .. } = rows;
     given.map_err(|error| stop.unwrap_or_else(|| Error::new(format!("{subject}: {error}"))))?;
-    if let Some(place) = table.row_of_totals() {
-        let remedy = "it is read as a row like the others, so leave it out of sums";
-        let fact = format!("{}: {place} seems to hold totals", path.display());
+    let warn = |fact: &str, remedy: &str| {
+        let fact = format!("{subject}: {fact}");
         warn_once(vm, &fact, Position::NONE, &format!("{fact}; {remedy}"));
+    };
+    if let Some(doubt) = table.doubt_about_header() {
+        warn(doubt, "give 'header LINE to say which is");
+    }
+    if let Some(place) = table.row_of_totals() {
+        warn(&format!("{place} seems to hold totals"), "it is read as a row like the others, so leave it out of sums");
     }
     Ok(cdr(head.get()).get())
 }
