@@ -220,7 +220,13 @@ impl Collector {
     /// An empty tally has none.
     pub fn mean(&self, now: f64) -> Option<Number> {
         let Moments { weight, mean, .. } = self.moments_at(now);
-        if weight.to_f64() > 0.0 && !self.is_untouched() { Some(mean) } else { self.level.map(|level| level.value) }
+        if weight.to_f64() <= 0.0 || self.is_untouched() {
+            return self.level.map(|level| level.value);
+        }
+        // A value after an infinite one leaves the running mean as NaN.
+        let infinite_end =
+            |(least, greatest): (Number, Number)| Some(least + greatest).filter(|it| it.to_f64().is_infinite());
+        self.range.filter(|_| mean.to_f64().is_nan()).and_then(infinite_end).or(Some(mean))
     }
 
     /// The sample variance of a tally, or the variance of a level over time.

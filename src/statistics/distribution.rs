@@ -3,6 +3,9 @@
 use super::Number;
 use super::buckets::Piece;
 
+/// The user is told of a share whose [doubt](Distribution::doubt_at) is greater.
+pub const MOST_DOUBT: f64 = 0.01;
+
 /// Durations such as 0.1 do not add up exactly, so a share that misses by this little counts as reached.
 const ROUNDING: f64 = 1e-12;
 /// Floats tell all integers below this apart.

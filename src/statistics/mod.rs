@@ -3,11 +3,13 @@
 mod batches;
 mod buckets;
 mod collector;
+mod digits;
 mod distribution;
 mod estimate;
 mod flat;
 mod interval;
 mod number;
+mod skewness;
 mod student;
 mod summary;
 #[cfg(test)]
@@ -17,7 +19,9 @@ mod weights;
 
 pub use batches::Batch;
 pub use collector::{Collector, Level, Moments};
-pub use distribution::Distribution;
+pub use digits::to_digits;
+pub use distribution::{Distribution, MOST_DOUBT};
 pub use estimate::Estimate;
 pub use number::Number;
+pub use skewness::is_skewed;
 pub use summary::Summary;

@@ -1,11 +1,13 @@
 //! Says in plain words what a sweep has decided, and what it could not.
 
+use indexmap::IndexSet;
+
 use super::Answer;
 use super::precision::{Reason, Shortfall};
 use super::race::GOAL;
 use super::samples::{RUNS_TO_TRUST_A_CONSTANT, Samples};
 use super::standing::{Doubt, Standing, Verdict};
-use crate::statistics::Estimate;
+use crate::statistics::{Estimate, is_skewed};
 use crate::study::keys::label;
 use crate::study::plan::Plan;
 use crate::study::question::{Choice, Precision, Question};
@@ -48,6 +50,8 @@ pub fn of_estimates(question: &Question, plan: &Plan, samples: &Samples, shortfa
     }
     let measures = 0..question.measures().len();
     let warnings = measures.filter_map(|measure| warning_of_constants(plan, samples, measure, 1..=plan.combinations()));
+    let warnings =
+        warnings.chain((0..samples.names.len()).filter_map(|measure| warning_of_skew(plan, samples, measure)));
     let conclusion = sentences.join(" ");
     Answer {
         measures: samples.names.clone(),
@@ -148,7 +152,8 @@ fn with_means(plan: &Plan, samples: &Samples, combination: usize) -> String {
         let is_parameter = plan.factors.iter().any(|factor| factor.name == *result) && estimate.is_constant();
         (!is_parameter).then(|| mean_text(result, estimate))
     };
-    let means: Vec<_> = samples.names.iter().enumerate().filter_map(mean).collect();
+    // A result may have two limits, or be a goal too.
+    let means = Vec::from_iter(samples.names.iter().enumerate().filter_map(mean).collect::<IndexSet<_>>());
     let means = if means.is_empty() { String::new() } else { format!(", where {}", means.join(", and ")) };
     name(plan, combination) + &means
 }
@@ -176,9 +181,25 @@ fn warning_of_constants(
     ))
 }
 
+/// Few runs of a skewed result may miss its tail. Their interval is then both off and narrow, and so ends the sweep.
+fn warning_of_skew(plan: &Plan, samples: &Samples, measure: usize) -> Option<String> {
+    const ENOUGH_RUNS: usize = 100;
+    let short = (1..=plan.combinations()).filter(|&combination| samples.of(combination).count < ENOUGH_RUNS);
+    is_skewed(short.map(|combination| finite_values(samples, combination, measure))).then(|| {
+        format!(
+            "{} is skewed, so its intervals from few runs hold the true mean less often than 95 times in 100; start \
+             with --replications {ENOUGH_RUNS} or more",
+            samples.names[measure]
+        )
+    })
+}
+
+fn finite_values(samples: &Samples, combination: usize, measure: usize) -> Vec<f64> {
+    samples.of(combination).of(measure).iter().copied().filter(|value| value.is_finite()).collect()
+}
+
 fn estimate(samples: &Samples, combination: usize, measure: usize) -> Option<Estimate> {
-    let values = samples.of(combination).of(measure);
-    Estimate::of(&values.iter().copied().filter(|value| value.is_finite()).collect::<Vec<_>>())
+    Estimate::of(&finite_values(samples, combination, measure))
 }
 
 fn spans_zero(estimate: Estimate) -> bool {

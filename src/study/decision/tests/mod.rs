@@ -204,6 +204,27 @@ fn intervals_that_were_run_to_a_precision_reach_it_and_cover_the_mean() {
     assert!((368..=392).contains(&covered), "{covered} of 400");
 }
 
+#[test]
+fn a_precision_that_few_runs_of_a_skewed_result_have_reached_gets_a_warning() {
+    let warned = |model: Model, precision| {
+        count_seeds(100, |seed| {
+            let answer = Trial::new(&[1], seed, model).ask(Aim::Estimate(vec!["y".into()]), precision, 2000);
+            answer.warnings.iter().any(|warning| warning.starts_with("y is skewed"))
+        })
+    };
+    let (exponential, normal): (Model, Model) = (&|_, noise| [noise.skewed, 0.0], &|_, noise| [noise.own, 0.0]);
+    let (few, many) = (Precision::Absolute(0.25), Precision::Absolute(0.1));
+    let counts = [warned(exponential, few), warned(exponential, many), warned(normal, few)];
+    assert!(counts[0] >= 70 && counts[1] <= 2 && counts[2] <= 2, "{counts:?}");
+}
+
+#[test]
+fn a_result_with_two_limits_is_told_once() {
+    let model = |x: &[f64], noise: &Noise| [x[0] + 0.01 * noise.own, 3.0 + 0.01 * noise.own];
+    let conclusion = Trial::new(&[2], 1, &model).minimize(&["z>=1", "z<=5"], 0.5, 100).conclusion;
+    assert_eq!(conclusion.matches("the mean z").count(), 1, "{conclusion}");
+}
+
 fn bowl(x: &[f64], bottom: &[f64]) -> f64 {
     x.iter().zip(bottom).map(|(x, bottom)| (x - bottom).powi(2)).sum()
 }
