@@ -53,12 +53,3 @@
                                       (car entry) finite count)))
                 (when (and (> finite 0) (not (%running-model))) (record (car entry) (cdr entry)))))
             found))
-
-;; Once for each place in the user's code and each start of a message, since its figures may differ every time.
-(define (%warn-here message)
-  (let ((position (%users-position)))
-    (%warn-once (list position (substring message 0 (min 32 (string-length message)))) position message)))
-
-(define (%warn-and-give message result)
-  (%warn-here message)
-  result)

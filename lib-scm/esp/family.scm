@@ -137,10 +137,6 @@
                         (%with-attribute 'define-family en entity name
                                          (%without-quote (%read-value 'define-family en entity name value))))))))
 
-;; A value is data already, but habit may put a quote before it.
-(define (%without-quote datum)
-  (if (and (%clause? datum) (eq? (car datum) 'quote) (= (length datum) 2)) (cadr datum) datum))
-
 ;;;; Checks on the whole. Each of the `entries` is (entity-name . clause).
 
 (define (%check-family-attributes en entries)
@@ -177,7 +173,7 @@
 ;;;; Errors at a clause
 
 (define (%refuse-clause clause template . arguments)
-  (%error-at (%position clause) (string-append "define-family: " (apply format #f template arguments))))
+  (apply %clause-error clause (string-append "define-family: " template) arguments))
 
 (define (%expect-in-family fits? clause expected)
   (unless fits? (%refuse-clause clause "expected ~a, but got ~a" expected (%brief clause))))

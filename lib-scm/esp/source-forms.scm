@@ -164,27 +164,27 @@
          (let ((form `(make-activity ,@(append-map (lambda (field) (list `',field (form-of (%record-ref value field))))
                                                    '(condition action before-output after-output)))))
            (%need-mentioned! needs form)
-           (if (eq? (%activity-origin value) 'period) `(in-pc-scheme ,form) form)))
+           (%in-dialect-of (%activity-origin value) form)))
         (else #f)))
 
 (define (%procedure-form needs procedure what)
   (let ((parts (%closure-parts procedure)))
     (if (and parts (not (eq? (second parts) 'library)))
-        (let ((form (if (%calls-itself? parts procedure)
+        (let ((form (if (%calls-itself? parts)
                         `(named-lambda (,(first parts) . ,(car (third parts))) ,@(cdr (third parts)))
                         `(lambda . ,(third parts)))))
           (%need-for-code! needs parts (if (first parts) (format #f "~a (the function ~a)" what (first parts)) what))
-          (%in-dialect-of parts form))
+          (%in-dialect-of (second parts) form))
         (let ((name (%built-in-name procedure)))
           (when (and name (%accessor-parts procedure)) (%need-global! needs name))
           name))))
 
 ;; A local function knows itself by a name that is no global variable.
-(define (%calls-itself? parts procedure)
+(define (%calls-itself? parts)
   (let ((name (first parts)))
     (and name (not (memq name (fifth parts))) (memq name (%symbols-in (cdr (third parts)))))))
 
-(define (%in-dialect-of parts form) (if (eq? (second parts) 'period) `(in-pc-scheme ,form) form))
+(define (%in-dialect-of origin form) (if (eq? origin 'period) `(in-pc-scheme ,form) form))
 
 (define (%refuse-closure what names)
   (error (format #f "~a closes over the local variable~a ~a" what (if (null? (cdr names)) "" "s") (%in-words names))))
@@ -219,7 +219,7 @@
     (%need-types! needs source)
     (%need-mentioned! needs source)
     (for-each (lambda (name) (%need-global! needs name)) (append-map fifth functions))
-    (%in-dialect-of (car functions) `(,(car source) ,name ,@(cdr source)))))
+    (%in-dialect-of (second (car functions)) `(,(car source) ,name ,@(cdr source)))))
 
 ;; An initial value that came from a local variable gives way to the present value.
 (define (%with-portable-initial-values needs model clause)

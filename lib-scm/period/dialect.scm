@@ -61,3 +61,9 @@
 
 ;;> The rest of a stream.
 (define (%period-tail stream) (force (cdr stream)))
+
+;; SCOOPS is always there.
+(define (%period-load name)
+  (let ((path (string-downcase (format #f "/~a" name))))
+    (unless (any (lambda (ending) (string-suffix? ending path)) '("/scoops.fsl" "\\scoops.fsl" ":scoops.fsl"))
+      (load name))))

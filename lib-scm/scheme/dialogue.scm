@@ -3,6 +3,15 @@
 (define (%warn text)
   (%notify (string-append "warning: " text)))
 
+;; Once for each place in the user's code and each start of a message, since its figures may differ every time.
+(define (%warn-here message)
+  (let ((position (%users-position)))
+    (%warn-once (list position (substring message 0 (min 32 (string-length message)))) position message)))
+
+(define (%warn-and-give message result)
+  (%warn-here message)
+  result)
+
 ;; Only the devs command has a terminal to offer; a program that embeds the interpreter does not.
 (define (%interactive?)
   (and (not (unbound? %at-terminal?)) (%at-terminal?)))

@@ -62,7 +62,14 @@
   (syntax-rules ()
     ((_ new old) (define-syntax new (%synonym old)))))
 
-;; For a macro: an error that points at the user's clause.
+;; For a macro: errors that point at the user's clause.
+(define (%clause-error clause template . arguments)
+  (%error-at (%position clause) (apply format #f template arguments)))
+
 (define (%syntax-error clause message . irritants)
   (%error-at (%position clause)
              (apply string-append message (map (lambda (irritant) (string-append " " (%brief irritant))) irritants))))
+
+;; For data that habit may put a quote before.
+(define (%without-quote datum)
+  (if (and (list? datum) (= (length datum) 2) (eq? (car datum) 'quote)) (cadr datum) datum))

@@ -75,5 +75,5 @@
         (else (all form))))
     (all forms))
   (lines-of forms
-            (map (lambda (body) (%strip (%part body 'name))) (%bodies-of-kind 'process definition))
+            (%process-names definition)
             (%strip (%part definition 'procedures))))

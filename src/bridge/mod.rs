@@ -1,6 +1,6 @@
 //! Joins Scheme to the engine.
 //!
-//! Each of these uses only those before it: `model` (what a model is), `schedule`, `run`, `collectors`, `processes`,
+//! Each of these uses only those before it: `kinds`, `model` (what a model is), `schedule`, `run`, `collectors`, `processes`,
 //! `flows`, `units`, `debug`, `isomorphism`, `saved`, `primitives`.
 
 pub mod collectors;

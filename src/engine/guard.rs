@@ -45,6 +45,10 @@ impl<M: Copy + Eq> Guard<M> {
         }
     }
 
+    pub fn limit(&self) -> Option<u64> {
+        self.limit.get()
+    }
+
     pub fn set_limit(&self, steps: Option<u64>) {
         self.limit.set(steps);
         self.unchecked_steps.set(if steps.is_some() { 0 } else { UNCHECKED_STEPS });

@@ -62,11 +62,6 @@ impl<M: Model> Run<M> {
         self.starts_reversed.set(reversed);
     }
 
-    /// What [`Self::set_ties_reversed`] was last given.
-    pub fn ties_reversed(&self) -> bool {
-        self.starts_reversed.get()
-    }
-
     #[inline(always)]
     pub fn clock(&self) -> f64 {
         self.clock.get()

@@ -8,7 +8,8 @@ use super::node::{Flag, preorder};
 use super::order::labels_of;
 use super::pending::Addition;
 
-/// Callbacks that a run makes while it settles may edit again, but only so many times over.
+/// Callbacks that a run makes while it settles may edit again, but only so many times over, unless the limit on
+/// an instant has been raised above that.
 const MAX_ROUNDS: u64 = 1_000_000;
 
 impl<M: Model> Run<M> {
@@ -22,7 +23,8 @@ impl<M: Model> Run<M> {
     pub(super) fn apply_pending(&self, host: &mut M::Host) -> Result<(), Error<M>> {
         // Models touched from here on wait for the next time, so that touching each other cannot go on forever.
         let mut touched = self.pending.borrow().touched.len();
-        for _ in 0..MAX_ROUNDS {
+        let rounds = MAX_ROUNDS.max(self.guard.limit().unwrap_or(0));
+        for _ in 0..rounds {
             self.restructure()?;
             self.notify_changes(host)?;
             self.start_joined(host)?;
@@ -35,7 +37,7 @@ impl<M: Model> Run<M> {
         }
         let parent = self.pending.borrow().additions.first().map(|addition| addition.parent);
         let models = Vec::from_iter(parent);
-        Err(Error::EndlessInstant { time: self.clock(), steps: MAX_ROUNDS, models })
+        Err(Error::EndlessInstant { time: self.clock(), steps: rounds, models })
     }
 
     fn restructure(&self) -> Result<(), Error<M>> {

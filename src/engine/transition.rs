@@ -76,12 +76,8 @@ impl<M: Model> Run<M> {
         self.adjusts_times.set(true);
     }
 
-    /// Where the next event would be, if the transition that an atomic model is making ended with this time advance.
-    pub fn planned_time(&self, model: M, advance: f64, has_continued: bool) -> f64 {
-        self.plan(model, advance, has_continued).0
-    }
-
-    /// Gives the [planned time](Self::planned_time) of a hold that is to wait for a step of no duration.
+    /// For a hold that is to wait for a step of no duration. Gives where the next event would be, if the transition that
+    /// the model is making ended with this time advance.
     pub fn suspend_hold(&self, model: M, advance: f64, has_continued: bool) -> f64 {
         let (time, rounding) = self.plan(model, advance, has_continued);
         self.update_held_time(model, |held| held.suspended = rounding);

@@ -8,7 +8,7 @@ use glob::Pattern;
 
 use crate::bridge::model::{Content, Model, State};
 use crate::bridge::processes::{ResourceRef, StoreRef, description};
-use crate::bridge::run::Observer;
+use crate::bridge::run::{Observer, Runs};
 use crate::engine::{Change, Coupling, Listener, Transition};
 use crate::scheme::data::{FromValue, Result, Singleton, Symbol, Value, list, printer};
 use crate::scheme::vm::Vm;
@@ -86,6 +86,13 @@ impl Recordings {
         let outcomes: Vec<_> = over.iter().filter_map(|it| it.recorder.take()).map(|mut it| it.finish(vm)).collect();
         outcomes.into_iter().collect()
     }
+}
+
+/// Ends one that all runs have been feeding.
+pub fn stop_recording(vm: &mut Vm, recording: &Rc<Recording>) -> Result<()> {
+    let is_other = |observer: &Rc<dyn Observer>| !std::ptr::addr_eq(Rc::as_ptr(observer), Rc::as_ptr(recording));
+    vm.singleton::<Runs>().observers.borrow_mut().retain(is_other);
+    vm.singleton::<Recordings>().finish(vm, |open| Rc::ptr_eq(open, recording))
 }
 
 pub struct Recording {
@@ -194,8 +201,8 @@ impl Listener<Model> for Recording {
     }
 
     fn transition(&self, vm: &mut Vm, time: f64, model: Model, kind: Transition) -> Result<()> {
-        for deed in description::deeds(model) {
-            let value = Some(deed.into());
+        for action in description::actions(model) {
+            let value = Some(action.into());
             self.tell(vm, Event { time, model, path: "", kind: PROCESS, port: None, value, state: None })?;
         }
         self.tell_state(vm, time, model, transition_name(kind))

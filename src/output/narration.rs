@@ -80,7 +80,7 @@ impl Listener<Model> for Narrator {
     }
 
     fn transition(&self, _: &mut Vm, _: f64, model: Model, kind: Transition) -> Result<()> {
-        description::deeds(model).into_iter().try_for_each(|deed| self.say(model, format!("process {deed}")))?;
+        description::actions(model).into_iter().try_for_each(|action| self.say(model, format!("process {action}")))?;
         let (old, new) = (self.remember(model), model.state()?.0);
         let variables = new.shape.fields.iter().zip(old.into_iter().flat_map(Record::values).zip(new.values()));
         let changes: Vec<_> = variables.filter_map(|(&name, (old, new))| change_text(name, old, new)).collect();

@@ -1,4 +1,5 @@
 //! The stated limits of the language. Past one, a program gets an error instead of a crash or a hang.
+//! [`with_stack`] lets the native stack reach them.
 
 /// Lists and vectors inside one another in a source text; also forms inside one another after macro expansion.
 pub const NESTING: usize = 20_000;

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use super::keys::label;
 use super::plan::{Plan, RunId};
 use super::store::StoredRuns;
+use crate::output::drawing::axis::figure;
 use crate::statistics::Estimate;
 
 /// An account of values that were left out names no more combinations than these.
@@ -141,6 +142,5 @@ pub fn is_number(text: &str) -> bool {
 
 /// To five significant digits.
 pub fn rounded(x: f64) -> String {
-    let x = format!("{x:.4e}").parse::<f64>().unwrap_or(x);
-    if x == 0.0 || (1e-4..1e9).contains(&x.abs()) { x.to_string() } else { format!("{x:e}") }
+    figure(x, 5)
 }

@@ -18,8 +18,7 @@
                                            ',(%hidden-variables diagram)
                                            (list ,@(map car (%part diagram 'variables)))
                                            (reverse marks))))
-                  ,@(map (lambda (form) (%code (,(%test-name form) (%type-test (%type ',form #f)))))
-                         (%tested-types diagram)))
+                  ,@(%type-test-bindings diagram))
              ,@(if (assq 'results diagram)
                    (%code ((%install-results! model ,(%function diagram (%code (s)) (%results-code diagram)))))
                    '())
@@ -151,6 +150,9 @@
 ;; The variable that holds the test of any other type.
 (define (%test-name form) (%renamed (string->symbol (format #f "is ~s" form))))
 
+(define (%type-test-bindings diagram)
+  (map (lambda (form) (%code (,(%test-name form) (%type-test (%type ',form #f))))) (%tested-types diagram)))
+
 (define (%tested-types diagram)
   (define (port-types side)
     (append-map (lambda (port) (%declared-type diagram side (%port-name port))) (%part diagram side)))
@@ -226,11 +228,9 @@
 ;; carry its error from one hold into the next.
 (define (%counts-from-now? diagram time)
   (define (mentions? name forms) (pair? (%mentions name forms)))
-  (define code (list (map (lambda (phase) (%part phase 'clause)) (%part diagram 'phases))
-                     (%optional-part diagram 'procedures)))
   (let next ((sources (list time))
              (assignments (filter (lambda (form) (and (list? form) (%keyword-of (cdr form))))
-                                  (%parts-headed 'set! code))))
+                                  (%assignments-in diagram))))
     (let ((forms (%with-called-procedures diagram sources)))
       (receive (used others) (partition (lambda (form) (mentions? (%keyword-of (cdr form)) forms)) assignments)
         (or (mentions? 'now forms)

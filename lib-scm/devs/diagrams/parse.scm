@@ -73,7 +73,7 @@
                     (variables ,@(%parse-variables (filter declares-variables? clauses)))
                     (phases ,@phases)
                     ,@(%parse-flows clauses phases)
-                    ,@(%unless-empty 'procedures (map %parse-procedure (%clauses-of 'define clauses)))
+                    ,@(%unless-empty 'procedures (map %parse-procedure-without-goto (%clauses-of 'define clauses)))
                     ,@(%unless-empty 'initially (append-map %parse-initially (%clauses-of 'initially clauses)))
                     ,@(%unless-empty 'results (%parse-results (%clauses-of 'results clauses)))))
          (diagram (append written (%unless-empty 'output-actions (%find-output-actions written)))))
@@ -110,7 +110,10 @@
 (define (%parse-procedure clause)
   (%expect (and (>= (length clause) 3) (%keyword-of (cadr clause)))
            clause "(define (name argument ...) body ...); a variable belongs in (variables ...)")
-  (for-each %refuse-destination (%gotos-in (cddr clause)))
+  clause)
+
+(define (%parse-procedure-without-goto clause)
+  (for-each %refuse-destination (%gotos-in (cddr (%parse-procedure clause))))
   clause)
 
 (define (%parse-initially clause)

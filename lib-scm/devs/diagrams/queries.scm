@@ -60,3 +60,8 @@
 ;; The names of the variables and the procedures.
 (define (%own-names diagram)
   (append (map %keyword-of (%part diagram 'variables)) (%procedure-names diagram)))
+
+;; The set! forms of its phases and its procedures.
+(define (%assignments-in diagram)
+  (%parts-headed 'set! (list (map (lambda (phase) (%part phase 'clause)) (%part diagram 'phases))
+                             (%optional-part diagram 'procedures))))

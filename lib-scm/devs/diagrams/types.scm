@@ -43,9 +43,6 @@
         (else (%clause-error clause "expected the name of a type, (enum value ...) or (range low high), but got ~a"
                              (%brief form)))))
 
-(define (%clause-error clause template . arguments)
-  (%error-at (%position clause) (apply format #f template arguments)))
-
 (define (%range-bound form clause)
   (let ((bound (%user-value form form)))
     (if (%number-or-inf? bound)

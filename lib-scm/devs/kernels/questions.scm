@@ -25,8 +25,7 @@
          (datum (read port)))
     (cond ((eof-object? datum) default)
           ((not (eof-object? (read port))) (error "expected one value; put a list in parentheses"))
-          ((and (list? datum) (= (length datum) 2) (eq? (car datum) 'quote)) (cadr datum))
-          (else datum))))
+          (else (%without-quote datum)))))
 
 (define (%ask-choice subject question choices default)
   (%ask-until-accepted subject (format #f "~a ~a" question choices) default choices

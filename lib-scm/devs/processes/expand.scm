@@ -9,8 +9,7 @@
                            (%process-model ',(cadr form) ',(cons (car form) (cddr form)) ',definition
                                            (list ,@(map car (%part definition 'variables)))
                                            (reverse marks))))
-                  ,@(map (lambda (form) (%code (,(%test-name form) (%type-test (%type ',form #f)))))
-                         (%tested-types definition)))
+                  ,@(%type-test-bindings definition))
              (%with-keywords ,(map car %process-forms) (%transformer ',(%process-form-expander definition))
                              ,(%with-model-variables definition (%installation-code definition)))))))
 

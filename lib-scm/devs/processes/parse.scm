@@ -10,7 +10,7 @@
           `((inports ,@(%port-forms 'inports clauses))
             (outports ,@(%port-forms 'outports clauses))
             (variables ,@(%parse-variables (%clauses-of 'variables clauses)))
-            (procedures ,@(map %parse-model-procedure (%clauses-of 'define clauses)))
+            (procedures ,@(map %parse-procedure (%clauses-of 'define clauses)))
             (results ,@(%parse-results (%clauses-of 'results clauses)))
             (resources ,@(declared 'resources 2 6 "(name capacity ['room n] ['preempt 'resume or 'restart])"))
             (stores ,@(declared 'stores 1 2 "(name [capacity])"))
@@ -38,11 +38,6 @@
              (if (pair? declaration) declaration clause) usage)
     declaration)
   (append-map (lambda (clause) (map (lambda (declaration) (parse declaration clause)) (cdr clause))) clauses))
-
-(define (%parse-model-procedure clause)
-  (%expect (and (>= (length clause) 3) (%keyword-of (cadr clause)))
-           clause "(define (name argument ...) body ...); a variable belongs in (variables ...)")
-  clause)
 
 ;; What a clause lets a process do. An `arrivals` has two bodies: that of its source, and then that of each arrival.
 (define (%parse-bodies clause)

@@ -1,7 +1,7 @@
 ;;; Helpers for models of your own
 ;;;
 ;;; (use-library 'frames) loads this file as the user's code, so that save-model can write it out with the models that
-;;; use it. No ready model does.
+;;; use it. No ready model does, but programs that were written for version 0.1 may.
 
 ;; A time may be given as a number, or as a procedure that gives one. That may take the job.
 (define (frames:time given job)

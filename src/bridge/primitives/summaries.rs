@@ -5,10 +5,8 @@ use crate::bridge::collectors::record::number_to_value;
 use crate::bridge::model::time;
 use crate::scheme::data::{Result, Value, fail, from_value, list};
 use crate::scheme::vm::{Transfer, Vm, primitives};
-use crate::statistics::{Collector, Distribution};
+use crate::statistics::{Collector, Distribution, MOST_DOUBT};
 
-/// A share that may be wrong by more than this gets a warning.
-const MOST_DOUBT: f64 = 0.01;
 /// Each takes a pass over the summary.
 const MOST_EDGES: usize = 10_000;
 

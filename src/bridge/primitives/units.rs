@@ -9,6 +9,7 @@ use crate::scheme::data::heap::allocate;
 use crate::scheme::data::{Error, Result, Symbol, Value, list};
 use crate::scheme::program::{Loader, files, inputs};
 use crate::scheme::vm::primitives;
+use crate::statistics::to_digits;
 
 fn to_value(scalar: Scalar) -> Value {
     match scalar {
@@ -115,5 +116,5 @@ primitives! {
     }
 
     // So that three steps of 0.1 end at 0.3.
-    "%to-15-digits" (time: f64) { time::to_value(format!("{time:.14e}").parse().unwrap_or(time)) }
+    "%to-15-digits" (time: f64) { time::to_value(to_digits(time, 15)) }
 }

@@ -21,7 +21,7 @@ fn transfer(verb: &str, value: Value, preposition: &str, store: StoreRef) -> Str
 
 #[cold]
 pub(super) fn event(process: &Process, event: Event<Host>) -> String {
-    let deed = match event {
+    let action = match event {
         Event::Granted { resource, amount, .. } => format!("seizes {}", units(resource, amount)),
         Event::Preempted { resource, amount } => format!("is preempted from {}", units(resource, amount)),
         Event::Regained { resource, amount } => format!("regains {}", units(resource, amount)),
@@ -33,7 +33,7 @@ pub(super) fn event(process: &Process, event: Event<Host>) -> String {
         Event::Interrupted { cause: Value::NIL } => "is interrupted".to_owned(),
         Event::Interrupted { cause } => format!("is interrupted by {}", printer::brief(cause)),
     };
-    format!("{} {deed}", name(process))
+    format!("{} {action}", name(process))
 }
 
 /// What it waits for.
@@ -94,7 +94,7 @@ pub fn lines(model: Model, most: usize) -> (Vec<String>, usize) {
 }
 
 /// What the processes did in the model's latest transition, if anybody was listening to the run.
-pub fn deeds(model: Model) -> Vec<String> {
+pub fn actions(model: Model) -> Vec<String> {
     Processes::of(model).and_then(|processes| processes.world().scheduler.host.journal.clone()).unwrap_or_default()
 }
 

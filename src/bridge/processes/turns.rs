@@ -259,8 +259,8 @@ impl Running {
         if self.scheduler.host.journal.is_some() {
             std::hint::cold_path();
             let process = self.scheduler.process(self.scheduler.running());
-            let deed = format!("{} {}", description::name(process), text(self, process));
-            self.scheduler.host.journal.get_or_insert_default().push(deed);
+            let action = format!("{} {}", description::name(process), text(self, process));
+            self.scheduler.host.journal.get_or_insert_default().push(action);
         }
     }
 

@@ -2,11 +2,11 @@
 
 use std::hint::cold_path;
 
+use super::streams::seed_of;
 use super::{current, notation};
 use crate::bridge::model::{Content, Function, Model, activation, content, time};
 use crate::scheme::code::ArgumentUses;
 use crate::scheme::data::{Duplicator, Error, Result, Symbol, Value, list, printer};
-use crate::scheme::runtime::random;
 use crate::scheme::vm::Vm;
 
 /// The run that is under way lends a list to a function that is known not to keep it.
@@ -86,8 +86,7 @@ impl Model {
         let mut duplicator = Duplicator::default();
         for model in models.iter().filter(|model| model.is_at_start()) {
             let Some(state) = model.try_state() else { continue };
-            let earlier_seed = model.node.run().map_or_else(|| random::seed(vm), |root| root.0.seed.get());
-            if earlier_seed != seed || state.hidden_variable(Symbol::HIDDEN_START).is_some() {
+            if seed_of(vm, *model) != seed || state.hidden_variable(Symbol::HIDDEN_START).is_some() {
                 model.undo_start_in(state, |value| duplicator.copy(value));
                 model.set_at_start(false);
             }

@@ -8,6 +8,7 @@ use crate::engine::{HeldTime, preorder};
 use crate::scheme::data::heap::Tracer;
 use crate::scheme::runtime::warnings::warn_once;
 use crate::scheme::vm::Vm;
+use crate::statistics::to_digits;
 
 /// The share of a model's held time that rounding may add or take away.
 const TOLERANCE: f64 = 0.01;
@@ -72,5 +73,5 @@ pub fn warn_of_rounded_time(vm: &Vm, model: Model, unrounded: f64, rounded: f64)
 }
 
 fn to_six_digits(time: f64) -> String {
-    time::to_string(format!("{time:.5e}").parse().unwrap_or(time))
+    time::to_string(to_digits(time, 6))
 }

@@ -8,12 +8,17 @@ use crate::bridge::model::{Model, activation};
 use crate::scheme::runtime::random::{self, Positions, Stream};
 use crate::scheme::vm::Vm;
 
+/// That of its run, or else of the program.
+pub(super) fn seed_of(vm: &Vm, model: Model) -> u64 {
+    model.node.run().map_or_else(|| random::seed(vm), |root| root.0.seed.get())
+}
+
 /// The stream of the model whose function is running.
 pub fn stream_of_running_model(vm: &Vm) -> Option<&'static Cell<Option<Stream>>> {
     let model = activation::try_model()?;
     let extras = model.extras();
     if extras.stream.get().is_none() {
-        let seed = model.node.run().map_or_else(|| random::seed(vm), |root| root.0.seed.get());
+        let seed = seed_of(vm, model);
         extras.stream.set(Some(Stream::derive(seed, &model.stream_path(), extras.generation.get())));
     }
     Some(&extras.stream)

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::Reply;
 use crate::bridge::run::Runs;
 use crate::cli::commands;
-use crate::output::event::{Recording, Recordings, plain_text};
+use crate::output::event::{Recording, plain_text, stop_recording};
 use crate::output::{markup, report};
 use crate::scheme::data::{Cause, Result, Value, fail};
 use crate::scheme::runtime::port;
@@ -52,10 +52,7 @@ impl Notebook {
     }
 
     fn stop_recording(&mut self, vm: &mut Vm) -> Result<()> {
-        let Some(recording) = self.recording.take() else { return Ok(()) };
-        let runs = vm.singleton::<Runs>();
-        runs.observers.borrow_mut().retain(|it| !std::ptr::addr_eq(Rc::as_ptr(it), Rc::as_ptr(&recording)));
-        vm.singleton::<Recordings>().finish(vm, |open| Rc::ptr_eq(open, &recording))
+        self.recording.take().map_or(Ok(()), |recording| stop_recording(vm, &recording))
     }
 
     /// `line` is what follows the comma.

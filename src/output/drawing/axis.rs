@@ -1,5 +1,7 @@
 //! The axis of a chart: its ends, and round numbers between them.
 
+use crate::statistics::to_digits;
+
 /// Beyond this, differences would overflow.
 const LARGEST: f64 = f64::MAX / 64.0;
 
@@ -25,7 +27,7 @@ pub fn range(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
 
 /// To so many significant digits.
 pub fn figure(number: f64, digits: usize) -> String {
-    let number = format!("{number:.0$e}", digits - 1).parse::<f64>().unwrap_or(number) + 0.0;
+    let number = to_digits(number, digits) + 0.0;
     if number == 0.0 || (1e-4..1e9).contains(&number.abs()) { number.to_string() } else { format!("{number:e}") }
 }
 

@@ -3,7 +3,7 @@
 use super::axis::{self, Axis, figure, round_step};
 use super::chart::{BLUE, Chart};
 use super::svg::{Anchor, LINE_HEIGHT, Point, Svg};
-use crate::statistics::{Collector, Distribution, Number};
+use crate::statistics::{Collector, Distribution, MOST_DOUBT, Number};
 
 const CHART: Point = (490.0, 230.0);
 const MARGIN: f64 = 14.0;
@@ -11,8 +11,6 @@ const FEWEST_BINS: f64 = 10.0;
 const MOST_BINS: f64 = 50.0;
 /// A tail with no more than this share is left out, if it would take up most of the histogram.
 const TAIL: f64 = 0.005;
-/// A share that may be wrong by more than this gets a note.
-const MOST_DOUBT: f64 = 0.01;
 
 struct Bar {
     from: f64,

@@ -44,7 +44,7 @@ fn kind(event: &Event) -> u64 {
     let name = |value: Value| value.peek_symbol().map(Symbol::name);
     let detail = match event.kind {
         // The name of the process and the verb, as in `patient 7 seizes beds`.
-        PROCESS => event.value.and_then(Value::as_string).map(|deed| deed.split(' ').step_by(2).take(2).collect()),
+        PROCESS => event.value.and_then(Value::as_string).map(|action| action.split(' ').step_by(2).take(2).collect()),
         "structure" => event.value.and_then(|change| name(change.split()?.0)),
         _ => event.port.map(Symbol::name).or_else(|| name(event.state?.phase().get())),
     };

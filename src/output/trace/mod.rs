@@ -15,7 +15,9 @@ use self::waveform::Waveform;
 use crate::bridge::model::time;
 use crate::bridge::run::{Root, Runs};
 use crate::engine::{Listener, preorder};
-use crate::output::event::{Event, PROCESS, Recorder, Recording, Recordings, plain_text, variables, variables_text};
+use crate::output::event::{
+    Event, PROCESS, Recorder, Recording, Recordings, plain_text, stop_recording, variables, variables_text,
+};
 use crate::output::json::to_json;
 use crate::output::spreadsheet::{cell_text, write_row};
 use crate::scheme::data::{Result, Singleton, fail, heap, printer};
@@ -194,9 +196,7 @@ struct Log(RefCell<Option<Rc<Recording>>>);
 impl Singleton for Log {}
 
 fn stop_log(vm: &mut Vm) -> Result<()> {
-    let Some(log) = vm.singleton::<Log>().0.take() else { return Ok(()) };
-    vm.singleton::<Runs>().observers.borrow_mut().retain(|it| !std::ptr::addr_eq(Rc::as_ptr(it), Rc::as_ptr(&log)));
-    vm.singleton::<Recordings>().finish(vm, |open| Rc::ptr_eq(open, &log))
+    vm.singleton::<Log>().0.take().map_or(Ok(()), |log| stop_recording(vm, &log))
 }
 
 primitives! {

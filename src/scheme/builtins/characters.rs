@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use crate::scheme::data::{Error, FromValue, Result, Value, from_value};
+use super::equivalence::is_chain;
+use crate::scheme::data::{Error, Value, from_value};
 use crate::scheme::vm::primitives;
 
 /// A character that compares without regard to case.
@@ -14,11 +15,6 @@ from_value!(Caseless, "a character", |value| value.as_char().map(|it| Caseless(s
 /// The converted character, unless it would become several.
 fn single(original: char, mut converted: impl ExactSizeIterator<Item = char>) -> char {
     if converted.len() == 1 { converted.next().unwrap_or(original) } else { original }
-}
-
-pub fn is_chain<T: FromValue + Ord>(first: T, rest: &[Value], holds: fn(Ordering) -> bool) -> Result<bool> {
-    let step = |(all, last): (bool, T), next: &Value| next.to().map(|next| (all && holds(last.cmp(&next)), next));
-    Ok(rest.iter().try_fold((true, first), step)?.0)
 }
 
 primitives! {

@@ -2,14 +2,19 @@
 
 use std::cmp::Ordering;
 
-use super::characters::is_chain;
-use crate::scheme::data::{Value, equal, eqv, from_value};
+use crate::scheme::data::{FromValue, Result, Value, equal, eqv, from_value};
 use crate::scheme::vm::primitives;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Boolean(bool);
 
 from_value!(Boolean, "a boolean", |value| (value == value.is_true().into()).then_some(Boolean(value.is_true())));
+
+/// Whether each value stands to the next as `holds` wants. All must be of the type.
+pub fn is_chain<T: FromValue + Ord>(first: T, rest: &[Value], holds: fn(Ordering) -> bool) -> Result<bool> {
+    let step = |(all, last): (bool, T), next: &Value| next.to().map(|next| (all && holds(last.cmp(&next)), next));
+    Ok(rest.iter().try_fold((true, first), step)?.0)
+}
 
 primitives! {
     /// Whether the two are one object.

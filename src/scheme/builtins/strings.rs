@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::characters::is_chain;
+use super::equivalence::is_chain;
 use super::vectors::{checked_index, checked_range, checked_target};
 use crate::scheme::data::{Length, Result, Text, Value, from_value, list, text, vector};
 use crate::scheme::vm::primitives;

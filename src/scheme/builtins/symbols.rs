@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use super::characters::is_chain;
+use super::equivalence::is_chain;
 use crate::scheme::data::heap::Tracer;
 use crate::scheme::data::{
     Error, Length, List, Pair, Result, Singleton, Symbol, Text, Value, cons, from_value, list, number, printer,
@@ -57,9 +57,14 @@ from_value!(Unpinned, "a symbol", |value| value.peek_symbol().map(Unpinned));
 fn join(parts: impl Iterator<Item = Value>) -> Result<Symbol> {
     let mut name = String::new();
     for part in parts {
-        let is_atom = part.peek_symbol().is_some() || part.as_char().is_some() || part.is_number();
-        let text = if is_atom { Some(printer::display(part)) } else { part.as_string() };
-        name += &text.ok_or_else(|| Error::expected("a symbol, string, character or number", part))?;
+        match part {
+            _ if let Some(symbol) = part.peek_symbol() => name += &symbol.name(),
+            _ if let Some(text) = part.get::<Text>() => text.with_str(|text| name += text),
+            _ if let Some(character) = part.as_char() => name.push(character),
+            _ if let Some(whole) = part.as_fixnum() => name += itoa::Buffer::new().format(whole),
+            _ if part.is_number() => name += &printer::display(part),
+            _ => return Err(Error::expected("a symbol, string, character or number", part)),
+        }
         Length::new(name.len())?;
     }
     Ok(Symbol::transient(&name))

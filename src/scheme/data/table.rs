@@ -109,6 +109,7 @@ impl Entries {
     #[cold]
     fn grow_index(&mut self) {
         self.indices = HashTable::with_capacity(self.indices.len() * 3 / 2 + 1);
+        charge(self.indices.allocation_size());
         self.fill_index();
     }
 

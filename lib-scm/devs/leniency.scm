@@ -1,11 +1,5 @@
 ;;; What the original system let pass
 
-;; SCOOPS is always there.
-(define (%period-load name)
-  (let ((path (string-downcase (format #f "/~a" name))))
-    (unless (any (lambda (ending) (string-suffix? ending path)) '("/scoops.fsl" "\\scoops.fsl" ":scoops.fsl"))
-      (load name))))
-
 ;; What set-priority makes of its list.
 (define (%children-named-in model entries depth)
   (%check-list entries 'set-priority)

@@ -1,18 +1,4 @@
-;;; Pictures and checks of a model of processes
-
-;; Both go by the text of the clauses, so they do not see what a macro adds, or which resource a variable holds.
-
-;; The forms of a body, with those of the model's procedures that it calls.
-(define (%reached-forms definition body)
-  (%strip (%with-called-procedures definition (%part body 'forms))))
-
-;; The first operands of the forms that start with the keyword. For `using` and `spawn`, what that list starts with.
-(define (%subjects keyword forms)
-  (filter-map (lambda (form)
-                (and (list? form) (pair? (cdr form)) (if (memq keyword '(using spawn)) (%keyword-of (cadr form)) (cadr form))))
-              (%parts-headed keyword forms)))
-
-;;;; The picture
+;;; The picture of a model of processes
 
 ;; A rounded box for each body, and a square one for each resource, store and stock.
 (define (%process-picture model)
@@ -61,7 +47,7 @@
   (define (options forms)
     (if (null? forms)
         '()
-        (cons (setting (%code-text (%unquoted (car forms))) (cadr forms)) (options (cddr forms)))))
+        (cons (setting (%code-text (%without-quote (car forms))) (cadr forms)) (options (cddr forms)))))
   (let ((name (%keyword-of declaration))
         (forms (cdr (%strip declaration))))
     (list 'atomic
@@ -71,40 +57,3 @@
                   (store (map setting '("capacity") forms))
                   (stock (map setting '("starts with" "capacity") forms))))
           '() '() name)))
-
-(define (%unquoted form) (if (eq? (%keyword-of form) 'quote) (cadr form) form))
-
-;;;; What devs check looks for
-
-(define (%review-processes model note!)
-  (let* ((definition (%process-definition model))
-         (path (%model-path model))
-         (source (%strip (%property model 'diagram-source #f)))
-         (running (%running-forms definition))
-         (has-macros (any %user-macro (%symbols-in source))))
-    (define (warn-of names complaint)
-      (for-each (lambda (name) (note! 'warning path complaint name)) names))
-    (define (without used names) (remove (lambda (name) (memq name used)) names))
-    (define (port-names side) (map %port-name (%part definition side)))
-    (define (unmentioned names) (filter (lambda (name) (null? (%mentions name running))) names))
-    (warn-of (without (map (lambda (body) (%part body 'port)) (%bodies-of-kind 'on definition)) (port-names 'inports))
-             "no (on ...) clause reads the input port ~a")
-    (unless has-macros
-      (warn-of (without (%subjects 'output running) (port-names 'outports)) "no process writes the output port ~a")
-      (warn-of (unmentioned (map (lambda (body) (%strip (%part body 'name))) (%bodies-of-kind 'process definition)))
-               "the process ~a is never called or spawned")
-      (warn-of (unmentioned (map %keyword-of (%facilities definition))) "no process uses ~a")
-      (when (null? (%parts-headed 'release running))
-        (warn-of (%subjects 'seize running) "~a is seized, but nothing is ever released")))
-    (for-each (lambda (name) (note! 'error path "unbound variable ~a" name))
-              (filter %unbound-global? (append-map (lambda (it) (fifth (%closure-parts it))) (%diagram-procedures model))))))
-
-(define (%unbound-global? name)
-  (guard (fault ((error? fault) #t)) (eval name) #f))
-
-;; The forms of all the bodies and procedures that can come to run.
-(define (%running-forms definition)
-  (let* ((processes (%bodies-of-kind 'process definition))
-         (roots (remove (lambda (body) (memq body processes)) (%part definition 'bodies)))
-         (callable (append (%part definition 'procedures) (map (lambda (body) (%part body 'clause)) processes))))
-    (%strip (%with-called-procedures `((procedures ,@callable)) (append-map (lambda (body) (%part body 'forms)) roots)))))
