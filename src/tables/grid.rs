@@ -305,6 +305,15 @@ impl<'a> ByColumn<'a> for StoredCells<'a> {
     }
 }
 
+impl Cells<'_> {
+    pub fn fields(self) -> Option<usize> {
+        match self {
+            Cells::Plain(cells) => cells.fields(),
+            Cells::Stored(cells) => cells.fields(),
+        }
+    }
+}
+
 impl<'a> Iterator for Cells<'a> {
     type Item = Cell<'a>;
 

@@ -140,14 +140,24 @@ fn likeliest_header<'a>(grid: &'a Grid) -> Result<(usize, Row<'a>)> {
     Ok((index, header))
 }
 
-/// A row above the header that could as well be it: one as full, or one just above it with only texts below.
+/// Such as `-`, `1O` or `n/a`.
+fn is_unlike_a_name(cell: Cell) -> bool {
+    !cell.text.starts_with(char::is_alphabetic) || ["n/a", "na", "none", "null"].contains(&key(cell.text).as_str())
+}
+
+/// A row above the header that may be the true one. Either it is as full, and the header looks like data with a stray
+/// cell; or it is one word just above nothing but texts, which may be a single column with separators in its cells.
 fn rival_of<'a>(grid: &'a Grid, index: usize, header: Row) -> Option<Row<'a>> {
-    let (above, width) = (|| grid.rows_from(0).take(index), header.cells().count());
-    let as_full = above().find(|row| width > 1 && row.cells().count() >= width && !has_values(row));
-    let has_only_texts = || !grid.rows_from(index).take(SAMPLE_ROWS).any(|row| has_values(&row));
-    // In a workbook, no cell is split.
-    let may_be_split = |row: &Row| grid.sheet.is_none() && row.line + 1 == header.line && has_only_texts();
-    as_full.or_else(|| above().next_back().filter(may_be_split))
+    let above = || grid.rows_from(0).take(index);
+    let is_repeated =
+        |cell: Cell| above().flat_map(Row::cells).any(|it| (it.column, it.text) == (cell.column, cell.text));
+    let has_stray = header.cells().any(|cell| is_unlike_a_name(cell) || is_repeated(cell));
+    let is_as_full = |row: &Row| has_stray && row.cells().count() >= header.cells().count() && !has_values(row);
+    let heads_one_column = |row: &Row| {
+        let is_one_word = row.cells().fields() == Some(1) && row.cells().all(|cell| !cell.text.contains(' '));
+        is_one_word && row.line + 1 == header.line && !grid.rows_from(index).take(SAMPLE_ROWS).any(|it| has_values(&it))
+    };
+    above().find(is_as_full).or_else(|| above().next_back().filter(heads_one_column))
 }
 
 fn named_columns(grid: &Grid, header: Row) -> Result<Vec<Column>> {

@@ -104,6 +104,12 @@ fn a_header_that_may_be_a_row_of_data_is_doubted() {
     assert_eq!(doubt(stray, None).as_deref(), Some(expected));
     assert!(doubt("Name\nSmith, John\nDoe, Jane\n", None).is_some_and(|it| it.starts_with("line 2 is taken")));
     assert_eq!(doubt(stray, Some(3)), None);
+    for other in ["Calls\n\n-\n7\n8\n", "Day,Calls\nMon,closed\n\nTue,closed\nWed,5\nThu,6\n"] {
+        assert!(doubt(other, None).is_some_and(|it| it.contains("and line 1 for a title")), "{other}");
+    }
+    for titled in ["Site,Leeds\n\nhour,calls\n8,1\n", "Staff,\na,b\nx,y\n", "Our staff\na,b\nx,y\n"] {
+        assert_eq!(doubt(titled, None), None, "{titled}");
+    }
     for sure in
         ["a,b\nx,y\n", "Calls\na,b\nx,1\n", "Staff\n\na,b\nx,y\n", "Year,2024\n\na,b\nx,1\n", "Waits\n\nwait\n1\n"]
     {
