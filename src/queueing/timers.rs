@@ -63,17 +63,18 @@ impl Timers {
         {
             *first = Reverse(timer);
         } else {
-            self.push(timer, applies);
+            self.push(timer.time(), timer.ticket, timer.id, applies);
         }
     }
 
+    /// It takes a timer in parts, which spares the usual case from storing them.
     #[inline(never)]
-    fn push(&mut self, timer: Timer, applies: impl Fn(Timer) -> bool) {
+    fn push(&mut self, time: f64, ticket: u64, id: Id, applies: impl Fn(Timer) -> bool) {
         if self.heap.len() >= self.weeding_length {
             self.heap.retain(|timer| applies(timer.0));
             self.weeding_length = 2 * self.heap.len() + 16;
         }
-        self.heap.push(Reverse(timer));
+        self.heap.push(Reverse(Timer::new(time, ticket, id)));
     }
 
     #[inline(never)]

@@ -11,12 +11,14 @@ use crate::scheme::vm::Vm;
 
 /// The run that is under way lends a list to a function that is known not to keep it.
 #[inline(always)]
-fn bag_value(uses: ArgumentUses, bag: &[Content]) -> Value {
-    match current::root() {
+fn bag_value(vm: &mut Vm, uses: ArgumentUses, bag: &[Content]) -> Value {
+    let list = match current::root() {
         Some(root) if uses.only_counts_last => root.reusable_contents().bag_of_size(bag.len()),
         Some(root) if uses.only_reads_last => root.reusable_contents().bag(bag),
-        _ => content::allocate_bag(bag),
-    }
+        _ => return content::allocate_bag(bag),
+    };
+    vm.declare_length(list, bag.len());
+    list
 }
 
 impl Model {
@@ -144,7 +146,7 @@ impl Model {
         };
         let uses = vm.argument_uses(procedure);
         let input = match bag {
-            [_, ..] if self.takes_bags() => bag_value(uses, bag),
+            [_, ..] if self.takes_bags() => bag_value(vm, uses, bag),
             &[content]
                 if uses.only_reads_last
                     && let Some(root) = current::root() =>
@@ -181,7 +183,8 @@ impl Model {
         self.set_at_start(false);
         let state = self.state()?;
         activation::enter_with_elapsed(self, state, elapsed);
-        let bag = bag_value(vm.argument_uses(procedure), bag);
+        let uses = vm.argument_uses(procedure);
+        let bag = bag_value(vm, uses, bag);
         if procedure.arity().is_some_and(|arity| !arity.accepts(2)) {
             self.call(vm, Function::Confluent, procedure, [state.0.into(), time::to_value(elapsed), bag])?;
         } else {

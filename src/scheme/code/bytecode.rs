@@ -71,15 +71,13 @@ pub enum Op {
     SetField { from: Register, record: Register, index: Cell<u16>, shape: Cell<u32>, accessor: Accessor },
     /// Only at the start. For any other value, the code is compiled again with no such instruction.
     ExpectShape { a: Register, shape: &'static Shape },
-    /// These nine are for a register that has passed that check.
+    /// These eight are for a register that has passed that check.
     KnownField { to: Register, record: Register, index: u8 },
     StepKnownField { step: i16, record: Register, index: u8 },
     /// If the sum is a small integer, it goes into the field and the register, and this jumps. Else it is `KnownField`.
     StepFixnumField { to: Register, step: i16, record: Register, index: u8, offset: Offset },
     /// `KnownField`. If the field is a small integer, this also does the `JumpOnOrderToConstant` that follows.
     CompareFixnumField { to: Register, record: Register, index: u8, orders: Orders, b: i32, offset: Offset },
-    /// `Add`, and the `SetKnownField` that follows: a sum that a model keeps.
-    AddIntoField { to: Register, a: Register, b: Register, record: Register, index: u8 },
     SetKnownField { from: Register, record: Register, index: u8 },
     SetKnownFieldToConstant { value: Value, record: Register, index: u8 },
     JumpIfFieldIs { record: Register, index: u8, value: Value, offset: Offset },

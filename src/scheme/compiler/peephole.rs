@@ -5,7 +5,7 @@ use crate::scheme::code::{Offset, Op};
 pub(super) fn improve(ops: &mut [Op]) {
     for index in (0..ops.len()).rev() {
         shorten_jump(&mut ops[index..]);
-        if let Some(op) = [checked_step, field_comparison, stored_sum].iter().find_map(|fuse| fuse(&ops[index..])) {
+        if let Some(op) = checked_step(&ops[index..]).or_else(|| field_comparison(&ops[index..])) {
             ops[index] = op;
         }
     }
@@ -49,9 +49,4 @@ fn field_comparison(ops: &[Op]) -> Option<Op> {
     };
     let b = b.as_fixnum().filter(|_| a == to)?.try_into().ok()?;
     Some(Op::CompareFixnumField { to, record, index, orders, b, offset })
-}
-
-fn stored_sum(ops: &[Op]) -> Option<Op> {
-    let [Op::Add { to, a, b }, Op::SetKnownField { from, record, index }, ..] = *ops else { return None };
-    (to == from).then_some(Op::AddIntoField { to, a, b, record, index })
 }

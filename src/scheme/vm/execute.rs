@@ -14,11 +14,10 @@ impl Vm {
     /// Runs until the level's call returns.
     pub(super) fn execute(&mut self, mut at: Cursor) -> Result {
         // Making the checks at the start here spares each call from Rust a dispatch or two.
-        for _ in 0..2 {
-            match *at.peek() {
-                Op::ExpectShape { a, shape } if has_shape(at.get(a), shape) => at.jump(1),
-                _ => break,
-            }
+        while let Op::ExpectShape { a, shape } = *at.peek()
+            && has_shape(at.get(a), shape)
+        {
+            at.advance();
         }
         loop {
             let error = 'ops: loop {
@@ -168,6 +167,9 @@ impl Vm {
                         Some(pair) => at.set(to, pair.cdr.get()),
                         None => break Error::expected("a pair", at.get(a)).in_procedure("cdr"),
                     },
+                    Op::Length { to, a } if at.get(a) == self.level.known_length.0 => {
+                        at.set(to, self.level.known_length.1)
+                    }
                     Op::Length { to, a } => match at.get(a).list_length() {
                         Some(length) => at.set(to, Value::count(length)),
                         None => break self.refusal_of("length", &[at.get(a)]),
@@ -216,11 +218,6 @@ impl Vm {
                             at.jump(1);
                             at.jump_if(orders.holds_between(a, b.into()), offset);
                         }
-                    }
-                    Op::AddIntoField { to, a, b, record, index } => {
-                        arithmetic!(Add, to, a, at.get(b));
-                        at.field(record, index).set(at.get(to));
-                        at.jump(1);
                     }
                     Op::SetKnownField { from, record, index } => at.field(record, index).set(at.get(from)),
                     Op::SetKnownFieldToConstant { value, record, index } => at.field(record, index).set(value),

@@ -80,6 +80,8 @@ struct Level {
     winders: Value,
     rest: Rest,
     reused_result: Option<&'static Record>,
+    /// A list, and its length.
+    known_length: (Value, Value),
     interrupted_since: Option<(u64, Instant)>,
 }
 
@@ -94,6 +96,7 @@ impl Level {
             winders,
             rest: Rest::default(),
             reused_result: None,
+            known_length: (Value::NIL, Value::small(0)),
             interrupted_since: None,
         }
     }
@@ -232,6 +235,12 @@ impl Vm {
     /// The caller keeps it alive.
     pub fn reuse_for_results(&mut self, record: &'static Record) {
         self.level.reused_result = Some(record);
+    }
+
+    /// Spares `length` the walk along a list, which the caller keeps alive and unchanged until this level ends.
+    #[inline(always)]
+    pub fn declare_length(&mut self, list: Value, length: usize) {
+        self.level.known_length = (list, Value::count(length));
     }
 
     fn halted(&self) -> Place {
