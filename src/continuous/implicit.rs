@@ -11,7 +11,7 @@
 use super::flat::flat;
 use super::jacobian::{Factors, Jacobian, Probe};
 use super::step::{Point, Step, Worst, evaluate, slope};
-use super::{System, Tolerance};
+use super::{Failure, System, Tolerance};
 
 type Matrix = [[f64; 3]; 3];
 
@@ -92,11 +92,11 @@ impl Implicit {
         newton: &mut Newton,
         previous: &Step,
         step: &mut Step,
-    ) -> Result<Worst, S::Error> {
+    ) -> Result<Worst, Failure<S::Error>> {
         loop {
             self.prepare(system, tolerance, newton, &previous.end, step.unit)?;
             self.guess(previous, step.unit);
-            match self.solve(system, tolerance, newton, &previous.end, step)? {
+            match self.solve(system, tolerance, newton, &previous.end, step).map_err(Failure::System)? {
                 Ok(worst) => return Ok(worst),
                 Err(variable) if newton.time == step.start => return Ok(Worst { error: 10.0, variable }),
                 Err(_) => *newton = Newton::default(),
@@ -143,7 +143,7 @@ impl Implicit {
         newton: &mut Newton,
         from: &Point,
         length: f64,
-    ) -> Result<(), S::Error> {
+    ) -> Result<(), Failure<S::Error>> {
         if newton.values.is_empty() {
             (newton.time, newton.values, self.jacobian) = (from.time, from.values.clone(), None);
         }

@@ -5,7 +5,7 @@
 use rsparse::data::{Nmrc, Sprs, Symb};
 
 use super::step::Step;
-use super::{System, Tolerance};
+use super::{Failure, MOST_DEPENDENCES, System, Tolerance};
 
 /// A smaller matrix is eliminated in the order that it has.
 const LEAST_TO_REORDER: usize = 16;
@@ -58,10 +58,15 @@ fn small_shift(value: f64, tolerance: Tolerance) -> f64 {
 
 impl Jacobian {
     /// By differences.
-    pub fn at<S: System>(system: &mut S, tolerance: Tolerance, time: f64, values: &[f64]) -> Result<Self, S::Error> {
+    pub fn at<S: System>(
+        system: &mut S,
+        tolerance: Tolerance,
+        time: f64,
+        values: &[f64],
+    ) -> Result<Self, Failure<S::Error>> {
         let size = values.len();
         let (mut rates, mut moved_rates, mut moved) = (vec![0.0; size], vec![0.0; size], values.to_vec());
-        system.rates(time, values, &mut rates)?;
+        system.rates(time, values, &mut rates).map_err(Failure::System)?;
         let mut matrix = with_no_columns(size, size);
         for (column, &value) in values.iter().enumerate() {
             let shift = small_shift(value, tolerance);
@@ -70,14 +75,17 @@ impl Jacobian {
                 // The rates may be defined on one side only.
                 Err(error) if !S::is_fatal(&error) => {
                     moved[column] = value - shift;
-                    system.rates(time, &moved, &mut moved_rates)?;
+                    system.rates(time, &moved, &mut moved_rates).map_err(Failure::System)?;
                 }
-                outcome => outcome?,
+                outcome => outcome.map_err(Failure::System)?,
             }
             let shift = std::mem::replace(&mut moved[column], value) - value;
             let changes = moved_rates.iter().zip(&rates).map(|(moved, rate)| moved - rate).enumerate();
             let kept = changes.filter(|&(row, change)| change != 0.0 || row == column);
             add_column(&mut matrix, kept.map(|(row, change)| (row, change / shift)));
+            if matrix.nzmax > MOST_DEPENDENCES {
+                return Err(Failure::TooDense);
+            }
         }
         let reordered = (size >= LEAST_TO_REORDER).then(|| rsparse::sqr(&matrix, 0, false).q).flatten();
         let order = reordered.map_or_else(|| (0..size as isize).collect(), |order| order[..size].to_vec());

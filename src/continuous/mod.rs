@@ -53,7 +53,12 @@ pub enum Failure<E> {
     BlowUp(usize),
     /// A rate jumps back and forth, so that the steps stay tiny.
     Chatter(usize),
+    /// The equations are stiff, and their Jacobian has more than [`MOST_DEPENDENCES`] entries.
+    TooDense,
 }
+
+/// Of a rate on a variable. The factors of a larger Jacobian would take gigabytes.
+pub const MOST_DEPENDENCES: usize = 4_000_000;
 
 #[derive(Clone, Copy, Default)]
 pub struct Tolerance {

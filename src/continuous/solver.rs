@@ -83,7 +83,7 @@ impl Solver {
             attempt.end.rates.resize(step.end.values.len(), 0.0);
             let outcome = match self.is_stiff {
                 true => methods.implicit.attempt(system, tolerance, &mut self.newton, step, attempt),
-                false => methods.explicit.attempt(system, tolerance, &step.end, attempt),
+                false => methods.explicit.attempt(system, tolerance, &step.end, attempt).map_err(Failure::System),
             };
             let (shrinkage, failure) = match outcome {
                 Ok(worst) if worst.error <= 1.0 => {
@@ -95,8 +95,8 @@ impl Solver {
                         .ok_or(Failure::Chatter(worst.variable));
                 }
                 Ok(worst) => (factor(worst), Failure::BlowUp(worst.variable)),
-                Err(error) if S::is_fatal(&error) => return Err(Failure::System(error)),
-                Err(error) => (0.25, Failure::System(error)),
+                Err(Failure::System(error)) if !S::is_fatal(&error) => (0.25, Failure::System(error)),
+                Err(failure) => return Err(failure),
             };
             if length <= shortest {
                 return Err(failure);

@@ -263,3 +263,11 @@ fn sparse_systems_of_any_pattern_are_solved() {
         }
     }
 }
+
+#[test]
+fn a_jacobian_with_too_many_entries_is_refused() {
+    let each_reads_all: Rates = &|_, y, rates| rates.fill(-y.iter().sum::<f64>());
+    let values = vec![0.0; super::MOST_DEPENDENCES.isqrt() + 1];
+    let jacobian = Jacobian::at(&mut system(each_reads_all), tolerance(1e-8), 0.0, &values);
+    assert_eq!(jacobian.err(), Some(Failure::TooDense));
+}

@@ -108,6 +108,7 @@ impl<H: Host> Scheduler<H> {
             _ => {}
         }
         for holding in self.process(id).holdings.clone() {
+            self.holding_count += 1;
             self.follow_schedule(holding.resource);
             let mut state = holding.resource.borrow_mut();
             match holding.standing {

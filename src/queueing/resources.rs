@@ -137,6 +137,7 @@ impl<H: Host> Scheduler<H> {
         let (id, ticket, standing) = (self.running, self.new_ticket(), Standing::Requested);
         let holding = Holding { resource, amount, priority, ticket, grant_ticket: 0, standing, is_scoped, place };
         self.running_mut().holdings.push(holding);
+        self.holding_count += 1;
         self.follow_schedule(resource);
         let mut state = resource.borrow_mut();
         if state.line.is_empty() && state.shortage(amount) == 0 {
@@ -185,6 +186,7 @@ impl<H: Host> Scheduler<H> {
             process.holdings[index].standing = Standing::Released;
         } else {
             process.holdings.remove(index);
+            self.holding_count -= 1;
         }
         let mut state = resource.borrow_mut();
         match holding.standing {
@@ -208,6 +210,7 @@ impl<H: Host> Scheduler<H> {
     pub(super) fn withdraw_request(&mut self, context: &H::Context) {
         let process = &mut self.processes[self.running as usize];
         let Some(request @ Holding { resource, .. }) = process.holdings.pop() else { return };
+        self.holding_count -= 1;
         resource.borrow_mut().line.remove(&request.rank());
         resource.borrow_mut().leave_room(request.ticket);
         self.host.observe(context, process, Event::GaveUp { resource });

@@ -19,6 +19,8 @@ pub struct Scheduler<H: Host> {
     /// How many processes have started, and how many tickets have been given out.
     pub(super) started: u64,
     pub(super) tickets: u64,
+    /// The holdings of all its processes.
+    pub(super) holding_count: usize,
     /// The wake-ups that were made at this instant for this instant. Those of `wake_ups` that are due are older.
     pub(super) ready: VecDeque<Id>,
     pub(super) wake_ups: Timers,
@@ -57,6 +59,7 @@ impl<H: Host> Scheduler<H> {
             running: 0,
             started: 0,
             tickets: 0,
+            holding_count: 0,
             ready,
             wake_ups,
             deadlines,
@@ -77,6 +80,10 @@ impl<H: Host> Scheduler<H> {
     #[inline]
     pub fn count(&self) -> usize {
         self.processes.len() - self.free.len()
+    }
+
+    pub fn holding_count(&self) -> usize {
+        self.holding_count
     }
 
     pub fn interrupts_waiting(&self) -> usize {
@@ -225,11 +232,12 @@ impl<H: Host> Scheduler<H> {
     /// Fails with a holding that the process still has.
     #[inline]
     pub fn end(&mut self, value: H::Value) -> Result<(), Holding<H::Resource>> {
-        let (id, process) = (self.running, self.running_mut());
+        let (id, process) = (self.running, &mut self.processes[self.running as usize]);
         if let Some(&holding) = process.holdings.iter().find(|holding| holding.standing != Standing::Released) {
             return Err(holding);
         }
         process.number = 0;
+        self.holding_count -= process.holdings.len();
         process.holdings.clear();
         process.scopes.clear();
         self.free.push(id);

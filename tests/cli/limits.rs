@@ -14,6 +14,13 @@ fn units_that_are_never_released_and_interrupts_that_are_never_taken() {
         "may hold the units of at most 1000000 requests at once",
     );
     assert_refused(
+        "(define-processes m (resources (r 'inf))
+           (process (hoard) (do ((i 0 (+ i 1))) ((= i 900000)) (seize r)) (spawn (hoard)) (wait 1))
+           (start (hoard)))
+         (simulate m)",
+        "may hold the units of at most 10000000 requests in all",
+    );
+    assert_refused(
         "(define-processes m (process (deaf) (wait 1)) (start (do ((p (spawn (deaf)))) (#f) (interrupt p))))
          (simulate m)",
         "at most 4000000 interrupts that are not taken yet",

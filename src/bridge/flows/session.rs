@@ -10,7 +10,7 @@ use crate::bridge::model::flow::Flow;
 use crate::bridge::model::trial::Trial;
 use crate::bridge::model::{Model, State, activation, time};
 use crate::continuous::flat::Flat;
-use crate::continuous::{Failure, Flight, Workspace};
+use crate::continuous::{Failure, Flight, MOST_DEPENDENCES, Workspace};
 use crate::scheme::data::heap::{Tracer, allocate};
 use crate::scheme::data::{Error, Object, Result, Value, fail, typed, vector};
 use crate::scheme::vm::Vm;
@@ -155,6 +155,10 @@ impl Session<'_> {
                     "the rate of {} in {path} jumps back and forth at time {time}, so the solver cannot get on; give \
                      each side of the jump a phase, with a gap between their bounds",
                     name(index)
+                )),
+                Failure::TooDense => Error::new(format!(
+                    "the equations of {path} are stiff at time {time}, and their rates depend on their numbers in more \
+                     than the limit of {MOST_DEPENDENCES} ways; let each rate read fewer of them"
                 )),
             }
         })

@@ -14,6 +14,7 @@ use crate::scheme::vm::Vm;
 
 const MOST_PROCESSES: usize = 4_000_000;
 const MOST_HOLDINGS: usize = 1_000_000;
+const MOST_HOLDINGS_IN_ALL: usize = 10_000_000;
 const MOST_INTERRUPTS: usize = 4_000_000;
 
 #[inline(always)]
@@ -214,9 +215,14 @@ impl Running {
     /// Only the first holding lies in the process itself.
     #[cold]
     fn allow_further_holding(&mut self) -> Result<()> {
+        let hint = "look for a seize that is never released";
+        if self.scheduler.holding_count() >= MOST_HOLDINGS_IN_ALL {
+            fail!(
+                "the processes of a model may hold the units of at most {MOST_HOLDINGS_IN_ALL} requests in all; {hint}"
+            );
+        }
         let Process { holdings, body, .. } = self.scheduler.running_mut();
         if holdings.len() >= MOST_HOLDINGS {
-            let hint = "look for a seize that is never released";
             fail!("{} may hold the units of at most {MOST_HOLDINGS} requests at once; {hint}", body.name);
         } else if holdings.len() == holdings.capacity() {
             heap::charge(size_of_val(&holdings[..]));
