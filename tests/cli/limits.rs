@@ -59,3 +59,15 @@ fn a_family_whose_constraints_are_all_open_at_once() {
         "in e:f, the prunings pass through more than the limit of 3000000 partial designs",
     );
 }
+
+#[test]
+fn stiff_rates_that_each_read_every_number() {
+    // The sum is kept, since working it out for each rate would take minutes.
+    assert_refused(
+        "(define sum 0)
+         (define (total x i) (if (= i 0) (set! sum (apply + (vector->list x)))) sum)
+         (define-atomic a (continuous (x (make-vector 2100 1.))) (phase p (rate (x i) (* -1e3 (- (total x i) 1)))))
+         (simulate a 'until 1)",
+        "their rates depend on their numbers in more than the limit of 4000000 ways",
+    );
+}
