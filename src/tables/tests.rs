@@ -301,6 +301,8 @@ fn times_count_from_the_earliest_midnight() {
         ("2024-03-01|2024-02-28 06:00|2024/2/29T12:00:00", "48 6 36"),
         ("31.01.2024 08:00|01.02.2024", "8 24"),
         ("1/31/24 8:00 AM|2/1/24, 1:00 PM", "8 37"),
+        ("13/03/24|14/03/24|02/04/24", "0 24 480"),
+        ("24/03/01 08:00|24/03/01 09:00", "8 9"),
         ("31 Jan 2024|1-Feb-24|February 2nd, 2024|Sat, 3 Feb 2024 06:00", "0 24 48 78"),
         ("01/02/2024 08:00|01/02/2024 09:00", "8 9"),
         ("2024-03-31T01:00+01:00|2024-03-31T03:00+0200|2024-03-31 02:00Z", "1 2 3"),
@@ -308,6 +310,7 @@ fn times_count_from_the_earliest_midnight() {
     cases.iter().for_each(|(cells, expected)| assert_eq!(hours(cells, None), *expected, "{cells}"));
     assert_eq!(hours("01/02/2024|02/02/2024", Some(true)), "0 24");
     assert_eq!(hours("01/02/2024|02/02/2024", Some(false)), "0 744");
+    assert_eq!(hours("24/03/01|24/03/02", Some(true)), "0 8760");
 }
 
 #[test]
@@ -315,6 +318,8 @@ fn a_doubtful_time_is_an_error() {
     let cases = [
         ("01/02/2024|02/02/2024", "cannot be told apart, as in \"01/02/2024\" in row 1; give 'day-first"),
         ("24-01-31", "\"24-01-31\" in row 1 may start with its year"),
+        ("24/03/01|24/03/02|24/03/03", "\"24/03/01\" in row 1 may start with its year"),
+        ("24.12.31|25.01.01", "\"24.12.31\" in row 1 may start with its year"),
         ("13/01/2024|01/13/2024", "with the day first, \"01/13/2024\" in row 2 is no day of the calendar; with the"),
         ("2023-02-29", "\"2023-02-29\" in row 1 is no day of the calendar"),
         ("8:00|8:60", "\"8:60\" in row 2 is no time or date"),

@@ -63,7 +63,7 @@ fn check_alike(readings: &[Reading], part: &str, has_part: fn(&Stamp) -> bool) -
 
 fn in_the_only_order(readings: &[Reading]) -> Result<Vec<f64>> {
     let first_that = |test: fn(spelling::Date) -> bool| readings.iter().find(|it| it.stamp.date.is_some_and(test));
-    if let Some(reading) = first_that(|date| date.may_start_with_year) {
+    if let Some(reading) = first_that(|date| date.may_start_with_year).or_else(|| as_likely_year_first(readings)) {
         bail!(
             "{} may start with its year; write the year in full, or if it is last, {ASK_FOR_ORDER}",
             reading.subject()
@@ -80,6 +80,20 @@ fn in_the_only_order(readings: &[Reading]) -> Result<Vec<f64>> {
         (Err(one), Err(other)) if one.to_string() == other.to_string() => Err(one),
         (Err(one), Err(other)) => bail!("with the day first, {one}; with the month first, {other}"),
     }
+}
+
+/// The first reading, if all are dates with the year first too, and that gives other days which lie about as close
+/// together. Days that are taken for years lie hundreds of times as far apart.
+fn as_likely_year_first<'a, 'b>(readings: &'a [Reading<'b>]) -> Option<&'a Reading<'b>> {
+    let days_by = |number: fn(spelling::Date) -> Option<i32>| {
+        let days = readings.iter().map(|reading| number(reading.stamp.date?)).collect::<Option<Vec<_>>>()?;
+        let first = *days.iter().min()?;
+        Some(days.iter().map(|day| day - first).collect::<Vec<_>>())
+    };
+    let year_first = days_by(spelling::Date::day_number_with_year_first)?;
+    let year_last = days_by(|date| date.day_number(true))?;
+    let is_as_close = *year_first.iter().max()? <= 2 * year_last.iter().max()?;
+    readings.first().filter(|_| is_as_close && year_first != year_last)
 }
 
 fn since_midnight(readings: &[Reading], day_first: bool) -> Result<Vec<f64>> {

@@ -19,11 +19,13 @@ pub struct Date {
     may_be_swapped: bool,
     /// As `24-01-31`.
     pub may_start_with_year: bool,
+    /// Whether it is three numbers of at most two digits each.
+    is_short: bool,
 }
 
 impl Date {
     fn new(year: i32, month: u32, day: u32) -> Date {
-        Date { year, month, day, may_be_swapped: false, may_start_with_year: false }
+        Date { year, month, day, may_be_swapped: false, may_start_with_year: false, is_short: false }
     }
 
     /// `None` if the calendar has no such day.
@@ -31,6 +33,12 @@ impl Date {
         let (month, day) =
             if self.may_be_swapped && !day_first { (self.day, self.month) } else { (self.month, self.day) };
         NaiveDate::from_ymd_opt(self.year, month, day).map(|date| date.num_days_from_ce())
+    }
+
+    /// If `24/01/31` is the last of January. `None` if it cannot be read in that order.
+    pub fn day_number_with_year_first(self) -> Option<i32> {
+        let reversed = self.is_short.then(|| Date::new(with_century(self.day), self.month, self.year as u32 % 100));
+        reversed?.day_number(true)
     }
 }
 
@@ -71,8 +79,12 @@ fn full_year(input: &str) -> Parsed<'_, i32> {
 }
 
 /// Two digits mean 1969 to 2068, as in POSIX.
+fn with_century(year: u32) -> i32 {
+    year as i32 + if year < 69 { 2000 } else { 1900 }
+}
+
 fn short_year(input: &str) -> Parsed<'_, i32> {
-    digits(2, 2).map(|year| year as i32 + if year < 69 { 2000 } else { 1900 }).parse(input)
+    digits(2, 2).map(with_century).parse(input)
 }
 
 fn month_name(input: &str) -> Parsed<'_, u32> {
@@ -98,6 +110,7 @@ fn date(input: &str) -> Parsed<'_, Date> {
         |(day, mark, month, _, (year_text, year)): (_, &str, _, _, (&str, _))| Date {
             may_be_swapped: true,
             may_start_with_year: mark == "-" && year_text.len() == 2,
+            is_short: year_text.len() == 2,
             ..Date::new(year, month, day)
         },
     );
